@@ -1,0 +1,27 @@
+"""The `headworks` command. Commands import what they need when they run, so that `--help` is quick."""
+
+import sys
+
+import typer
+
+from headworks.errors import InputError, SolverError
+from headworks_service.cli import library
+
+app = typer.Typer(
+    help="Plan the monthly operation of a water supply system.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+)
+library.register(app)
+
+
+def main() -> None:
+    try:
+        app(prog_name="headworks")
+    except InputError as error:
+        print(error, file=sys.stderr)
+        sys.exit(2)
+    except (SolverError, OSError) as error:
+        print(error, file=sys.stderr)
+        sys.exit(1)

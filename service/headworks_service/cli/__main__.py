@@ -1,0 +1,3 @@
+from headworks_service.cli import main
+
+main()
