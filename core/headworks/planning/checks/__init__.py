@@ -1,0 +1,21 @@
+"""What must hold between the fields of a system."""
+
+from collections.abc import Collection, Iterator
+
+from headworks.planning.checks.fields import Fault, Path, monthly_faults, row_faults
+from headworks.planning.checks.network import network_faults, reference_faults
+from headworks.planning.schema import System
+
+__all__ = ["Fault", "Path", "faults"]
+
+
+def faults(system: System, unread: Collection[str] = ()) -> Iterator[Fault]:
+    """`unread` holds the ids of rows that could not be parsed: naming one is no further fault."""
+    malformed = list(monthly_faults(system))
+    yield from malformed
+    skipped = {path[:2] for path, _ in malformed}
+    yield from row_faults(system, skipped)
+    dangling = list(reference_faults(system, unread))
+    yield from dangling
+    if not (malformed or dangling or unread):
+        yield from network_faults(system)

@@ -1,0 +1,211 @@
+"""What a plan holds. Tables are tidy: one row for each asset and month."""
+
+from typing import Literal
+
+from pydantic import BaseModel, ConfigDict
+from typing_extensions import TypedDict
+
+Status = Literal["optimal", "feasible", "infeasible", "not_found"]
+Origin = Literal["planned", "metered", "inferred", "estimated"]
+
+
+class Flow(TypedDict):
+    """What enters a link. Energy and cost include its pump station's."""
+
+    link: str
+    month: str
+    volume: float
+    energy_kwh: float
+    cost: float
+    origin: Origin
+
+
+class Supply(TypedDict):
+    """What a source or aquifer gives. An aquifer's energy and cost are on its links."""
+
+    source: str
+    kind: Literal["source", "aquifer"]
+    month: str
+    volume: float
+    recharge: float
+    energy_kwh: float
+    cost: float
+
+
+class Delivery(TypedDict):
+    """What a demand gets. The cost is that of its shortage."""
+
+    demand: str
+    month: str
+    required: float
+    supplied: float
+    shortage: float
+    cost: float
+    origin: Origin
+
+
+class Storage(TypedDict):
+    """Storage at the month's end. The level is that of the month's mean storage."""
+
+    reservoir: str
+    month: str
+    volume: float
+    loss: float
+    level: float | None
+    cost: float
+    origin: Origin
+
+
+class MarginalCost(TypedDict):
+    """In `marginal_unit`. Only demands have the two sides; `note` says why one is missing."""
+
+    node: str
+    month: str
+    dual: float
+    cost_of_more: float | None
+    saving_of_less: float | None
+    note: str | None
+
+
+class AnnualUse(TypedDict):
+    """Draw from a source, or net pumpage from a cell or group, against its limits in one year."""
+
+    id: str
+    first_month: str
+    last_month: str
+    min: float | None
+    max: float | None
+    to_date: float
+    projected: float
+
+
+class AquiferLevel(TypedDict):
+    aquifer: str
+    initial_level: float
+    final_level: float
+    target_level: float | None
+
+
+class Head(TypedDict):
+    node: str
+    month: str
+    condition: str
+    head: float
+
+
+class MainFlow(TypedDict):
+    """A link of the main line in one flow condition. Heads are metres."""
+
+    link: str
+    month: str
+    condition: str
+    flow_m3h: float
+    friction: float
+    pumped: float
+    throttled: float
+
+
+class PumpOperation(TypedDict):
+    """`share` is of the month's available hours. Flow and head are the means while it runs so."""
+
+    station: str
+    month: str
+    condition: str
+    configuration: str
+    share: float
+    hours: float
+    flow_m3h: float
+    head: float
+    energy_kwh: float
+
+
+class Unaccounted(TypedDict):
+    """What the meters say reached a node and never left it. Negative where more left than arrived."""
+
+    node: str
+    month: str
+    volume: float
+
+
+class MeteredEnergy(TypedDict):
+    """`cost` is that of the metered energy beyond the modelled."""
+
+    id: str
+    month: str
+    metered_kwh: float
+    modelled_kwh: float
+    cost: float
+
+
+class Relaxation(TypedDict):
+    """A limit, and how far it has to give: up for a positive `change`, down for a negative one."""
+
+    id: str
+    field: str
+    months: list[str]
+    limit: float
+    change: float
+    unit: str
+
+
+class Breach(Relaxation):
+    """A limit that closed months broke, or put out of reach."""
+
+    message: str
+
+
+class Conflict(TypedDict):
+    """Limits that cannot all hold, and the smallest relaxation that mends them."""
+
+    message: str
+    ids: list[str]
+    months: list[str]
+    amount: float
+    unit: str
+    relaxations: list[Relaxation]
+
+
+class Result(BaseModel):
+    model_config = ConfigDict(use_attribute_docstrings=True)
+
+    status: Status
+    warnings: list[str] = []
+
+
+class SystemResult(Result):
+    """A result about a system, with the units that its figures are in."""
+
+    name: str
+    months: list[str]
+    closed_months: list[str] = []
+    currency: str
+    volume_unit: str
+    price_unit: str
+    objective: Literal["cost", "energy"]
+    marginal_unit: str
+    conflicts: list[Conflict] = []
+
+
+class PlanResult(SystemResult):
+    kind: Literal["plan"] = "plan"
+    total_cost: float | None = None
+    """Over the whole horizon, with closed months at the volumes that they ran."""
+    total_energy_kwh: float | None = None
+    total_shortage: float | None = None
+    head_error: float | None = None
+    """The largest distance of a head from the true curves in an open month, m."""
+    loss_error: float | None = None
+    """The largest distance of a reservoir's loss from its true curve, as a share of it."""
+    flows: list[Flow] = []
+    supply: list[Supply] = []
+    deliveries: list[Delivery] = []
+    storage: list[Storage] = []
+    marginal_costs: list[MarginalCost] = []
+    annual_use: list[AnnualUse] = []
+    aquifer_levels: list[AquiferLevel] = []
+    heads: list[Head] = []
+    main_flows: list[MainFlow] = []
+    pump_operation: list[PumpOperation] = []
+    unaccounted: list[Unaccounted] = []
+    metered_energy: list[MeteredEnergy] = []
+    breaches: list[Breach] = []
