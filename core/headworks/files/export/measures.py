@@ -1,0 +1,47 @@
+"""The unit of each figure in a result. A figure that is not listed here is shown with none."""
+
+from pydantic import BaseModel
+
+_VOLUME, _MONEY, _MARGINAL = "volume_unit", "currency", "marginal_unit"
+
+# By table, then by unit: the name of the result's field that holds it, or the unit itself.
+_UNITS: dict[str, dict[str, tuple[str, ...]]] = {
+    "summary": {
+        _MONEY: ("total_cost", "plan_cost", "hindsight_cost", "outlook_cost"),
+        _VOLUME: ("total_shortage", "needless_recharge"),
+        "m": ("head_error",),
+    },
+    "flows": {_VOLUME: ("volume",), _MONEY: ("cost",)},
+    "supply": {_VOLUME: ("volume", "recharge"), _MONEY: ("cost",)},
+    "deliveries": {_VOLUME: ("required", "supplied", "shortage"), _MONEY: ("cost",)},
+    "storage": {_VOLUME: ("volume", "loss"), _MONEY: ("cost",), "m": ("level",)},
+    "marginal_costs": {_MARGINAL: ("dual", "cost_of_more", "saving_of_less")},
+    "annual_use": {_VOLUME: ("min", "max", "to_date", "projected")},
+    "aquifer_levels": {"m": ("initial_level", "final_level", "target_level")},
+    "heads": {"m": ("head",)},
+    "main_flows": {"m": ("friction", "pumped", "throttled")},
+    "pump_operation": {"m": ("head",), "h": ("hours",)},
+    "unaccounted": {_VOLUME: ("volume",)},
+    "metered_energy": {_MONEY: ("cost",)},
+}
+_BY_ENDING = {"_kwh": "kWh", "_m3h": "m3/h", "_mm": "mm"}
+_SUMMED = ("flows", "supply", "deliveries", "unaccounted", "metered_energy")
+
+
+def unit_of(result: BaseModel, table: str, column: str) -> str | None:
+    for unit, columns in _UNITS.get(table.rpartition(".")[2], {}).items():
+        if column in columns:
+            return getattr(result, unit, None) if unit in (_VOLUME, _MONEY, _MARGINAL) else unit
+    return next((unit for ending, unit in _BY_ENDING.items() if column.endswith(ending)), None)
+
+
+def adds_up(table: str) -> bool:
+    """Whether a sum over months means something for every figure of the table."""
+    return table.rpartition(".")[2] in _SUMMED
+
+
+def label(name: str) -> str:
+    """`total_energy_kwh` as `Total energy`, for use beside its unit."""
+    for ending in _BY_ENDING:
+        name = name.removesuffix(ending)
+    return name.replace("_", " ").replace(".", " ").capitalize()
