@@ -1,0 +1,28 @@
+"""Who is asking, and what they may do."""
+
+from dataclasses import dataclass
+from enum import StrEnum
+
+from headworks_service.errors import Forbidden
+
+
+class Role(StrEnum):
+    """Each role may do all that those before it may."""
+
+    viewer = "viewer"
+    planner = "planner"
+    admin = "admin"
+
+
+@dataclass(frozen=True)
+class Actor:
+    name: str
+    role: Role
+
+    def may_act_as(self, role: Role) -> bool:
+        ranks = list(Role)
+        return ranks.index(self.role) >= ranks.index(role)
+
+    def require(self, role: Role) -> None:
+        if not self.may_act_as(role):
+            raise Forbidden(f"This needs the {role} role, and {self.name} is a {self.role}.")

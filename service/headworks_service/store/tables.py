@@ -1,0 +1,183 @@
+"""The tables. A change here needs a migration, and a test fails until it has one."""
+
+from datetime import datetime
+from enum import StrEnum
+from typing import Any, ClassVar
+
+from sqlalchemy import JSON, ForeignKey, LargeBinary, MetaData
+from sqlalchemy.orm import DeclarativeBase, Mapped, mapped_column
+
+from headworks_service.store.columns import AnyText, Instant, now
+
+# Scripts keep ids, so SQLite must not hand out a deleted row's id again.
+_IDS_NEVER_REUSED = {"sqlite_autoincrement": True}
+
+
+class Row(DeclarativeBase):
+    metadata = MetaData(
+        naming_convention={
+            "pk": "pk_%(table_name)s",
+            "fk": "fk_%(table_name)s_%(column_0_name)s",
+            "uq": "uq_%(table_name)s_%(column_0_name)s",
+            "ix": "ix_%(table_name)s_%(column_0_name)s",
+        }
+    )
+    type_annotation_map: ClassVar[dict[Any, Any]] = {
+        str: AnyText,
+        bytes: LargeBinary,
+        datetime: Instant,
+        dict[str, Any]: JSON(none_as_null=True),
+        list[str]: JSON,
+    }
+
+
+class Signed:
+    created_by: Mapped[str]
+    created_at: Mapped[datetime] = mapped_column(default=now)
+
+
+class CredentialRow(Row):
+    """An API token, a one-time sign-in link or a browser's session. Only a digest of the secret is kept."""
+
+    __tablename__ = "credentials"
+    __table_args__ = _IDS_NEVER_REUSED
+
+    id: Mapped[int] = mapped_column(primary_key=True)
+    kind: Mapped[str]
+    digest: Mapped[str] = mapped_column(unique=True)
+    name: Mapped[str]
+    role: Mapped[str]
+    # A session ends with the token that opened it.
+    token_id: Mapped[int | None] = mapped_column(ForeignKey("credentials.id", ondelete="CASCADE"))
+    created_at: Mapped[datetime] = mapped_column(default=now)
+    expires_at: Mapped[datetime | None]
+
+
+class SystemRow(Signed, Row):
+    """A system, and the numbers of its newest version and revisions (0 where there is none)."""
+
+    __tablename__ = "systems"
+    __table_args__ = _IDS_NEVER_REUSED
+
+    id: Mapped[int] = mapped_column(primary_key=True)
+    name: Mapped[str]
+    version: Mapped[int]
+    actuals_revision: Mapped[int] = mapped_column(default=0)
+    forecast_revision: Mapped[int] = mapped_column(default=0)
+    example: Mapped[str | None] = mapped_column(unique=True)
+
+
+class VersionRow(Signed, Row):
+    __tablename__ = "system_versions"
+
+    system_id: Mapped[int] = mapped_column(ForeignKey("systems.id"), primary_key=True)
+    number: Mapped[int] = mapped_column(primary_key=True)
+    note: Mapped[str]
+    document: Mapped[bytes] = mapped_column(deferred=True)
+
+
+class RevisionRow(Signed, Row):
+    """One upload of actuals or a forecast: it empties `replaced_months`, then lays its records on top."""
+
+    __tablename__ = "revisions"
+
+    system_id: Mapped[int] = mapped_column(ForeignKey("systems.id"), primary_key=True)
+    kind: Mapped[str] = mapped_column(primary_key=True)
+    number: Mapped[int] = mapped_column(primary_key=True)
+    file: Mapped[str]
+    note: Mapped[str]
+    months: Mapped[list[str]]
+    replaced_months: Mapped[list[str]]
+    records: Mapped[bytes] = mapped_column(deferred=True)
+
+
+class State(StrEnum):
+    queued = "queued"
+    running = "running"
+    succeeded = "succeeded"
+    failed = "failed"
+    cancelled = "cancelled"
+
+
+UNFINISHED = (State.queued, State.running)
+
+
+class JobRow(Signed, Row):
+    __tablename__ = "jobs"
+    __table_args__ = _IDS_NEVER_REUSED
+
+    id: Mapped[int] = mapped_column(primary_key=True)
+    kind: Mapped[str]
+    request: Mapped[dict[str, Any]] = mapped_column(deferred=True)
+    causes: Mapped[list[str]]
+    # Set off by a change or a schedule, so that until it starts it may take newer inputs.
+    automatic: Mapped[bool] = mapped_column(default=False)
+
+    system_id: Mapped[int | None] = mapped_column(ForeignKey("systems.id"), index=True)
+    system_version: Mapped[int | None]
+    actuals_revision: Mapped[int | None]
+    forecast_revision: Mapped[int | None]
+    approved_plan: Mapped[int | None] = mapped_column(ForeignKey("jobs.id"))
+    started_from_plan: Mapped[int | None] = mapped_column(ForeignKey("jobs.id"))
+    same_inputs_as: Mapped[int | None] = mapped_column(ForeignKey("jobs.id"))
+
+    parent_id: Mapped[int | None] = mapped_column(ForeignKey("jobs.id"), index=True)
+    parts: Mapped[int] = mapped_column(default=0)
+    parts_left: Mapped[int] = mapped_column(default=0)
+
+    state: Mapped[str] = mapped_column(default=State.queued, index=True)
+    not_before: Mapped[datetime] = mapped_column(default=now)
+    published_at: Mapped[datetime | None]
+    attempt: Mapped[int] = mapped_column(default=0)
+    leases_lost: Mapped[int] = mapped_column(default=0)
+    worker: Mapped[str | None]
+    lease_until: Mapped[datetime | None]
+    progress: Mapped[float] = mapped_column(default=0.0)
+    step: Mapped[str] = mapped_column(default="")
+    started_at: Mapped[datetime | None]
+    finished_at: Mapped[datetime | None]
+    summary: Mapped[dict[str, Any] | None]
+    error: Mapped[dict[str, Any] | None]
+
+
+class ResultRow(Row):
+    __tablename__ = "results"
+
+    job_id: Mapped[int] = mapped_column(ForeignKey("jobs.id"), primary_key=True)
+    body: Mapped[bytes]
+    basis: Mapped[bytes | None]
+
+
+class ApprovalRow(Signed, Row):
+    __tablename__ = "approvals"
+    __table_args__ = _IDS_NEVER_REUSED
+
+    id: Mapped[int] = mapped_column(primary_key=True)
+    system_id: Mapped[int] = mapped_column(ForeignKey("systems.id"), index=True)
+    plan_id: Mapped[int] = mapped_column(ForeignKey("jobs.id"), unique=True)
+    note: Mapped[str]
+
+
+class ScheduleRow(Signed, Row):
+    __tablename__ = "schedules"
+    __table_args__ = _IDS_NEVER_REUSED
+
+    id: Mapped[int] = mapped_column(primary_key=True)
+    system_id: Mapped[int] = mapped_column(ForeignKey("systems.id"), index=True)
+    kind: Mapped[str]
+    cron: Mapped[str]
+    timezone: Mapped[str]
+    next_run_at: Mapped[datetime | None]
+    last_job: Mapped[int | None] = mapped_column(ForeignKey("jobs.id"))
+
+
+class ReplyRow(Row):
+    """What a request with an `Idempotency-Key` was answered."""
+
+    __tablename__ = "replies"
+
+    key: Mapped[str] = mapped_column(primary_key=True)
+    fingerprint: Mapped[str]
+    status: Mapped[int]
+    body: Mapped[bytes]
+    created_at: Mapped[datetime] = mapped_column(default=now, index=True)
