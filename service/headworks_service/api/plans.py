@@ -1,0 +1,55 @@
+from apiflask import APIBlueprint
+from flask import Response
+from pydantic import Field
+
+from headworks_service import review
+from headworks_service.api.bodies import json_body
+from headworks_service.api.downloads import ResultQuery, result_reply
+from headworks_service.api.guard import actor, service
+from headworks_service.api.spec import RESULT_FILES, body_of
+from headworks_service.review import Plan, WhichPlan
+from headworks_service.store.paging import Page, Paging
+from headworks_service.validation import Request
+
+routes = APIBlueprint("plans", __name__, tag="Plans and review")
+
+
+class PlanPage(Page[Plan]):
+    pass
+
+
+class ApprovalRequest(Request):
+    note: str = Field(default="", max_length=2000)
+
+
+@routes.get("/systems/<int:system_id>/plans")
+@routes.input(Paging, location="query")
+@routes.output(PlanPage)
+def list_plans(system_id: int, query_data: Paging) -> Page[Plan]:
+    """The history of a system's plans and approvals"""
+    return review.list_plans(service(), system_id, query_data)
+
+
+@routes.get("/systems/<int:system_id>/plans/<plan:plan>")
+@routes.output(Plan)
+def get_plan(system_id: int, plan: WhichPlan) -> Plan:
+    """A plan's standing and inputs, by its id or as `approved` or `latest`"""
+    return review.get_plan(service(), system_id, plan)
+
+
+@routes.get("/systems/<int:system_id>/plans/<plan:plan>/result")
+@routes.input(ResultQuery, location="query")
+@routes.doc(responses=RESULT_FILES)
+def get_plan_result(system_id: int, plan: WhichPlan, query_data: ResultQuery) -> Response:
+    """A plan's figures. With `approved` or `latest`, an address for a report to poll"""
+    return result_reply(review.get_plan(service(), system_id, plan).id, query_data)
+
+
+@routes.post("/systems/<int:system_id>/plans/<int:plan>/approval")
+@routes.output(Plan)
+@routes.doc(extensions=body_of(ApprovalRequest))
+def approve_plan(system_id: int, plan: int) -> Plan:
+    """Approve the draft"""
+    return review.approve(
+        service(), actor(), system_id, plan, ApprovalRequest.model_validate(json_body()).note
+    )

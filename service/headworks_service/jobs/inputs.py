@@ -1,0 +1,52 @@
+"""The exact inputs of a job: fixed when it is queued, read when it runs."""
+
+from dataclasses import dataclass
+
+from sqlalchemy.orm import Session
+
+from headworks.planning.records import Record
+from headworks.planning.results import PlanResult
+from headworks.planning.schema import System
+from headworks_service import stored
+from headworks_service.store.tables import JobRow, ResultRow, SystemRow
+
+
+@dataclass
+class Inputs:
+    system: System
+    actuals: list[Record]
+    forecast: list[Record]
+    approved: PlanResult | None
+    # Where the solver starts. A job that wants its successors to start elsewhere replaces it.
+    basis: bytes | None
+
+
+def pin_newest(session: Session, job: JobRow, system: SystemRow) -> None:
+    latest = stored.latest_job(session, system.id, "plan")
+    job.system_id = system.id
+    job.system_version = system.version
+    job.actuals_revision = system.actuals_revision
+    job.forecast_revision = system.forecast_revision
+    job.approved_plan = stored.approved_plan_id(session, system.id)
+    job.started_from_plan = latest.id if latest else None
+
+
+def pin_like(job: JobRow, other: JobRow) -> None:
+    job.system_id = other.system_id
+    job.system_version = other.system_version
+    job.actuals_revision = other.actuals_revision
+    job.forecast_revision = other.forecast_revision
+    job.approved_plan = other.approved_plan
+    # The starting basis can decide between equally cheap plans, so it is an input like the rest.
+    job.started_from_plan = other.started_from_plan
+
+
+def read_inputs(session: Session, job: JobRow) -> Inputs:
+    assert job.system_id and job.system_version
+    return Inputs(
+        system=stored.system_at(session, job.system_id, job.system_version),
+        actuals=stored.records_at(session, job.system_id, "actuals", job.actuals_revision or 0),
+        forecast=stored.records_at(session, job.system_id, "forecast", job.forecast_revision or 0),
+        approved=stored.plan_result(session, job.approved_plan) if job.approved_plan else None,
+        basis=session.get_one(ResultRow, job.started_from_plan).basis if job.started_from_plan else None,
+    )

@@ -1,0 +1,143 @@
+"""A job in a worker's hands: claim, renew, finish. Each holds only while the attempt is still its own."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+
+from pydantic import BaseModel
+from sqlalchemy import ColumnElement, or_, select, update
+from sqlalchemy.orm import Session
+
+from headworks_service.context import Service
+from headworks_service.errors import Failure
+from headworks_service.jobs.waking import ready_to_claim, wake_workers
+from headworks_service.store.columns import now
+from headworks_service.store.packing import pack_text
+from headworks_service.store.tables import UNFINISHED, JobRow, ResultRow, State
+
+MOST_LEASES_LOST = 3
+
+
+@dataclass(frozen=True)
+class Claim:
+    job_id: int
+    attempt: int
+
+
+def claim(service: Service, job_id: int) -> Claim | None:
+    """None if the job is taken, over or not yet due, so a repeated message does no harm."""
+    with service.store.write() as session:
+        job = session.scalar(
+            update(JobRow)
+            .where(JobRow.id == job_id, ready_to_claim())
+            .values(
+                state=State.running,
+                attempt=JobRow.attempt + 1,
+                worker=service.settings.worker_name,
+                lease_until=_lease_end(service),
+            )
+            .returning(JobRow)
+        )
+        if job is None:
+            return None
+        job.started_at = job.started_at or now()
+        if job.parent_id:
+            parent = session.get_one(JobRow, job.parent_id)
+            parent.state = State.running
+            parent.started_at = parent.started_at or now()
+        return Claim(job.id, job.attempt)
+
+
+def renew(service: Service, held: Claim, progress: float, step: str) -> bool:
+    """False once the job has been cancelled or given to another worker."""
+    with service.store.write() as session:
+        job = _still_held(session, held)
+        if job:
+            job.lease_until = _lease_end(service)
+            if not job.parts:
+                job.progress, job.step = progress, step
+        return job is not None
+
+
+def succeed(service: Service, held: Claim, result: BaseModel, basis: bytes | None = None) -> None:
+    body = pack_text(result.model_dump_json())
+    single_values = {name for name, value in result if isinstance(value, str | int | float | None)}
+    summary = result.model_dump(mode="json", include=single_values)
+    with service.store.write() as session:
+        job = _still_held(session, held)
+        if job is None:
+            return
+        session.add(ResultRow(job_id=job.id, body=body, basis=basis))
+        job.state, job.summary, job.progress, job.step = State.succeeded, summary, 1.0, ""
+        job.finished_at, job.lease_until = now(), None
+        if job.parent_id:
+            _count_part_done(service, session, session.get_one(JobRow, job.parent_id))
+
+
+def fail(service: Service, held: Claim, failure: Failure) -> None:
+    with service.store.write() as session:
+        if job := _still_held(session, held):
+            end_with_its_parts(session, job, State.failed, failure=failure)
+
+
+def end_with_its_parts(
+    session: Session, job: JobRow, state: State, *, step: str = "", failure: Failure | None = None
+) -> None:
+    """A job and its parts stand or fall together."""
+    whole = job.parent_id or job.id
+    family = select(JobRow).where(or_(JobRow.id == whole, JobRow.parent_id == whole))
+    for member in session.scalars(family.where(JobRow.state.in_(UNFINISHED))):
+        to_blame = member.id in (whole, job.id)
+        member.state = state if to_blame else State.cancelled
+        member.error = failure.model_dump() if failure and to_blame else None
+        member.step, member.finished_at, member.lease_until = step, now(), None
+
+
+def recover_expired(session: Session) -> None:
+    """Take jobs back from workers that have gone quiet."""
+    for job in _leased(session, JobRow.lease_until < now()):
+        if job.state != State.running:
+            continue  # ended a moment ago, with a part that came before it
+        job.leases_lost += 1
+        if job.leases_lost < MOST_LEASES_LOST:
+            _requeue(job)
+            continue
+        message = (
+            f"The worker stopped {MOST_LEASES_LOST} times while running this job. "
+            "It may have run out of memory: see the worker's log."
+        )
+        end_with_its_parts(session, job, State.failed, failure=Failure(code="worker_lost", message=message))
+
+
+def hand_back(service: Service, worker: str) -> None:
+    """Requeue the jobs of a worker that was stopped on purpose, which is no fault of theirs."""
+    with service.store.write() as session:
+        for job in _leased(session, JobRow.worker == worker):
+            _requeue(job)
+
+
+def _leased(session: Session, condition: ColumnElement[bool]) -> Sequence[JobRow]:
+    held = select(JobRow).where(JobRow.state == State.running, JobRow.lease_until.is_not(None))
+    return session.scalars(held.where(condition)).all()
+
+
+def _requeue(job: JobRow) -> None:
+    job.state, job.progress, job.step = State.queued, 0.0, ""
+    job.lease_until = job.published_at = None
+
+
+def _count_part_done(service: Service, session: Session, parent: JobRow) -> None:
+    parent.parts_left -= 1
+    done = parent.parts - parent.parts_left
+    parent.progress, parent.step = done / (parent.parts + 1), f"{done} of {parent.parts} parts done"
+    if parent.parts_left == 0:
+        wake_workers(service, session, [parent.id])
+
+
+def _still_held(session: Session, held: Claim) -> JobRow | None:
+    job = session.get_one(JobRow, held.job_id)
+    return job if job.state == State.running and job.attempt == held.attempt else None
+
+
+def _lease_end(service: Service) -> datetime:
+    return now() + timedelta(seconds=service.settings.lease_seconds)

@@ -1,0 +1,82 @@
+"""Asking for a job, and taking the request back."""
+
+from sqlalchemy.orm import Session
+
+from headworks.errors import InputError
+from headworks_service import stored
+from headworks_service.context import Service
+from headworks_service.errors import Conflict
+from headworks_service.jobs.inputs import pin_like, pin_newest
+from headworks_service.jobs.kinds import KINDS, JobRequest
+from headworks_service.jobs.life import end_with_its_parts
+from headworks_service.jobs.views import Job, view_of
+from headworks_service.jobs.waking import wake_workers
+from headworks_service.roles import Actor, Role
+from headworks_service.store.tables import UNFINISHED, JobRow, State
+
+
+def submit(service: Service, actor: Actor, request: JobRequest) -> Job:
+    actor.require(Role.planner)
+    kind = KINDS[request.kind]
+    parts = kind.fan_out.split(request) if kind.fan_out else []
+    with service.store.write() as session:
+        job = new_job(request, actor.name, f"Asked for by {actor.name}")
+        _pin(session, job, request)
+        if kind.needs_actuals and not stored.records_at(
+            session, request.system, "actuals", job.actuals_revision or 0
+        ):
+            raise Conflict(
+                f"A {job.kind} job needs actuals, and system {job.system_id} has none. Upload some."
+            )
+        session.add(job)
+        session.flush()
+        to_run = _add_parts(session, job, parts) if len(parts) > 1 else [job]
+        wake_workers(service, session, [row.id for row in to_run])
+        return view_of(job)
+
+
+def cancel(service: Service, actor: Actor, job_id: int) -> Job:
+    """A worker that is solving it finds out at its next heartbeat."""
+    actor.require(Role.planner)
+    with service.store.write() as session:
+        job = stored.job_row(session, job_id)
+        if job.state in UNFINISHED:
+            end_with_its_parts(session, job, State.cancelled, step=f"Cancelled by {actor.name}")
+        elif job.state != State.cancelled:
+            raise Conflict(f"Job {job_id} has already {job.state}, so it cannot be cancelled.")
+        return view_of(job)
+
+
+def new_job(request: JobRequest, by: str, cause: str) -> JobRow:
+    document = request.model_dump(mode="json", by_alias=True, exclude_unset=True) | {"kind": request.kind}
+    return JobRow(kind=request.kind, request=document, created_by=by, causes=[cause])
+
+
+def _pin(session: Session, job: JobRow, request: JobRequest) -> None:
+    system = stored.system_row(session, request.system)
+    if request.same_inputs_as is None:
+        pin_newest(session, job, system)
+        return
+    earlier = session.get(JobRow, request.same_inputs_as)
+    if earlier is None or earlier.system_id != system.id:
+        raise InputError.at(
+            "request", "same_inputs_as", f"system {system.id} has no job {request.same_inputs_as}."
+        )
+    if earlier.automatic and earlier.state == State.queued:
+        raise Conflict(f"Job {earlier.id} has not started, so its inputs may still change.")
+    pin_like(job, earlier)
+    job.same_inputs_as = earlier.id
+
+
+def _add_parts(session: Session, job: JobRow, requests: list[JobRequest]) -> list[JobRow]:
+    job.parts = job.parts_left = len(requests)
+    parts = []
+    for request in requests:
+        part = new_job(request, job.created_by, f"Part of job {job.id}")
+        part.parent_id = job.id
+        pin_like(part, job)
+        session.add(part)
+        # One at a time, so that ids keep the order of the request.
+        session.flush()
+        parts.append(part)
+    return parts

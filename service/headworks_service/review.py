@@ -1,0 +1,129 @@
+"""A system's plans: the latest, the approved one, and approving. A plan has the id of its job."""
+
+from datetime import datetime
+from typing import Any, Literal
+
+from pydantic import BaseModel, Field
+from sqlalchemy import select
+from sqlalchemy.orm import Session
+
+from headworks.planning.results import PlanResult
+from headworks_service import stored
+from headworks_service.context import Service
+from headworks_service.errors import Conflict, NotFound
+from headworks_service.jobs.views import InputsView
+from headworks_service.roles import Actor, Role
+from headworks_service.store.paging import Page, Paging, page_of
+from headworks_service.store.tables import ApprovalRow, JobRow, State
+
+WhichPlan = int | Literal["latest", "approved"]
+Standing = Literal["draft", "approved", "formerly_approved", "superseded"]
+
+
+class Approval(BaseModel):
+    note: str
+    created_by: str
+    created_at: datetime
+
+
+class Plan(BaseModel):
+    id: int = Field(description="The job that made it.")
+    system: int
+    standing: Standing
+    up_to_date: bool = Field(description="False once newer actuals, forecasts or a system version have come.")
+    causes: list[str] = Field(description="What set it off.")
+    inputs: InputsView
+    summary: dict[str, Any] = Field(description="The result's `status` and its other single values.")
+    finished_at: datetime
+    approval: Approval | None
+
+    @property
+    def solved(self) -> bool:
+        return self.summary["status"] in ("optimal", "feasible")
+
+
+def get_plan(service: Service, system_id: int, which: WhichPlan) -> Plan:
+    with service.store.read() as session:
+        return _view(session, _find(session, system_id, which))
+
+
+def find_plan(service: Service, system_id: int, which: WhichPlan) -> Plan | None:
+    try:
+        return get_plan(service, system_id, which)
+    except NotFound:
+        return None
+
+
+def list_plans(service: Service, system_id: int, paging: Paging) -> Page[Plan]:
+    with service.store.read() as session:
+        plans = stored.jobs_in_routine(stored.system_row(session, system_id).id, "plan")
+        query = plans.where(JobRow.state == State.succeeded)
+        return page_of(session, query, JobRow.id, paging, lambda job: _view(session, job))
+
+
+def result_of(service: Service, plan: Plan) -> PlanResult:
+    with service.store.read() as session:
+        return stored.plan_result(session, plan.id)
+
+
+def approve(service: Service, actor: Actor, system_id: int, plan_id: int, note: str) -> Plan:
+    """By id, so that nobody approves a draft that arrived after the one they read."""
+    actor.require(Role.planner)
+    with service.store.write() as session:
+        job = _find(session, system_id, plan_id)
+        plan = _view(session, job)
+        if reason := why_not_approvable(plan):
+            raise Conflict(reason)
+        session.add(
+            ApprovalRow(system_id=system_id, plan_id=plan_id, note=note.strip(), created_by=actor.name)
+        )
+        return _view(session, job)
+
+
+def why_not_approvable(plan: Plan) -> str | None:
+    if plan.approval:
+        return f"Plan {plan.id} was already approved by {plan.approval.created_by}."
+    if plan.standing != "draft":
+        return f"Plan {plan.id} has been superseded. Review the latest plan instead."
+    if not plan.up_to_date:
+        return f"Newer data have come since plan {plan.id} was made. Review the plan made from them instead."
+    if not plan.solved:
+        return f"Plan {plan.id} found no way to meet every limit, so there is nothing to approve."
+    return None
+
+
+def _find(session: Session, system_id: int, which: WhichPlan) -> JobRow:
+    stored.system_row(session, system_id)
+    if which == "latest":
+        job = stored.latest_job(session, system_id, "plan")
+    else:
+        plan_id = stored.approved_plan_id(session, system_id) if which == "approved" else which
+        plans = stored.jobs_in_routine(system_id, "plan")
+        job = session.scalar(plans.where(JobRow.id == plan_id, JobRow.state == State.succeeded))
+    if job is None:
+        missing = {"latest": "plan yet", "approved": "approved plan yet"}.get(str(which), f"plan {which}")
+        raise NotFound(f"System {system_id} has no {missing}.")
+    return job
+
+
+def _view(session: Session, job: JobRow) -> Plan:
+    assert job.system_id and job.summary and job.finished_at
+    approval = session.scalar(select(ApprovalRow).filter_by(plan_id=job.id))
+    standing: Standing
+    if approval:
+        standing = (
+            "approved" if stored.approved_plan_id(session, job.system_id) == job.id else "formerly_approved"
+        )
+    else:
+        standing = "draft" if stored.latest_job(session, job.system_id, "plan") is job else "superseded"
+    return Plan(
+        id=job.id,
+        system=job.system_id,
+        standing=standing,
+        up_to_date=stored.has_newest_inputs(job, stored.system_row(session, job.system_id)),
+        causes=job.causes,
+        inputs=InputsView.model_validate(job, from_attributes=True),
+        summary=job.summary,
+        finished_at=job.finished_at,
+        approval=Approval.model_validate(approval, from_attributes=True) if approval else None,
+    )

@@ -1,0 +1,129 @@
+"""Systems and their versions. A version never changes; an edit is a new one."""
+
+from dataclasses import replace
+from datetime import datetime
+
+from pydantic import BaseModel, Field
+from sqlalchemy import select
+from sqlalchemy.orm import Session
+
+from headworks.errors import InputError, Problem
+from headworks.planning.records import check_records
+from headworks.planning.schema import System
+from headworks_service import replans, stored
+from headworks_service.context import Service
+from headworks_service.roles import Actor, Role
+from headworks_service.store.packing import pack, unpack
+from headworks_service.store.paging import Page, Paging, page_of
+from headworks_service.store.tables import SystemRow, VersionRow
+
+
+class StoredSystem(BaseModel):
+    id: int
+    name: str
+    version: int
+    actuals_revision: int = Field(description="0 before the first upload.")
+    forecast_revision: int = Field(description="0 before the first upload.")
+    created_by: str
+    created_at: datetime
+
+
+class Version(BaseModel):
+    number: int
+    note: str
+    created_by: str
+    created_at: datetime
+
+
+class VersionReceipt(BaseModel):
+    version: int
+    changed: bool = Field(description="False if the system was already exactly this.")
+    job: int = Field(description="The replan.")
+
+
+def create_system(
+    service: Service, actor: Actor, system: System, *, note: str = "", example: str | None = None
+) -> StoredSystem:
+    actor.require(Role.planner)
+    document = pack(system.to_document())
+    with service.store.write() as session:
+        row = SystemRow(name=system.name, version=1, created_by=actor.name, example=example)
+        session.add(row)
+        session.flush()
+        session.add(
+            VersionRow(system_id=row.id, number=1, document=document, note=note, created_by=actor.name)
+        )
+        return _view(row)
+
+
+def add_version(
+    service: Service, actor: Actor, system_id: int, system: System, note: str = ""
+) -> VersionReceipt:
+    actor.require(Role.planner)
+    document = pack(system.to_document())
+    with service.store.write() as session:
+        row = stored.system_row(session, system_id)
+        if unpack(session.get_one(VersionRow, (row.id, row.version)).document) == unpack(document):
+            cause = f"System version {row.version}, sent again by {actor.name}"
+            job = replans.replan_unless_planned(service, session, row, actor.name, cause)
+            return VersionReceipt(version=row.version, changed=False, job=job)
+        _check_records_still_fit(session, row, system)
+        row.name, row.version = system.name, row.version + 1
+        session.add(
+            VersionRow(
+                system_id=row.id, number=row.version, document=document, note=note, created_by=actor.name
+            )
+        )
+        job = replans.replan(
+            service, session, row, actor.name, f"System version {row.version} by {actor.name}"
+        )
+        return VersionReceipt(version=row.version, changed=True, job=job)
+
+
+def get_system(service: Service, system_id: int) -> StoredSystem:
+    with service.store.read() as session:
+        return _view(stored.system_row(session, system_id))
+
+
+def list_systems(service: Service, paging: Paging) -> Page[StoredSystem]:
+    with service.store.read() as session:
+        return page_of(session, select(SystemRow), SystemRow.id, paging, _view)
+
+
+def list_versions(service: Service, system_id: int, paging: Paging) -> Page[Version]:
+    with service.store.read() as session:
+        query = select(VersionRow).filter_by(system_id=stored.system_row(session, system_id).id)
+        return page_of(
+            session,
+            query,
+            VersionRow.number,
+            paging,
+            lambda row: Version.model_validate(row, from_attributes=True),
+        )
+
+
+def read_version(service: Service, system_id: int, number: int | None = None) -> System:
+    """The newest version, unless `number` names another."""
+    with service.store.read() as session:
+        row = stored.system_row(session, system_id)
+        return stored.system_at(session, row.id, number or row.version)
+
+
+def _check_records_still_fit(session: Session, row: SystemRow, system: System) -> None:
+    problems: list[Problem] = []
+    for kind in stored.RECORD_KINDS:
+        try:
+            check_records(
+                system, stored.records_at(session, row.id, kind, stored.newest_revision(row, kind)), kind
+            )
+        except InputError as error:
+            problems += [replace(problem, file=f"the stored {kind}") for problem in error.problems]
+    if problems:
+        way_out = (
+            "does not fit the records already stored. Withdraw those records, or post it as a new system."
+        )
+        raise InputError([Problem("the new version", "", way_out), *problems])
+
+
+def _view(row: SystemRow) -> StoredSystem:
+    return StoredSystem.model_validate(row, from_attributes=True)

@@ -1,0 +1,70 @@
+import json
+import re
+
+import pytest
+
+from tests.service.test_access import api_routes
+
+REFUSALS = [
+    ("GET", "/nowhere", None, 404, "/docs"),
+    ("GET", "/systems/77", None, 404, "no system 77"),
+    ("GET", "/jobs/99999999999999999999", None, 404, "Nothing is at"),
+    ("GET", "/systems/1/versions/9", None, 404, "no version 9"),
+    ("PUT", "/systems/1", None, 405, "does not take PUT"),
+    ("GET", "/jobs?limt=5", None, 422, 'Did you mean "limit"?'),
+    ("GET", "/jobs?state=done", None, 422, "succeeded"),
+    ("POST", "/systems", "", 422, "is empty"),
+    ("POST", "/jobs", "{", 422, "is not JSON"),
+    ("POST", "/jobs", "[" * 100_000, 422, "is not JSON"),
+    ("POST", "/jobs", "[]", 422, "must be one of plan"),
+    ("POST", "/jobs", '{"kind": "plann", "system": 1}', 422, 'Did you mean "plan"?'),
+    ("POST", "/jobs", '{"kind": "plan"}', 422, "system: is required"),
+    ("POST", "/jobs", '{"kind": "plan", "system": true}', 422, "system"),
+    ("POST", "/jobs", '{"kind": "plan", "system": 1e30}', 422, "system"),
+    ("POST", "/jobs", '{"kind": "plan", "system": 77}', 404, "no system 77"),
+]
+
+
+def test_every_refusal_has_one_shape_and_says_why(api, system):
+    for method, path, body, status, words in REFUSALS:
+        response = api.send(method, path, data=body, content_type="application/json")
+        assert response.status_code == status, (path, response.text)
+        assert response.json.keys() == {"code", "message", "problems"}
+        assert words in response.json["message"]
+    assert api.get("/jobs")["items"] == []
+
+
+def test_an_upload_past_the_limit_is_refused_by_name(api):
+    api.app.config["MAX_CONTENT_LENGTH"] = 100
+    response = api.send("POST", "/systems", data="x" * 101)
+    assert (response.status_code, response.json["code"]) == (413, "too_large")
+    assert "HEADWORKS_MAX_UPLOAD_MB" in response.json["message"]
+
+
+def test_a_fault_of_our_own_has_the_shape_and_no_traceback(api):
+    api.app.add_url_rule("/api/v1/faulty", "faulty", lambda: 1 / 0)
+    response = api.send("GET", "/faulty")
+    assert (response.status_code, response.json["code"]) == (500, "internal")
+    assert "ZeroDivision" not in response.text
+
+
+@pytest.fixture
+def spec(api):
+    return api.app.test_client().get("/openapi.json", headers={"Authorization": f"Bearer {api.token}"}).json
+
+
+def test_the_spec_lists_every_route_and_nothing_else(api, spec):
+    listed = {
+        (method.upper(), re.sub("{[^}]+}", "1", path).removeprefix("/api/v1"))
+        for path, operations in spec["paths"].items()
+        for method in operations
+    }
+    assert listed == set(api_routes(api.app))
+
+
+def test_every_reference_in_the_spec_resolves(spec):
+    names = set(re.findall(r'"\$ref": "([^"]+)"', json.dumps(spec)))
+    assert "#/components/schemas/System" in names
+    assert {name.removeprefix("#/components/schemas/") for name in names} <= spec["components"][
+        "schemas"
+    ].keys()

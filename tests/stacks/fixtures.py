@@ -1,0 +1,63 @@
+"""Fixtures import what they need when they are used, so that the library's tests need none of it."""
+
+import shutil
+
+import pytest
+
+
+@pytest.fixture(scope="session")
+def new_postgres_database():
+    from tests.stacks.postgres import cluster
+
+    with cluster() as new_database:
+        yield new_database
+
+
+@pytest.fixture(scope="session")
+def stack(tmp_path_factory):
+    """One `headworks up --demo` for the whole run. Tests add systems of their own to it."""
+    from tests.stacks.up import Stack
+
+    with Stack(tmp_path_factory.mktemp("stack"), "--demo", "--workers=2") as running:
+        yield running
+
+
+@pytest.fixture(scope="module")
+def browser():
+    from playwright.sync_api import sync_playwright
+
+    chromium = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
+    if not chromium:
+        pytest.skip("needs Chromium on the PATH")
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(
+            executable_path=chromium, args=["--no-proxy-server", "--disable-quic"]
+        )
+
+
+@pytest.fixture
+def page(browser):
+    """A browser's page. The test fails if it meets a script error or asks for anything from outside."""
+    from playwright.sync_api import expect
+
+    from tests.stacks.up import PATIENCE
+
+    faults = []
+
+    def refuse(route):
+        faults.append(f"asked for {route.request.url}")
+        route.abort()
+
+    def note(message):
+        if message.type == "error" and "401" not in message.text:
+            faults.append(message.text)
+
+    expect.set_options(timeout=PATIENCE * 500)
+    with browser.new_context(viewport={"width": 1280, "height": 900}) as context:
+        context.set_default_timeout(PATIENCE * 500)
+        context.route(lambda url: not url.startswith("http://127.0.0.1:"), refuse)
+        opened = context.new_page()
+        opened.on("pageerror", lambda error: faults.append(str(error)))
+        opened.on("console", note)
+        yield opened
+        assert faults == []
