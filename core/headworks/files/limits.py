@@ -8,3 +8,5 @@ NESTING = 30
 """Levels of lists and mappings."""
 ALIASED_VALUES = 2_000_000
 """Values that YAML aliases repeat."""
+
+TOO_LARGE_UNPACKED = f"unpacked, this is over the limit of {UNPACKED_BYTES // 10**6} MB."

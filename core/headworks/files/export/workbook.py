@@ -83,7 +83,7 @@ def _write_wide(writer: Writer, result: BaseModel, name: str, rows: list[Row], k
             continue
         number_format = _number_format(row.get(figure) for row in rows)
         for asset, by_month in assets.items():
-            values = [by_month.get(month, {}).get(figure) for month in months]
+            values: list[Any] = [by_month.get(month, {}).get(figure) for month in months]
             if all(value is None for value in values):
                 continue
             if total and all(map(_is_number, values)):

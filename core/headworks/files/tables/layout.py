@@ -1,0 +1,60 @@
+"""What a user tells the reader about their own files."""
+
+from typing import Annotated, Literal
+
+from pydantic import AfterValidator, BeforeValidator, ValidationError
+
+from headworks.errors import InputError, Problem
+from headworks.files.documents import read_document
+from headworks.files.tables.measures import parse_unit
+from headworks.planning.validation import field_faults, place
+from headworks.planning.values import Id, Strict
+
+Role = Literal["month", "id", "volume", "energy_kwh", "unit", "year"]
+DateOrder = Literal["dmy", "mdy", "ymd"]
+
+
+def _known_unit(text: str) -> str:
+    parse_unit(text)
+    return text
+
+
+_Unit = Annotated[str, AfterValidator(_known_unit)]
+_Names = Annotated[list[Id], BeforeValidator(lambda value: [value] if isinstance(value, str) else value)]
+
+
+class Layout(Strict):
+    """How to read a table. Everything is optional."""
+
+    sheet: _Names = []
+    """The sheet to read, or a list of them. Absent: every visible sheet."""
+    columns: dict[Role, Id] = {}
+    """The file's own heading for a column, such as `{month: Date}`."""
+    ids: dict[Id, Id] = {}
+    """The system's id for each name in the file."""
+    ignore: _Names = []
+    """Names in the file to leave out."""
+    ignore_unknown: bool = False
+    """Leave out, with a warning, every name that the system does not have."""
+    unit: _Unit | None = None
+    """The unit of volume or rate, such as `ML` or `m3/s`. Absent: what the file states, or the system's."""
+    units: dict[Id, _Unit] = {}
+    """The unit of each id that differs from the rest."""
+    decimal: Literal[".", ","] | None = None
+    """The decimal mark. Absent: settled from the numbers."""
+    date_order: DateOrder | None = None
+    """The order of day, month and year. Absent: settled from the dates."""
+    repeated: Literal["refuse", "sum", "last"] = "refuse"
+    """What to do where an id has several rows for one month."""
+
+
+def read_layout(data: bytes, name: str) -> Layout:
+    document = read_document(data, name)
+    try:
+        return Layout.model_validate(document.data)
+    except ValidationError as error:
+        problems = []
+        for path, cause in field_faults(Layout, error):
+            where = [document.locate(path), place(document.data, tuple(p for p in path if p != "[key]"))]
+            problems.append(Problem(name, ", ".join(filter(None, where)), cause))
+        raise InputError(problems) from None

@@ -1,0 +1,26 @@
+"""What there is to say about a file, gathered as it is read."""
+
+from dataclasses import dataclass, field
+
+from headworks.errors import InputError, Problem
+
+_MOST_PROBLEMS = 100
+
+
+@dataclass
+class Report:
+    file: str
+    problems: list[Problem] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+
+    def refuse(self, place: str, cause: str) -> None:
+        self.problems.append(Problem(self.file, place, cause))
+
+    def raise_problems(self) -> None:
+        problems = list(dict.fromkeys(self.problems))
+        if len(problems) > _MOST_PROBLEMS:
+            rest = Problem(self.file, "", f"and {len(problems) - _MOST_PROBLEMS:,} more problems.")
+            problems = [*problems[:_MOST_PROBLEMS], rest]
+        if problems:
+            raise InputError(problems)
