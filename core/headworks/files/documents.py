@@ -1,12 +1,12 @@
 """YAML and JSON files as plain data, with the line that each part came from."""
 
 import json
-from collections.abc import Callable
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass
 from functools import cache
 from typing import Any
 
-from headworks.errors import InputError
+from headworks.errors import InputError, Problem
 from headworks.files import limits
 from headworks.files.text import decode
 from headworks.files.yaml_data import TOO_DEEP, Path, dump_yaml, parse_yaml
@@ -19,6 +19,10 @@ class Document:
     data: Any
     locate: Callable[[Path], str]
     """Where a path such as ("links", 3, "max") is in the file: `line 12`, or nothing if that is unknown."""
+    problems: Sequence[Problem] = ()
+    """Faults that did not stop the reading, to be listed with those in the data."""
+    explained: Collection[Path] = ()
+    """The values that those faults kept out of the data. That they are missing is no further fault."""
 
 
 def read_document(data: bytes, name: str) -> Document:

@@ -1,16 +1,23 @@
 """System files: YAML, JSON and workbooks."""
 
+from importlib.resources import files
 from typing import Any
+
+from pydantic import ValidationError
 
 from headworks.errors import InputError
 from headworks.files.documents import Document, check_nesting, read_document, write_document
+from headworks.files.sheets import is_workbook
+from headworks.files.workbooks import read_workbook, write_workbook
 from headworks.planning.schema import TABLES, System
-from headworks.planning.validation import validate
+from headworks.planning.validation import place, validate
 
 SUFFIXES = (".yaml", ".yml", ".json", ".xlsx")
 
 
 def read_system(data: bytes, name: str) -> System:
+    if is_workbook(data):
+        return _validate(read_workbook(data, name, System, _horizon), name)
     return _validate(read_document(data, name), name)
 
 
@@ -24,11 +31,39 @@ def write_system(system: System, suffix: str) -> bytes:
     suffix = suffix.lower()
     if suffix not in SUFFIXES:
         raise InputError.at("", "", f'a system is saved as .yaml, .json or .xlsx, not as "{suffix}".')
+    if suffix == ".xlsx":
+        return write_workbook(system.to_document(), System, system.horizon)
     return write_document(system.to_document(), suffix)
+
+
+def starter(suffix: str) -> bytes:
+    """A small system with invented numbers, to be edited into a real one."""
+    commented = files("headworks.files").joinpath("starter.yaml").read_bytes()
+    if suffix.lower() in (".yaml", ".yml"):
+        return commented
+    return write_system(read_system(commented, "starter.yaml"), suffix)
 
 
 def _validate(document: Document, name: str) -> System:
     data = document.data
     if isinstance(data, dict):  # A table's heading may stand with no rows under it.
         data = {key: value for key, value in data.items() if value is not None or key not in TABLES}
-    return validate(data, name, document.locate)
+    try:
+        system = validate(data, name, document.locate)
+    except InputError as error:
+        said = {f"{document.locate(path)}, {place(data, path)}" for path in document.explained}
+        raise InputError([*document.problems, *(p for p in error.problems if p.place not in said)]) from None
+    if document.problems:
+        raise InputError(document.problems)
+    return system
+
+
+def _horizon(settings: dict[str, Any]) -> list[str]:
+    """Empty while the start or the length is at fault, which validation will say."""
+    stand_ins = {"format": 1, "kind": "system", "name": "-", "volume_unit": "m3", "currency": "-"}
+    try:
+        return System.model_validate(
+            stand_ins | {key: settings.get(key) for key in ("start", "months")}
+        ).horizon
+    except ValidationError:
+        return []

@@ -18,6 +18,13 @@ _STYLES: dict[str, dict[str, Any]] = {
 }
 
 
+class _Exact(float):
+    """XlsxWriter keeps 16 figures of a number, and some need 17."""
+
+    def __format__(self, spec: str) -> str:
+        return repr(float(self)).removesuffix(".0")
+
+
 class Writer:
     """A workbook in which text is only ever text: never a formula, a link or a number."""
 
@@ -44,7 +51,11 @@ class Writer:
         if isinstance(value, bool):
             refused = sheet.write_boolean(row, column, value, style)
         elif isinstance(value, int | float):
-            refused = sheet.write_number(row, column, value, style)
+            refused = sheet.write_number(row, column, _Exact(value), style)
+        elif str(value).startswith("<r>"):  # XlsxWriter would take it for its own markup.
+            refused = sheet.write_rich_string(
+                row, column, "<", self.style(), value[1:], style or self.style()
+            )
         else:
             refused = sheet.write_string(row, column, str(value), style)
         if refused:  # XlsxWriter would drop or shorten it silently.

@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
+from headworks.files.dates import is_month, month_number, readings
 from headworks.files.grids import Cell, Grid, cell_at, column_letters, folded, text_of
-from headworks.files.tables.dates import is_month, month_number, readings
 from headworks.files.tables.headers import Header, is_number
 from headworks.files.tables.layout import Layout, Role
 from headworks.files.tables.measures import is_unit, split_unit, units_mentioned

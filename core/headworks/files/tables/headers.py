@@ -5,8 +5,8 @@ from itertools import islice
 from typing import Literal
 
 from headworks.files import numbers
+from headworks.files.dates import is_month
 from headworks.files.grids import Cell, Grid, cell_at, folded, text_of
-from headworks.files.tables.dates import is_month
 from headworks.files.tables.layout import Layout, Role
 from headworks.files.tables.measures import is_unit, parse_unit, split_unit
 from headworks.files.tables.names import Names

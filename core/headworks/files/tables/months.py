@@ -3,8 +3,8 @@
 import re
 from collections.abc import Sequence
 
+from headworks.files.dates import ORDERS, month_number, possible_orders, readings
 from headworks.files.grids import Cell, text_of
-from headworks.files.tables.dates import ORDERS, month_number, possible_orders, readings
 from headworks.files.tables.entries import Entry, Label
 from headworks.files.tables.layout import Layout
 from headworks.files.tables.report import Report

@@ -1,0 +1,54 @@
+"""From a workbook's cells to the values of fields."""
+
+import csv
+import re
+from datetime import date
+from typing import Any
+
+from headworks.files import dates, numbers
+from headworks.files.grids import Cell, folded, text_of
+from headworks.files.sheets import UNCALCULATED
+from headworks.files.workbooks.outline import Kind
+from headworks.planning.months import NAMES
+
+_ERROR = re.compile(r"#(?:REF!|N/A|VALUE!|DIV/0!|NAME\?|NUM!|NULL!|SPILL!|CALC!)")
+
+
+def key_of(cell: Cell) -> str:
+    """A heading or a sheet's name as the field that it stands for: `Annual max` is `annual_max`."""
+    return folded(cell).replace(" ", "_")
+
+
+def month_key(cell: Cell) -> str | None:
+    """A heading as `2027-04` or `apr`, if it is surely a month."""
+    if len(months := set(dates.readings(cell).values())) == 1:
+        return months.pop()
+    number = dates.month_number(cell)
+    return NAMES[number - 1] if number else None
+
+
+def value_of(cell: Cell, kind: Kind) -> Any:
+    """Raises ValueError with the cause."""
+    text = text_of(cell)
+    if text == UNCALCULATED or _ERROR.fullmatch(text):
+        raise ValueError(f"the cell holds {text}. Mend it and save the workbook from a spreadsheet program.")
+    if kind in ("number", "monthly"):
+        return _number(cell)
+    if isinstance(cell, date):
+        return f"{cell:%Y-%m-%d}"
+    if kind == "list":
+        words = next(csv.reader([text.replace("\n", ",").replace("\r", "")], skipinitialspace=True))
+        return [word.strip() for word in words if word.strip()]
+    return text.strip() if kind == "flag" else text
+
+
+def _number(cell: Cell) -> float:
+    if isinstance(cell, float):
+        return cell
+    found = set(numbers.readings(cell).values()) if isinstance(cell, str) else set()
+    if len(found) > 1:
+        either = " or ".join(f"{value:g}" for value in sorted(found, key=abs))
+        raise ValueError(f'"{cell}" is text, and could be {either}. Enter it as a number.')
+    if not found:
+        raise ValueError(f'"{text_of(cell)}" is not a number.')
+    return found.pop()

@@ -1,0 +1,132 @@
+"""Commands that make, convert and check files. None needs the service."""
+
+import json
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from headworks.errors import InputError
+from headworks.wording import figure
+
+if TYPE_CHECKING:
+    from headworks.files.tables import Upload
+    from headworks.planning.schema import System
+
+importers = typer.Typer(help="Turn another program's file into one for Headworks.", no_args_is_help=True)
+
+_SYSTEM_FILE = "A .yaml, .json or .xlsx file."
+
+
+def register(app: typer.Typer) -> None:
+    for command in (new, convert, preview, schema):
+        app.command()(command)
+    app.add_typer(importers, name="import")
+
+
+@importers.command()
+def calvin(
+    links: Annotated[Path, typer.Argument(help="A CALVIN links file, .csv or .csv.gz.")],
+    output: Annotated[Path, typer.Option("--output", "-o", help=_SYSTEM_FILE)],
+) -> None:
+    """Turn a CALVIN links file into a monthly system."""
+    from headworks.files.calvin import import_calvin
+    from headworks.files.disk import read_bytes
+
+    _save(import_calvin(read_bytes(links), str(links)), output)
+
+
+def new(
+    file: Annotated[Path, typer.Argument(help="An .xlsx or .yaml file that does not exist yet.")],
+) -> None:
+    """Write a small, commented system to start from."""
+    from headworks.files.disk import write_bytes
+    from headworks.files.systems import starter
+
+    if file.exists():
+        raise InputError.at(str(file), "", "this already exists. Choose another name.")
+    try:
+        write_bytes(file, starter(file.suffix))
+    except InputError as error:
+        raise error.in_file(str(file)) from None
+    print(f"Wrote {file}. Its numbers are invented: replace them, then run `headworks plan` on it.")
+
+
+def convert(
+    source: Annotated[Path, typer.Argument(metavar="IN", help=_SYSTEM_FILE)],
+    target: Annotated[Path, typer.Argument(metavar="OUT", help=_SYSTEM_FILE)],
+) -> None:
+    """Check a system and save it in another format. Comments and formulas are not carried over."""
+    system = _load(source)
+    if target.exists() and target.samefile(source):
+        raise InputError.at(str(target), "", "this is the file being converted. Choose another name.")
+    _save(system, target)
+
+
+def schema() -> None:
+    """Print the JSON Schema of a system file."""
+    from headworks.planning.schema import System
+
+    dialect = {"$schema": "https://json-schema.org/draft/2020-12/schema"}
+    print(json.dumps(dialect | System.model_json_schema(), indent=2))
+
+
+def preview(
+    system: Annotated[Path, typer.Argument(help=_SYSTEM_FILE)],
+    actuals: Annotated[Path | None, typer.Option(help="A table of meter readings.")] = None,
+    forecast: Annotated[Path | None, typer.Option(help="A table of forecasts.")] = None,
+    layout: Annotated[Path | None, typer.Option(help="Your own columns, ids and units.")] = None,
+    as_json: Annotated[bool, typer.Option("--json", help="Print the records as JSON.")] = False,
+) -> None:
+    """Show how a table of actuals or a forecast would be read, without planning."""
+    from headworks.files.disk import read_bytes
+    from headworks.files.tables import read_layout, read_records
+
+    table = actuals or forecast
+    if table is None or (actuals and forecast):
+        raise InputError.at("", "", "Give one table to preview, with either --actuals or --forecast.")
+    loaded = _load(system)
+    upload = read_records(
+        read_bytes(table),
+        str(table),
+        loaded,
+        "actuals" if actuals else "forecast",
+        layout=read_layout(read_bytes(layout), str(layout)) if layout else None,
+    )
+    print(upload.model_dump_json(indent=2) if as_json else _shown(upload, loaded))
+
+
+def _shown(upload: "Upload", system: "System") -> str:
+    from headworks.planning.months import describe
+
+    rows = [["month", "id", f"volume ({system.volume_unit})", "energy (kWh)"]]
+    for record in upload.records:
+        figures = ("" if value is None else figure(value, 9) for value in (record.volume, record.energy_kwh))
+        rows.append([record.month, record.id, *figures])
+    if all(record.energy_kwh is None for record in upload.records):
+        rows[0][3] = ""
+    _, ids, volumes, energies = (max(map(len, column)) for column in zip(*rows, strict=True))
+    table = [f"{m:7}  {i:{ids}}  {v:>{volumes}}  {e:>{energies}}".rstrip() for m, i, v, e in rows]
+    count = f"{len(upload.records):,} record{'s' * (len(upload.records) != 1)}"
+    months = describe(record.month for record in upload.records)
+    warnings = [f"Warning: {warning}" for warning in upload.warnings]
+    return "\n".join([*table, "", f"{count}, for {months}.", *upload.notes, *warnings])
+
+
+def _load(path: Path) -> "System":
+    from headworks.files.disk import read_bytes
+    from headworks.files.systems import read_system
+
+    return read_system(read_bytes(path), str(path))
+
+
+def _save(system: "System", path: Path) -> None:
+    from headworks.files.disk import write_bytes
+    from headworks.files.systems import write_system
+
+    try:
+        write_bytes(path, write_system(system, path.suffix))
+    except InputError as error:
+        raise error.in_file(str(path)) from None
+    size = f"{len(system.nodes):,} nodes and {len(system.links):,} links"
+    print(f"Wrote {path}: {size} over {system.months} months.")
