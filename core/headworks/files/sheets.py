@@ -37,10 +37,12 @@ def read_sheets(data: bytes, name: str) -> list[Grid]:
             if sum(part.file_size for part in archive.infolist()) > limits.UNPACKED_BYTES:
                 raise InputError.at(name, "", limits.TOO_LARGE_UNPACKED)
             errors = {}
+            # A script that writes formulas leaves 0 as their values, and asks for a calculation on opening.
+            stale = bool(re.search(rb'fullCalcOnLoad="(1|true)"', archive.read("xl/workbook.xml")))
             for sheet, part in _parts(archive).items():
                 xml = archive.read(part)
                 _check_extent(xml, name, sheet)
-                errors[sheet] = _errors(xml)
+                errors[sheet] = _errors(xml, stale)
         book = CalamineWorkbook.from_filelike(io.BytesIO(data))
         return [
             _grid(book.get_sheet_by_name(about.name), errors[about.name], about.visible)
@@ -84,11 +86,12 @@ def _check_extent(xml: bytes, name: str, sheet: str) -> None:
         raise InputError.at(name, f'sheet "{sheet}"', f"{cause} Delete any stray cell far from the table.")
 
 
-def _errors(xml: bytes) -> dict[tuple[int, int], str]:
-    """The cells that calamine would give as blank though they are not, by row number and column."""
+def _errors(xml: bytes, stale: bool) -> dict[tuple[int, int], str]:
+    """The cells that calamine would give as blank or 0 though they are not, by row number and column."""
     found = {}
     for attributes, body in _FORMULA.findall(xml):
-        if not _VALUE.search(body) and b't="str"' not in attributes:
+        value = _VALUE.search(body)
+        if (stale and value[1] == b"0") if value else b't="str"' not in attributes:
             found[attributes] = UNCALCULATED
     for attributes, body in _ERROR.findall(xml) if b't="e"' in xml else []:
         found[attributes] = value[1].decode() if (value := _VALUE.search(body)) else UNCALCULATED

@@ -21,6 +21,7 @@ _CODE_PAGES = [
     *("cp932", "gb18030", "cp949", "cp950", "cp874", "mac_roman", "cp850"),
 ]
 _FOREIGN_WORD = re.compile(rb"[\x80-\xff]{3}")
+_UTF8_WORD = re.compile(r"[A-Za-z][\xc0-\u017f]|[\xc0-\u017f][a-z]|[^\x00-\x7f\ufffd]{4}")
 
 
 @dataclass(frozen=True)
@@ -73,6 +74,11 @@ def _code_page(data: bytes, expected: Collection[str]) -> str:
     found = {page: sum(word in text for word in words) for page, text in readings.items()}
     if any(found.values()):
         return max(found, key=found.__getitem__)
+    mended = sample.decode("utf-8", "replace")
+    if 2 * mended.count("\ufffd") <= sum(not letter.isascii() for letter in mended) and _UTF8_WORD.search(
+        mended
+    ):
+        return "utf-8"  # With a few bad bytes, which are to be named rather than garble all the rest.
     # Detection needs whole words to go on. A stray accent is likeliest to be Western.
     if _FOREIGN_WORD.search(sample):
         from charset_normalizer import from_bytes

@@ -59,7 +59,7 @@ class TableReader:
             labels = [cell_at(row, column) for column in keys]
             if any(map(self.names.is_total, labels if any(labels) else row)):
                 totals.append(str(number))
-            elif any(cell_at(row, column) is not None for column in figures) or self._is_labelled(row):
+            elif self._is_labelled(row) or any(_has_digit(cell_at(row, column)) for column in figures):
                 found += (self._entry(number, row, column) for column in figures)
             else:
                 self._remark(number, row)
@@ -121,7 +121,7 @@ class TableReader:
             elif folded(row[0]) == headings[0] and list(map(folded, row)) == headings:
                 continue
             elif not started and self._states_units(row):
-                self.unit_row = [text_of(cell).strip("()[] ") or None for cell in row]
+                self.unit_row = [text_of(cell).strip("()[]- ") or None for cell in row]
             elif text_of(filled[0]).startswith("#") and row[0] is not None and not self._is_labelled(row):
                 self._remark(number, row)
             else:
@@ -223,6 +223,10 @@ _SHAPES = {
     "months across": "a row for each id, with months across",
     "ids across": "a row for each month, with ids across",
 }
+
+
+def _has_digit(cell: Cell) -> bool:
+    return any(letter.isdigit() for letter in text_of(cell))
 
 
 def _dated(month: Cell, year: Cell) -> Cell:

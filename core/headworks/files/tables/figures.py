@@ -43,7 +43,6 @@ class Figures:
         self.mark: str | None = layout.decimal
         self._units: dict[str, Unit] = {}
         self._titles: dict[int, list[Label]] = {}
-        self._noted: set[Unit] = set()
 
     def settle_decimals(self, usual: str | None) -> None:
         if self.mark:
@@ -71,11 +70,10 @@ class Figures:
             cause = f"{id} is a reservoir, and its storage cannot be in {unit.text}."
             raise self._refusal(entry.name.place, f"{cause} Give its unit under `units` in a layout.")
         converted = unit.convert(value, month, self.system.volume_unit)
-        if unit not in self._noted and converted != value:
-            self._noted.add(unit)
-            target = "kWh" if unit.kind == "energy" else self.system.volume_unit
+        target = "kWh" if unit.kind == "energy" else self.system.volume_unit
+        if converted != value:
             over = ", over the days of each month" if unit.kind == "rate" else ""
-            self.report.notes.append(f"Figures in {unit.text} were converted to {target}{over}.")
+            _say(self.report.notes, f"Figures in {unit.text} were converted to {target}{over}.")
         try:
             return Figure(number(converted) + 0.0, field, unit.kind == "rate")  # -0.0 becomes 0.0
         except ValueError:
@@ -126,11 +124,17 @@ class Figures:
                 cause = f"the file says {unit_stated.text}, and the layout says {given.text}."
                 raise self._refusal(stated[0].place, cause)
             return unit_stated or given
-        return (
-            unit_stated
-            or self._agreed(self._in_titles(entry))
-            or self._parsed(Label(self.system.volume_unit, ""))
-        )
+        return unit_stated or self._implied(entry)
+
+    def _implied(self, entry: Entry) -> Unit:
+        own = self._parsed(Label(self.system.volume_unit, ""))
+        titles = self._in_titles(entry)
+        unit = self._agreed(titles)
+        if unit is None:
+            _say(self.report.notes, f"Volumes with no stated unit were taken to be in {own.text}.")
+        elif not unit.agrees_with(own):  # Running text is weaker evidence than a heading.
+            _say(self.report.warnings, f"Figures were taken to be in {unit.text}, from {titles[0].place}.")
+        return unit or own
 
     def _in_titles(self, entry: Entry) -> list[Label]:
         if id(entry.remarks) not in self._titles:
@@ -167,3 +171,8 @@ def _split(text: str) -> tuple[str, str | None]:
     text = text.strip().removeprefix("'")
     match = _WITH_UNIT.fullmatch(text[:100])
     return (match[1], match[2]) if match and is_unit(match[2]) else (text, None)
+
+
+def _say(said: list[str], text: str) -> None:
+    if text not in said:
+        said.append(text)

@@ -49,16 +49,19 @@ def find_header(grid: Grid, names: Names, layout: Layout) -> Header | None:
             columns = {role: column for role, column in columns.items() if role in kept}
         rivals = {role: claims[number][role] for role in columns if len(claims[number][role]) > 1}
         columns |= {role: more[role] for role in _HEADINGS if role in more}
+        if "unit" not in columns and (column := _unit_column(grid, number, names)) is not None:
+            columns["unit"] = column
         return Header(shape, number, columns, rivals)
 
+    with_id = [n for n, roles in claims.items() if "id" in roles and not names.knows(rows[n][roles["id"][0]])]
+    for number in with_id:
+        if "month" in claims[number] and not any(map(is_month, rows[number])):
+            return header("long", number)
     for number, row in rows.items():
         roles = claims[number]
-        has_id = "id" in roles and not names.knows(row[roles["id"][0]])
-        if has_id and "month" in roles:
-            return header("long", number)
-        if has_id and any(map(is_month, row)):
+        if number in with_id and any(map(is_month, row)):
             return header("months across", number)
-        if has_id and ("volume" in roles or "energy_kwh" in roles):
+        if number in with_id and ("volume" in roles or "energy_kwh" in roles):
             return header("long", number)
         if "month" in roles and any(map(names.knows, row)):
             return header("ids across", number)
@@ -83,6 +86,17 @@ def find_header(grid: Grid, names: Names, layout: Layout) -> Header | None:
             shape: Shape = "long" if "volume" in claims[number] else "ids across"
             if not any(map(is_month, row)):
                 return header(shape, number)
+    return None
+
+
+def _unit_column(grid: Grid, header: int, names: Names) -> int | None:
+    """A column of units must not be passed over, whatever it is headed."""
+    rows = [row for number, row in islice(grid.rows.items(), 2 * _SEARCHED_ROWS) if number > header]
+    for column in range(len(grid.rows[header])):
+        cells = [cell for row in rows if (cell := cell_at(row, column)) is not None]
+        units = sum(isinstance(cell, str) and is_unit(cell) and not names.knows(cell) for cell in cells)
+        if 2 * units > len(cells) and not names.knows(grid.rows[header][column]):
+            return column
     return None
 
 

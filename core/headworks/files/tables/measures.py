@@ -3,6 +3,7 @@
 import math
 import re
 from dataclasses import dataclass
+from functools import lru_cache
 
 from headworks.files.grids import folded
 from headworks.planning.months import days_in
@@ -98,6 +99,7 @@ def parse_unit(text: str) -> Unit:
     )
 
 
+@lru_cache(maxsize=1024)
 def is_unit(text: str) -> bool:
     try:
         parse_unit(text)
@@ -119,7 +121,8 @@ def split_unit(heading: str) -> tuple[str, str | None]:
     heading = " ".join(heading.split())
     if bracketed := re.fullmatch(r"([^(\[]*)[(\[](.+)[)\]]", heading):
         return bracketed[1].strip(), bracketed[2].strip()
-    for gap in [0, *(separator.end() for separator in re.finditer(r"[ _,/]+", heading[:200]))]:
-        if is_unit(heading[gap:]):
-            return heading[:gap].rstrip(" _,/"), heading[gap:].removeprefix("in ")
+    for gap in [0, *(separator.end() for separator in re.finditer(r"[ _,]+", heading[:200]))]:
+        name = heading[:gap].rstrip(" _,")
+        if is_unit(heading[gap:]) and not re.search(r"(?i)(?:/|(?<![a-z])per)$", name):
+            return name, heading[gap:].removeprefix("in ")
     return heading, None

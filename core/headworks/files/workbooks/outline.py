@@ -12,7 +12,7 @@ from pydantic.fields import FieldInfo
 
 from headworks.planning.values import monthly_fields
 
-SETTINGS, ABOUT = "settings", "about"
+SETTINGS = "settings"
 SETTING, VALUE, KEY, POSITION, BY_MONTH = "setting", "value", "name", "position", "by_month"
 VARIES = "by month"
 """In a field's own column: see the months."""

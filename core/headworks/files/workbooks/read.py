@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Collection, Iterator
 from dataclasses import dataclass, field
+from difflib import get_close_matches
 from typing import Any
 
 from pydantic import BaseModel
@@ -48,12 +49,16 @@ def _grids(data: bytes, name: str, known: list[str]) -> dict[str, Grid]:
             problems.append(Problem(name, grid.place(), f'sheet "{grids[key].sheet}" holds this table too.'))
         elif key in known:
             grids[key] = grid
-        elif key != outline.ABOUT and not _is_remark(key):
+        elif not _is_remark(key) and (_has_ids(grid) or get_close_matches(key, known, cutoff=0.8)):
             cause = f"no table has this name.{suggestion(key, known)} {_NOT_READ}"
             problems.append(Problem(name, grid.place(), cause))
     if problems:  # With a whole table unread, every mention of its ids would be listed as a fault.
         raise InputError(problems)
     return grids
+
+
+def _has_ids(grid: Grid) -> bool:
+    return any(key_of(cell) == "id" for row in list(grid.rows.values())[:20] for cell in row)
 
 
 def _is_remark(key: str) -> bool:

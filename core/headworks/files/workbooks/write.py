@@ -81,7 +81,7 @@ def _month_headings(lines: list[Row], horizon: Sequence[str]) -> list[str]:
 
 
 def _write_about(writer: Writer, document: Row, top: Outline) -> None:
-    sheet = writer.sheet(outline.ABOUT)
+    sheet = writer.sheet("about")
     sheet.hide_gridlines(2)
     sheet.set_column(0, 0, 26)
     sheet.set_column(1, 1, 100)
