@@ -1,0 +1,43 @@
+"""Planning for water supply systems: `headworks.plan(headworks.load("system.yaml"))`.
+
+The names in `__all__` are the library's public surface. They load on first use, as Pyomo is slow to import.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from headworks.control import Control
+from headworks.errors import Cancelled, InputError, SolverError
+
+if TYPE_CHECKING:
+    from headworks.loading import load, load_actuals, load_forecast
+    from headworks.planning.records import Record
+    from headworks.planning.run import plan
+    from headworks.planning.schema import System
+
+_HOMES = {
+    "Record": "planning.records",
+    "System": "planning.schema",
+    "load": "loading",
+    "load_actuals": "loading",
+    "load_forecast": "loading",
+    "plan": "planning.run",
+}
+__all__ = [
+    "Cancelled",
+    "Control",
+    "InputError",
+    "Record",
+    "SolverError",
+    "System",
+    "load",
+    "load_actuals",
+    "load_forecast",
+    "plan",
+]
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'headworks' has no attribute '{name}'")
+    return getattr(import_module(f"headworks.{_HOMES[name]}"), name)

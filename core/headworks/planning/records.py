@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from typing import Literal
 
 from headworks.errors import InputError, Problem, suggestion
+from headworks.planning import months
 from headworks.planning.assets import Link
 from headworks.planning.schema import ENERGY_PRICE, System
 from headworks.planning.values import Id, Month, Number, Strict, spread
@@ -63,6 +64,26 @@ def check_records(system: System, records: Sequence[Record], kind: RecordKind) -
     ]
     if problems:
         raise InputError(problems)
+
+
+def closed_months(system: System, actuals: Sequence[Record]) -> list[str]:
+    """The months that have readings. They must run unbroken from the start: a plan cannot skip a month."""
+    read = {
+        record.month
+        for record in actuals
+        if record.id != ENERGY_PRICE and record.volume is not None and record.month >= system.start
+    }
+    if not system.look_ahead:
+        read &= set(system.horizon)
+    closed = (
+        [months.shift(system.start, t) for t in range(months.between(system.start, max(read)) + 1)]
+        if read
+        else []
+    )
+    if skipped := [month for month in closed if month not in read]:
+        cause = f"there are readings for {closed[-1]}, but none for {months.describe(skipped)}."
+        raise InputError.at("actuals", "", f"{cause} Add them, or correct the month of the later ones.")
+    return closed
 
 
 def is_reversible(system: System, link: Link) -> bool:

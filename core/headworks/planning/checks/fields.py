@@ -126,6 +126,8 @@ def _own_faults(system: System, row: assets.Asset) -> Iterator[Fault]:
         case assets.Rule():
             if row.months and (cause := outside_horizon(system, row.months)):
                 yield ("months",), cause
+            if not any(row.links.values()):
+                yield ("links",), "every weight is 0."
             for side in ("min", "max"):
                 if row.per != "month" and isinstance(getattr(row, side), list | dict):
                     yield (side,), f"a limit per {row.per} is one number."

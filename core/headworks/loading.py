@@ -1,0 +1,36 @@
+"""Files on disk, as the library's inputs."""
+
+import warnings
+from pathlib import Path
+
+from headworks.files.disk import read_bytes
+from headworks.files.systems import read_system
+from headworks.files.tables import Upload, read_layout, read_records
+from headworks.planning.records import Record, RecordKind
+from headworks.planning.schema import System
+
+
+def load(path: str | Path) -> System:
+    """A system from YAML, JSON or a workbook."""
+    return read_system(read_bytes(path), str(path))
+
+
+def load_actuals(path: str | Path, system: System, *, layout: str | Path | None = None) -> list[Record]:
+    """Meter readings from a table. `layout` is a file that names its columns and units."""
+    return _warned(load_table(path, system, "actuals", layout))
+
+
+def load_forecast(path: str | Path, system: System, *, layout: str | Path | None = None) -> list[Record]:
+    """A forecast from a table. `layout` is a file that names its columns and units."""
+    return _warned(load_table(path, system, "forecast", layout))
+
+
+def load_table(path: str | Path, system: System, kind: RecordKind, layout: str | Path | None) -> Upload:
+    mapping = read_layout(read_bytes(layout), str(layout)) if layout else None
+    return read_records(read_bytes(path), str(path), system, kind, layout=mapping)
+
+
+def _warned(upload: Upload) -> list[Record]:
+    for warning in upload.warnings:
+        warnings.warn(warning, stacklevel=3)
+    return upload.records

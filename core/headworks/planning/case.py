@@ -1,0 +1,70 @@
+"""Everything that one plan is made from."""
+
+import math
+from collections import defaultdict
+from dataclasses import dataclass, field
+from functools import cached_property
+
+from headworks.planning import months
+from headworks.planning.assets import Junction, Link, Source
+from headworks.planning.results import Origin, PlanResult
+from headworks.planning.schema import System
+
+Slot = tuple[str, int]  # an asset's id, and a month by its position in the horizon
+
+
+@dataclass(frozen=True)
+class Past:
+    """The closed months, complete: a volume for every link, source, demand and reservoir in each."""
+
+    closed: int = 0
+    volumes: dict[Slot, float] = field(default_factory=dict)
+    origins: dict[Slot, Origin] = field(default_factory=dict)
+    unaccounted: dict[Slot, float] = field(default_factory=dict)
+    shortages: dict[Slot, float] = field(default_factory=dict)
+    metered_kwh: dict[Slot, float] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Case:
+    system: System
+    """With any forecast already in it."""
+    past: Past = field(default_factory=Past)
+    approved: PlanResult | None = None
+    warnings: tuple[str, ...] = ()
+    storage_at: str | None = None
+    """A demand that is lent seasonal storage, for the study of it."""
+
+    @property
+    def open_months(self) -> range:
+        return range(self.past.closed, self.system.months)
+
+    @cached_property
+    def availability(self) -> dict[Slot, float]:
+        """The share of a capacity that outages leave."""
+        left: dict[Slot, float] = defaultdict(lambda: 1.0)
+        for outage in self.system.outages:
+            slot = outage.asset, months.between(self.system.start, outage.month)
+            days = months.days_in(outage.month)
+            left[slot] = max(0.0, left[slot] - outage.share * (outage.days or days) / days)
+        return dict(left)
+
+    def bounds(self, asset: Link | Source | Junction) -> list[tuple[float, float]]:
+        """Its least and most volume in each month, after outages."""
+        lows = self.system.series(getattr(asset, "min", None))
+        bounds = list(zip(lows, self.system.series(asset.max, math.inf), strict=True))
+        if self.availability:
+            for t, (least, most) in enumerate(bounds):
+                left = self.availability.get((asset.id, t), 1.0)
+                bounds[t] = least * left if least < 0 else least, most * left if left else 0.0
+        return bounds
+
+
+def limit_years(system: System) -> list[tuple[range, float]]:
+    """Each 12 months from the start, with the share of a year's days that the horizon holds of it."""
+    years = []
+    for first in range(0, system.months, 12):
+        days = [months.days_in(months.shift(system.start, first + by)) for by in range(12)]
+        span = range(first, min(first + 12, system.months))
+        years.append((span, sum(days[: len(span)]) / sum(days)))
+    return years

@@ -1,0 +1,85 @@
+"""Surface storage."""
+
+import math
+
+from pyomo.core import Binary
+
+from headworks.planning.assets import Reservoir
+from headworks.planning.constraints.network import split_into_tiers
+from headworks.planning.model import Model, Relation
+from headworks.planning.reservoir_curves import loss_curves
+
+
+def carry_storage(model: Model) -> None:
+    """storage = (1 − loss)·opening storage + inflow − outflow, within min and max at each month's end."""
+    series = model.system.series
+    for reservoir in model.system.reservoirs:
+        by_month = zip(
+            series(reservoir.min), series(reservoir.max, math.inf), series(reservoir.loss), strict=True
+        )
+        storage = None
+        for t, (least, most, loss) in enumerate(by_month):
+            slot = reservoir.id, t
+            if storage is None:
+                model.gains[slot] += (1 - loss) * reservoir.initial
+            else:
+                model.inflow[slot].append((1 - loss, storage))
+            storage = model.variable("storage", slot, least, most)
+            model.inflow[slot].append((-1.0, storage))
+        top = math.inf if reservoir.final_max is None else reservoir.final_max
+        model.require("final_storage", slot, reservoir.final_floor or -math.inf, [(1.0, storage)], top)
+        split_into_tiers(model, reservoir, model.variables["storage"])
+
+
+def mean_storage(model: Model, reservoir: Reservoir, t: int) -> tuple[str, tuple[str, int]]:
+    """mean = (opening + closing) / 2. Returns its family and index."""
+    slot, storage = (reservoir.id, t), model.variables["storage"]
+    if slot not in model.variables["mean_storage"]:
+        terms = [(2.0, model.variable("mean_storage", slot)), (-1.0, storage[slot])]
+        opening = [(-1.0, storage[reservoir.id, t - 1])] if t else []
+        model.equate("mean_of_storage", slot, terms + opening, 0.0 if t else reservoir.initial)
+    return "mean_storage", slot
+
+
+def lose_to_air_and_ground(model: Model) -> None:
+    """evaporated = (evaporation + seepage) · area(mean storage)."""
+    for reservoir in model.system.reservoirs:
+        if not reservoir.curve:
+            continue
+        span = reservoir.curve[-1].volume
+
+        def tolerance(loss: float, span: float = span) -> float:
+            return 1e-4 * loss + 1e-8 * span
+
+        for t, curve in enumerate(loss_curves(model.system, reservoir)):
+            if curve:
+                slot = reservoir.id, t
+                model.inflow[slot].append((-1.0, model.variable("evaporated", slot)))
+                model.relations.append(
+                    Relation(mean_storage(model, reservoir, t), ("evaporated", slot), curve, span, tolerance)
+                )
+
+
+def keep_dead_storage(model: Model) -> None:
+    """In each month a reservoir either ends above its dead storage, or gives no more than it takes."""
+    for reservoir in model.system.reservoirs:
+        if reservoir.dead_storage is None:
+            continue
+        losses, storage = model.system.series(reservoir.loss), model.variables["storage"]
+        measured = [model.case.past.volumes[reservoir.id, t] for t in range(model.case.past.closed)]
+        fullest = max(reservoir.initial, *measured, *model.system.series(reservoir.max))
+        links = {id(flow) for flow in model.variables["flow"].values()}
+        for t in range(model.system.months):
+            slot = reservoir.id, t
+            drawn_on = model.variable("drawn_on", slot, 0.0, 1.0)
+            drawn_on.domain = Binary
+            taken = [term for term in model.inflow[slot] if id(term[1]) in links]
+            most = fullest * max(1.0, 1 - losses[t])
+            model.require("release", slot, 0.0, [*taken, (most, drawn_on)], math.inf)
+            model.require(
+                "dead_storage",
+                slot,
+                0.0,
+                [(1.0, storage[slot]), (-reservoir.dead_storage, drawn_on)],
+                math.inf,
+            )

@@ -1,0 +1,138 @@
+"""From a case to the arrays that the solver takes."""
+
+import zlib
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+from pyomo.common.gc_manager import PauseGC
+
+from headworks.control import Control
+from headworks.errors import InputError
+from headworks.planning.case import Case
+from headworks.planning.constraints import FAMILIES
+from headworks.planning.model import Model
+from headworks.planning.schema import System
+from headworks.planning.values import MonthlyValue
+from headworks.solver.cone import Cone
+from headworks.solver.curves import Curve, Outcome, settle
+from headworks.solver.highs import Statuses, Unbounded
+from headworks.solver.program import Program, Vector
+from headworks.solver.ranks import Optimum, Ranking
+from headworks.wording import listing
+
+# Every other family is a volume.
+_NOT_VOLUMES = {
+    "head",
+    "level",
+    "drop",
+    "head_balance",
+    "head_of_level",
+    "pump_share",
+    "running_time",
+    "drawn_on",
+}
+_TIE_BREAKERS = ("approved_over", "approved_under", "backflow")
+
+
+@dataclass(frozen=True)
+class Formulation:
+    case: Case
+    program: Program
+    ranking: Ranking
+    curves: list[Curve]
+
+    def solve(self, control: Control, basis: Statuses | None = None) -> Outcome:
+        try:
+            return settle(self.program, self.ranking, self.curves, control, basis)
+        except Unbounded as unbounded:
+            keys = filter(None, map(self.program.keys.get, unbounded.columns))
+            links = sorted({index[0] for family, index in keys if family == "flow"})
+            named = listing(links) or "some links"
+            cause = f"the more water goes through {named}, the less it costs, without end."
+            raise InputError.at(self.case.system.name, "links", f"{cause} Give one of them a max.") from None
+
+    def with_program(self, program: Program) -> "Formulation":
+        return replace(self, program=program)
+
+    def without_ties(self) -> "Formulation":
+        """For when only the objective's value is wanted."""
+        return replace(self, ranking=Ranking(self.ranking.goals))
+
+    def cone(self, optimum: Optimum, control: Control) -> Cone:
+        return Cone(
+            optimum, control, [e for name in _TIE_BREAKERS for e in self.program.family(name).values()]
+        )
+
+
+def formulate(case: Case) -> Formulation:
+    with PauseGC():
+        model = Model(case)
+        for add_family in FAMILIES:
+            add_family(model)
+        volume = typical_volume(case.system)
+        program = model.compile(lambda family: 1.0 if family in _NOT_VOLUMES else volume)
+    curves = [
+        Curve(
+            program.entries[relation.x[0]][relation.x[1]],
+            program.entries[relation.y[0]][relation.y[1]],
+            relation.at,
+            relation.span,
+            relation.tolerance,
+            relation.convex,
+            relation.at_least,
+        )
+        for relation in model.relations
+    ]
+    program = program.with_objective("ties", _tie_weights(program))
+    return Formulation(case, program, _ranking(case.system, list(program.objectives)), curves)
+
+
+def typical_volume(system: System) -> float:
+    """From volumes that must be met where there are any: a capacity may only stand for "no limit"."""
+    needs: list[MonthlyValue | None] = [demand.demand for demand in system.demands]
+    needs += [reservoir.initial for reservoir in system.reservoirs]
+    needs += [asset.min for asset in system.sources] + [asset.min for asset in system.links]
+    room = [asset.max for asset in system.sources] + [asset.max for asset in system.links]
+    for values, share in ((needs, 0.5), (room, 0.1)):
+        if sizes := [size for value in values if value and (size := max(system.series(value))) > 0]:
+            return float(np.quantile(sizes, share, method="lower"))
+    return 1.0
+
+
+def _ranking(system: System, built: list[str]) -> Ranking:
+    def last_priority_first(goal: str) -> list[str]:
+        named = [name for name in built if name.startswith(f"{goal} ")]
+        return sorted(named, key=lambda name: -int(name.split()[1]))
+
+    parts: dict[str, list[str]] = {
+        "targets": ["levels", "targets"],
+        "priorities": [*last_priority_first("pumpage"), *last_priority_first("recharge")],
+        "objective": [system.objective],
+    }
+    order = [name for goal in system.ranking for name in parts[goal] if name in built]
+    # No goal but cost can weigh a shortage, and each of the others would gladly cause one.
+    if order[0] != "cost" and "shortage" in built:
+        order.insert(0, "shortage")
+    priced = order.index(system.objective) + 1
+    ties = ["cost"] * (system.objective != "cost") + ["lent", "approved", "ties", "heads"]
+    return Ranking(order[:priced], [*order[priced:], *(name for name in ties if name in built)])
+
+
+def _tie_weights(program: Program) -> Vector:
+    """Weights that leave one best plan whatever the solver's path, and that move no water for nothing.
+
+    They depend on ids and not on the order of rows. Each link's drifts smoothly with the month, so that
+    equally cheap links take turns by season and not at random.
+    """
+
+    def weights(family: str) -> Iterator[tuple[int, float]]:
+        for (link, t), entry in program.family(family).items():
+            own, jitter = (zlib.crc32(text.encode()) / 2**32 for text in (link, f"{t}{link}"))
+            yield entry, (1 + own) * (1 + t / 256) + jitter * own / 4096
+
+    costs = np.zeros(program.columns)
+    for family, times in (("flow", 1), ("backflow", 2)):
+        for entry, weight in weights(family):
+            costs[entry] = times * weight
+    return costs

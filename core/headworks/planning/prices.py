@@ -1,0 +1,68 @@
+"""Marginal costs: what one more unit of demand costs, and what one less saves."""
+
+import time
+
+from headworks.control import Control
+from headworks.planning.formulation import Formulation
+from headworks.planning.results import MarginalCost
+from headworks.solver.ranks import Optimum
+
+BUDGET_SECONDS = 30.0
+NO_MORE = "No more can be supplied."
+NO_LESS = "No less can be taken."
+GOES_SHORT = "More demand here means a shortage, which this figure leaves out."
+NOT_REACHED = "Not worked out in the time allowed. Ask for it with `headworks study price`."
+
+
+def marginal_costs(
+    formulation: Formulation, optimum: Optimum, control: Control, budget: float = BUDGET_SECONDS
+) -> list[MarginalCost]:
+    """A dual for every node in each open month, and both sides for every demand."""
+    case, program = formulation.case, formulation.program
+    system, duals = case.system, optimum.duals[-1].tolist()
+    horizon, units = system.horizon, system.price_units
+    demands, balances = program.family("demand"), program.family("balance")
+    rows, asked = [], {}
+    for node in system.nodes:
+        for t in case.open_months:
+            entry = demands.get((node.id, t), balances.get((node.id, t)))
+            if entry is not None:
+                row = MarginalCost(
+                    node=node.id,
+                    month=horizon[t],
+                    dual=duals[entry] / units + 0.0,
+                    cost_of_more=None,
+                    saving_of_less=None,
+                    note=None,
+                )
+                rows.append(row)
+                if (node.id, t) in demands:
+                    asked[entry] = row
+    if not asked:
+        return rows
+
+    cone = formulation.cone(optimum, control)
+    deadline = time.monotonic() + min(budget, control.seconds_left / 2)
+    # All the quick ones first: a re-solve moves the basis that they are read from.
+    quick = {entry: cone.quick_rates(entry) for entry in asked if time.monotonic() < deadline}
+    for done, (entry, row) in enumerate(asked.items()):
+        rates, notes = list(quick.get(entry, (None, None))), []
+        for side, (sign, impossible) in enumerate([(1.0, NO_MORE), (-1.0, NO_LESS)]):
+            if rates[side] is None and time.monotonic() >= deadline:
+                notes.append(NOT_REACHED)
+            elif rates[side] is None:
+                control.report(0.6 + 0.3 * done / len(asked), "Working out marginal costs")
+                rates[side] = cone.rate([(entry, sign, sign)])
+                notes += [impossible] * (rates[side] is None)
+        more, less = rates
+        row["cost_of_more"] = None if more is None else more / units + 0.0
+        row["saving_of_less"] = None if less is None else -less / units + 0.0
+        if more is not None and less is not None and abs(more + less) <= 1e-9 * abs(more):
+            row["dual"] = more / units + 0.0
+        row["note"] = " ".join(dict.fromkeys(notes)) or None
+    if system.objective == "energy" and "shortage" in optimum.ranking.goals:
+        shortage_costs = optimum.duals[optimum.ranking.goals.index("shortage")]
+        for entry, row in asked.items():
+            if shortage_costs[entry] > 0:
+                row["note"] = row["note"] or GOES_SHORT
+    return rows

@@ -1,0 +1,106 @@
+"""From a solved case to an audited result."""
+
+from typing import Any
+
+from headworks.control import Control
+from headworks.errors import SolverError
+from headworks.planning import months
+from headworks.planning.audit import audit
+from headworks.planning.case import Case, limit_years
+from headworks.planning.formulation import typical_volume
+from headworks.planning.prices import NOT_REACHED, marginal_costs
+from headworks.planning.results import Breach, PlanResult
+from headworks.planning.solving import Solved
+from headworks.planning.tables import plan_tables
+from headworks.wording import listing
+
+_MOST_BREACHES = 8  # that get a warning of their own
+
+
+def heading(case: Case) -> dict[str, Any]:
+    """The fields that every result about a system starts with."""
+    system = case.system
+    return {
+        "name": system.name,
+        "months": list(system.horizon),
+        "closed_months": system.horizon[: case.past.closed],
+        "currency": system.currency,
+        "volume_unit": system.volume_unit,
+        "price_unit": system.price_unit,
+        "objective": system.objective,
+        "marginal_unit": f"{'kWh' if system.objective == 'energy' else system.currency}/{system.price_unit}",
+    }
+
+
+def report(solved: Solved, control: Control, *, priced: bool = True) -> PlanResult:
+    case, optimum = solved.formulation.case, solved.outcome.optimum
+    warnings = [*case.warnings, *_part_year(case)]
+    if optimum is None:
+        control.report(0.6, "Finding out why there is no plan")
+        if solved.status == "not_found":
+            warnings.append(
+                "No plan was found that fits the main's and reservoirs' curves, though one may exist."
+            )
+        return PlanResult(
+            status=solved.status, warnings=warnings, conflicts=solved.find_conflicts(), **heading(case)
+        )
+
+    plan = PlanResult.model_construct(
+        status=solved.status, warnings=warnings, **heading(case), **plan_tables(solved)
+    )
+    checked = audit(case.system, plan)
+    if checked.faults:
+        raise SolverError(f"The plan failed its audit, so it is withheld: {listing(checked.faults, most=3)}.")
+    plan.head_error, plan.loss_error = checked.head_error, checked.loss_error
+    plan.breaches = [breach for breach in plan.breaches if _is_noticeable(case, breach)]
+    warnings += _breach_warnings(plan.breaches)
+    if not checked.on_the_curves:
+        plan.status = "not_found"
+        warnings.append(
+            f"The plan did not settle, so do not run it: its heads are up to {checked.head_error or 0:.2f} m "
+            f"and its reservoir losses up to {checked.loss_error or 0:.1%} off the true curves."
+        )
+        plan.conflicts = solved.find_conflicts()
+    elif not solved.outcome.settled:
+        plan.status = "feasible"
+        warnings.append(
+            "The plan fits the true curves, but did not settle: a slightly cheaper one may exist."
+        )
+    if priced and plan.status != "not_found":
+        control.report(0.6, "Working out marginal costs")
+        plan.marginal_costs = marginal_costs(solved.formulation, optimum, control)
+        if late := sum(NOT_REACHED in (row["note"] or "") for row in plan.marginal_costs):
+            warnings.append(f"{late} marginal costs were not worked out both ways in the time allowed.")
+    return plan
+
+
+def _is_noticeable(case: Case, breach: Breach) -> bool:
+    """Anything less is a meter's rounding."""
+    least = {"m": 0.1, "months": 1e-4}.get(breach["unit"]) or 1e-5 * typical_volume(case.system)
+    return abs(breach["change"]) > least
+
+
+def _breach_warnings(breaches: list[Breach]) -> list[str]:
+    misfits = [breach for breach in breaches if breach["field"] == "head balance"]
+    limits = sorted(
+        (b for b in breaches if b not in misfits), key=lambda breach: breach["months"][-1], reverse=True
+    )
+    warnings = [breach["message"] for breach in limits[:_MOST_BREACHES]]
+    if len(limits) > _MOST_BREACHES:
+        warnings.append(f"{len(limits) - _MOST_BREACHES} more limits were passed: see the table of breaches.")
+    if misfits:
+        worst = max(misfits, key=lambda breach: abs(breach["change"]))
+        warnings.append(f"{worst['message']} Heads and pumping energy in closed months are the nearest fit.")
+    return warnings
+
+
+def _part_year(case: Case) -> list[str]:
+    system = case.system
+    year, share = limit_years(system)[-1]
+    limits = [limit for source in system.sources for limit in (source.annual_min, source.annual_max)]
+    limits += [limit for cell in system.aquifers for limit in (cell.net_min, cell.net_max)]
+    limits += [limit for group in system.aquifer_groups for limit in (group.net_min, group.net_max)]
+    if len(year) == 12 or not (any(limits) or any(rule.per == "year" for rule in system.rules)):
+        return []
+    part = months.describe(system.horizon[year[0] :])
+    return [f"{part} is only part of a year, so it gets {share:.1%} of each annual limit, by its days."]

@@ -1,0 +1,35 @@
+"""The monthly plan."""
+
+from collections.abc import Sequence
+
+from headworks.control import Control
+from headworks.planning.preparation import prepare
+from headworks.planning.records import Record
+from headworks.planning.report import report
+from headworks.planning.results import PlanResult
+from headworks.planning.schema import System
+from headworks.planning.solving import solve_case
+from headworks.solver.basis import Basis
+
+
+def plan(
+    system: System,
+    *,
+    actuals: Sequence[Record] | None = None,
+    forecast: Sequence[Record] | None = None,
+    approved: PlanResult | None = None,
+    basis: Basis | None = None,
+    control: Control | None = None,
+) -> PlanResult:
+    """The best plan for the open months, with the closed ones as they ran.
+
+    Among equally good plans it is the one nearest to `approved`. The solve starts from `basis`, and
+    leaves its own end there.
+    """
+    control = control or Control()
+    control.report(0.02, "Building the model")
+    case = prepare(system, actuals, forecast, approved, control)
+    control.report(0.15, "Solving")
+    result = report(solve_case(case, control, basis), control)
+    control.report(1.0, "Done")
+    return result

@@ -1,0 +1,167 @@
+"""Solving a case, with its closed months held as they ran."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from headworks.control import Control
+from headworks.planning import months
+from headworks.planning.case import Case
+from headworks.planning.conflicts import Mends, find_conflicts, given, least_give, with_give
+from headworks.planning.formulation import Formulation, formulate
+from headworks.planning.limits import Limit, limits_of, widened, without
+from headworks.planning.results import Conflict, Status
+from headworks.solver.basis import Basis
+from headworks.solver.curves import Outcome
+from headworks.solver.elastic import Elastic
+from headworks.solver.highs import AT_LOWER, BASIC, Statuses
+from headworks.solver.program import Program, Vector
+from headworks.solver.ranks import Ranking
+
+_MOST_TRIES = 30  # at sparing a limit; each is a solve
+
+
+@dataclass(frozen=True)
+class Solved:
+    formulation: Formulation
+    """What was solved in the end, to be solved again with changes."""
+    outcome: Outcome
+    breaches: Mends = field(default_factory=dict)
+    """Limits of the case's own formulation that had to give."""
+    elastic: Elastic | None = None
+    find_conflicts: Callable[[], list[Conflict]] = list
+
+    @property
+    def status(self) -> Status:
+        if self.outcome.optimum is None:
+            return "infeasible" if self.outcome.proved else "not_found"
+        if not self.outcome.settled:
+            return "not_found"
+        return "optimal" if self.outcome.proved else "feasible"
+
+    @property
+    def values(self) -> Vector:
+        assert self.outcome.optimum is not None
+        values = self.outcome.optimum.values
+        return self.elastic.folded(values) if self.elastic else values
+
+
+def solve_case(case: Case, control: Control, basis: Basis | None = None) -> Solved:
+    return solve_as_ran(formulate(case), control, basis)
+
+
+def solve_as_ran(formulation: Formulation, control: Control, basis: Basis | None = None) -> Solved:
+    if not formulation.case.past.closed:
+        return solve_freely(formulation, control, basis)
+    closed, ran = formulation.case.past.closed, _as_ran(formulation)
+    limits = list(limits_of(formulation.program))
+    broken = {
+        limit: past
+        for limit in limits
+        if limit.entry in ran and (past := limit.side * (ran[limit.entry] - limit.bound)) > 0
+    }
+    fixed = formulation.with_program(formulation.program.with_bounds((e, v, v) for e, v in ran.items()))
+    # Metered flows never quite fit the main's curves, so with those there is no use in trying them rigid.
+    if not formulation.program.family("head"):
+        solved = solve_freely(fixed, control, basis)
+        if solved.outcome.optimum:
+            return replace(solved, breaches=broken)
+
+    history = [limit for limit in limits if limit.last < closed and limit.entry not in ran]
+    carried = [limit for limit in limits if limit.last >= closed and limit.kind.carried]
+    carried = [limit for limit in carried if limit.family != "rule" or limit.first < closed]
+
+    def conflicts_without(lifted: list[Limit]) -> Callable[[], list[Conflict]]:
+        return lambda: find_conflicts(fixed.with_program(without(fixed.program, lifted)), control)
+
+    unreachable = _out_of_reach(fixed, history, carried, control)
+    if unreachable is None:
+        outcome = replace(fixed, program=without(fixed.program, history + carried)).solve(control)
+        return Solved(
+            fixed, Outcome(None, outcome.proved), find_conflicts=conflicts_without(history + carried)
+        )
+    if unreachable and not _some_past_allows(formulation.case, control):
+        return Solved(fixed, Outcome(None, proved=True), find_conflicts=conflicts_without(history))
+    elastic, soft = with_give(fixed, history + unreachable)
+    solved = solve_freely(soft, control, basis)
+    if solved.outcome.optimum is None:
+        return replace(solved, find_conflicts=conflicts_without(history + carried))
+    breaches = broken | given(elastic, solved.outcome.optimum, history + unreachable)
+    return replace(solved, breaches=breaches, elastic=elastic)
+
+
+def solve_in_hindsight(formulation: Formulation, as_ran: Solved, control: Control) -> Solved:
+    """Closed months are free again, but for what was consumed and lost. A limit that gave may give as far."""
+    return solve_freely(formulation.with_program(widened(formulation.program, as_ran.breaches)), control)
+
+
+def solve_freely(formulation: Formulation, control: Control, basis: Basis | None = None) -> Solved:
+    outcome = formulation.solve(control, _start(formulation, basis) if basis and basis.statuses else None)
+    if basis and outcome.optimum:
+        statuses = outcome.optimum.first_basis.tolist()
+        basis.statuses = {name: statuses[entry] for entry, name in _names(formulation).items()}
+        basis.iterations = outcome.optimum.iterations
+    return Solved(formulation, outcome, find_conflicts=lambda: find_conflicts(formulation, control))
+
+
+def _as_ran(formulation: Formulation) -> dict[int, float]:
+    volumes = formulation.case.past.volumes
+    return {
+        entry: volumes[slot]
+        for family in ("flow", "draw", "storage")
+        for slot, entry in formulation.program.family(family).items()
+        if slot in volumes
+    }
+
+
+def _out_of_reach(
+    fixed: Formulation, history: list[Limit], carried: list[Limit], control: Control
+) -> list[Limit] | None:
+    """As few of the carried limits as have to give, so that none is broken to come nearer to another."""
+    program = without(fixed.program, history)
+    lifted = replace(fixed, program=program, ranking=Ranking(fixed.ranking.goals))
+
+    def must_give(limits: list[Limit]) -> Mends | None:
+        elastic, optimum = least_give(lifted, limits, control)
+        return given(elastic, optimum, limits) if optimum else None
+
+    gave = must_give(carried)
+    if gave is None:
+        return None
+    needed = sorted(gave, key=gave.__getitem__)
+    for limit in needed[:_MOST_TRIES] if len(needed) > 1 else []:
+        rest = [other for other in needed if other != limit]
+        if must_give(rest) is not None:
+            needed = rest
+    return needed
+
+
+def _some_past_allows(case: Case, control: Control) -> bool:
+    """Whether the limits could hold had the closed months gone otherwise: if not, they are not to blame."""
+    afresh = formulate(Case(case.system)).without_ties()
+    early = [
+        limit
+        for limit in limits_of(afresh.program)
+        if limit.last < case.past.closed and not limit.kind.carried
+    ]
+    outcome = afresh.with_program(without(afresh.program, early)).solve(control)
+    return outcome.optimum is not None or not outcome.proved
+
+
+def _names(formulation: Formulation) -> dict[int, str]:
+    """By calendar month, which a rolling horizon does not renumber."""
+    origin = months.between("2000-01", formulation.case.system.start)
+    return {
+        entry: f"{family}|{index[0]}|{index[1] + origin if len(index) > 1 else ''}|{index[2:]}"
+        for entry, (family, index) in formulation.program.keys.items()
+    }
+
+
+def _start(formulation: Formulation, basis: Basis) -> Statuses:
+    program: Program = formulation.program
+    statuses = np.full(len(program.lower), BASIC, dtype=np.int8)
+    statuses[: program.columns] = AT_LOWER
+    for entry, name in _names(formulation).items():
+        statuses[entry] = basis.statuses.get(name, statuses[entry])
+    return statuses

@@ -1,0 +1,293 @@
+"""From the solver's values to a plan's tables."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from headworks.planning import months, results
+from headworks.planning.case import Slot, limit_years
+from headworks.planning.hydraulics import flow_conditions, friction_curve, hourly_rates
+from headworks.planning.limits import Limit
+from headworks.planning.reservoir_curves import level_curve
+from headworks.planning.solving import Solved
+from headworks.planning.topology import main_links
+from headworks.wording import figure
+
+
+class Reading:
+    """A solution by asset and month."""
+
+    def __init__(self, solved: Solved) -> None:
+        self.case, self.system = solved.formulation.case, solved.formulation.case.system
+        self.program = program = solved.formulation.program
+        self.horizon = self.system.horizon
+        values = solved.values[: program.columns]
+        values = np.where(np.abs(values) < 1e-11 * program.scale[: program.columns], 0.0, values)
+        self._values: list[float] = values.tolist()
+        self._costs: list[float] = (program.objectives["cost"] * values + 0.0).tolist()
+        self._energy: list[float] = (program.objectives["energy"] * values + 0.0).tolist()
+
+    def values(self, family: str) -> dict[Any, float]:
+        return {index: self._values[entry] for index, entry in self.program.family(family).items()}
+
+    def summed(self, *families: str) -> dict[Slot, float]:
+        return self._by_slot(self._values, families)
+
+    def costs(self, *families: str) -> dict[Slot, float]:
+        return self._by_slot(self._costs, families)
+
+    def energy(self, *families: str) -> dict[Slot, float]:
+        return self._by_slot(self._energy, families)
+
+    def energy_of(self, entry: int) -> float:
+        return self._energy[entry]
+
+    def origin(self, slot: Slot) -> results.Origin:
+        return self.case.past.origins.get(slot, "planned")
+
+    def _by_slot(self, amounts: list[float], families: tuple[str, ...]) -> dict[Slot, float]:
+        sums: dict[Slot, float] = defaultdict(float)
+        for family in families:
+            for index, entry in self.program.family(family).items():
+                sums[index[:2]] += amounts[entry]
+        return sums
+
+
+def plan_tables(solved: Solved) -> dict[str, Any]:
+    """The fields of a `PlanResult` that a solution fills, marginal costs apart."""
+    reading = Reading(solved)
+    flows, supply, deliveries = list(_flows(reading)), list(_supply(reading)), list(_deliveries(reading))
+    storage = list(_storage(reading))
+    spending: list[Any] = [*flows, *supply, *deliveries, *storage]
+    return {
+        "total_cost": sum(row["cost"] for row in spending),
+        "total_energy_kwh": sum(row.get("energy_kwh", 0.0) for row in spending),
+        "total_shortage": sum((row["shortage"] for row in deliveries), 0.0),
+        "flows": flows,
+        "supply": supply,
+        "deliveries": deliveries,
+        "storage": storage,
+        "annual_use": list(_annual_use(reading)),
+        "aquifer_levels": list(_aquifer_levels(reading)),
+        "heads": list(_heads(reading)),
+        "main_flows": list(_main_flows(reading)),
+        "pump_operation": list(_pump_operation(reading)),
+        "unaccounted": [
+            results.Unaccounted(node=node, month=reading.horizon[t], volume=volume)
+            for (node, t), volume in reading.case.past.unaccounted.items()
+        ],
+        "metered_energy": list(_metered_energy(reading, flows, supply)),
+        "breaches": [_breach(reading, limit, amount) for limit, amount in solved.breaches.items()],
+    }
+
+
+def _flows(reading: Reading) -> Iterator[results.Flow]:
+    costs, energy = reading.costs("flow", "tier", "pump_share"), reading.energy("flow", "pump_share")
+    for station in reading.system.pump_stations:
+        for t in range(reading.system.months):
+            costs[station.link, t] += costs[station.id, t]
+            energy[station.link, t] += energy[station.id, t]
+    for slot, volume in reading.values("flow").items():
+        yield results.Flow(
+            link=slot[0],
+            month=reading.horizon[slot[1]],
+            volume=volume,
+            energy_kwh=energy[slot],
+            cost=costs[slot],
+            origin=reading.origin(slot),
+        )
+
+
+def _supply(reading: Reading) -> Iterator[results.Supply]:
+    costs, energy, flow = reading.costs("draw"), reading.energy("draw"), reading.values("flow")
+    for (name, t), volume in reading.values("draw").items():
+        yield results.Supply(
+            source=name,
+            kind="source",
+            month=reading.horizon[t],
+            volume=volume,
+            recharge=0.0,
+            energy_kwh=energy[name, t],
+            cost=costs[name, t],
+        )
+    cells = {cell.id for cell in reading.system.aquifers}
+    pumped: dict[Slot, float] = defaultdict(float)
+    recharged: dict[Slot, float] = defaultdict(float)
+    for link in reading.system.links:
+        if link.from_ in cells or link.to in cells:
+            for t, loss in enumerate(reading.system.series(link.loss)):
+                pumped[link.from_, t] += flow[link.id, t]
+                recharged[link.to, t] += flow[link.id, t] * (1 - loss)
+    for name, t in reading.program.family("net_pumpage"):
+        yield results.Supply(
+            source=name,
+            kind="aquifer",
+            month=reading.horizon[t],
+            volume=pumped[name, t],
+            recharge=recharged[name, t],
+            energy_kwh=0.0,
+            cost=0.0,
+        )
+
+
+def _deliveries(reading: Reading) -> Iterator[results.Delivery]:
+    shortage, costs = reading.summed("shortage"), reading.costs("shortage")
+    demand_rows = reading.program.family("demand")
+    for slot, supplied in reading.values("supplied").items():
+        yield results.Delivery(
+            demand=slot[0],
+            month=reading.horizon[slot[1]],
+            required=float(reading.program.upper[demand_rows[slot]]),
+            supplied=supplied,
+            shortage=shortage[slot],
+            cost=costs[slot],
+            origin=reading.origin(slot),
+        )
+
+
+def _storage(reading: Reading) -> Iterator[results.Storage]:
+    stored, evaporated, costs = reading.values("storage"), reading.summed("evaporated"), reading.costs("tier")
+    for reservoir in reading.system.reservoirs:
+        opening, level = reservoir.initial, level_curve(reservoir)
+        for t, loss in enumerate(reading.system.series(reservoir.loss)):
+            slot = reservoir.id, t
+            yield results.Storage(
+                reservoir=reservoir.id,
+                month=reading.horizon[t],
+                volume=stored[slot],
+                loss=loss * opening + evaporated[slot],
+                level=level((opening + stored[slot]) / 2)[0] if level else None,
+                cost=costs[slot],
+                origin=reading.origin(slot),
+            )
+            opening = stored[slot]
+
+
+def _annual_use(reading: Reading) -> Iterator[results.AnnualUse]:
+    system, used = reading.system, reading.summed("draw", "net_pumpage")
+    limited = [(source.id, [source.id], source.annual_min, source.annual_max) for source in system.sources]
+    limited += [(cell.id, [cell.id], cell.net_min, cell.net_max) for cell in system.aquifers]
+    limited += [
+        (
+            group.id,
+            [cell.id for cell in system.aquifers if cell.group == group.id],
+            group.net_min,
+            group.net_max,
+        )
+        for group in system.aquifer_groups
+    ]
+    for name, members, least, most in limited:
+        for year, share in limit_years(system) if (least, most) != (None, None) else []:
+            by_month = [sum(used[member, t] for member in members) for t in year]
+            yield results.AnnualUse(
+                id=name,
+                first_month=reading.horizon[year[0]],
+                last_month=reading.horizon[year[-1]],
+                min=None if least is None else least * share,
+                max=None if most is None else most * share,
+                to_date=sum(by_month[: max(0, reading.case.past.closed - year[0])], 0.0),
+                projected=sum(by_month, 0.0),
+            )
+
+
+def _aquifer_levels(reading: Reading) -> Iterator[results.AquiferLevel]:
+    net, years = reading.values("net_pumpage"), sum(share for _, share in limit_years(reading.system))
+    for cell in reading.system.aquifers:
+        if cell.initial_level is not None and cell.volume_per_metre:
+            gain = cell.natural_recharge * years - sum(net[cell.id, t] for t in range(reading.system.months))
+            yield results.AquiferLevel(
+                aquifer=cell.id,
+                initial_level=cell.initial_level,
+                final_level=cell.initial_level + gain / cell.volume_per_metre,
+                target_level=cell.target_level,
+            )
+
+
+def _heads(reading: Reading) -> Iterator[results.Head]:
+    conditions = flow_conditions(reading.system)
+    for (node, t, c), head in reading.values("head").items():
+        yield results.Head(node=node, month=reading.horizon[t], condition=conditions[c].id, head=head)
+
+
+def _main_flows(reading: Reading) -> Iterator[results.MainFlow]:
+    conditions, rates = flow_conditions(reading.system), hourly_rates(reading.system)
+    mains = {main.link.id: main for main in main_links(reading.system)}
+    drops, shares = reading.values("drop"), reading.values("pump_share")
+    for (link, t, c), volume in reading.values("main_flow").items():
+        main, station = mains[link], mains[link].station
+        friction = friction_curve(main.section, rates[t])(volume)[0] if main.section else 0.0
+        lifts = (
+            [point.head * shares[station.id, t, c, k] for k, point in enumerate(station.points)]
+            if station
+            else []
+        )
+        yield results.MainFlow(
+            link=link,
+            month=reading.horizon[t],
+            condition=conditions[c].id,
+            flow_m3h=volume * rates[t],
+            friction=friction,
+            pumped=sum(lifts, 0.0),
+            throttled=max(0.0, drops.get((link, t, c), 0.0) - friction) if main.throttled else 0.0,
+        )
+
+
+def _pump_operation(reading: Reading) -> Iterator[results.PumpOperation]:
+    system, shares = reading.system, reading.values("pump_share")
+    entries = reading.program.family("pump_share")
+    for station in system.pump_stations:
+        for t, hours in enumerate(system.series(system.available_hours)):
+            for c, condition in enumerate(flow_conditions(system)):
+                totals: dict[str, np.ndarray] = defaultdict(lambda: np.zeros(4))
+                for k, point in enumerate(station.points):
+                    share, kwh = shares[station.id, t, c, k], reading.energy_of(entries[station.id, t, c, k])
+                    totals[point.configuration] += [share, share * point.flow, share * point.head, kwh]
+                totals["shut down"] += [max(0.0, 1 - sum(total[0] for total in totals.values())), 0, 0, 0]
+                for configuration, total in totals.items():
+                    share, flow, head, kwh = total.tolist()
+                    if share > 1e-12:
+                        yield results.PumpOperation(
+                            station=station.id,
+                            month=reading.horizon[t],
+                            condition=condition.id,
+                            configuration=configuration,
+                            share=share * condition.share,
+                            hours=share * condition.share * hours,
+                            flow_m3h=flow / share,
+                            head=head / share,
+                            energy_kwh=kwh,
+                        )
+
+
+def _metered_energy(
+    reading: Reading, flows: list[results.Flow], supply: list[results.Supply]
+) -> Iterator[results.MeteredEnergy]:
+    if not reading.case.past.metered_kwh:
+        return
+    modelled = {(row["link"], row["month"]): row["energy_kwh"] for row in flows}
+    modelled |= {(row["source"], row["month"]): row["energy_kwh"] for row in supply}
+    prices = reading.system.series(reading.system.energy_price)
+    for (name, t), kwh in reading.case.past.metered_kwh.items():
+        month = reading.horizon[t]
+        yield results.MeteredEnergy(
+            id=name,
+            month=month,
+            metered_kwh=kwh,
+            modelled_kwh=modelled[name, month],
+            cost=(kwh - modelled[name, month]) * prices[t],
+        )
+
+
+def _breach(reading: Reading, limit: Limit, amount: float) -> results.Breach:
+    relaxed = limit.relaxed(reading.system, amount)
+    named = f"the {limit.field} of {limit.id}" + (f" ({figure(limit.bound)})" if limit.kind.stated else "")
+    by, when = f"{figure(amount)} {relaxed['unit']}", months.describe(relaxed["months"])
+    if limit.family == "head_balance":
+        message = f"The metered flows of {when} miss the curves of {limit.id} by {by} of head."
+    elif limit.last < reading.case.past.closed:
+        message = f"Operation went past {named} by {by} in {when}."
+    else:
+        message = f"The closed months put {named} out of reach in {when}. The plan comes within {by} of it."
+    return results.Breach(**relaxed, message=message)

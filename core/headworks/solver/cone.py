@@ -1,0 +1,126 @@
+"""Exact one-sided rates of change at an optimum.
+
+A dual is only one of the slopes at a kink. The true slope on each side is the least cost of a *direction*
+that makes the change and breaks no bound that the optimum touches: a linear program with the same matrix
+and basis, whose bounds are all 0 or absent. It needs no step size.
+"""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from headworks.control import Control
+from headworks.errors import SolverError
+from headworks.solver.highs import Lp, Unbounded
+from headworks.solver.program import Vector
+from headworks.solver.ranks import Optimum, Ranking, optimise
+
+Shift = tuple[int, float, float]  # an entry, and the rates at which its lower and upper bounds move
+_TOUCHING = 1e-6  # of an entry's typical size
+
+
+@dataclass(frozen=True)
+class Move:
+    rate: float
+    """Of the last goal."""
+    direction: Vector
+    duals: Vector
+
+
+def touching(optimum: Optimum) -> tuple[np.ndarray, np.ndarray]:
+    """Which entries are at their lower bound, and which at their upper."""
+    program, values = optimum.program, optimum.values
+    near = _TOUCHING * program.scale
+    return values - program.lower <= near, program.upper - values <= near
+
+
+class Cone:
+    """`unbound` names columns whose bounds only serve to break ties."""
+
+    def __init__(self, optimum: Optimum, control: Control, unbound: Sequence[int] = ()) -> None:
+        at_lower, at_upper = touching(optimum)
+        for dual in optimum.duals:  # Rounding must not free an entry that it pays to move.
+            at_lower, at_upper = at_lower | (dual > 0) & ~at_upper, at_upper | (dual < 0) & ~at_lower
+        at_lower[list(unbound)] = at_upper[list(unbound)] = False
+        self._control, self._goals = control, Ranking(optimum.ranking.goals)
+        self._cone = replace(
+            optimum.program,
+            lower=np.where(at_lower, 0.0, -np.inf),
+            upper=np.where(at_upper, 0.0, np.inf),
+            objectives=optimum.local_costs or optimum.program.objectives,
+            integers=optimum.program.integers[:0],
+        )
+        self._first_basis = optimum.first_basis
+        self._costs = self._cone.objectives[self._goals.goals[-1]]
+        self._padded_costs = np.concatenate([self._costs, np.zeros(self._cone.matrix.shape[0])])
+        # A direction that leaves alone what the earlier goals hold is best for them too.
+        self._held = np.zeros(len(at_lower), dtype=bool)
+        for dual in optimum.duals[:-1]:
+            self._held |= dual != 0
+        self._lower = np.where(self._held, 0.0, self._cone.lower)
+        self._upper = np.where(self._held, 0.0, self._cone.upper)
+        self._lp = Lp(
+            replace(self._cone, lower=self._lower, upper=self._upper), control, optimum.priced_basis
+        )
+        self._solve()
+        self._basic: np.ndarray | None = None
+
+    def quick_rates(self, row: int) -> tuple[float | None, float | None]:
+        """The rates for raising and for lowering an equality row, where the basis alone gives them."""
+        if self._basic is None:
+            self._solve()
+            self._basic = self._lp.basic_entries()
+        entries, moves = self._lp.response(row, self._basic)
+        if row in entries:
+            return None, None
+        rate = float(self._padded_costs[entries] @ moves)
+        no_fall, no_rise = self._lower[entries] == 0, self._upper[entries] == 0
+        up = not np.any(np.where(moves > 0, no_rise, no_fall))
+        down = not np.any(np.where(moves > 0, no_fall, no_rise))
+        return rate if up else None, -rate if down else None
+
+    def rate(self, shifts: Iterable[Shift]) -> float | None:
+        """None where the bounds cannot move that way at all."""
+        move = self._move(list(shifts), whole=False)
+        return None if move is None else move.rate
+
+    def move(self, shifts: Iterable[Shift]) -> Move | None:
+        return self._move(list(shifts), whole=True)
+
+    def _move(self, shifts: list[Shift], whole: bool) -> Move | None:
+        entries = np.array([entry for entry, _, _ in shifts], dtype=np.int64)
+        step = self._cone.scale[entries].min()  # A whole unit may be far under the solver's tolerance.
+        lower = self._cone.lower[entries] + step * np.array([rate for _, rate, _ in shifts])
+        upper = self._cone.upper[entries] + step * np.array([rate for _, _, rate in shifts])
+        self._basic = None
+        equalities = self._cone.lower[entries] == self._cone.upper[entries]
+        if not np.any(self._held[entries] & ~(equalities & (lower == upper))):
+            self._lp.set_bounds(entries, lower, upper)
+            try:
+                if self._solve():
+                    empty = np.empty(0)
+                    vectors = (self._lp.values() / step, self._lp.duals()) if whole else (empty, empty)
+                    return Move(self._lp.objective / step, *vectors)
+            finally:
+                self._lp.set_bounds(entries, self._lower[entries], self._upper[entries])
+        if not self._held.any():
+            return None
+        shifted = self._cone.with_bounds(zip(entries, lower, upper, strict=True))
+        try:
+            best = optimise(shifted, self._goals, self._control, self._first_basis)
+        except Unbounded:
+            raise _unsound() from None
+        if best is None:
+            return None
+        return Move(best.value_of(self._goals.goals[-1]) / step, best.values / step, best.duals[-1])
+
+    def _solve(self) -> bool:
+        try:
+            return self._lp.minimise(self._costs)
+        except Unbounded:
+            raise _unsound() from None
+
+
+def _unsound() -> SolverError:
+    return SolverError("The solver's answer is not accurate enough to read marginal costs from.")

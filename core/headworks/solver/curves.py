@@ -1,0 +1,200 @@
+"""Programs in which some columns are curved functions of others, solved as a series of linear ones.
+
+First the curves are relaxed: convex ones become tangent cuts and the rest are left out. That is exact where
+every curve is an inequality, and it is the only proof of infeasibility. Curves that must hold with equality
+are then replaced by their tangents, again and again, within move limits that shrink as a column swings.
+"""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy import sparse
+
+from headworks.control import Control
+from headworks.solver.elastic import Soft, soften
+from headworks.solver.highs import BASIC, Statuses
+from headworks.solver.program import Indices, Program, Vector
+from headworks.solver.ranks import Optimum, Ranking, optimise
+
+ROUNDS = 150
+_GAIN = 1e-8  # settled once the move limits withhold no more than this share of a goal
+
+
+@dataclass(frozen=True)
+class Curve:
+    """y = f(x), or y ≥ f(x) where `at_least`, which needs f `convex`. x and y are columns."""
+
+    x: int
+    y: int
+    at: Callable[[float], tuple[float, float]]
+    """f and its slope."""
+    span: float
+    """The size of the range that x usually takes."""
+    tolerance: Callable[[float], float]
+    """The error in y that can be let stand, given f."""
+    convex: bool = False
+    at_least: bool = False
+
+
+@dataclass(frozen=True)
+class Outcome:
+    optimum: Optimum | None
+    """Its program holds the last tangents, so prices read from it are local."""
+    proved: bool
+    """Whether the optimum is the best, or its absence certain."""
+    settled: bool = True
+
+
+_Tangent = tuple[Curve, float]
+
+
+def settle(
+    program: Program,
+    ranking: Ranking,
+    curves: Sequence[Curve],
+    control: Control,
+    basis: Statuses | None = None,
+) -> Outcome:
+    if not curves:
+        return Outcome(optimise(program, ranking, control, basis), proved=True)
+    exact = all(curve.at_least for curve in curves)
+    convex = [curve for curve in curves if curve.convex]
+    cuts = [(curve, curve.span * share) for curve in convex for share in (0.0, 0.5, 1.0)]
+    for _ in range(ROUNDS):
+        relaxed = _with_tangents(program, [], cuts)
+        optimum = optimise(
+            relaxed, ranking if exact else Ranking(ranking.goals), control, _fit(basis, relaxed)
+        )
+        if optimum is None:
+            return Outcome(None, proved=True)
+        basis = optimum.first_basis
+        fresh = _cuts_at(optimum.values, convex, slack=1.0 if exact else 1000.0)
+        if not fresh:
+            break
+        cuts += fresh
+    if exact:
+        return Outcome(optimum, proved=not fresh, settled=not fresh)
+    assert optimum is not None
+    return _relinearise(program, ranking, curves, control, optimum, [cut for cut in cuts if cut[0].at_least])
+
+
+def _relinearise(
+    program: Program,
+    ranking: Ranking,
+    curves: Sequence[Curve],
+    control: Control,
+    start: Optimum,
+    cuts: list[_Tangent],
+) -> Outcome:
+    equal = [curve for curve in curves if not curve.at_least]
+    one_sided = [curve for curve in curves if curve.at_least]
+    moving, first = np.unique([curve.x for curve in equal], return_index=True)
+    spans = np.array([equal[position].span for position in first])
+    radius, last_step = spans.copy(), np.zeros(len(moving))
+    values, basis = start.values, start.first_basis[: len(program.lower)]
+    best: Optimum | None = None
+    latest: Optimum | None = None
+    stuck = 0
+    for round_ in range(ROUNDS):
+        centre = np.clip(values[moving], program.lower[moving], program.upper[moving])
+        linear = _with_tangents(program, [(curve, values[curve.x]) for curve in equal], cuts)
+        lower = np.maximum(program.lower[moving], centre - radius)
+        upper = np.minimum(program.upper[moving], centre + radius)
+        limited = linear.with_bounds(zip(moving, lower, upper, strict=True))
+        optimum = optimise(limited, ranking, control, _fit(basis, limited))
+        if optimum is None:
+            values = _nearest_to_tangents(limited, len(program.lower), ranking, control)
+            stuck += 1
+        else:
+            values, basis = optimum.values, optimum.first_basis
+        step = values[moving] - centre
+        fresh = _cuts_at(values, one_sided)
+        cuts += fresh
+        if optimum is not None:
+            latest, withheld = _without_move_limits(optimum, linear, moving, radius)
+            if not fresh and not any(abs(_miss(values, curve)) > 1 for curve in equal):
+                if withheld <= _GAIN:
+                    return Outcome(latest, proved=False)
+                best = latest
+        elif stuck > 40 or np.all(np.abs(step) <= 1e-9 * spans):
+            break
+        swung = step * last_step < 0
+        pressed = (step * last_step > 0) & (np.abs(step) > 0.99 * radius)
+        radius = np.where(swung, np.minimum(radius, np.maximum(np.abs(step), radius / 4)) / 2, radius)
+        growth = 1.5 if round_ < ROUNDS / 2 else 0.8  # Late on, settling matters more than the last gain.
+        radius = np.clip(np.where(pressed, radius * growth, radius), 1e-7 * spans, spans)
+        last_step = np.where(np.abs(step) > 1e-9 * spans, step, last_step)
+    return Outcome(best or latest, proved=False, settled=best is not None)
+
+
+def _miss(values: Vector, curve: Curve) -> float:
+    """How far y is below the curve, in tolerances."""
+    true = curve.at(values[curve.x])[0]
+    return float(true - values[curve.y]) / curve.tolerance(true)
+
+
+def _cuts_at(values: Vector, curves: Sequence[Curve], slack: float = 1.0) -> list[_Tangent]:
+    return [(curve, values[curve.x]) for curve in curves if _miss(values, curve) > slack]
+
+
+def _with_tangents(program: Program, equalities: list[_Tangent], cuts: list[_Tangent]) -> Program:
+    """y − f'(a)·x = f(a) − f'(a)·a, or ≥ for a cut."""
+    tangents = equalities + cuts
+    if not tangents:
+        return program
+    points = np.array([point for _, point in tangents])
+    heights, slopes = np.array([curve.at(point) for curve, point in tangents]).T
+    xs, ys = np.array([(curve.x, curve.y) for curve, _ in tangents]).T
+    rows = np.arange(len(tangents))
+    matrix = sparse.csc_array(
+        (np.concatenate([np.ones(len(rows)), -slopes]), (np.tile(rows, 2), np.concatenate([ys, xs]))),
+        shape=(len(rows), program.columns),
+    )
+    lower = heights - slopes * points
+    return program.with_rows(
+        matrix, lower, np.where(rows < len(equalities), lower, np.inf), program.scale[ys]
+    )
+
+
+def _fit(basis: Statuses | None, program: Program) -> Statuses | None:
+    if basis is None:
+        return None
+    return np.concatenate([basis, np.full(len(program.lower) - len(basis), BASIC, dtype=np.int8)])
+
+
+def _nearest_to_tangents(limited: Program, first_tangent: int, ranking: Ranking, control: Control) -> Vector:
+    """Tangents taken far from any solution may allow none, so step to where they are missed least."""
+    rows = range(first_tangent, len(limited.lower))
+    elastic = soften(
+        limited, [Soft(row, side, 1 / limited.scale[row]) for row in rows for side in (-1, 1)], "miss"
+    )
+    optimum = optimise(elastic.program, Ranking(["miss", *ranking.goals]), control)
+    assert optimum is not None, "the point that the tangents were taken at satisfies every other row"
+    return optimum.values  # Curves read only columns, and those keep their places.
+
+
+def _without_move_limits(
+    optimum: Optimum, linear: Program, moving: Indices, radius: Vector
+) -> tuple[Optimum, float]:
+    """The same optimum with no move limit to get into a price, and the share of a goal that they withhold.
+
+    A move limit stands in for curvature. Taking its dual off the column's cost keeps the solution optimal
+    without it, and that dual tends to nothing as the search settles.
+    """
+    limited = optimum.program
+    objectives, duals, withheld = dict(limited.objectives), [], 0.0
+    for name, dual in zip(optimum.ranking.goals, optimum.duals, strict=True):
+        inside = np.where(
+            dual[moving] > 0,
+            limited.lower[moving] > linear.lower[moving],
+            limited.upper[moving] < linear.upper[moving],
+        )
+        held = np.zeros(len(dual))
+        held[moving] = np.where(inside, dual[moving], 0.0)
+        size = np.abs(objectives[name]) @ np.abs(optimum.values[: limited.columns])
+        withheld = max(withheld, float(np.abs(held[moving]) @ radius) / (size or 1.0))
+        objectives[name] = objectives[name] - held[: limited.columns]
+        duals.append(dual - held)
+    freed = limited.with_bounds(zip(moving, linear.lower[moving], linear.upper[moving], strict=True))
+    return replace(optimum, program=freed, duals=duals, local_costs=objectives), withheld

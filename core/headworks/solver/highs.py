@@ -1,0 +1,209 @@
+"""A program held by HiGHS between solves. Everything that goes in or comes out is in the model's units."""
+
+from typing import Any
+
+import highspy
+import numpy as np
+from numpy.typing import NDArray
+from scipy import sparse
+
+from headworks.control import Control
+from headworks.errors import SolverError
+from headworks.solver.program import Indices, Program, Vector, power_of_two
+
+Statuses = NDArray[np.int8]
+AT_LOWER, BASIC, AT_UPPER, FREE = range(4)
+
+_STATUSES = np.array([highspy.HighsBasisStatus(code) for code in range(4)], dtype=object)
+_Ended = highspy.HighsModelStatus
+# Bounds this many times the typical value mostly stand for "no limit", and cost the simplex its digits.
+_HUGE = 3e4
+
+
+class Unbounded(Exception):
+    """The objective falls without end as these columns grow."""
+
+    def __init__(self, columns: list[int]) -> None:
+        self.columns = columns
+
+
+class Lp:
+    """With `whole`, the program's integer columns must be whole numbers, and there are no duals."""
+
+    def __init__(
+        self, program: Program, control: Control, basis: Statuses | None = None, *, whole: bool = False
+    ) -> None:
+        self.program = program
+        self._control = control
+        self._n = n = program.columns
+        self._scale = scale = program.scale
+        self._cost_scale = 1.0
+        self._costs: Vector | None = None
+        self._lower, self._upper = program.lower / scale, program.upper / scale
+        self._loose = not whole and bool(
+            np.any(np.isfinite(self._upper) & (self._upper > _HUGE))
+            or np.any(np.isfinite(self._lower) & (self._lower < -_HUGE))
+        )
+        self._highs: Any = highspy.Highs()  # type: ignore[no-untyped-call]
+        self.set_option("output_flag", False)
+        # Never varied: after a change of `threads`, the next solve in the process ends with no status.
+        self.set_option("threads", 1)
+        self.set_option("mip_rel_gap", 1e-8)
+        self.set_option("small_matrix_value", 1e-12)
+
+        def interrupt(event: Any) -> None:
+            if control.cancelled:
+                event.interrupt()
+
+        for callback in (
+            self._highs.cbSimplexInterrupt,
+            self._highs.cbIpmInterrupt,
+            self._highs.cbMipInterrupt,
+        ):
+            callback.subscribe(interrupt)
+
+        matrix = sparse.csc_array(
+            sparse.diags_array(1 / scale[n:]) @ program.matrix @ sparse.diags_array(scale[:n])
+        )
+        lower, upper = self._passed_bounds(np.arange(len(scale)))
+        kinds = np.zeros(n, dtype=np.int32)
+        kinds[program.integers] = whole
+        shape = (
+            n,
+            matrix.shape[0],
+            matrix.nnz,
+            int(highspy.MatrixFormat.kColwise),
+            int(highspy.ObjSense.kMinimize),
+        )
+        bounds = (lower[:n], upper[:n], lower[n:], upper[n:])
+        arrays = (matrix.indptr.astype(np.int32), matrix.indices.astype(np.int32), matrix.data)
+        _checked(self._highs.passModel(*shape, 0.0, np.zeros(n), *bounds, *arrays, kinds), "the model")
+        if basis is not None:
+            self._set_basis(basis)
+
+    def set_option(self, name: str, value: bool | float | str) -> None:
+        _checked(self._highs.setOptionValue(name, value), f"the option {name}")
+
+    def set_bounds(self, entries: Indices, lower: Vector, upper: Vector) -> None:
+        self._lower[entries], self._upper[entries] = (
+            lower / self._scale[entries],
+            upper / self._scale[entries],
+        )
+        self._pass_bounds(np.sort(entries))
+
+    def minimise(self, costs: Vector) -> bool:
+        """Whether there is a solution. A solve starts from where the one before ended."""
+        if costs is not self._costs:
+            scaled = costs * self._scale[: self._n]
+            sizes = np.abs(scaled[scaled != 0])
+            # The lower quartile, so that a mass of penalties does not push real costs under the tolerance.
+            typical = max(np.quantile(sizes, 0.25), sizes.max() * 1e-9) if len(sizes) else 1.0
+            self._costs, self._cost_scale = costs, power_of_two(typical)
+            columns = np.arange(self._n, dtype=np.int32)
+            _checked(self._highs.changeColsCost(self._n, columns, scaled / self._cost_scale), "the costs")
+        ended = self._run()
+        if self._loose and (ended == _Ended.kUnbounded or (ended == _Ended.kOptimal and self._past_bounds())):
+            self._loose = False
+            self._pass_bounds(np.arange(len(self._scale)))
+            ended = self._run()
+        if ended == _Ended.kUnbounded:
+            _, found, ray = self._highs.getPrimalRay()
+            raise Unbounded(np.flatnonzero(np.abs(ray) > 1e-9).tolist() if found else [])
+        return bool(ended == _Ended.kOptimal)
+
+    @property
+    def objective(self) -> float:
+        return float(self._highs.getObjectiveValue() * self._cost_scale)
+
+    @property
+    def iterations(self) -> int:
+        return int(self._highs.getInfo().simplex_iteration_count)
+
+    def values(self) -> Vector:
+        solution = self._highs.getSolution()
+        values: Vector = np.array(solution.col_value + solution.row_value)
+        return values * self._scale
+
+    def duals(self) -> Vector:
+        """The objective's rate of change with the bound that holds each entry. Noise comes back as 0."""
+        solution = self._highs.getSolution()
+        duals: Vector = np.array(solution.col_dual + solution.row_dual)
+        duals[np.abs(duals) < 2e-8] = 0.0
+        return duals * self._cost_scale / self._scale
+
+    def basis(self) -> Statuses:
+        basis = self._highs.getBasis()
+        codes = np.array([status.value for status in basis.col_status + basis.row_status], dtype=np.int8)
+        return np.where(codes > FREE, AT_LOWER, codes).astype(np.int8)
+
+    def basic_entries(self) -> Indices:
+        """In the order that `response` uses."""
+        status, basic = self._highs.getBasicVariables()
+        _checked(status, "a request for the basis")
+        return np.asarray(np.where(basic >= 0, basic, self._n - 1 - basic), dtype=np.int64)
+
+    def response(self, row: int, basic: Indices) -> tuple[Indices, Vector]:
+        """The basic entries that move, and how far, when a row that is held at a bound rises by 1."""
+        unit = np.zeros(len(basic))
+        unit[row - self._n] = 1.0
+        status, moves = self._highs.getBasisSolve(unit)
+        _checked(status, "a solve with the basis")
+        moved = np.flatnonzero(np.abs(moves) > 1e-11)
+        entries = basic[moved]
+        # HiGHS holds a row as the negative of its value.
+        signs = np.where(entries < self._n, 1.0, -1.0)
+        return entries, signs * moves[moved] * self._scale[entries] / self._scale[row]
+
+    def _run(self) -> Any:
+        answers = (_Ended.kOptimal, _Ended.kInfeasible, _Ended.kUnbounded)
+        for _ in range(2):
+            self._control.check()
+            self.set_option("time_limit", self._highs.getRunTime() + max(self._control.seconds_left, 0.0))
+            self._highs.run()
+            ended = self._highs.getModelStatus()
+            if ended in answers:
+                return ended
+            self._highs.clearSolver()  # A start that went bad is the usual cause.
+        self._control.check()
+        raise SolverError(
+            f'The solver ended with "{self._highs.modelStatusToString(ended)}". '
+            "Look for volumes or costs that are many orders of magnitude apart."
+        )
+
+    def _passed_bounds(self, entries: Indices) -> tuple[Vector, Vector]:
+        lower, upper = self._lower[entries], self._upper[entries]
+        if not self._loose:
+            return lower, upper
+        wide = upper - lower > _HUGE
+        return np.where(wide & (lower < -_HUGE), -np.inf, lower), np.where(
+            wide & (upper > _HUGE), np.inf, upper
+        )
+
+    def _pass_bounds(self, entries: Indices) -> None:
+        for change, part, first in (
+            (self._highs.changeColsBounds, entries[entries < self._n], 0),
+            (self._highs.changeRowsBounds, entries[entries >= self._n], self._n),
+        ):
+            if len(part):
+                _checked(
+                    change(len(part), (part - first).astype(np.int32), *self._passed_bounds(part)), "bounds"
+                )
+
+    def _past_bounds(self) -> bool:
+        scaled = self.values() / self._scale
+        return bool(np.any((scaled > self._upper + 1e-6) | (scaled < self._lower - 1e-6)))
+
+    def _set_basis(self, codes: Statuses) -> None:
+        basis = highspy.HighsBasis()
+        statuses = _STATUSES[codes].tolist()
+        basis.col_status, basis.row_status = statuses[: self._n], statuses[self._n :]
+        basis.valid = True
+        basis.alien = True  # HiGHS then mends one that has the wrong count or is singular.
+        _checked(self._highs.setBasis(basis), "the starting basis")
+        # Devex: steepest-edge weights for a new basis take longer than a warm solve does.
+        self.set_option("simplex_dual_edge_weight_strategy", 1)
+
+
+def _checked(status: Any, what: str) -> None:
+    if status == highspy.HighsStatus.kError:
+        raise SolverError(f"The solver refused {what}. Look for numbers that are far too large or too small.")

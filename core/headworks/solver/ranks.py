@@ -1,0 +1,91 @@
+"""Objectives in order of rank: each chooses only among the solutions that the earlier ones tie."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import sparse
+
+from headworks.control import Control
+from headworks.errors import SolverError
+from headworks.solver.highs import Lp, Statuses
+from headworks.solver.program import Program, Vector, power_of_two
+
+
+@dataclass(frozen=True)
+class Ranking:
+    """Names of a program's objectives. Prices are those of the last of `goals`; `ties` only break ties."""
+
+    goals: Sequence[str]
+    ties: Sequence[str] = ()
+
+
+@dataclass(frozen=True)
+class Optimum:
+    program: Program
+    """The linear program that this solves, with its integer columns fixed."""
+    ranking: Ranking
+    values: Vector
+    duals: list[Vector]
+    """One vector for each goal."""
+    first_basis: Statuses
+    """The basis after the first goal, which is where a similar program should start."""
+    priced_basis: Statuses
+    iterations: int
+    local_costs: dict[str, Vector] | None = None
+    """The objectives to read prices from, where they are not the program's."""
+
+    def value_of(self, objective: str) -> float:
+        return float(self.program.objectives[objective] @ self.values[: self.program.columns])
+
+
+def optimise(
+    program: Program, ranking: Ranking, control: Control, basis: Statuses | None = None
+) -> Optimum | None:
+    """None where the program is infeasible."""
+    if np.any(program.lower > program.upper):
+        return None
+    if np.any(program.lower[program.integers] < program.upper[program.integers]):
+        fixed = _with_integers_chosen(program, ranking, control)
+        if fixed is None:
+            return None
+        program = fixed
+    lp = Lp(program, control, basis)
+    duals, bases, iterations = [], [], 0
+    names = [*ranking.goals, *ranking.ties]
+    for rank, name in enumerate(names):
+        if not lp.minimise(program.objectives[name]):
+            if rank == 0:
+                return None
+            raise SolverError("The solver lost its solution between two ranked objectives.")
+        iterations += lp.iterations if rank < len(ranking.goals) else 0
+        values = lp.values()
+        duals.append(lp.duals())
+        if rank in (0, len(ranking.goals) - 1):
+            bases.append(lp.basis())
+        if rank < len(names) - 1:
+            # Every optimum holds an entry that has a dual at its bound, and that is all that optima share.
+            held = np.flatnonzero(duals[-1])
+            lp.set_bounds(held, values[held], values[held])
+            lp.set_option("simplex_strategy", 4)  # primal, as the solution stays feasible
+    return Optimum(program, ranking, values, duals[: len(ranking.goals)], bases[0], bases[-1], iterations)
+
+
+def _with_integers_chosen(program: Program, ranking: Ranking, control: Control) -> Program | None:
+    """With no duals to go by, each goal is held by a row."""
+    held, chosen = program, None
+    for name in ranking.goals:
+        costs = program.objectives[name]
+        lp = Lp(held, control, whole=True)
+        lp.set_option("mip_feasibility_tolerance", 1e-8)
+        if not lp.minimise(costs):
+            break
+        chosen = np.round(lp.values()[program.integers])
+        size = power_of_two(np.abs(costs * program.scale[: program.columns]).max() or 1.0)
+        most = lp.objective + 1e-9 * abs(lp.objective) + 1e-7 * size
+        held = held.with_rows(
+            sparse.csc_array([costs]), np.array([-np.inf]), np.array([most]), np.array([size])
+        )
+    if chosen is None:
+        return None
+    return program.with_bounds(zip(program.integers, chosen, chosen, strict=True))
