@@ -43,7 +43,8 @@ def suffix_of(name: str) -> str:
     return f".{name.rpartition('.')[2].lower()}" if "." in name else ""
 
 
-def check_nesting(data: Any, name: str) -> None:
+def check_data(data: Any, name: str) -> None:
+    """Refuse what JSON allows, and validation could not cope with."""
     level = [data] if isinstance(data, dict | list) else []
     for _ in range(limits.NESTING):
         level = [
@@ -54,6 +55,11 @@ def check_nesting(data: Any, name: str) -> None:
         ]
     if level:
         raise InputError.at(name, "", TOO_DEEP)
+    try:
+        json.dumps(data, ensure_ascii=False, skipkeys=True, default=str).encode()
+    except UnicodeEncodeError as error:
+        half = ascii(error.object[error.start]).strip("'")
+        raise InputError.at(name, "", f"{half} is only half of a character.") from None
 
 
 def parse_json(text: str, name: str) -> Document:
@@ -86,7 +92,7 @@ def parse_json(text: str, name: str) -> Document:
         raise
     except ValueError:
         raise InputError.at(name, "", "a number has thousands of digits.") from None
-    check_nesting(data, name)
+    check_data(data, name)
     return Document(data, lambda path: locate(path) if (locate := lines()) else "")
 
 

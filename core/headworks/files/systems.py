@@ -6,7 +6,7 @@ from typing import Any
 from pydantic import ValidationError
 
 from headworks.errors import InputError
-from headworks.files.documents import Document, check_nesting, read_document, write_document
+from headworks.files.documents import Document, check_data, read_document, write_document
 from headworks.files.sheets import is_workbook
 from headworks.files.workbooks import read_workbook, write_workbook
 from headworks.planning.schema import TABLES, System
@@ -23,7 +23,7 @@ def read_system(data: bytes, name: str) -> System:
 
 def system_from_document(doc: Any, name: str) -> System:
     """For plain data that is already parsed, such as the body of a request."""
-    check_nesting(doc, name)
+    check_data(doc, name)
     return _validate(Document(doc, lambda path: ""), name)
 
 

@@ -128,6 +128,8 @@ def _syntax_error(error: yaml.YAMLError, text: str, name: str) -> InputError:
         line = text.count("\n", 0, control.start()) + 1 if control else 1
         return InputError.at(name, f"line {line}", "this is not valid YAML: it holds a control character.")
     mark, context = error.problem_mark, error.context_mark
+    if "nesting depth" in str(error.problem):  # The parser looks ahead, and may meet its own limit first.
+        return InputError.at(name, f"line {mark.line + 1}", TOO_DEEP)
     cause = f"this is not valid YAML: {error.problem}"
     if context and context.line != mark.line:
         cause += f", in what starts on line {context.line + 1}"

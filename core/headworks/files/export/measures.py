@@ -42,6 +42,8 @@ def adds_up(table: str) -> bool:
 
 def label(name: str) -> str:
     """`total_energy_kwh` as `Total energy`, for use beside its unit."""
+    if name == "dual":  # The solver's word for it.
+        return "Marginal cost"
     for ending in _BY_ENDING:
         name = name.removesuffix(ending)
     return name.replace("_", " ").replace(".", " ").capitalize()

@@ -51,7 +51,12 @@ def _columns(annotation: Any) -> list[str]:
         hints = {field.alias or name: field.annotation for name, field in row.model_fields.items()}
     else:
         return []
-    return [name for name, hint in hints.items() if not _columns(hint)]
+    return [name for name, hint in hints.items() if not _holds_rows(hint)]
+
+
+def _holds_rows(annotation: Any) -> bool:
+    of_mappings = get_origin(annotation) is list and get_origin(get_args(annotation)[0]) is dict
+    return of_mappings or bool(_columns(annotation))
 
 
 def _flatten(fields: Row, prefix: str, tables: dict[str, list[Row]], parent: Row | None = None) -> Row:

@@ -59,6 +59,7 @@ class TableReader:
             labels = [cell_at(row, column) for column in keys]
             if any(map(self.names.is_total, labels if any(labels) else row)):
                 totals.append(str(number))
+                self._doubt_total(cell_at(row, self.header.columns.get("id")))
             elif self._is_labelled(row) or any(_has_digit(cell_at(row, column)) for column in figures):
                 found += (self._entry(number, row, column) for column in figures)
             else:
@@ -73,6 +74,14 @@ class TableReader:
 
     def _note(self, text: str) -> None:
         self.report.notes.append(text if self.grid.sheet is None else f'Sheet "{self.grid.sheet}": {text}')
+
+    def _doubt_total(self, name: Cell) -> None:
+        warning = f'"{text_of(name)}" was taken for a total, and left out.'
+        doubtful = self.names.is_total(name) and not (
+            self.names.is_surely_total(name) or self.names.ignores(name)
+        )
+        if doubtful and warning not in self.report.warnings:
+            self.report.warnings.append(warning)
 
     def _remark(self, number: int, row: list[Cell]) -> None:
         self.remarks.append(Label(" ".join(text_of(cell) for cell in row), self.grid.place(number)))
@@ -153,6 +162,7 @@ class TableReader:
                 continue
             elif self.names.ignores(heading) or self.names.is_total(heading):
                 left_out.append(column)
+                self._doubt_total(heading if shape == "ids across" else None)
             elif shape == "ids across" and heading is not None:
                 is_remark = folded(heading) in _REMARKS and not self.names.knows(heading)
                 (left_out if is_remark else figures).append(column)
@@ -174,6 +184,10 @@ class TableReader:
             self._remark(self.header.row, [cell_at(self._headings, labels)])
         under = f", under the header on row {self.header.row}" if self.header.row else ""
         self._note(f"Read as {_SHAPES[shape]}{under}.")
+        if "unit" in columns:
+            heading = text_of(cell_at(self._headings, columns["unit"])) or column_letters(columns["unit"])
+            if folded(heading) not in ("unit", "units") and "unit" not in self.layout.columns:
+                self.report.warnings.append(f'Column "{heading}" was taken to give the units.')
         if left_out:
             shown = [text_of(cell_at(self._headings, at)) or column_letters(at) for at in left_out]
             self._note(f"Columns left out: {listing(shown, 12)}.")

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable
 
+from headworks.files.dates import is_month
 from headworks.files.grids import Cell, folded, text_of
 from headworks.files.tables.layout import Layout
 from headworks.files.tables.measures import split_unit
@@ -40,6 +41,11 @@ class Names:
 
     def ignores(self, cell: Cell) -> bool:
         return folded(cell) in self._ignored
+
+    def is_surely_total(self, cell: Cell) -> bool:
+        """`Total` and `north total` are. `Mean Creek` may be an id that is misspelt."""
+        rest = _TOTAL.sub(" ", folded(cell)).strip(" :()")
+        return rest in ("", "grand", "annual", "year") or is_month(rest) or self.knows(rest)
 
     def is_total(self, cell: Cell) -> bool:
         return isinstance(cell, str) and bool(_TOTAL.search(folded(cell))) and not self.knows(cell)

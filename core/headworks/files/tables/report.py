@@ -20,7 +20,7 @@ class Report:
     def raise_problems(self) -> None:
         problems = list(dict.fromkeys(self.problems))
         if len(problems) > _MOST_PROBLEMS:
-            rest = Problem(self.file, "", f"and {len(problems) - _MOST_PROBLEMS:,} more problems.")
+            rest = Problem(self.file, "", "there are more problems than these.")
             problems = [*problems[:_MOST_PROBLEMS], rest]
         if problems:
             raise InputError(problems)

@@ -20,7 +20,9 @@ def key_of(cell: Cell) -> str:
 
 
 def month_key(cell: Cell) -> str | None:
-    """A heading as `2027-04` or `apr`, if it is surely a month."""
+    """A heading as `2027-04` or `apr`, if it is surely a month. `default` stands for all the others."""
+    if key_of(cell) == "default":
+        return "default"
     if len(months := set(dates.readings(cell).values())) == 1:
         return months.pop()
     number = dates.month_number(cell)

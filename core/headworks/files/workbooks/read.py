@@ -262,6 +262,12 @@ class _Reader:
             month: None if _says_none(line.cell(month)) else self._value(line, month, "number")
             for month in line.filled_months()
         }
+        if default is not None and (
+            "default" in values or (self.horizon and set(values) == set(self.horizon))
+        ):
+            # Someone typed over "by month", and would not expect the old months to go on counting.
+            cause = f"{default:g} would not be used, as every month has a value. Clear the one or the other."
+            self.refuse(line.place(), cause)
         if default is not None:
             return {"default": default} | values
         if may_be_list and self.horizon and set(values) == set(self.horizon):

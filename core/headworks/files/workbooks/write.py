@@ -66,7 +66,7 @@ def _split_monthly(value: Any, horizon: Sequence[str]) -> tuple[Any, Row | None]
     if not isinstance(value, list | dict):
         return value, None
     months = dict(zip(horizon, value, strict=True)) if isinstance(value, list) else dict(value)
-    own = months.pop("default", None)
+    own = None if set(months) == {*horizon, "default"} else months.pop("default", None)
     if own is None:
         # A full row of months reads back as a list, unless it is told that other months have no value.
         own = outline.NO_VALUE if isinstance(value, dict) and set(months) == set(horizon) else outline.VARIES
@@ -77,7 +77,7 @@ def _month_headings(lines: list[Row], horizon: Sequence[str]) -> list[str]:
     used = {key for line in lines for key in line}
     dated = {key for key in used if key[0].isdigit()}
     named = NAMES if used & set(NAMES) else ()
-    return [*(sorted({*dated, *horizon}) if dated or not named else ()), *named]
+    return [*(sorted({*dated, *horizon}) if dated or not named else ()), *named, *(used & {"default"})]
 
 
 def _write_about(writer: Writer, document: Row, top: Outline) -> None:

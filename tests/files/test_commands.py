@@ -1,0 +1,71 @@
+import json
+
+import pytest
+import typer
+from typer.testing import CliRunner
+
+import headworks
+from headworks.errors import InputError
+from headworks_service.cli.library import files
+from tests.files.samples import SMALL, refusal, system_of
+
+
+def run(*arguments):
+    app = typer.Typer()
+    files.register(app)
+    result = CliRunner().invoke(app, list(map(str, arguments)), catch_exceptions=False)
+    assert result.exit_code == 0
+    return result.stdout
+
+
+@pytest.fixture
+def system(tmp_path):
+    path = tmp_path / "system.yaml"
+    path.write_text(SMALL)
+    return path
+
+
+@pytest.mark.parametrize("name", ["mine.xlsx", "mine.yaml"])
+def test_a_starter_plans_as_it_is_and_says_it_is_invented(tmp_path, name):
+    run("new", tmp_path / name)
+    starter = headworks.load(tmp_path / name)
+    assert "invented" in starter.description
+    assert headworks.plan(starter).status == "optimal"
+
+
+def test_new_and_convert_never_overwrite_the_users_own_file(system):
+    assert "already exists" in refusal(run, "new", system)
+    assert "the file being converted" in refusal(run, "convert", system, system)
+    assert system.read_text() == SMALL
+
+
+def test_convert_goes_through_every_format(system, tmp_path):
+    for name in ("a.xlsx", "b.json", "c.yaml"):
+        run("convert", system, system := tmp_path / name)
+    assert headworks.load(system) == system_of()
+    with pytest.raises(InputError, match=r'd\.txt: .* not as "\.txt"'):
+        run("convert", system, tmp_path / "d.txt")
+
+
+def test_import_calvin_writes_a_system(tmp_path):
+    links = tmp_path / "links.csv"
+    links.write_text("i,j,k,cost,amplitude,lower_bound,upper_bound\nSOURCE,A.2001-08-31,0,2,1,0,5\n")
+    run("import", "calvin", links, "-o", tmp_path / "system.json")
+    written = json.loads((tmp_path / "system.json").read_text())
+    assert written["links"] == [{"id": "SOURCE-A", "from": "SOURCE", "to": "A", "max": 5, "cost": 2}]
+
+
+def test_the_schema_uses_the_files_own_names():
+    assert json.loads(run("schema"))["$defs"]["Link"]["required"] == ["id", "from", "to"]
+
+
+def test_preview_shows_the_records_and_how_they_were_read(system, tmp_path):
+    table, layout = tmp_path / "july.csv", tmp_path / "layout.yaml"
+    table.write_text("month;M1\n07.2027;1250500,0\n")
+    layout.write_text("ids: {M1: main}\nunit: m3\n")
+    arguments = ["preview", system, "--actuals", table, "--layout", layout]
+    shown = run(*arguments)
+    assert shown.splitlines()[1].split() == ["2027-07", "main", "1,250.5"]
+    assert "Figures in m3 were converted to ML." in shown
+    assert json.loads(run(*arguments, "--json"))["records"][0]["volume"] == 1250.5
+    assert "either --actuals or --forecast" in refusal(run, "preview", system)
