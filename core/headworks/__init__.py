@@ -11,17 +11,23 @@ from headworks.errors import Cancelled, InputError, SolverError
 
 if TYPE_CHECKING:
     from headworks.loading import load, load_actuals, load_forecast
+    from headworks.planning.calibration import calibrate
+    from headworks.planning.comparing import compare
     from headworks.planning.records import Record
     from headworks.planning.run import plan
     from headworks.planning.schema import System
+    from headworks.planning.studies.run import study
 
 _HOMES = {
     "Record": "planning.records",
     "System": "planning.schema",
+    "calibrate": "planning.calibration",
+    "compare": "planning.comparing",
     "load": "loading",
     "load_actuals": "loading",
     "load_forecast": "loading",
     "plan": "planning.run",
+    "study": "planning.studies.run",
 }
 __all__ = [
     "Cancelled",
@@ -30,10 +36,13 @@ __all__ = [
     "Record",
     "SolverError",
     "System",
+    "calibrate",
+    "compare",
     "load",
     "load_actuals",
     "load_forecast",
     "plan",
+    "study",
 ]
 
 

@@ -12,6 +12,10 @@ from headworks.planning.schema import System
 
 def load(path: str | Path) -> System:
     """A system from YAML, JSON or a workbook."""
+    return load_system(path)
+
+
+def load_system(path: str | Path) -> System:
     return read_system(read_bytes(path), str(path))
 
 

@@ -11,6 +11,7 @@ from headworks.planning.results import Origin, PlanResult
 from headworks.planning.schema import System
 
 Slot = tuple[str, int]  # an asset's id, and a month by its position in the horizon
+ROUNDING = 1e-4  # of a typical volume: a smaller gap is a meter's rounding, and goes unmentioned
 
 
 @dataclass(frozen=True)

@@ -36,7 +36,7 @@ def find_conflicts(formulation: Formulation, control: Control) -> list[Conflict]
     if optimum is None:
         return conflicts
     mends = given(elastic, optimum, limits)
-    binding = [limit for limit in limits if optimum.duals[0][elastic.moved(limit.entry)] * limit.side < 0]
+    binding = holding(elastic, optimum, limits)
     group = _groups(optimum)
     otherwise: Mends = {}
     if any(limit.family == "demand" for limit in mends):
@@ -87,6 +87,11 @@ def given(elastic: Elastic, optimum: Optimum, limits: list[Limit]) -> Mends:
     return {limits[position]: float(amounts[position]) for position in gave}
 
 
+def holding(elastic: Elastic, optimum: Optimum, limits: list[Limit]) -> list[Limit]:
+    """The limits that take part in the clash."""
+    return [limit for limit in limits if optimum.duals[0][elastic.moved(limit.entry)] * limit.side < 0]
+
+
 def _groups(optimum: Optimum) -> np.ndarray:
     """A label for each entry. Rows with a dual are the proof of a conflict, and those that touch are one."""
     program: Program = optimum.program
@@ -124,8 +129,8 @@ def _conflict(system: System, mends: Mends, binding: list[Limit], otherwise: Men
             else " cannot hold"
         )
         message = (
-            f"In {months.describe(when)}, {name_limits(system, everything)}{clash}: "
-            f"{_place(system, everything)}{figure(amount)} {unit} apart. "
+            f"{_gap(everything, f'{figure(amount)} {unit}')} in {months.describe(when)}: "
+            f"{name_limits(system, everything)}{clash}. "
             f"The least that mends it is to {_name_mends(system, mends)}."
         )
     return Conflict(
@@ -138,9 +143,12 @@ def _conflict(system: System, mends: Mends, binding: list[Limit], otherwise: Men
     )
 
 
-def _place(system: System, limits: list[Limit]) -> str:
-    stores = list(dict.fromkeys(limit.id for limit in limits if limit.family in ("storage", "final_storage")))
-    return f"at reservoir {stores[0]} they are " if len(stores) == 1 else "they are "
+def _gap(limits: list[Limit], amount: str) -> str:
+    stores = {(limit.id, limit.side) for limit in limits if limit.family in ("storage", "final_storage")}
+    if len(stores) != 1:
+        return f"Limits clash by {amount}"
+    ((name, side),) = stores
+    return f"Reservoir {name} must shed {amount}" if side > 0 else f"Reservoir {name} falls {amount} short"
 
 
 def _shortfall(system: System, limits: list[Limit], amount: float, otherwise: Mends) -> str:

@@ -15,7 +15,7 @@ from headworks.planning.model import Model
 from headworks.planning.schema import System
 from headworks.planning.values import MonthlyValue
 from headworks.solver.cone import Cone
-from headworks.solver.curves import Curve, Outcome, settle
+from headworks.solver.curves import Curve, Outcome, settle, settle_near
 from headworks.solver.highs import Statuses, Unbounded
 from headworks.solver.program import Program, Vector
 from headworks.solver.ranks import Optimum, Ranking
@@ -42,8 +42,12 @@ class Formulation:
     ranking: Ranking
     curves: list[Curve]
 
-    def solve(self, control: Control, basis: Statuses | None = None) -> Outcome:
+    def solve(
+        self, control: Control, basis: Statuses | None = None, *, near: Optimum | None = None
+    ) -> Outcome:
         try:
+            if near:
+                return settle_near(self.program, self.ranking, self.curves, control, near)
             return settle(self.program, self.ranking, self.curves, control, basis)
         except Unbounded as unbounded:
             keys = filter(None, map(self.program.keys.get, unbounded.columns))

@@ -127,8 +127,8 @@ def name_limits(system: System, limits: list[Limit], *, dated: bool = False) -> 
     phrases = []
     for field, held in by_field.items():
         names = [f"{name} ({months.describe(when)})" if dated else name for name, when in held.items()]
-        phrases.append(f"the {field} of {listing(names)}")
-    return listing(phrases)
+        phrases.append(f"the {field} of {listing(names, most=4)}")
+    return "; ".join(phrases) if len(phrases) > 2 else listing(phrases)
 
 
 def name_mend(system: System, limit: Limit, amount: float) -> str:

@@ -6,7 +6,7 @@ from functools import cache
 from headworks.control import Control
 from headworks.errors import InputError
 from headworks.planning import months, rolling
-from headworks.planning.case import Case, Past, Slot
+from headworks.planning.case import ROUNDING, Case, Past, Slot
 from headworks.planning.forecasts import with_forecast
 from headworks.planning.formulation import typical_volume
 from headworks.planning.inference import Volumes, complete
@@ -127,7 +127,17 @@ def _meter_warnings(system: System, past: Past) -> list[str]:
             f"No reading for {estimated}, and the balances do not settle them. They are estimated, as "
             "near to the plan as the other readings allow, and totals and annual limits rest on that."
         )
-    noticeable = 1e-5 * typical_volume(system)
+    named_assets, pumped = system.by_id(), {station.link for station in system.pump_stations}
+    if unmodelled := {
+        name: None
+        for (name, _), kwh in past.metered_kwh.items()
+        if kwh and name not in pumped and not any(system.series(named_assets[name].energy))
+    }:
+        warnings.append(
+            f"The system gives no energy to {listing(list(unmodelled))}, so all that was metered there "
+            "counts as extra. If it is modelled on another link or source, give the reading under that id."
+        )
+    noticeable = ROUNDING * typical_volume(system)
     gaps = {slot: volume for slot, volume in past.unaccounted.items() if abs(volume) > noticeable}
     if gaps:
         (node, t), worst = max(gaps.items(), key=lambda gap: abs(gap[1]))

@@ -66,7 +66,7 @@ def check_records(system: System, records: Sequence[Record], kind: RecordKind) -
         raise InputError(problems)
 
 
-def closed_months(system: System, actuals: Sequence[Record]) -> list[str]:
+def closed_months(system: System, actuals: Sequence[Record], file: str = "actuals") -> list[str]:
     """The months that have readings. They must run unbroken from the start: a plan cannot skip a month."""
     read = {
         record.month
@@ -82,7 +82,7 @@ def closed_months(system: System, actuals: Sequence[Record]) -> list[str]:
     )
     if skipped := [month for month in closed if month not in read]:
         cause = f"there are readings for {closed[-1]}, but none for {months.describe(skipped)}."
-        raise InputError.at("actuals", "", f"{cause} Add them, or correct the month of the later ones.")
+        raise InputError.at(file, "", f"{cause} Add them, or correct the month of the later ones.")
     return closed
 
 

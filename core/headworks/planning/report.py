@@ -6,7 +6,7 @@ from headworks.control import Control
 from headworks.errors import SolverError
 from headworks.planning import months
 from headworks.planning.audit import audit
-from headworks.planning.case import Case, limit_years
+from headworks.planning.case import ROUNDING, Case, limit_years
 from headworks.planning.formulation import typical_volume
 from headworks.planning.prices import NOT_REACHED, marginal_costs
 from headworks.planning.results import Breach, PlanResult
@@ -14,6 +14,7 @@ from headworks.planning.solving import Solved
 from headworks.planning.tables import plan_tables
 from headworks.wording import listing
 
+_LEAST = {"m": 0.1, "months": 1e-4}  # breach worth a mention, in units other than volume
 _MOST_BREACHES = 8  # that get a warning of their own
 
 
@@ -52,7 +53,9 @@ def report(solved: Solved, control: Control, *, priced: bool = True) -> PlanResu
     if checked.faults:
         raise SolverError(f"The plan failed its audit, so it is withheld: {listing(checked.faults, most=3)}.")
     plan.head_error, plan.loss_error = checked.head_error, checked.loss_error
-    plan.breaches = [breach for breach in plan.breaches if _is_noticeable(case, breach)]
+    rounding = ROUNDING * typical_volume(case.system)
+    plan.unaccounted = [row for row in plan.unaccounted if abs(row["volume"]) > rounding]
+    plan.breaches = [row for row in plan.breaches if abs(row["change"]) > _LEAST.get(row["unit"], rounding)]
     warnings += _breach_warnings(plan.breaches)
     if not checked.on_the_curves:
         plan.status = "not_found"
@@ -72,12 +75,6 @@ def report(solved: Solved, control: Control, *, priced: bool = True) -> PlanResu
         if late := sum(NOT_REACHED in (row["note"] or "") for row in plan.marginal_costs):
             warnings.append(f"{late} marginal costs were not worked out both ways in the time allowed.")
     return plan
-
-
-def _is_noticeable(case: Case, breach: Breach) -> bool:
-    """Anything less is a meter's rounding."""
-    least = {"m": 0.1, "months": 1e-4}.get(breach["unit"]) or 1e-5 * typical_volume(case.system)
-    return abs(breach["change"]) > least
 
 
 def _breach_warnings(breaches: list[Breach]) -> list[str]:

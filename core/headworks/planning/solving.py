@@ -11,7 +11,7 @@ from headworks.planning.case import Case
 from headworks.planning.conflicts import Mends, find_conflicts, given, least_give, with_give
 from headworks.planning.formulation import Formulation, formulate
 from headworks.planning.limits import Limit, limits_of, widened, without
-from headworks.planning.results import Conflict, Status
+from headworks.planning.results import Conflict, PlanResult, Status
 from headworks.solver.basis import Basis
 from headworks.solver.curves import Outcome
 from headworks.solver.elastic import Elastic
@@ -91,9 +91,18 @@ def solve_as_ran(formulation: Formulation, control: Control, basis: Basis | None
     return replace(solved, breaches=breaches, elastic=elastic)
 
 
-def solve_in_hindsight(formulation: Formulation, as_ran: Solved, control: Control) -> Solved:
-    """Closed months are free again, but for what was consumed and lost. A limit that gave may give as far."""
-    return solve_freely(formulation.with_program(widened(formulation.program, as_ran.breaches)), control)
+def solve_in_hindsight(first: Formulation, as_ran: Solved, outlook: PlanResult, control: Control) -> Solved:
+    """Closed months are free again, but for what was consumed and lost. A limit that gave may give as far.
+
+    Ties go to what was really done, so that only differences that save something show.
+    """
+    again = formulate(replace(first.case, approved=outlook))
+    breaches = {}
+    for limit, amount in as_ran.breaches.items():
+        family, index = first.program.keys[limit.entry]
+        breaches[replace(limit, entry=again.program.entries[family][index])] = amount
+    solved = solve_freely(again.with_program(widened(again.program, breaches)), control)
+    return replace(solved, breaches=breaches, find_conflicts=list)
 
 
 def solve_freely(formulation: Formulation, control: Control, basis: Basis | None = None) -> Solved:

@@ -37,6 +37,16 @@ def validate(document: Any, file: str = "", locate: Callable[[Path], str] | None
     return system
 
 
+def parse(document: Any, file: str) -> System:
+    """Each field checked by itself, and no more."""
+    try:
+        return System.model_validate(document, by_name=False)
+    except ValidationError as error:
+        raise InputError(
+            Problem(file, place(document, path), cause) for path, cause in field_faults(System, error)
+        ) from None
+
+
 def check(system: System) -> None:
     """For a system that was made in code, and so has not been through `validate`."""
     if found := list(faults(system)):

@@ -101,7 +101,7 @@ class Cone:
                 if self._solve():
                     empty = np.empty(0)
                     vectors = (self._lp.values() / step, self._lp.duals()) if whole else (empty, empty)
-                    return Move(self._lp.objective / step, *vectors)
+                    return Move(self._lp.objective / float(step), *vectors)
             finally:
                 self._lp.set_bounds(entries, self._lower[entries], self._upper[entries])
         if not self._held.any():
@@ -113,7 +113,7 @@ class Cone:
             raise _unsound() from None
         if best is None:
             return None
-        return Move(best.value_of(self._goals.goals[-1]) / step, best.values / step, best.duals[-1])
+        return Move(best.value_of(self._goals.goals[-1]) / float(step), best.values / step, best.duals[-1])
 
     def _solve(self) -> bool:
         try:

@@ -79,6 +79,18 @@ def settle(
     return _relinearise(program, ranking, curves, control, optimum, [cut for cut in cuts if cut[0].at_least])
 
 
+def settle_near(
+    program: Program, ranking: Ranking, curves: Sequence[Curve], control: Control, near: Optimum
+) -> Outcome:
+    """Start from the optimum of the same program with other bounds. It is quicker, and keeps to a valley."""
+    if not all(curve.at_least for curve in curves):
+        cuts = [(c, near.values[c.x] * share) for c in curves if c.at_least for share in (0.5, 0.9, 1.0, 1.1)]
+        outcome = _relinearise(program, ranking, curves, control, near, cuts, reach=0.25)
+        if outcome.optimum and outcome.settled:
+            return outcome
+    return settle(program, ranking, curves, control, near.first_basis[: len(program.lower)])
+
+
 def _relinearise(
     program: Program,
     ranking: Ranking,
@@ -86,12 +98,13 @@ def _relinearise(
     control: Control,
     start: Optimum,
     cuts: list[_Tangent],
+    reach: float = 1.0,
 ) -> Outcome:
     equal = [curve for curve in curves if not curve.at_least]
     one_sided = [curve for curve in curves if curve.at_least]
     moving, first = np.unique([curve.x for curve in equal], return_index=True)
     spans = np.array([equal[position].span for position in first])
-    radius, last_step = spans.copy(), np.zeros(len(moving))
+    radius, last_step = spans * reach, np.zeros(len(moving))
     values, basis = start.values, start.first_basis[: len(program.lower)]
     best: Optimum | None = None
     latest: Optimum | None = None

@@ -2,13 +2,19 @@
 
 from pydantic import BaseModel
 
-_VOLUME, _MONEY, _MARGINAL = "volume_unit", "currency", "marginal_unit"
+_VOLUME, _MONEY, _MARGINAL, _SAVING = "volume_unit", "currency", "marginal_unit", "saving_unit"
+_THREE = ("plan_cost", "hindsight_cost", "outlook_cost", "circumstances", "operation", "metered_energy_cost")
 
 # By table, then by unit: the name of the result's field that holds it, or the unit itself.
 _UNITS: dict[str, dict[str, tuple[str, ...]]] = {
     "summary": {
-        _MONEY: ("total_cost", "plan_cost", "hindsight_cost", "outlook_cost"),
-        _VOLUME: ("total_shortage", "needless_recharge"),
+        _MONEY: ("total_cost", *_THREE, "base_cost", "storage_cost", "best_net_saving"),
+        _VOLUME: (
+            *("total_shortage", "needless_recharge", "total_unaccounted"),
+            *("planned_demand", "least", "most", "storage_needed", "best_size"),
+        ),
+        _MARGINAL: ("cost_of_more", "saving_of_less"),
+        _SAVING: ("saving",),
         "m": ("head_error",),
     },
     "flows": {_VOLUME: ("volume",), _MONEY: ("cost",)},
@@ -23,6 +29,21 @@ _UNITS: dict[str, dict[str, tuple[str, ...]]] = {
     "pump_operation": {"m": ("head",), "h": ("hours",)},
     "unaccounted": {_VOLUME: ("volume",)},
     "metered_energy": {_MONEY: ("cost",)},
+    "by_month": {_MONEY: (*_THREE, "cost_before", "cost_after", "cost_change")},
+    "by_asset": {_MONEY: (*_THREE, "cost_change"), _VOLUME: ("moved",)},
+    "by_asset_and_month": {_MONEY: _THREE, _VOLUME: ("plan_volume", "hindsight_volume", "outlook_volume")},
+    "production": {_VOLUME: ("actual", "model")},
+    "alerts": {_VOLUME: ("planned", "actual")},
+    "moved": {_VOLUME: ("before", "after", "change"), _MONEY: ("cost_change",)},
+    "coefficients": {_VOLUME: ("volume",)},
+    "segments": {_VOLUME: ("start", "end"), _MARGINAL: ("marginal_cost",)},
+    "segment_flows": {_VOLUME: ("start",)},
+    "steps": {_MARGINAL: ("price",)},
+    "bottlenecks": {_SAVING: ("saving",), _VOLUME: ("holds_for",)},
+    "investments": {_VOLUME: ("size",), _MONEY: ("capital_cost", "saving_a_year")},
+    "schedule": {_VOLUME: ("consumption", "supply", "storage")},
+    "sizes": {_VOLUME: ("size",), _SAVING: ("saving",), _MONEY: ("cost", "net_saving")},
+    "variants": {_MONEY: ("total_cost", "cost_change"), _VOLUME: ("shortage_change",)},
 }
 _BY_ENDING = {"_kwh": "kWh", "_m3h": "m3/h", "_mm": "mm"}
 _SUMMED = ("flows", "supply", "deliveries", "unaccounted", "metered_energy")
@@ -31,7 +52,7 @@ _SUMMED = ("flows", "supply", "deliveries", "unaccounted", "metered_energy")
 def unit_of(result: BaseModel, table: str, column: str) -> str | None:
     for unit, columns in _UNITS.get(table.rpartition(".")[2], {}).items():
         if column in columns:
-            return getattr(result, unit, None) if unit in (_VOLUME, _MONEY, _MARGINAL) else unit
+            return getattr(result, unit, None) if unit in (_VOLUME, _MONEY, _MARGINAL, _SAVING) else unit
     return next((unit for ending, unit in _BY_ENDING.items() if column.endswith(ending)), None)
 
 

@@ -44,11 +44,11 @@ def rank_cells(model: Model) -> None:
 
 
 def stay_near_approved(model: Model) -> None:
-    """Σ |flow − approved flow| over the open months."""
+    """Σ |flow − approved flow|."""
     approved, system = model.case.approved, model.system
     if approved is None or approved.volume_unit != system.volume_unit:
         return
-    position = {system.horizon[t]: t for t in model.case.open_months}
+    position = {month: t for t, month in enumerate(system.horizon)}
     for row in approved.flows:
         slot = row["link"], position.get(row["month"])
         if (flow := model.variables["flow"].get(slot)) is not None:

@@ -1,0 +1,1 @@
+"""Planning studies. `requests` and `results` are plain data; `run.study` answers one."""

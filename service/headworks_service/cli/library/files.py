@@ -33,7 +33,7 @@ def calvin(
     from headworks.files.calvin import import_calvin
     from headworks.files.disk import read_bytes
 
-    _save(import_calvin(read_bytes(links), str(links)), output)
+    save(import_calvin(read_bytes(links), str(links)), output)
 
 
 def new(
@@ -57,10 +57,12 @@ def convert(
     target: Annotated[Path, typer.Argument(metavar="OUT", help=_SYSTEM_FILE)],
 ) -> None:
     """Check a system and save it in another format. Comments and formulas are not carried over."""
-    system = _load(source)
+    from headworks.loading import load_system
+
+    system = load_system(source)
     if target.exists() and target.samefile(source):
         raise InputError.at(str(target), "", "this is the file being converted. Choose another name.")
-    _save(system, target)
+    save(system, target)
 
 
 def schema() -> None:
@@ -79,20 +81,13 @@ def preview(
     as_json: Annotated[bool, typer.Option("--json", help="Print the records as JSON.")] = False,
 ) -> None:
     """Show how a table of actuals or a forecast would be read, without planning."""
-    from headworks.files.disk import read_bytes
-    from headworks.files.tables import read_layout, read_records
+    from headworks.loading import load_system, load_table
 
     table = actuals or forecast
     if table is None or (actuals and forecast):
         raise InputError.at("", "", "Give one table to preview, with either --actuals or --forecast.")
-    loaded = _load(system)
-    upload = read_records(
-        read_bytes(table),
-        str(table),
-        loaded,
-        "actuals" if actuals else "forecast",
-        layout=read_layout(read_bytes(layout), str(layout)) if layout else None,
-    )
+    loaded = load_system(system)
+    upload = load_table(table, loaded, "actuals" if actuals else "forecast", layout)
     print(upload.model_dump_json(indent=2) if as_json else _shown(upload, loaded))
 
 
@@ -113,14 +108,7 @@ def _shown(upload: "Upload", system: "System") -> str:
     return "\n".join([*table, "", f"{count}, for {months}.", *upload.notes, *warnings])
 
 
-def _load(path: Path) -> "System":
-    from headworks.files.disk import read_bytes
-    from headworks.files.systems import read_system
-
-    return read_system(read_bytes(path), str(path))
-
-
-def _save(system: "System", path: Path) -> None:
+def save(system: "System", path: Path, *, quiet: bool = False) -> None:
     from headworks.files.disk import write_bytes
     from headworks.files.systems import write_system
 
@@ -129,4 +117,5 @@ def _save(system: "System", path: Path) -> None:
     except InputError as error:
         raise error.in_file(str(path)) from None
     size = f"{len(system.nodes):,} nodes and {len(system.links):,} links"
-    print(f"Wrote {path}: {size} over {system.months} months.")
+    if not quiet:
+        print(f"Wrote {path}: {size} over {system.months} months.")

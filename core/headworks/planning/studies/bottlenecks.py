@@ -1,0 +1,134 @@
+"""What easing each capacity or annual limit would save."""
+
+from collections import defaultdict
+
+from headworks.control import Control
+from headworks.errors import InputError, suggestion
+from headworks.planning.case import Case, limit_years
+from headworks.planning.limits import Limit, limits_of
+from headworks.planning.studies.base import Base, open_years
+from headworks.planning.studies.requests import BottlenecksRequest, Investment
+from headworks.planning.studies.results import Bottleneck, Bottlenecks, Payback
+from headworks.planning.studies.sweep import Point, Sweep
+from headworks.solver.cone import Shift
+from headworks.wording import figure
+
+_EASED = {
+    ("flow", 1),
+    ("draw", 1),
+    ("throughput", 1),
+    ("storage", 1),
+    *((family, side) for family in ("annual_draw", "annual_net") for side in (-1, 1)),
+}
+
+
+def bottlenecks(case: Case, request: BottlenecksRequest, control: Control) -> Bottlenecks:
+    base = Base.of(case, control)
+    result, optimum = Bottlenecks(**base.heading()), base.optimum
+    if optimum is None:
+        return result
+    groups: dict[tuple[str, str], list[Limit]] = defaultdict(list)
+    for limit in limits_of(base.formulation.program):
+        if (limit.family, limit.side) in _EASED and limit.last >= case.past.closed:
+            groups[limit.id, limit.field].append(limit)
+    result.investments = [_payback(base, groups, investment) for investment in request.investments]
+
+    # Duals can only overstate what easing saves, so they say where to look and when to stop.
+    duals, single = optimum.duals[-1], len(optimum.ranking.goals) == 1
+    hopes = {
+        key: sum(max(0.0, -limit.side * duals[limit.entry]) * _pace(case, limit) for limit in limits)
+        for key, limits in groups.items()
+    }
+    cone = base.formulation.cone(optimum, control)
+    savings: dict[tuple[str, str], float] = {}
+    least = 1e-7 * max(hopes.values(), default=0.0)
+    for key in sorted(hopes, key=lambda key: -hopes[key]):
+        bar = sorted(savings.values())[-request.top] if len(savings) >= request.top else least
+        if single and hopes[key] <= bar:
+            break
+        if (saving := -(cone.rate(_shifts(case, groups[key])) or 0.0)) > least:
+            savings[key] = saving
+    ranked = sorted(savings, key=lambda key: -savings[key])[: request.top]
+    for done, key in enumerate(ranked):
+        control.report(0.3 + 0.7 * done / len(ranked), "Finding how far each saving holds")
+        full = [limit for limit in groups[key] if duals[limit.entry] * limit.side < 0] or groups[key]
+        result.bottlenecks.append(
+            Bottleneck(
+                id=key[0],
+                field=key[1],
+                months=[month for limit in full for month in limit.months(case.system)],
+                saving=savings[key],
+                holds_for=_reach(base, groups[key]),
+            )
+        )
+    result.summary = _summary(result)
+    return result
+
+
+def _pace(case: Case, limit: Limit) -> float:
+    """How far a bound moves when the user's number moves by 1: outages and part years take their share."""
+    if limit.kind.period:
+        return limit_years(case.system)[limit.first // 12][1]
+    return case.availability.get((limit.id, limit.first), 1.0)
+
+
+def _shifts(case: Case, limits: list[Limit]) -> list[Shift]:
+    return [
+        (limit.entry, min(0, limit.side) * _pace(case, limit), max(0, limit.side) * _pace(case, limit))
+        for limit in limits
+    ]
+
+
+def _sweep(base: Base, limits: list[Limit]) -> tuple[Sweep, Point]:
+    assert base.optimum is not None
+    sweep = Sweep(
+        base.formulation.without_ties(), _shifts(base.formulation.case, limits), base.control, base.optimum
+    )
+    return sweep, Point(0.0, base.optimum, sweep)
+
+
+def _reach(base: Base, limits: list[Limit]) -> float | None:
+    sweep, start = _sweep(base, limits)
+    size = max(*(abs(limit.bound) for limit in limits), base.formulation.program.scale[limits[0].entry])
+    for far in (size, 1e3 * size):
+        end = sweep.solve(float(far))
+        if end is None:
+            return 0.0
+        if (kink := sweep.first_breakpoint(start, end)) is not end:
+            return kink.at
+    return None
+
+
+def _payback(base: Base, groups: dict[tuple[str, str], list[Limit]], investment: Investment) -> Payback:
+    case, limits = base.formulation.case, groups.get((investment.id, investment.field))
+    if not limits:
+        hint = suggestion(investment.id, [name for name, field in groups if field == investment.field])
+        raise InputError.at("", "investments", f'"{investment.id}" has no {investment.field} to raise.{hint}')
+    sweep, start = _sweep(base, limits)
+    eased = Sweep(base.formulation, sweep.shifts, base.control, base.optimum).solve(investment.size)
+    saving = (
+        (start.optimum.value_of("cost") - eased.optimum.value_of("cost")) / open_years(case)
+        if eased
+        else None
+    )
+    pays = saving is not None and saving > 1e-9 * abs(start.optimum.value_of("cost"))
+    return Payback(
+        id=investment.id,
+        field=investment.field,
+        size=investment.size,
+        capital_cost=investment.capital_cost,
+        saving_a_year=saving,
+        payback_years=investment.capital_cost / saving if saving and pays else None,
+    )
+
+
+def _summary(result: Bottlenecks) -> str:
+    if not result.bottlenecks:
+        return "Easing no single capacity or annual limit would save anything."
+    top = result.bottlenecks[0]
+    reach = "" if top["holds_for"] is None else f", for the first {figure(top['holds_for'], 3)}"
+    period = "a month" if top["field"] == "max" else "a year"
+    return (
+        f"Easing the {top['field']} of {top['id']} saves most: {figure(top['saving'], 4)} "
+        f"{result.saving_unit} for each {result.volume_unit} {period}{reach}."
+    )

@@ -1,0 +1,123 @@
+"""The marginal-cost curve of one demand in one month."""
+
+import math
+from dataclasses import replace
+from itertools import pairwise
+
+import numpy as np
+
+from headworks.control import Control
+from headworks.planning.case import Case, Slot
+from headworks.planning.formulation import Formulation
+from headworks.planning.limits import Limit, limits_of, name_limits
+from headworks.planning.studies.base import Base, known, open_month
+from headworks.planning.studies.explanation import name_supply, steps
+from headworks.planning.studies.requests import CurveRequest
+from headworks.planning.studies.results import Curve, Segment, SegmentFlow
+from headworks.planning.studies.sweep import Point, Sweep
+from headworks.solver.cone import touching
+from headworks.solver.ranks import Ranking
+from headworks.wording import figure, listing
+
+
+def curve(case: Case, request: CurveRequest, control: Control) -> Curve:
+    system = case.system
+    known(request.demand, "demand", system.demands)
+    slot = request.demand, open_month(case, request.month)
+    base = Base.of(case, control)
+    result = Curve(demand=request.demand, month=request.month, **base.heading())
+    firm, row = _firm(base.formulation, slot)
+    result.planned_demand = planned = float(base.formulation.program.upper[row])
+    # Past this, a curve that has not ended is taken to go on for ever.
+    far = 1e3 * max(planned, firm.program.scale[row])
+    sweep = Sweep(firm, [(row, 1.0, 1.0)], control, base.optimum)
+    first, last = (_end(sweep, slot, row, sign, far) for sign in (1.0, -1.0))
+    if first is None or last is None:
+        return result
+    if base.optimum is None:
+        result.status, result.conflicts = "feasible" if firm.curves else "optimal", []
+        result.warnings.append(f"There is no feasible plan at the planned demand of {figure(planned)}.")
+    points = sweep.breakpoints(
+        first, last, lambda done: control.report(0.2 + 0.8 * done, "Tracing the curve")
+    )
+    result.least, result.most = first.at, None if last.at >= far * (1 - 1e-9) else last.at
+    _describe(result, firm, points)
+    if not sweep.exact:
+        result.status = "feasible"
+        result.warnings.append(
+            "Some stretches could not be split further, and show their mean marginal cost."
+        )
+    result.summary = _summary(result)
+    return result
+
+
+def _firm(formulation: Formulation, slot: Slot) -> tuple[Formulation, int]:
+    """The plan with this demand at 0 and not to be cut, and the demand's row."""
+    program = formulation.program
+    row = program.family("demand")[slot]
+    cuts = [(entry, 0.0, 0.0) for index, entry in program.family("shortage").items() if index[:2] == slot]
+    bounds = [*cuts, (row, 0.0, 0.0), (program.family("supplied")[slot], 0.0, math.inf)]
+    return formulation.with_program(program.with_bounds(bounds)), row
+
+
+def _end(sweep: Sweep, slot: Slot, row: int, sign: float, far: float) -> Point | None:
+    """The least demand that has a plan, for `sign` 1, or the most."""
+    program = sweep.formulation.program
+    costs = np.zeros(program.columns)
+    supplied = program.family("supplied")[slot]
+    costs[supplied] = sign
+    free = program.with_bounds([(row, 0.0, far)]).with_objective("end", costs)
+    optimum = replace(sweep.formulation, program=free, ranking=Ranking(["end"])).solve(sweep.control).optimum
+    if optimum is None:
+        return None
+    end = max(0.0, float(optimum.values[supplied]))
+    # On curves the very edge is only known to a tolerance, so step inside until there is a plan.
+    for inside in (0.0, 1e-6, 1e-4, 1e-3, 1e-2):
+        if point := sweep.solve(end + sign * inside * max(end, program.scale[row])):
+            return point
+    return None
+
+
+def _describe(result: Curve, formulation: Formulation, points: list[Point]) -> None:
+    system, program = formulation.case.system, formulation.program
+    limits = [limit for limit in limits_of(program) if limit.family != "demand"]
+
+    def held(point: Point) -> set[Limit]:
+        low, high = touching(point.optimum)
+        return {limit for limit in limits if (high if limit.side > 0 else low)[limit.entry]}
+
+    earlier: set[Limit] | None = None
+    for left, right in pairwise(points):
+        width, n = right.at - left.at, program.columns
+        if width <= 0:
+            continue
+        moves = steps(formulation, (right.optimum.values[:n] - left.optimum.values[:n]) / width)
+        along = held(left) & held(right)
+        reached = [limit for limit in limits if earlier is not None and limit in along - earlier]
+        earlier = along
+        supply = listing(name_supply(formulation, moves, result.month), most=4)
+        change = f"It reaches {name_limits(system, reached, dated=True)}. " * bool(reached)
+        result.segments.append(
+            Segment(
+                start=left.at,
+                end=right.at,
+                marginal_cost=(right.value - left.value) / width / system.price_units,
+                change=change
+                + (f"The water comes from {supply}." if supply else "Other uses give up the water."),
+            )
+        )
+        result.segment_flows += [
+            SegmentFlow(start=left.at, link=step["id"], month=step["month"], change=step["change"])
+            for step in moves
+            if step["kind"] == "link" and step["change"] and abs(step["change"]) > 1e-4
+        ]
+
+
+def _summary(result: Curve) -> str:
+    where = f"{result.demand} in {result.month}"
+    if not result.segments:
+        return f"{where} can only be {figure(result.least or 0.0)} {result.volume_unit}."
+    first, last = (figure(result.segments[end]["marginal_cost"], 4) for end in (0, -1))
+    price = f"is {first}" if len(result.segments) == 1 else f"goes from {first} to {last}"
+    most = "Any amount" if result.most is None else f"At most {figure(result.most)} {result.volume_unit}"
+    return f"The marginal cost at {where} {price} {result.marginal_unit}. {most} can be supplied."

@@ -1,0 +1,62 @@
+"""A direction of change in the plan, in the user's terms."""
+
+from collections import defaultdict
+from typing import Any
+
+import numpy as np
+
+from headworks.planning.formulation import Formulation
+from headworks.planning.studies.results import Step
+from headworks.solver.program import Vector
+
+_KINDS: dict[str, Any] = {
+    "flow": "link",
+    "draw": "source",
+    "storage": "storage",
+    "shortage": "shortage",
+    "pump_share": "pump station",
+}
+
+
+def steps(formulation: Formulation, direction: Vector) -> list[Step]:
+    """What moves for one unit along `direction`, dearest first. The prices add up to the marginal cost."""
+    system, program = formulation.case.system, formulation.program
+    costs, stores = program.objectives[system.objective], {reservoir.id for reservoir in system.reservoirs}
+    totals: dict[tuple[str, Any, int], list[float]] = defaultdict(lambda: [0.0, 0.0])
+    for entry in np.flatnonzero(direction[: program.columns]).tolist():
+        family, index = program.keys.get(entry, ("", ()))
+        kind = ("storage" if index[0] in stores else "link") if family == "tier" else _KINDS.get(family)
+        if kind:
+            total = totals[index[0], kind, index[1]]
+            total[0] += float(direction[entry]) * (family not in ("tier", "pump_share"))
+            total[1] += float(costs[entry] * direction[entry]) / system.price_units
+    found = [
+        Step(
+            id=name,
+            kind=kind,
+            month=system.horizon[t],
+            change=None if kind == "pump station" else change,
+            price=price,
+        )
+        for (name, kind, t), (change, price) in totals.items()
+        if abs(change) > 1e-7 or abs(price) > 1e-10
+    ]
+    return sorted(found, key=lambda step: (-abs(step["price"]), -abs(step["change"] or 0.0)))
+
+
+def name_supply(formulation: Formulation, found: list[Step], month: str) -> list[str]:
+    """Where the water comes from, as `lake` or `north-wells in 2027-09`, largest first."""
+    system = formulation.case.system
+    cells = {cell.id for cell in system.aquifers}
+    wells = {link.id for link in system.links if link.from_ in cells}
+    giving = [
+        step
+        for step in found
+        if (step["change"] or 0.0) > 1e-3 and (step["kind"] in ("source", "shortage") or step["id"] in wells)
+    ]
+    return [
+        "a cut at " * (step["kind"] == "shortage")
+        + step["id"]
+        + f" in {step['month']}" * (step["month"] != month)
+        for step in sorted(giving, key=lambda step: -(step["change"] or 0.0))
+    ]

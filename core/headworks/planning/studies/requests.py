@@ -1,0 +1,91 @@
+"""What a study can be asked."""
+
+from typing import Annotated, Any, Literal
+
+from pydantic import Field
+
+from headworks.planning.values import Id, Month, MonthOrName, NotNegative, Number, Positive, Strict
+
+
+class CurveRequest(Strict):
+    """The marginal cost of one demand in one month, from nothing to the most that can be supplied."""
+
+    study: Literal["curve"] = "curve"
+    demand: Id
+    month: Month
+
+
+class PriceRequest(Strict):
+    """The flows and limits behind one marginal cost."""
+
+    study: Literal["price"] = "price"
+    node: Id
+    month: Month
+
+
+class Investment(Strict):
+    id: Id
+    """The asset whose capacity or annual limit would be raised."""
+    field: Literal["max", "annual_max", "net_max"] = "max"
+    size: Positive
+    """By how much, in the limit's own terms: a month's volume for `max`, a year's for the others."""
+    capital_cost: NotNegative
+
+
+class BottlenecksRequest(Strict):
+    """What easing each limit would save."""
+
+    study: Literal["bottlenecks"] = "bottlenecks"
+    top: int = Field(10, ge=1, le=1000)
+    """How many to list."""
+    investments: list[Investment] = Field([], max_length=100)
+
+
+class StorageRequest(Strict):
+    """What seasonal storage at a demand would save."""
+
+    study: Literal["storage"] = "storage"
+    demand: Id
+    annual_cost: NotNegative | None = None
+    """The cost of a price unit of capacity for a year."""
+
+
+class Change(Strict):
+    """A row to `add` to a table, or a `field` to `set` or `scale` in an asset, a table or the top level."""
+
+    id: Id | None = None
+    table: Id | None = None
+    add: dict[str, Any] | None = None
+    field: Id | None = None
+    set: Any = None
+    scale: Number | None = None
+    months: list[MonthOrName] | None = Field(None, min_length=1)
+    """Absent: every open month."""
+
+    def model_post_init(self, _: Any) -> None:
+        # After a trip through JSON every field counts as given, so null for `set` cannot mean "no limit".
+        if sum(part is not None for part in (self.add, self.set, self.scale)) != 1:
+            raise ValueError("give one of add, set and scale.")
+        if self.add is not None and (self.table is None or self.id or self.field or self.months):
+            raise ValueError("add takes a table, and nothing else.")
+        if self.add is None and (self.field is None or (self.id and self.table)):
+            raise ValueError("set and scale take a field, and either an id or a table.")
+
+
+class Variant(Strict):
+    name: Id
+    changes: list[Change] = Field(min_length=1)
+    capital_cost: NotNegative | None = None
+
+
+class WhatIfRequest(Strict):
+    """The system with changes, against the system without."""
+
+    study: Literal["what-if"] = "what-if"
+    variants: list[Variant] = Field(min_length=1, max_length=200)
+
+
+StudyRequest = Annotated[
+    CurveRequest | PriceRequest | BottlenecksRequest | StorageRequest | WhatIfRequest,
+    Field(discriminator="study"),
+]

@@ -1,0 +1,63 @@
+"""Answering a study."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any, get_args
+
+from pydantic import BaseModel, ValidationError
+
+from headworks.control import Control
+from headworks.errors import InputError, Problem
+from headworks.planning.preparation import prepare
+from headworks.planning.records import Record
+from headworks.planning.schema import System
+from headworks.planning.studies import requests
+from headworks.planning.studies.bottlenecks import bottlenecks
+from headworks.planning.studies.curve import curve
+from headworks.planning.studies.price import price
+from headworks.planning.studies.results import StudyResult
+from headworks.planning.studies.storage import seasonal_storage
+from headworks.planning.studies.what_if import what_if
+from headworks.planning.validation import field_faults, place
+
+
+def study(
+    system: System,
+    request: requests.StudyRequest | Mapping[str, Any],
+    *,
+    actuals: Sequence[Record] | None = None,
+    forecast: Sequence[Record] | None = None,
+    control: Control | None = None,
+) -> StudyResult:
+    """`request` is a mapping such as `{"study": "curve", "demand": "north", "month": "2027-07"}`."""
+    control = control or Control()
+    asked: requests.StudyRequest = _parsed(request) if isinstance(request, Mapping) else request
+    control.report(0.02, "Planning the system as it stands")
+    case = prepare(system, actuals, forecast, None, control)
+    if not case.open_months:
+        raise InputError.at("actuals", "", "every month is closed, so there is nothing left to study.")
+    match asked:
+        case requests.CurveRequest():
+            return curve(case, asked, control)
+        case requests.PriceRequest():
+            return price(case, asked, control)
+        case requests.BottlenecksRequest():
+            return bottlenecks(case, asked, control)
+        case requests.StorageRequest():
+            return seasonal_storage(case, asked, control)
+        case requests.WhatIfRequest():
+            return what_if(case, asked, control)
+
+
+def _parsed(document: Mapping[str, Any]) -> Any:
+    kinds: dict[str, type[BaseModel]] = {
+        model.model_fields["study"].default: model for model in get_args(get_args(requests.StudyRequest)[0])
+    }
+    model = kinds.get(str(document.get("study")))
+    if model is None:
+        raise InputError.at("", "study", f"give one of {', '.join(kinds)}.")
+    try:
+        return model.model_validate(document)
+    except ValidationError as error:
+        raise InputError(
+            Problem("", place(document, path), cause) for path, cause in field_faults(model, error)
+        ) from None

@@ -1,0 +1,10 @@
+"""Commands that need no service."""
+
+import typer
+
+from headworks_service.cli.library import files, plans, studies
+
+
+def register(app: typer.Typer) -> None:
+    for commands in (plans, studies, files):
+        commands.register(app)

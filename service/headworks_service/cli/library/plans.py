@@ -1,0 +1,128 @@
+"""`plan`, `compare`, `calibrate` and `example`."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from headworks.errors import InputError, suggestion
+from headworks_service.cli.library.common import (
+    Actuals,
+    AsJson,
+    Forecast,
+    Layout,
+    Output,
+    SystemFile,
+    check_output,
+    finish,
+    read_inputs,
+)
+from headworks_service.cli.library.files import save
+
+if TYPE_CHECKING:
+    from headworks.planning.results import PlanResult
+
+Readings = Annotated[
+    Path, typer.Option("--actuals", help="A table of meter readings. Its months are closed.")
+]
+Approved = Annotated[Path | None, typer.Option(help="The approved plan, as saved by `plan -o FILE.json`.")]
+
+
+def register(app: typer.Typer) -> None:
+    for command in (plan, compare, calibrate, example):
+        app.command()(command)
+
+
+def plan(
+    system: SystemFile,
+    actuals: Actuals = None,
+    forecast: Forecast = None,
+    layout: Layout = None,
+    approved: Approved = None,
+    as_json: AsJson = False,
+    output: Output = None,
+) -> None:
+    """Plan the open months at least cost."""
+    check_output(output, system, actuals, forecast, layout)
+    inputs, earlier = read_inputs(system, actuals, forecast, layout), _read_plan(approved)
+    from headworks.planning import run
+    from headworks_service.cli.library.summaries import show_plan
+
+    result = run.plan(inputs.system, actuals=inputs.actuals, forecast=inputs.forecast, approved=earlier)
+    result.warnings[:0] = inputs.warnings
+    finish(result, lambda found: show_plan(found, earlier), as_json, output)
+
+
+def compare(
+    system: SystemFile,
+    actuals: Readings,
+    forecast: Forecast = None,
+    layout: Layout = None,
+    approved: Approved = None,
+    threshold: Annotated[float, typer.Option(min=0, help="Alert past this share of a planned volume.")] = 0.1,
+    as_json: AsJson = False,
+    output: Output = None,
+) -> None:
+    """Set actual operation against the plan, and against the best plan in hindsight."""
+    check_output(output, system, actuals, forecast, layout, approved)
+    inputs, earlier = read_inputs(system, actuals, forecast, layout), _read_plan(approved)
+    from headworks.planning import comparing
+    from headworks_service.cli.library.summaries import show_comparison
+
+    result = comparing.compare(
+        inputs.system, actuals=inputs.actuals, forecast=inputs.forecast, approved=earlier, threshold=threshold
+    )
+    result.warnings[:0] = inputs.warnings
+    finish(result, show_comparison, as_json, output)
+
+
+def calibrate(
+    system: SystemFile,
+    actuals: Readings,
+    layout: Layout = None,
+    as_json: AsJson = False,
+    output: Annotated[
+        Path | None, typer.Option("--output", "-o", help="Write the calibrated system here.")
+    ] = None,
+) -> None:
+    """Work out energy coefficients from metered energy."""
+    from headworks.planning import calibration
+    from headworks.planning.validation import validate
+    from headworks_service.cli.library.summaries import show_calibration
+
+    check_output(output, system, actuals, layout, suffixes=(".yaml", ".yml", ".json", ".xlsx"))
+    inputs = read_inputs(system, actuals, None, layout)
+    result = calibration.calibrate(inputs.system, inputs.actuals)
+    result.warnings[:0] = inputs.warnings
+    finish(result, show_calibration, as_json, None)
+    if output:
+        save(validate(result.system), output, quiet=as_json)
+
+
+def example(
+    name: Annotated[str, typer.Argument(help="two-towns or national.")],
+    file: Annotated[Path, typer.Argument(help="A .yaml, .json or .xlsx file that does not exist yet.")],
+) -> None:
+    """Write out an example system. Its numbers are invented."""
+    from headworks import examples
+
+    if name not in examples.names():
+        raise InputError.at("", "", f'No example is called "{name}".{suggestion(name, examples.names())}')
+    if file.exists():
+        raise InputError.at(str(file), "", "this already exists. Choose another name.")
+    save(examples.load(name), file)
+
+
+def _read_plan(path: Path | None) -> "PlanResult | None":
+    if path is None:
+        return None
+    from pydantic import ValidationError
+
+    from headworks.files.disk import read_bytes
+    from headworks.files.documents import read_document
+    from headworks.planning.results import PlanResult
+
+    try:
+        return PlanResult.model_validate(read_document(read_bytes(path), str(path)).data)
+    except ValidationError:
+        raise InputError.at(str(path), "", "this is not a plan. Save one with `plan -o FILE.json`.") from None
