@@ -93,14 +93,7 @@ class Lp:
 
     def minimise(self, costs: Vector) -> bool:
         """Whether there is a solution. A solve starts from where the one before ended."""
-        if costs is not self._costs:
-            scaled = costs * self._scale[: self._n]
-            sizes = np.abs(scaled[scaled != 0])
-            # The lower quartile, so that a mass of penalties does not push real costs under the tolerance.
-            typical = max(np.quantile(sizes, 0.25), sizes.max() * 1e-9) if len(sizes) else 1.0
-            self._costs, self._cost_scale = costs, power_of_two(typical)
-            columns = np.arange(self._n, dtype=np.int32)
-            _checked(self._highs.changeColsCost(self._n, columns, scaled / self._cost_scale), "the costs")
+        self._set_costs(costs)
         ended = self._run()
         if self._loose and (ended == _Ended.kUnbounded or (ended == _Ended.kOptimal and self._past_bounds())):
             self._loose = False
@@ -110,6 +103,28 @@ class Lp:
             _, found, ray = self._highs.getPrimalRay()
             raise Unbounded(np.flatnonzero(np.abs(ray) > 1e-9).tolist() if found else [])
         return bool(ended == _Ended.kOptimal)
+
+    def search(self, costs: Vector, start: Vector | None = None) -> tuple[bool, float]:
+        """Whether a whole solution was found, and a bound below which there is none.
+
+        Unlike `minimise`, this keeps what it has when time, or the option `mip_max_nodes`, runs out.
+        """
+        self._set_costs(costs)
+        if start is not None:
+            solution = highspy.HighsSolution()
+            solution.col_value = start[: self._n] / self._scale[: self._n]
+            _checked(self._highs.setSolution(solution), "the starting solution")
+        self._control.check()
+        self.set_option("time_limit", self._highs.getRunTime() + max(self._control.seconds_left, 0.0))
+        self._highs.run()
+        if self._control.cancelled:
+            self._control.check()
+        info, ended = self._highs.getInfo(), self._highs.getModelStatus()
+        if ended == _Ended.kInfeasible:
+            return False, np.inf
+        found = info.primal_solution_status == int(highspy.SolutionStatus.kSolutionStatusFeasible)
+        sound = ended in (_Ended.kOptimal, _Ended.kTimeLimit, _Ended.kSolutionLimit)
+        return found, float(info.mip_dual_bound * self._cost_scale) if sound else -np.inf
 
     @property
     def objective(self) -> float:
@@ -153,6 +168,16 @@ class Lp:
         # HiGHS holds a row as the negative of its value.
         signs = np.where(entries < self._n, 1.0, -1.0)
         return entries, signs * moves[moved] * self._scale[entries] / self._scale[row]
+
+    def _set_costs(self, costs: Vector) -> None:
+        if costs is not self._costs:
+            scaled = costs * self._scale[: self._n]
+            sizes = np.abs(scaled[scaled != 0])
+            # The lower quartile, so that a mass of penalties does not push real costs under the tolerance.
+            typical = max(np.quantile(sizes, 0.25), sizes.max() * 1e-9) if len(sizes) else 1.0
+            self._costs, self._cost_scale = costs, power_of_two(typical)
+            columns = np.arange(self._n, dtype=np.int32)
+            _checked(self._highs.changeColsCost(self._n, columns, scaled / self._cost_scale), "the costs")
 
     def _run(self) -> Any:
         answers = (_Ended.kOptimal, _Ended.kInfeasible, _Ended.kUnbounded)
