@@ -20,8 +20,7 @@ def replan(service: Service, session: Session, system: SystemRow, by: str, cause
     """Queue the replan, and once there are actuals the comparison with them. Returns the replan."""
     plan = set_off(service, session, system, "plan", by, cause)
     assert plan
-    if "compare" in KINDS:
-        set_off(service, session, system, "compare", by, cause)
+    set_off(service, session, system, "compare", by, cause)
     return plan
 
 

@@ -7,6 +7,7 @@ from pydantic import BaseModel, Field
 from sqlalchemy import select
 from sqlalchemy.orm import Session
 
+from headworks.planning.difference import Difference, difference
 from headworks.planning.results import PlanResult
 from headworks_service import stored
 from headworks_service.context import Service
@@ -66,6 +67,16 @@ def result_of(service: Service, plan: Plan) -> PlanResult:
         return stored.plan_result(session, plan.id)
 
 
+def difference_of(
+    service: Service, system_id: int, which: WhichPlan, against: WhichPlan = "approved"
+) -> Difference:
+    with service.store.read() as session:
+        after, before = (
+            stored.plan_result(session, _find(session, system_id, w).id) for w in (which, against)
+        )
+    return difference(before, after)
+
+
 def approve(service: Service, actor: Actor, system_id: int, plan_id: int, note: str) -> Plan:
     """By id, so that nobody approves a draft that arrived after the one they read."""
     actor.require(Role.planner)
@@ -94,16 +105,13 @@ def why_not_approvable(plan: Plan) -> str | None:
 
 def _find(session: Session, system_id: int, which: WhichPlan) -> JobRow:
     stored.system_row(session, system_id)
-    if which == "latest":
-        job = stored.latest_job(session, system_id, "plan")
-    else:
-        plan_id = stored.approved_plan_id(session, system_id) if which == "approved" else which
-        plans = stored.jobs_in_routine(system_id, "plan")
-        job = session.scalar(plans.where(JobRow.id == plan_id, JobRow.state == State.succeeded))
-    if job is None:
-        missing = {"latest": "plan yet", "approved": "approved plan yet"}.get(str(which), f"plan {which}")
-        raise NotFound(f"System {system_id} has no {missing}.")
-    return job
+    if isinstance(which, int):
+        return stored.plan_row(session, system_id, which)
+    if which == "latest" and (latest := stored.latest_job(session, system_id, "plan")):
+        return latest
+    if which == "approved" and (approved := stored.approved_plan_id(session, system_id)):
+        return stored.job_row(session, approved)
+    raise NotFound(f"System {system_id} has no {'approved ' * (which == 'approved')}plan yet.")
 
 
 def _view(session: Session, job: JobRow) -> Plan:
@@ -116,13 +124,17 @@ def _view(session: Session, job: JobRow) -> Plan:
         )
     else:
         standing = "draft" if stored.latest_job(session, job.system_id, "plan") is job else "superseded"
+    system, inputs = (
+        stored.system_row(session, job.system_id),
+        InputsView.model_validate(job, from_attributes=True),
+    )
     return Plan(
         id=job.id,
         system=job.system_id,
         standing=standing,
-        up_to_date=stored.has_newest_inputs(job, stored.system_row(session, job.system_id)),
+        up_to_date=inputs.are_newest(system.version, system.actuals_revision, system.forecast_revision),
         causes=job.causes,
-        inputs=InputsView.model_validate(job, from_attributes=True),
+        inputs=inputs,
         summary=job.summary,
         finished_at=job.finished_at,
         approval=Approval.model_validate(approval, from_attributes=True) if approval else None,

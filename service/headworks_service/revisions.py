@@ -1,15 +1,15 @@
 """Actuals and forecasts, kept as revisions that are only ever added to."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import datetime
 
-from headworks.files.tables import Layout, read_records
 from pydantic import BaseModel, Field
 from sqlalchemy import select
 from sqlalchemy.orm import Session
 
-from headworks.errors import InputError
-from headworks.planning.records import Record, RecordKind, check_records
+from headworks.files.tables import Layout, read_records
+from headworks.planning.records import Record, RecordKind
 from headworks_service import replans, stored
 from headworks_service.context import Service
 from headworks_service.errors import NotFound
@@ -25,6 +25,7 @@ class Revision(BaseModel):
     note: str
     months: list[str] = Field(description="The months of the records that it brought.")
     replaced_months: list[str] = Field(description="The months whose earlier records it withdrew.")
+    warnings: list[str]
     created_by: str
     created_at: datetime
 
@@ -37,7 +38,7 @@ class Receipt(BaseModel):
     corrected: int
     withdrawn: int
     months: list[str]
-    warnings: list[str] = []
+    warnings: list[str]
     notes: list[str] = Field(default=[], description="How the file was read.")
     records: list[Record] | None = Field(default=None, description="In a dry run, the file as it was read.")
 
@@ -48,6 +49,7 @@ class Change:
     replaced_months: list[str]
     file: str = ""
     note: str = ""
+    warnings: Sequence[str] = ()
 
 
 def upload(
@@ -72,9 +74,9 @@ def upload(
         yardstick = stored.approved_plan_id(session, row.id) or (latest.id if latest else None)
         plan = stored.plan_result(session, yardstick) if yardstick else None
     read = read_records(data, name, system, kind, layout=layout, plan=plan)
-    change = Change(read.records, _months(read.records) if replace_months else [], name, note)
+    change = Change(read.records, _months(read.records) if replace_months else [], name, note, read.warnings)
     receipt = revise(service, actor, system_id, kind, change, dry_run=dry_run)
-    receipt.warnings, receipt.notes = list(read.warnings), list(read.notes)
+    receipt.notes = read.notes
     return receipt
 
 
@@ -133,10 +135,8 @@ def _preview(session: Session, row: SystemRow, kind: RecordKind, change: Change)
     revision = stored.newest_revision(row, kind)
     in_force = stored.records_at(session, row.id, kind, revision)
     proposed = stored.revised(in_force, change.replaced_months, change.records)
-    try:
-        check_records(stored.system_at(session, row.id, row.version), proposed, kind)
-    except InputError as error:
-        raise error.in_file(change.file or f"the {kind} that would remain") from None
+    system = stored.system_at(session, row.id, row.version)
+    stored.check_fit(system, proposed, kind, change.file or f"the {kind} that would remain")
     before = {(record.month, record.id): record for record in in_force}
     after = {(record.month, record.id): record for record in proposed}
     added, withdrawn = len(after.keys() - before.keys()), len(before.keys() - after.keys())
@@ -150,6 +150,7 @@ def _preview(session: Session, row: SystemRow, kind: RecordKind, change: Change)
         added=added,
         corrected=corrected,
         withdrawn=withdrawn,
+        warnings=list(change.warnings),
         months=_months(change.records) or change.replaced_months,
     )
 
@@ -164,6 +165,7 @@ def _append(
             number=number,
             file=change.file,
             note=change.note,
+            warnings=list(change.warnings),
             months=_months(change.records),
             replaced_months=change.replaced_months,
             records=pack([record.model_dump(exclude_none=True) for record in change.records]),

@@ -1,13 +1,15 @@
 """Reading stored systems, records and plans back as the library's objects."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 from functools import lru_cache
 
 from sqlalchemy import Select, select
 from sqlalchemy.orm import Session
 
+from headworks.errors import InputError
 from headworks.files.systems import system_from_document
-from headworks.planning.records import Record, RecordKind
+from headworks.planning.records import Record, RecordKind, check_records, closed_months
 from headworks.planning.results import PlanResult
 from headworks.planning.schema import System
 from headworks_service.errors import NotFound
@@ -73,6 +75,16 @@ def revised(records: list[Record], replaced_months: list[str], newer: Iterable[R
     return [kept[key] for key in sorted(kept)]
 
 
+def check_fit(system: System, records: list[Record], kind: RecordKind, file: str) -> None:
+    """Refuse now what would make every later replan fail."""
+    try:
+        check_records(system, records, kind)
+        if kind == "actuals":
+            closed_months(system, records)
+    except InputError as error:
+        raise InputError(replace(problem, file=file) for problem in error.problems) from None
+
+
 def jobs_in_routine(system_id: int, kind: str) -> Select[JobRow]:
     """A system's jobs of one kind, less the reruns of old inputs, which never become its latest."""
     return select(JobRow).where(
@@ -81,6 +93,13 @@ def jobs_in_routine(system_id: int, kind: str) -> Select[JobRow]:
         JobRow.same_inputs_as.is_(None),
         JobRow.parent_id.is_(None),
     )
+
+
+def plan_row(session: Session, system_id: int, plan_id: int) -> JobRow:
+    job = session.scalar(jobs_in_routine(system_id, "plan").filter_by(id=plan_id, state=State.succeeded))
+    if job is None:
+        raise NotFound(f"System {system_id} has no plan {plan_id}.")
+    return job
 
 
 def latest_job(session: Session, system_id: int, kind: str) -> JobRow | None:
@@ -93,14 +112,6 @@ def latest_job(session: Session, system_id: int, kind: str) -> JobRow | None:
     )
     query = jobs_in_routine(system_id, kind).where(JobRow.state == State.succeeded)
     return session.scalar(query.order_by(*newest_first).limit(1))
-
-
-def has_newest_inputs(job: JobRow, system: SystemRow) -> bool:
-    return (job.system_version, job.actuals_revision, job.forecast_revision) == (
-        system.version,
-        system.actuals_revision,
-        system.forecast_revision,
-    )
 
 
 def approved_plan_id(session: Session, system_id: int) -> int | None:

@@ -1,6 +1,5 @@
 """Systems and their versions. A version never changes; an edit is a new one."""
 
-from dataclasses import replace
 from datetime import datetime
 
 from pydantic import BaseModel, Field
@@ -8,7 +7,6 @@ from sqlalchemy import select
 from sqlalchemy.orm import Session
 
 from headworks.errors import InputError, Problem
-from headworks.planning.records import check_records
 from headworks.planning.schema import System
 from headworks_service import replans, stored
 from headworks_service.context import Service
@@ -112,12 +110,11 @@ def read_version(service: Service, system_id: int, number: int | None = None) ->
 def _check_records_still_fit(session: Session, row: SystemRow, system: System) -> None:
     problems: list[Problem] = []
     for kind in stored.RECORD_KINDS:
+        records = stored.records_at(session, row.id, kind, stored.newest_revision(row, kind))
         try:
-            check_records(
-                system, stored.records_at(session, row.id, kind, stored.newest_revision(row, kind)), kind
-            )
+            stored.check_fit(system, records, kind, f"the stored {kind}")
         except InputError as error:
-            problems += [replace(problem, file=f"the stored {kind}") for problem in error.problems]
+            problems += error.problems
     if problems:
         way_out = (
             "does not fit the records already stored. Withdraw those records, or post it as a new system."

@@ -115,8 +115,21 @@ def test_a_file_goes_in_whole_or_not_at_all(api, system):
 def test_a_value_a_thousand_times_off_the_plan_draws_a_warning(api, system, work):
     api.submit("plan", system)
     work()
-    receipt = api.upload(f"/systems/{system}/actuals", "month,id,volume\n2027-01,pipe,8000\n", dry_run=True)
+    receipt = api.upload(f"/systems/{system}/actuals", "month,id,volume\n2027-01,pipe,8000\n")
     assert any("pipe" in warning for warning in receipt["warnings"])
+    assert api.get(f"/systems/{system}/actuals")["items"][0]["warnings"] == receipt["warnings"]
+
+
+def test_readings_that_skip_a_month_are_refused_however_the_gap_would_come(api, system):
+    february = readings("2027-02", pipe=10, road=2)
+    skipping = api.send("POST", f"/systems/{system}/actuals", data=february)
+    api.upload(f"/systems/{system}/actuals", JANUARY)
+    api.upload(f"/systems/{system}/actuals", february)
+    withdrawing = api.send("DELETE", f"/systems/{system}/actuals?months=2027-01")
+    for response in (skipping, withdrawing):
+        assert response.status_code == 422
+        assert "none for 2027-01" in response.json["message"]
+    assert api.get(f"/systems/{system}")["actuals_revision"] == 2
 
 
 def test_a_version_that_would_orphan_stored_records_is_refused(api, system):

@@ -6,6 +6,7 @@ import signal
 import subprocess
 import sys
 import time
+from contextlib import contextmanager
 from pathlib import Path
 
 import requests
@@ -116,6 +117,15 @@ class Stack:
         done = self.command("token", "create", f"test {role}", "--role", role)
         assert done.returncode == 0, done.stderr
         return done.stdout.removesuffix("\n")
+
+    @contextmanager
+    def worker_frozen(self):
+        group = self.child("celery")
+        os.killpg(group, signal.SIGSTOP)
+        try:
+            yield
+        finally:
+            os.killpg(group, signal.SIGCONT)
 
     def processes(self):
         """Everything that this `up` started: process id to parent's id and command line."""

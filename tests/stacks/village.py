@@ -30,3 +30,13 @@ def readings(month, *, pipe, road):
 
 def forecast(month, demand):
     return f"month,id,volume\n{month},village,{demand}\n"
+
+
+# Each m3 more of spring saves 2 USD in February and 2 in March.
+SPRING_VARIANTS = {
+    "study": "what-if",
+    "variants": [
+        {"name": str(most), "changes": [{"id": "spring", "field": "max", "set": most}]}
+        for most in (9, 11, 12)
+    ],
+}

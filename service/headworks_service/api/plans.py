@@ -2,13 +2,14 @@ from apiflask import APIBlueprint
 from flask import Response
 from pydantic import Field
 
+from headworks.planning.difference import Difference
 from headworks_service import review
 from headworks_service.api.bodies import json_body
 from headworks_service.api.downloads import ResultQuery, result_reply
 from headworks_service.api.guard import actor, service
 from headworks_service.api.spec import RESULT_FILES, body_of
 from headworks_service.review import Plan, WhichPlan
-from headworks_service.store.paging import Page, Paging
+from headworks_service.store.paging import Id, Page, Paging
 from headworks_service.validation import Request
 
 routes = APIBlueprint("plans", __name__, tag="Plans and review")
@@ -16,6 +17,10 @@ routes = APIBlueprint("plans", __name__, tag="Plans and review")
 
 class PlanPage(Page[Plan]):
     pass
+
+
+class DifferenceQuery(Request):
+    against: Id | None = Field(default=None, description="The plan to compare with, if not the approved one.")
 
 
 class ApprovalRequest(Request):
@@ -43,6 +48,14 @@ def get_plan(system_id: int, plan: WhichPlan) -> Plan:
 def get_plan_result(system_id: int, plan: WhichPlan, query_data: ResultQuery) -> Response:
     """A plan's figures. With `approved` or `latest`, an address for a report to poll"""
     return result_reply(review.get_plan(service(), system_id, plan).id, query_data)
+
+
+@routes.get("/systems/<int:system_id>/plans/<plan:plan>/difference")
+@routes.input(DifferenceQuery, location="query")
+@routes.output(Difference)
+def get_difference(system_id: int, plan: WhichPlan, query_data: DifferenceQuery) -> Difference:
+    """How a plan differs from the approved one: what it costs, and which flows moved"""
+    return review.difference_of(service(), system_id, plan, query_data.against or "approved")
 
 
 @routes.post("/systems/<int:system_id>/plans/<int:plan>/approval")

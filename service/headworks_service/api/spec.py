@@ -24,7 +24,9 @@ _PAGE = """<!doctype html>
 <html lang="en"><head><meta charset="utf-8"><title>Headworks API</title>
 <link rel="icon" href="data:,"><link rel="stylesheet" href="/docs/swagger-ui.css"></head>
 <body><div id="page"></div><script src="/docs/swagger-ui-bundle.js"></script>
-<script>SwaggerUIBundle({url: "/openapi.json", dom_id: "#page", validatorUrl: null})</script>
+<script>
+SwaggerUIBundle({url: "/openapi.json", dom_id: "#page", validatorUrl: null, defaultModelsExpandDepth: -1})
+</script>
 </body></html>"""
 
 _FILE = {"type": "string", "contentMediaType": "application/octet-stream"}

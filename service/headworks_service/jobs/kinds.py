@@ -9,7 +9,12 @@ from pydantic import BaseModel, Field, TypeAdapter
 import headworks
 from headworks.control import Control
 from headworks.errors import InputError, suggestion
+from headworks.planning.calibration import Calibration, calibrate
+from headworks.planning.comparison import Comparison
 from headworks.planning.results import PlanResult
+from headworks.planning.studies import fanout
+from headworks.planning.studies.requests import StudyRequest
+from headworks.planning.studies.results import StudyResult
 from headworks_service.jobs.inputs import Inputs
 from headworks_service.store.paging import Id
 from headworks_service.validation import Request
@@ -22,9 +27,31 @@ class JobRequest(Request):
         default=None, description="Use the exact inputs of this earlier job instead of the newest."
     )
 
+    def chosen_plan(self) -> int | None:
+        """A plan that stands in for the approved one."""
+        return None
+
 
 class PlanJob(JobRequest):
     kind: Literal["plan"] = "plan"
+
+
+class CompareJob(JobRequest):
+    kind: Literal["compare"] = "compare"
+    against: Id | None = Field(default=None, description="The plan to compare with, if not the approved one.")
+    threshold: float = Field(default=0.1, ge=0, description="Alert past this share of a planned volume.")
+
+    def chosen_plan(self) -> int | None:
+        return self.against
+
+
+class CalibrateJob(JobRequest):
+    kind: Literal["calibrate"] = "calibrate"
+
+
+class StudyJob(JobRequest):
+    kind: Literal["study"] = "study"
+    request: StudyRequest
 
 
 @dataclass(frozen=True)
@@ -65,8 +92,36 @@ def _plan(_: PlanJob, inputs: Inputs, control: Control) -> BaseModel:
     return result
 
 
+def _compare(job: CompareJob, inputs: Inputs, control: Control) -> BaseModel:
+    return headworks.compare(
+        inputs.system,
+        actuals=inputs.actuals,
+        forecast=inputs.forecast,
+        approved=inputs.approved,
+        threshold=job.threshold,
+        control=control,
+    )
+
+
+def _calibrate(_: CalibrateJob, inputs: Inputs, __: Control) -> BaseModel:
+    return calibrate(inputs.system, inputs.actuals)
+
+
+def _study(job: StudyJob, inputs: Inputs, control: Control) -> BaseModel:
+    return headworks.study(
+        inputs.system, job.request, actuals=inputs.actuals, forecast=inputs.forecast, control=control
+    )
+
+
+def _study_parts(job: StudyJob) -> list[JobRequest]:
+    return [job.model_copy(update={"request": part}) for part in fanout.split(job.request)]
+
+
 KINDS = {
     "plan": Kind(PlanJob, _plan, PlanResult, keeps_basis=True),
+    "compare": Kind(CompareJob, _compare, Comparison, needs_actuals=True),
+    "calibrate": Kind(CalibrateJob, _calibrate, Calibration, needs_actuals=True),
+    "study": Kind(StudyJob, _study, StudyResult, fan_out=FanOut(_study_parts, fanout.combine)),
 }
 
 

@@ -22,6 +22,8 @@ def submit(service: Service, actor: Actor, request: JobRequest) -> Job:
     with service.store.write() as session:
         job = new_job(request, actor.name, f"Asked for by {actor.name}")
         _pin(session, job, request)
+        if plan_id := request.chosen_plan():
+            job.approved_plan = stored.plan_row(session, request.system, plan_id).id
         if kind.needs_actuals and not stored.records_at(
             session, request.system, "actuals", job.actuals_revision or 0
         ):
@@ -48,7 +50,7 @@ def cancel(service: Service, actor: Actor, job_id: int) -> Job:
 
 
 def new_job(request: JobRequest, by: str, cause: str) -> JobRow:
-    document = request.model_dump(mode="json", by_alias=True, exclude_unset=True) | {"kind": request.kind}
+    document = request.model_dump(mode="json", by_alias=True)
     return JobRow(kind=request.kind, request=document, created_by=by, causes=[cause])
 
 

@@ -21,6 +21,10 @@ class InputsView(BaseModel):
     forecast_revision: int | None = Field(description="0 before the first upload.")
     approved_plan: int | None = Field(description="The plan that a replan stays near, or a comparison uses.")
 
+    def are_newest(self, version: int, actuals_revision: int, forecast_revision: int) -> bool:
+        used = (self.system_version, self.actuals_revision, self.forecast_revision)
+        return used == (version, actuals_revision, forecast_revision)
+
 
 class Job(BaseModel):
     id: int

@@ -88,6 +88,7 @@ class RevisionRow(Signed, Row):
     note: Mapped[str]
     months: Mapped[list[str]]
     replaced_months: Mapped[list[str]]
+    warnings: Mapped[list[str]]
     records: Mapped[bytes] = mapped_column(deferred=True)
 
 
