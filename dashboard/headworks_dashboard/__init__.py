@@ -1,0 +1,1 @@
+"""The dashboard: Dash pages mounted on the service's Flask application."""

@@ -1,0 +1,49 @@
+"""Mounting the dashboard. The service's guard already closes its pages and callbacks."""
+
+import logging
+from typing import Any
+
+import dash_mantine_components as dmc
+from dash import Dash, _dash_renderer, set_props
+from flask import Flask
+
+from headworks.errors import InputError
+from headworks_dashboard import activity, parts, shell, signin
+from headworks_dashboard.pages import PAGES
+from headworks_service.errors import Refusal
+
+log = logging.getLogger(__name__)
+
+
+def mount(server: Flask) -> Dash:
+    _dash_renderer._set_react_version("19.2.4")  # type: ignore[no-untyped-call]  # Mantine needs it
+    server.register_blueprint(signin.routes)
+    app = Dash(
+        __name__,
+        server=server,  # type: ignore[arg-type]
+        title="Headworks",
+        update_title=None,
+        suppress_callback_exceptions=True,
+        add_log_handler=False,
+        shared_storage=None,
+        enable_mcp=False,
+        on_error=_show_error,
+    )
+    app.layout = shell.layout
+    for module in (shell, activity, *PAGES.values()):
+        module.register(app)
+    return app
+
+
+def _show_error(error: Exception) -> Any:
+    """A use case's refusal is shown as it is. After any other fault the page says it may be stale."""
+    if isinstance(error, Refusal | InputError):
+        notice = parts.notice("That was not done", [str(error)], "red")
+    else:
+        log.error("A dashboard callback failed.", exc_info=error)
+        advice = (
+            "What is shown below may be out of date. Reload the page; the web server's log has the details."
+        )
+        notice = parts.notice("Something went wrong", [advice], "red")
+    set_props("refusal", {"children": dmc.Box(notice, mb="md")})
+    return None

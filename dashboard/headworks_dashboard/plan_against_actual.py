@@ -1,0 +1,62 @@
+"""The three totals of plan against actual."""
+
+from headworks.planning.comparison import Comparison
+from headworks_dashboard import parts, wording
+from headworks_dashboard.parts import Part
+from headworks_service.api.guard import service
+from headworks_service.jobs import views
+from headworks_service.systems import StoredSystem
+
+_TITLE = "Plan against actual"
+
+
+def plan_against_actual(system: StoredSystem) -> Part:
+    job = views.latest_job(service(), system.id, "compare")
+    # Totals from data that have since been corrected would be wrong, however they were labelled.
+    if job is None or not job.inputs.are_newest(
+        system.version, system.actuals_revision, system.forecast_revision
+    ):
+        return parts.card(
+            _TITLE, "This appears once the newest meter readings have been compared with the plan."
+        )
+    result = views.result_of(service(), job.id)
+    assert isinstance(result, Comparison)
+    plan = f"plan {job.inputs.approved_plan}" if job.inputs.approved_plan else "the system's own best plan"
+    about = f"{wording.span(result.months)}, with readings to {wording.month(result.closed_months[-1])}."
+    return parts.card(
+        _TITLE,
+        f"Against {plan}: {about}",
+        parts.notice("There are no totals", [row["message"] for row in result.conflicts], "red"),
+        _totals(result),
+        parts.notice("Alerts", [row["message"] for row in result.alerts], "orange"),
+        parts.notice("Take note", result.warnings, "yellow"),
+    )
+
+
+def _totals(result: Comparison) -> Part:
+    plan, hindsight, outlook = result.plan_cost, result.hindsight_cost, result.outlook_cost
+    if plan is None or hindsight is None or outlook is None:
+        return None
+
+    def money(cost: float) -> str:
+        return f"{wording.number(cost)} {result.currency}"
+
+    def step(cost: float) -> str:
+        # Whole units unless the totals themselves show decimals, so that rounding dust reads as 0.
+        return wording.signed(round(cost, 0 if abs(outlook) >= 1000 else 2), result.currency)
+
+    return parts.figure_row(
+        parts.figure("Plan", money(plan), "What was planned", id="plan-cost"),
+        parts.figure(
+            "Best in hindsight",
+            money(hindsight),
+            f"{step(hindsight - plan)} from circumstances",
+            id="hindsight-cost",
+        ),
+        parts.figure(
+            "Outlook",
+            money(outlook),
+            f"{step(outlook - hindsight)} that operation could have saved",
+            id="outlook-cost",
+        ),
+    )
