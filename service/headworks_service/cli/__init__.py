@@ -5,7 +5,8 @@ import sys
 import typer
 
 from headworks.errors import InputError, SolverError
-from headworks_service.cli import library
+from headworks_service.cli import library, service
+from headworks_service.errors import Refusal
 
 app = typer.Typer(
     help="Plan the monthly operation of a water supply system.",
@@ -14,6 +15,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
 )
 library.register(app)
+service.register(app)
 
 
 def main() -> None:
@@ -22,6 +24,6 @@ def main() -> None:
     except InputError as error:
         print(error, file=sys.stderr)
         sys.exit(2)
-    except (SolverError, OSError) as error:
+    except (SolverError, Refusal, OSError) as error:
         print(error, file=sys.stderr)
         sys.exit(1)

@@ -1,0 +1,1 @@
+"""`headworks up`: the whole service on one machine, from one command."""

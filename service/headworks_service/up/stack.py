@@ -1,0 +1,105 @@
+"""Start everything, say where it is, and keep it running until asked to stop."""
+
+import fcntl
+import getpass
+import secrets
+import socket
+from collections.abc import Iterator
+from contextlib import closing, contextmanager, suppress
+from http.client import HTTPConnection, HTTPException
+from pathlib import Path
+
+from headworks_service import access
+from headworks_service.context import Service
+from headworks_service.errors import Unavailable
+from headworks_service.jobs import life
+from headworks_service.roles import Actor, Role
+from headworks_service.settings import Settings
+from headworks_service.store.migrate import migrate
+from headworks_service.up import children
+from headworks_service.up.children import LOOPBACK
+from headworks_service.up.demo import load_demo
+from headworks_service.up.supervisor import Stop, Supervisor
+
+
+def run(settings: Settings, *, port: int, workers: int, demo: bool) -> None:
+    with _sole_use_of(settings.data), _listener(port) as listener:
+        port = listener.getsockname()[1]
+        settings = settings.model_copy(
+            update={"worker_name": f"{settings.worker_name}-{secrets.token_hex(4)}"}
+        )
+        processes = [children.worker(workers), children.sweeper(), children.web(listener)]
+        if not settings.broker_url:
+            broker, settings.broker_url = children.embedded_broker(settings.data)
+            processes.insert(0, broker)
+        service = Service(settings)
+        migrate(service.store)
+        _say(f"Starting Headworks. Its data and logs are in {settings.data.resolve()}.")
+        with (
+            suppress(Stop),
+            Supervisor(settings.environment(), settings.data.resolve() / "logs") as supervisor,
+        ):
+            for process in processes:
+                supervisor.start(process)
+            supervisor.wait_until(lambda: _answers(port), restarting=False)
+            if demo:
+                load_demo(service, supervisor.wait_until, _say)
+            _announce(service, f"http://{LOOPBACK}:{port}")
+            supervisor.wait_until(lambda: False)
+        life.hand_back(service, settings.worker_name)
+        service.store.engine.dispose()
+    _say("Headworks has stopped.")
+
+
+def _announce(service: Service, address: str) -> None:
+    link = access.create_link(service, Actor(_user_name(), Role.admin))
+    _say(
+        f"\nHeadworks is running at {address}\n"
+        f"  Sign in (works once)  {address}/sign-in?link={link}\n"
+        f"  API reference         {address}/docs\n"
+        "Press Ctrl-C to stop."
+    )
+
+
+@contextmanager
+def _sole_use_of(data: Path) -> Iterator[None]:
+    data.mkdir(mode=0o700, parents=True, exist_ok=True)
+    with (data / "up.lock").open("w") as lock:
+        try:
+            fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        except BlockingIOError:
+            raise Unavailable(
+                f"Headworks is already running on {data.resolve()}. Stop it, or give this one another --data."
+            ) from None
+        yield
+
+
+def _listener(port: int) -> socket.socket:
+    try:
+        return socket.create_server((LOOPBACK, port))
+    except OSError as error:
+        raise Unavailable(
+            f"Cannot listen on port {port}: {error.strerror}. Choose another with --port."
+        ) from None
+
+
+def _answers(port: int) -> bool:
+    try:
+        with closing(HTTPConnection(LOOPBACK, port, timeout=1)) as connection:
+            connection.request("GET", "/healthz")
+            return connection.getresponse().status == 200
+    except (OSError, HTTPException):
+        return False
+
+
+def _user_name() -> str:
+    try:
+        return getpass.getuser()
+    except (KeyError, OSError):
+        return "admin"
+
+
+def _say(text: str) -> None:
+    # The terminal may be gone by the time everything has stopped.
+    with suppress(OSError):
+        print(text, flush=True)

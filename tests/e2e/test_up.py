@@ -1,0 +1,69 @@
+"""`headworks up`, with its real broker, web server, worker and sweeper."""
+
+import os
+import signal
+import socket
+import sys
+
+import pytest
+
+from tests.stacks.up import Stack, eventually, running_processes
+from tests.stacks.village import COST, village
+
+
+def test_the_demo_has_its_plans_waiting(stack):
+    by_name = {system["name"]: system["id"] for system in stack.api.get("/systems")["items"]}
+    plan = stack.api.get(f"/systems/{by_name['Two towns']}/plans/1")
+    assert plan["summary"]["total_cost"] == pytest.approx(5_782_005.31, abs=0.01)
+
+
+def test_a_second_up_is_refused_its_data_and_its_port(stack):
+    same_data = stack.command("up", "--port=0")
+    assert same_data.returncode == 1
+    assert "already running" in same_data.stderr
+    same_port = stack.command("up", "--data=other", f"--port={stack.address.rpartition(':')[2]}")
+    assert same_port.returncode == 1
+    assert "Choose another with --port" in same_port.stderr
+    assert "Traceback" not in same_data.stderr + same_port.stderr
+
+
+def test_the_data_are_kept_from_other_users(stack):
+    data = stack.folder / "headworks-data"
+    for path in (data, data / "headworks.sqlite", data / "valkey.conf"):
+        assert path.stat().st_mode & 0o077 == 0, path
+
+
+def test_dead_processes_are_restarted_and_ctrl_c_leaves_nothing_running(tmp_path):
+    with Stack(tmp_path, "--workers=1", lease_seconds=5) as stack:
+        system = stack.api.post("/systems", json=village())["id"]
+        # A message for a frozen worker stays in the broker, which then dies with it.
+        os.killpg(stack.child("celery"), signal.SIGSTOP)
+        job = stack.api.post("/jobs", json={"kind": "plan", "system": system})["id"]
+        killed = {stack.child(word) for word in ("valkey", "celery", "gunicorn", "sweeper")}
+        for pid in killed:
+            os.killpg(pid, signal.SIGKILL)
+        assert stack.api.result(job)["total_cost"] == pytest.approx(COST)
+        started = stack.processes()
+        assert not killed & started.keys()
+        assert stack.stop() == 0
+    assert not started.keys() & running_processes().keys()
+    assert "Traceback" not in (tmp_path / "up.txt").read_text()
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="only Linux ends a process with its parent")
+def test_on_postgresql_a_killed_up_leaves_nothing_and_the_next_finishes_its_work(
+    tmp_path, new_postgres_database
+):
+    database = new_postgres_database()
+    with Stack(tmp_path, "--workers=1", database_url=database, lease_seconds=5) as stack:
+        system = stack.api.post("/systems", json=village())["id"]
+        os.killpg(stack.child("celery"), signal.SIGSTOP)
+        job = stack.api.post("/jobs", json={"kind": "plan", "system": system})["id"]
+        started = stack.processes()
+        stack.process.kill()
+        eventually(lambda: not started.keys() & running_processes().keys(), "the orphans to end")
+    port = int(stack.address.rpartition(":")[2])
+    socket.create_server(("127.0.0.1", port)).close()
+    with Stack(tmp_path, "--workers=1", database_url=database, lease_seconds=5) as again:
+        assert again.api.result(job)["total_cost"] == pytest.approx(COST)
+    assert not (tmp_path / "headworks-data" / "headworks.sqlite").exists()
