@@ -17,12 +17,16 @@ if TYPE_CHECKING:
     from headworks.planning.run import plan
     from headworks.planning.schema import System
     from headworks.planning.studies.run import study
+    from headworks.sizing.run import design
+    from headworks.sizing.schema import DesignProblem
 
 _HOMES = {
+    "DesignProblem": "sizing.schema",
     "Record": "planning.records",
     "System": "planning.schema",
     "calibrate": "planning.calibration",
     "compare": "planning.comparing",
+    "design": "sizing.run",
     "load": "loading",
     "load_actuals": "loading",
     "load_forecast": "loading",
@@ -32,12 +36,14 @@ _HOMES = {
 __all__ = [
     "Cancelled",
     "Control",
+    "DesignProblem",
     "InputError",
     "Record",
     "SolverError",
     "System",
     "calibrate",
     "compare",
+    "design",
     "load",
     "load_actuals",
     "load_forecast",

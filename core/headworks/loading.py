@@ -2,7 +2,10 @@
 
 import warnings
 from pathlib import Path
+from typing import Any
 
+from headworks.errors import InputError
+from headworks.files.designs import holds_design, read_design
 from headworks.files.disk import read_bytes
 from headworks.files.systems import read_system
 from headworks.files.tables import Upload, read_layout, read_records
@@ -10,9 +13,15 @@ from headworks.planning.records import Record, RecordKind
 from headworks.planning.schema import System
 
 
-def load(path: str | Path) -> System:
-    """A system from YAML, JSON or a workbook."""
-    return load_system(path)
+def load(path: str | Path) -> Any:
+    """A `System` or a `DesignProblem`, as the file's `kind` says, from YAML, JSON or a workbook."""
+    data, name = read_bytes(path), str(path)
+    try:
+        return read_system(data, name)
+    except InputError:  # Asking for the kind first would parse every large system twice.
+        if not holds_design(data, name):
+            raise
+    return read_design(data, name)
 
 
 def load_system(path: str | Path) -> System:

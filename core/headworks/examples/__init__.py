@@ -1,11 +1,13 @@
-"""The systems that ship with Headworks. Their numbers are invented."""
+"""The examples that ship with Headworks. The systems' numbers are invented; Haenam's are published."""
 
 from importlib.resources import files
 
+from headworks.files.designs import read_design
 from headworks.files.systems import read_system
 from headworks.planning.records import Record
 from headworks.planning.results import PlanResult
 from headworks.planning.schema import System
+from headworks.sizing.schema import DesignProblem
 
 
 def names() -> list[str]:
@@ -14,6 +16,11 @@ def names() -> list[str]:
 
 def load(name: str) -> System:
     return read_system(files(__name__).joinpath(f"{name}.yaml").read_bytes(), f"{name}.yaml")
+
+
+def haenam() -> DesignProblem:
+    """Ahn and Park's irrigation network, with a layout that is fitted to their published costs."""
+    return read_design(files(__name__).joinpath("haenam.yaml").read_bytes(), "haenam.yaml")
 
 
 def simulated_year(name: str, approved: PlanResult) -> tuple[list[Record], list[Record]]:

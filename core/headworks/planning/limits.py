@@ -126,7 +126,10 @@ def name_limits(system: System, limits: list[Limit], *, dated: bool = False) -> 
         by_field.setdefault(limit.field, {}).setdefault(limit.id, []).extend(limit.months(system))
     phrases = []
     for field, held in by_field.items():
-        names = [f"{name} ({months.describe(when)})" if dated else name for name, when in held.items()]
+        names = [
+            f"{name} ({months.describe(when)})" if dated and len(set(when)) < system.months else name
+            for name, when in held.items()
+        ]
         phrases.append(f"the {field} of {listing(names, most=4)}")
     return "; ".join(phrases) if len(phrases) > 2 else listing(phrases)
 

@@ -12,8 +12,9 @@ import numpy as np
 
 from headworks.control import Control
 from headworks.errors import SolverError
+from headworks.solver.elastic import Soft, soften
 from headworks.solver.highs import Lp, Unbounded
-from headworks.solver.program import Vector
+from headworks.solver.program import Indices, Vector
 from headworks.solver.ranks import Optimum, Ranking, optimise
 
 Shift = tuple[int, float, float]  # an entry, and the rates at which its lower and upper bounds move
@@ -88,11 +89,28 @@ class Cone:
     def move(self, shifts: Iterable[Shift]) -> Move | None:
         return self._move(list(shifts), whole=True)
 
-    def _move(self, shifts: list[Shift], whole: bool) -> Move | None:
+    def plainest(self, shifts: Iterable[Shift], counted: Sequence[int]) -> Vector | None:
+        """Of the cheapest directions, the one that moves the `counted` columns least."""
+        entries, step, lower, upper = self._shifted(list(shifts))
+        cone = self._cone.with_bounds(zip(entries, lower, upper, strict=True))
+        ways = [Soft(column, -1, 1.0) for column in counted if cone.lower[column] < 0]
+        ways += [Soft(column, 1, 1.0) for column in counted if cone.upper[column] > 0]
+        elastic = soften(cone.with_bounds((column, 0.0, 0.0) for column in counted), ways, "moved")
+        try:
+            best = optimise(elastic.program, Ranking(self._goals.goals, ["moved"]), self._control)
+        except Unbounded:
+            raise _unsound() from None
+        return None if best is None else elastic.folded(best.values)[: cone.columns] / step
+
+    def _shifted(self, shifts: list[Shift]) -> tuple[Indices, float, Vector, Vector]:
         entries = np.array([entry for entry, _, _ in shifts], dtype=np.int64)
-        step = self._cone.scale[entries].min()  # A whole unit may be far under the solver's tolerance.
+        step = float(self._cone.scale[entries].min())  # A whole unit may be under the solver's tolerance.
         lower = self._cone.lower[entries] + step * np.array([rate for _, rate, _ in shifts])
         upper = self._cone.upper[entries] + step * np.array([rate for _, _, rate in shifts])
+        return entries, step, lower, upper
+
+    def _move(self, shifts: list[Shift], whole: bool) -> Move | None:
+        entries, step, lower, upper = self._shifted(shifts)
         self._basic = None
         equalities = self._cone.lower[entries] == self._cone.upper[entries]
         if not np.any(self._held[entries] & ~(equalities & (lower == upper))):
@@ -101,7 +119,7 @@ class Cone:
                 if self._solve():
                     empty = np.empty(0)
                     vectors = (self._lp.values() / step, self._lp.duals()) if whole else (empty, empty)
-                    return Move(self._lp.objective / float(step), *vectors)
+                    return Move(self._lp.objective / step, *vectors)
             finally:
                 self._lp.set_bounds(entries, self._lower[entries], self._upper[entries])
         if not self._held.any():
@@ -113,7 +131,7 @@ class Cone:
             raise _unsound() from None
         if best is None:
             return None
-        return Move(best.value_of(self._goals.goals[-1]) / float(step), best.values / step, best.duals[-1])
+        return Move(best.value_of(self._goals.goals[-1]) / step, best.values / step, best.duals[-1])
 
     def _solve(self) -> bool:
         try:

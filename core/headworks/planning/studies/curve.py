@@ -17,7 +17,7 @@ from headworks.planning.studies.results import Curve, Segment, SegmentFlow
 from headworks.planning.studies.sweep import Point, Sweep
 from headworks.solver.cone import touching
 from headworks.solver.ranks import Ranking
-from headworks.wording import figure, listing
+from headworks.wording import figure
 
 
 def curve(case: Case, request: CurveRequest, control: Control) -> Curve:
@@ -80,7 +80,7 @@ def _end(sweep: Sweep, slot: Slot, row: int, sign: float, far: float) -> Point |
 
 def _describe(result: Curve, formulation: Formulation, points: list[Point]) -> None:
     system, program = formulation.case.system, formulation.program
-    limits = [limit for limit in limits_of(program) if limit.family != "demand"]
+    limits = [limit for limit in limits_of(program) if limit.family not in ("demand", "head_balance")]
 
     def held(point: Point) -> set[Limit]:
         low, high = touching(point.optimum)
@@ -95,15 +95,14 @@ def _describe(result: Curve, formulation: Formulation, points: list[Point]) -> N
         along = held(left) & held(right)
         reached = [limit for limit in limits if earlier is not None and limit in along - earlier]
         earlier = along
-        supply = listing(name_supply(formulation, moves, result.month), most=4)
+        reached = [limit for limit in reached if result.month in limit.months(system)] or reached
         change = f"It reaches {name_limits(system, reached, dated=True)}. " * bool(reached)
         result.segments.append(
             Segment(
                 start=left.at,
                 end=right.at,
                 marginal_cost=(right.value - left.value) / width / system.price_units,
-                change=change
-                + (f"The water comes from {supply}." if supply else "Other uses give up the water."),
+                change=change + name_supply(formulation, moves, result.month),
             )
         )
         result.segment_flows += [

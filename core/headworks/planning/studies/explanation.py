@@ -8,6 +8,7 @@ import numpy as np
 from headworks.planning.formulation import Formulation
 from headworks.planning.studies.results import Step
 from headworks.solver.program import Vector
+from headworks.wording import listing
 
 _KINDS: dict[str, Any] = {
     "flow": "link",
@@ -44,19 +45,26 @@ def steps(formulation: Formulation, direction: Vector) -> list[Step]:
     return sorted(found, key=lambda step: (-abs(step["price"]), -abs(step["change"] or 0.0)))
 
 
-def name_supply(formulation: Formulation, found: list[Step], month: str) -> list[str]:
-    """Where the water comes from, as `lake` or `north-wells in 2027-09`, largest first."""
+def name_supply(formulation: Formulation, found: list[Step], month: str) -> str:
+    """A sentence on where the water comes from: in the month itself, and net over the others."""
     system = formulation.case.system
     cells = {cell.id for cell in system.aquifers}
     wells = {link.id for link in system.links if link.from_ in cells}
-    giving = [
-        step
-        for step in found
-        if (step["change"] or 0.0) > 1e-3 and (step["kind"] in ("source", "shortage") or step["id"] in wells)
-    ]
-    return [
-        "a cut at " * (step["kind"] == "shortage")
-        + step["id"]
-        + f" in {step['month']}" * (step["month"] != month)
-        for step in sorted(giving, key=lambda step: -(step["change"] or 0.0))
-    ]
+    now: dict[str, float] = defaultdict(float)
+    otherwise: dict[str, float] = defaultdict(float)
+    for step in found:
+        if step["kind"] in ("source", "shortage") or step["id"] in wells:
+            name = "a cut at " * (step["kind"] == "shortage") + step["id"]
+            (now if step["month"] == month else otherwise)[name] += step["change"] or 0.0
+
+    def largest(amounts: dict[str, float]) -> str:
+        return listing(
+            sorted((name for name in amounts if amounts[name] > 0.02), key=lambda n: -amounts[n]), most=4
+        )
+
+    first, later = largest(now), largest(otherwise)
+    if first and later:
+        return f"The water comes from {first}, made up by {later} in other months."
+    if first or later:
+        return f"The water comes from {first or later}{' in other months' * (not first)}."
+    return "Other uses give up the water."

@@ -1,5 +1,7 @@
 """Why this price."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from headworks.control import Control
@@ -8,12 +10,13 @@ from headworks.planning.case import Case
 from headworks.planning.conflicts import holding, least_give
 from headworks.planning.formulation import Formulation
 from headworks.planning.limits import Limit, limits_of, name_limits
+from headworks.planning.schema import System
 from headworks.planning.studies.base import Base, known, open_month
 from headworks.planning.studies.explanation import name_supply, steps
 from headworks.planning.studies.requests import PriceRequest
 from headworks.planning.studies.results import Hindrance, Price
 from headworks.solver.cone import Move
-from headworks.wording import figure, listing
+from headworks.wording import figure
 
 
 def price(case: Case, request: PriceRequest, control: Control) -> Price:
@@ -31,26 +34,40 @@ def price(case: Case, request: PriceRequest, control: Control) -> Price:
     cone = formulation.cone(base.optimum, control)
     less, more = cone.rate([(row, -1.0, -1.0)]), cone.move([(row, 1.0, 1.0)])
     result.saving_of_less = None if less is None else -less / system.price_units + 0.0
-    held = _gone_round(formulation, row, more) if more else _in_the_way(formulation, row, control)
-    result.limits = [
-        Hindrance(id=limit.id, field=limit.field, months=limit.months(system), worth=worth)
-        for limit, worth in held
-    ]
-    named = name_limits(system, [limit for limit, _ in held[:4]], dated=True)
-    if more is None:
-        result.summary = f"No more can be supplied to {request.node} in {request.month}"
-        result.summary += f", given {named}." if held else "."
+    plainest = cone.plainest([(row, 1.0, 1.0)], list(program.family("flow").values())) if more else None
+    if more is None or plainest is None:
+        result.limits, named = _hindrances(system, _in_the_way(formulation, row, control))
+        given = f", given {named}" * bool(named)
+        result.summary = f"No more can be supplied to {request.node} in {request.month}{given}."
         return result
     result.cost_of_more = more.rate / system.price_units + 0.0
-    result.steps = steps(formulation, more.direction)
-    supply = listing(name_supply(formulation, result.steps, request.month), most=4)
+    result.steps = steps(formulation, plainest)
+    result.limits, named = _hindrances(
+        system, _gone_round(formulation, row, replace(more, direction=plainest))
+    )
     result.summary = (
         f"One more {system.price_unit} at {request.node} in {request.month} costs "
-        f"{figure(result.cost_of_more, 4)} {result.saving_unit}."
-        + f" It comes from {supply}." * bool(supply)
-        + f" It has to go round {named}." * bool(held)
+        f"{figure(result.cost_of_more, 4)} {result.saving_unit}. "
+        + name_supply(formulation, result.steps, request.month)
+        + f" It has to go round {named}." * bool(named)
     )
     return result
+
+
+def _hindrances(system: System, held: list[tuple[Limit, float | None]]) -> tuple[list[Hindrance], str]:
+    """One row for each limit and month, whatever the flow conditions, and the first few in words."""
+    rows: dict[tuple[str, str, int], Hindrance] = {}
+    firsts = []
+    for limit, worth in held:
+        if limit.family in ("demand", "head_balance"):
+            continue
+        key = limit.id, limit.field, limit.first
+        if key not in rows:
+            rows[key] = Hindrance(id=limit.id, field=limit.field, months=limit.months(system), worth=None)
+            firsts.append(limit)
+        if worth is not None and limit.family != "running_time":
+            rows[key]["worth"] = (rows[key]["worth"] or 0.0) + worth
+    return list(rows.values()), name_limits(system, firsts[:4], dated=True)
 
 
 def _gone_round(formulation: Formulation, row: int, move: Move) -> list[tuple[Limit, float | None]]:
@@ -83,7 +100,6 @@ def _gone_round(formulation: Formulation, row: int, move: Move) -> list[tuple[Li
         for limit in limits_of(program)
         if (limit.entry, limit.side) in beside
         and move.duals[limit.entry] * limit.side < 0
-        and limit.family != "demand"
         and limit.last >= formulation.case.past.closed
     ]
     return sorted(found, key=lambda pair: (pair[0].kind.unit is not None, -(pair[1] or 0.0)))
@@ -96,8 +112,4 @@ def _in_the_way(formulation: Formulation, row: int, control: Control) -> list[tu
     asked = formulation.with_program(program.with_bounds([(row, more, more)]))
     limits = [limit for limit in limits_of(asked.program) if limit.last >= formulation.case.past.closed]
     elastic, optimum = least_give(asked, limits, control)
-    return (
-        [(limit, None) for limit in holding(elastic, optimum, limits) if limit.family != "demand"]
-        if optimum
-        else []
-    )
+    return [(limit, None) for limit in holding(elastic, optimum, limits)] if optimum else []

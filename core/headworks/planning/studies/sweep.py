@@ -65,7 +65,7 @@ class Sweep:
         if outcome.optimum is None or not outcome.settled:
             return None
         self._last = outcome.optimum
-        return Point(at, outcome.optimum, self)
+        return Point(float(at), outcome.optimum, self)
 
     def breakpoints(self, first: Point, last: Point, progress: Callable[[float], None]) -> list[Point]:
         """Points from `first` to `last`, between which the objective is straight."""

@@ -17,6 +17,7 @@ from headworks_service.cli.library.common import (
     finish,
     read_inputs,
 )
+from headworks_service.cli.library.design import save_design
 from headworks_service.cli.library.files import save
 
 if TYPE_CHECKING:
@@ -100,17 +101,21 @@ def calibrate(
 
 
 def example(
-    name: Annotated[str, typer.Argument(help="two-towns or national.")],
+    name: Annotated[str, typer.Argument(help="two-towns, national, or the design problem haenam.")],
     file: Annotated[Path, typer.Argument(help="A .yaml, .json or .xlsx file that does not exist yet.")],
 ) -> None:
-    """Write out an example system. Its numbers are invented."""
+    """Write out an example. The systems' numbers are invented, and Haenam's layout is fitted."""
     from headworks import examples
 
-    if name not in examples.names():
-        raise InputError.at("", "", f'No example is called "{name}".{suggestion(name, examples.names())}')
+    names = [*examples.names(), "haenam"]
+    if name not in names:
+        raise InputError.at("", "", f'No example is called "{name}".{suggestion(name, names)}')
     if file.exists():
         raise InputError.at(str(file), "", "this already exists. Choose another name.")
-    save(examples.load(name), file)
+    if name == "haenam":
+        save_design(examples.haenam(), file)
+    else:
+        save(examples.load(name), file)
 
 
 def _read_plan(path: Path | None) -> "PlanResult | None":
