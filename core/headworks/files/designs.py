@@ -1,0 +1,57 @@
+"""Design problems as files: YAML, JSON and workbooks."""
+
+from itertools import pairwise
+from typing import Any
+
+from headworks.errors import InputError
+from headworks.files.documents import Document, check_data, read_document, write_document
+from headworks.files.grids import folded
+from headworks.files.sheets import is_workbook, read_sheets
+from headworks.files.systems import SUFFIXES
+from headworks.files.workbooks import read_workbook, write_workbook
+from headworks.planning.validation import place
+from headworks.sizing.schema import TABLES, DesignProblem
+from headworks.sizing.validation import validate
+
+
+def read_design(data: bytes, name: str) -> DesignProblem:
+    if is_workbook(data):
+        return _validate(read_workbook(data, name, DesignProblem), name)
+    return _validate(read_document(data, name), name)
+
+
+def holds_design(data: bytes, name: str) -> bool:
+    if is_workbook(data):
+        rows = (row for grid in read_sheets(data, name) for row in grid.rows.values())
+        return any(("kind", "design") in pairwise(map(folded, row)) for row in rows)
+    document = read_document(data, name).data
+    return isinstance(document, dict) and document.get("kind") == "design"
+
+
+def design_from_document(doc: Any, name: str) -> DesignProblem:
+    """For plain data that is already parsed, such as the body of a request."""
+    check_data(doc, name)
+    return _validate(Document(doc, lambda path: ""), name)
+
+
+def write_design(problem: DesignProblem, suffix: str) -> bytes:
+    suffix = suffix.lower()
+    if suffix not in SUFFIXES:
+        raise InputError.at("", "", f'a design problem is saved as .yaml, .json or .xlsx, not as "{suffix}".')
+    if suffix == ".xlsx":
+        return write_workbook(problem.to_document(), DesignProblem)
+    return write_document(problem.to_document(), suffix)
+
+
+def _validate(document: Document, name: str) -> DesignProblem:
+    data = document.data
+    if isinstance(data, dict):  # A table's heading may stand with no rows under it.
+        data = {key: value for key, value in data.items() if key not in TABLES or value not in (None, [])}
+    try:
+        problem = validate(data, name, document.locate)
+    except InputError as error:
+        said = {f"{document.locate(path)}, {place(data, path)}" for path in document.explained}
+        raise InputError([*document.problems, *(p for p in error.problems if p.place not in said)]) from None
+    if document.problems:
+        raise InputError(document.problems)
+    return problem

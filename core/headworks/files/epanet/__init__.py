@@ -1,0 +1,1 @@
+"""EPANET's .inp files: a network in, and a design out."""

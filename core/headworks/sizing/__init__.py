@@ -1,0 +1,1 @@
+"""Least-cost pipes and pumps, after Ahn and Park's problem P1."""

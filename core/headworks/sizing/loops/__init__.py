@@ -1,0 +1,1 @@
+"""Networks with loops or several sources, where the flows depend on the design."""

@@ -1,0 +1,61 @@
+"""The least-cost design."""
+
+from headworks.control import Control
+from headworks.errors import InputError
+from headworks.sizing.budget import Budget, OutOfTime
+from headworks.sizing.formulation import Formulation
+from headworks.sizing.graph import Tree
+from headworks.sizing.layouts import choose_layout
+from headworks.sizing.loops.search import search_loops
+from headworks.sizing.network import Network
+from headworks.sizing.outcome import Outcome
+from headworks.sizing.report import report
+from headworks.sizing.results import DesignResult
+from headworks.sizing.schema import TIME_LIMIT, DesignProblem
+from headworks.sizing.trees import TreeSizing
+from headworks.sizing.validation import check
+
+_MOST_IN_A_SEARCH = 3000  # Pipes. The searches hold matrices of pipes by pipes.
+
+
+def design(
+    problem: DesignProblem,
+    *,
+    time_limit: float | None = None,
+    seed: int = 0,
+    rounds: int | None = None,
+    control: Control | None = None,
+) -> DesignResult:
+    """The cheapest pipes and pumps that meet every limit in every loading, checked by simulation.
+
+    At `time_limit` seconds, 60 by default, the best design so far is returned. A search that ends sooner,
+    by itself or after `rounds`, gives the same design whenever it has the same `seed`.
+    """
+    check(problem)
+    seconds = TIME_LIMIT if time_limit is None else time_limit
+    if not (seconds > 0 and seed >= 0 and (rounds is None or rounds > 0)):
+        raise InputError.at("", "", "The time limit and the rounds must be above 0, and the seed 0 or more.")
+    control = control or Control()
+    control.report(0.02, "Building the model")
+    budget = Budget(control, seconds, rounds)
+    network = Network(problem)
+    try:
+        outcome = _optimise(network, budget, seed)
+    except OutOfTime:
+        outcome = Outcome("not_found", None)
+    if outcome.status == "not_found":
+        cause = "No valid design was found, though none is proved impossible. More time may find one."
+        outcome = Outcome("not_found", outcome.design, warnings=(cause,))
+    control.report(0.95, "Checking the design")
+    return report(network, outcome)
+
+
+def _optimise(network: Network, budget: Budget, seed: int) -> Outcome:
+    tree = Tree(network, range(network.edges))
+    if tree.holds.all():
+        sizing = TreeSizing(Formulation(network), tree, budget)
+        return sizing.with_cost_of_more_pressure(sizing.solve())
+    if len(network.problem.pipes) > _MOST_IN_A_SEARCH:
+        cause = f"with loops, candidates or several sources, there can be at most {_MOST_IN_A_SEARCH:,}."
+        raise InputError.at(network.problem.name, "pipes", cause)
+    return (choose_layout if network.candidate.any() else search_loops)(network, budget, seed)
