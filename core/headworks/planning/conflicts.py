@@ -77,7 +77,7 @@ def least_give(
     formulation: Formulation, limits: list[Limit], control: Control
 ) -> tuple[Elastic, Optimum | None]:
     elastic, soft = with_give(formulation, limits)
-    outcome = replace(soft, ranking=Ranking([GIVE])).solve(control)
+    outcome = replace(soft.unblended(), ranking=Ranking([GIVE])).solve(control)
     return elastic, outcome.optimum if outcome.settled else None
 
 
@@ -107,7 +107,7 @@ def _crossing(system: System, limit: Limit, amount: float) -> Conflict:
     message = (
         f"{limit.id} must carry {figure(limit.bound)} {unit} in {months.describe(when)}, but an outage or "
         f"forecast leaves it room for {figure(limit.bound - amount)}. "
-        f"To mend it, {name_mend(system, limit, amount)}."
+        f"To mend it, {name_mend(system, {limit: amount})}."
     )
     relaxations = [limit.relaxed(system, amount)]
     return Conflict(
@@ -116,10 +116,12 @@ def _crossing(system: System, limit: Limit, amount: float) -> Conflict:
 
 
 def _conflict(system: System, mends: Mends, binding: list[Limit], otherwise: Mends) -> Conflict:
+    mends = _over_conditions(mends)
     everything = [*mends, *(limit for limit in binding if limit not in mends)]
     when = sorted({month for limit in everything for month in limit.months(system)})
     unit = next(iter(mends)).kind.unit or system.volume_unit
-    amount = sum(size for limit, size in mends.items() if (limit.kind.unit or system.volume_unit) == unit)
+    sizes = [size for limit, size in mends.items() if (limit.kind.unit or system.volume_unit) == unit]
+    amount = sum(sizes) if unit == system.volume_unit else max(sizes)  # Heads do not add up over months.
     if all(limit.family == "demand" for limit in mends):
         message = _shortfall(system, everything, amount, otherwise)
     else:
@@ -145,7 +147,7 @@ def _conflict(system: System, mends: Mends, binding: list[Limit], otherwise: Men
 
 def _gap(limits: list[Limit], amount: str) -> str:
     stores = {(limit.id, limit.side) for limit in limits if limit.family in ("storage", "final_storage")}
-    if len(stores) != 1:
+    if len(stores) != 1 or any(limit.kind.unit for limit in limits):
         return f"Limits clash by {amount}"
     ((name, side),) = stores
     return f"Reservoir {name} must shed {amount}" if side > 0 else f"Reservoir {name} falls {amount} short"
@@ -166,6 +168,18 @@ def _shortfall(system: System, limits: list[Limit], amount: float, otherwise: Me
     )
 
 
+def _over_conditions(mends: Mends) -> Mends:
+    """A head limit is one number for all of a month's flow conditions, so only its largest give counts."""
+    largest = {
+        (limit.id, limit.side, limit.first) if limit.family == "head" else limit: limit
+        for limit in sorted(mends, key=mends.__getitem__)
+    }
+    kept = set(largest.values())
+    return {limit: amount for limit, amount in mends.items() if limit in kept}
+
+
 def _name_mends(system: System, mends: Mends) -> str:
-    largest = sorted(mends, key=lambda limit: -mends[limit])
-    return listing([name_mend(system, limit, mends[limit]) for limit in largest], most=4)
+    by_field: dict[tuple[str, str], Mends] = {}
+    for limit, amount in sorted(_over_conditions(mends).items(), key=lambda mend: -mend[1]):
+        by_field.setdefault((limit.id, limit.field), {})[limit] = amount
+    return listing([name_mend(system, alike) for alike in by_field.values()], most=4)

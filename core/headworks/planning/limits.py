@@ -50,11 +50,9 @@ FAMILIES = {
     "least_share": Family("min share", None, signed=True, stated=False),
     "largest_share": Family(None, "max share", stated=False),
     "local_production": Family("local_share", None, signed=True, stated=False),
-    "head": Family("head_min", "head_max", signed=True, unit="m", reluctance=10),
+    "head": Family("head_min", "head_max", signed=True, unit="m", reluctance=0.5),
     "running_time": Family(None, "pumping time", stated=False, unit="months", reluctance=1e3),
-    "head_balance": Family(
-        "head balance", "head balance", signed=True, stated=False, unit="m", reluctance=1e3
-    ),
+    "head_balance": Family("head balance", "head balance", signed=True, stated=False, unit="m", reluctance=5),
 }
 
 
@@ -134,12 +132,12 @@ def name_limits(system: System, limits: list[Limit], *, dated: bool = False) -> 
     return "; ".join(phrases) if len(phrases) > 2 else listing(phrases)
 
 
-def name_mend(system: System, limit: Limit, amount: float) -> str:
-    """`raise the max of north-main in 2027-07 from 3 to 3.4 MCM`."""
-    when, unit = months.describe(limit.months(system)), limit.kind.unit or system.volume_unit
+def name_mend(system: System, amounts: dict[Limit, float]) -> str:
+    """`raise the max of north-main in 2027-07 by 0.4 MCM, to 3.4`, for one field in one month or several."""
+    limit = max(amounts, key=amounts.__getitem__)
+    when = months.describe(month for each in amounts for month in each.months(system))
+    by = f"{'up to ' * (len(amounts) > 1)}{figure(amounts[limit])} {limit.kind.unit or system.volume_unit}"
     if not limit.kind.stated:
-        return f"allow {figure(amount)} {unit} beyond the {limit.field} of {limit.id} in {when}"
-    verb, moved = "raise" if limit.side > 0 else "lower", limit.bound + limit.side * amount
-    return (
-        f"{verb} the {limit.field} of {limit.id} in {when} by {figure(amount)} {unit}, to {figure(moved, 7)}"
-    )
+        return f"allow {by} beyond the {limit.field} of {limit.id} in {when}"
+    to = f", to {figure(limit.bound + limit.side * amounts[limit], 7)}" * (len(amounts) == 1)
+    return f"{'raise' if limit.side > 0 else 'lower'} the {limit.field} of {limit.id} in {when} by {by}{to}"

@@ -24,7 +24,9 @@ class Reading:
         self.program = program = solved.formulation.program
         self.horizon = self.system.horizon
         values = solved.values[: program.columns]
-        values = np.where(np.abs(values) < 1e-11 * program.scale[: program.columns], 0.0, values)
+        size, floor = program.scale[: program.columns], program.lower[: program.columns]
+        # The solver's tolerance lets a value sit a hair under 0, which no volume or share can.
+        values = np.where((np.abs(values) < 1e-11 * size) | (values < 0) & (floor >= 0), 0.0, values)
         self._values: list[float] = values.tolist()
         self._costs: list[float] = (program.objectives["cost"] * values + 0.0).tolist()
         self._energy: list[float] = (program.objectives["energy"] * values + 0.0).tolist()

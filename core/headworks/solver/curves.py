@@ -18,6 +18,7 @@ from headworks.solver.program import Indices, Program, Vector
 from headworks.solver.ranks import Optimum, Ranking, optimise
 
 ROUNDS = 150
+_CHOOSING_ROUNDS = 6  # after these, integer columns stay as they are while the tangents allow it
 _GAIN = 1e-8  # settled once the move limits withhold no more than this share of a goal
 
 
@@ -91,6 +92,14 @@ def settle_near(
     return settle(program, ranking, curves, control, near.first_basis[: len(program.lower)])
 
 
+def at_tangents(program: Program, curves: Sequence[Curve], values: Vector, relaxed: bool = False) -> Program:
+    """The linear program that stands for the curves near `values`. `relaxed`: only cuts, which always hold."""
+    equal = [] if relaxed else [curve for curve in curves if not curve.at_least]
+    cut = [curve for curve in curves if (curve.convex if relaxed else curve.at_least)]
+    cuts = [(curve, values[curve.x] * share) for curve in cut for share in (0.5, 0.9, 1.0, 1.1, 1.5)]
+    return _with_tangents(program, [(curve, values[curve.x]) for curve in equal], cuts)
+
+
 def _relinearise(
     program: Program,
     ranking: Ranking,
@@ -108,6 +117,7 @@ def _relinearise(
     values, basis = start.values, start.first_basis[: len(program.lower)]
     best: Optimum | None = None
     latest: Optimum | None = None
+    optimum: Optimum | None = None
     stuck = 0
     for round_ in range(ROUNDS):
         centre = np.clip(values[moving], program.lower[moving], program.upper[moving])
@@ -115,17 +125,22 @@ def _relinearise(
         lower = np.maximum(program.lower[moving], centre - radius)
         upper = np.minimum(program.upper[moving], centre + radius)
         limited = linear.with_bounds(zip(moving, lower, upper, strict=True))
+        if optimum and round_ >= _CHOOSING_ROUNDS:
+            chosen = optimum.program.lower[program.integers]
+            limited = limited.with_bounds(zip(program.integers, chosen, chosen, strict=True))
         optimum = optimise(limited, ranking, control, _fit(basis, limited))
         if optimum is None:
-            values = _nearest_to_tangents(limited, len(program.lower), ranking, control)
-            stuck += 1
+            nearest = _nearest_to_tangents(limited, len(program.lower), ranking, control)
+            if nearest is None:
+                break
+            values, stuck = nearest, stuck + 1
         else:
             values, basis = optimum.values, optimum.first_basis
         step = values[moving] - centre
         fresh = _cuts_at(values, one_sided)
         cuts += fresh
         if optimum is not None:
-            latest, withheld = _without_move_limits(optimum, linear, moving, radius)
+            latest, withheld = without_move_limits(optimum, linear, moving, radius)
             if not fresh and not any(abs(_miss(values, curve)) > 1 for curve in equal):
                 if withheld <= _GAIN:
                     return Outcome(latest, proved=False)
@@ -176,18 +191,19 @@ def _fit(basis: Statuses | None, program: Program) -> Statuses | None:
     return np.concatenate([basis, np.full(len(program.lower) - len(basis), BASIC, dtype=np.int8)])
 
 
-def _nearest_to_tangents(limited: Program, first_tangent: int, ranking: Ranking, control: Control) -> Vector:
+def _nearest_to_tangents(
+    limited: Program, first_tangent: int, ranking: Ranking, control: Control
+) -> Vector | None:
     """Tangents taken far from any solution may allow none, so step to where they are missed least."""
     rows = range(first_tangent, len(limited.lower))
     elastic = soften(
         limited, [Soft(row, side, 1 / limited.scale[row]) for row in rows for side in (-1, 1)], "miss"
     )
     optimum = optimise(elastic.program, Ranking(["miss", *ranking.goals]), control)
-    assert optimum is not None, "the point that the tangents were taken at satisfies every other row"
-    return optimum.values  # Curves read only columns, and those keep their places.
+    return optimum.values if optimum else None  # Curves read only columns, and those keep their places.
 
 
-def _without_move_limits(
+def without_move_limits(
     optimum: Optimum, linear: Program, moving: Indices, radius: Vector
 ) -> tuple[Optimum, float]:
     """The same optimum with no move limit to get into a price, and the share of a goal that they withhold.

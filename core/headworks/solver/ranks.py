@@ -57,7 +57,13 @@ def optimise(
         if not lp.minimise(program.objectives[name]):
             if rank == 0:
                 return None
-            raise SolverError("The solver lost its solution between two ranked objectives.")
+            # The solution before was feasible only to within the tolerance.
+            lp.set_option("primal_feasibility_tolerance", 1e-6)
+            lp.set_option("simplex_strategy", 1)
+            if not lp.minimise(program.objectives[name]):
+                if rank >= len(ranking.goals):
+                    break  # It is optimal all the same, with a tie left unbroken.
+                raise SolverError("The solver lost its solution between two ranked objectives.")
         iterations += lp.iterations if rank < len(ranking.goals) else 0
         values = lp.values()
         duals.append(lp.duals())
