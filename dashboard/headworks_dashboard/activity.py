@@ -1,5 +1,7 @@
 """The strip above every page: what is running for this system, or why the last run failed."""
 
+from typing import Any
+
 import dash_mantine_components as dmc
 from dash import ALL, Dash, Input, ctx
 
@@ -10,6 +12,7 @@ from headworks_service.jobs import queue, views
 from headworks_service.jobs.views import Job, JobFilter
 from headworks_service.roles import Role
 from headworks_service.store.tables import State
+from headworks_service.stored import StoredSystem
 
 _MOST_SHOWN = 3
 _DOING = {
@@ -20,19 +23,20 @@ _DOING = {
 }
 
 
-def jobs_to_show(system_id: int) -> list[Job]:
-    """Those under way, and the newest plan or comparison if it came to nothing."""
-    shown = [
+def jobs_to_show(system: StoredSystem) -> list[Job]:
+    """Those under way, and the plan or comparison of the newest data if it came to nothing."""
+
+    def newest(most: int, **wanted: Any) -> list[Job]:
+        return views.list_jobs(service(), JobFilter(system=system.id, limit=most, **wanted)).items
+
+    under_way = newest(_MOST_SHOWN, state=State.running) + newest(_MOST_SHOWN, state=State.queued)
+    last = newest(1, kind="plan") + newest(1, kind="compare")
+    ended = [
         job
-        for state in (State.running, State.queued)
-        for job in views.list_jobs(
-            service(), JobFilter(system=system_id, state=state, limit=_MOST_SHOWN)
-        ).items
-    ][:_MOST_SHOWN]
-    for kind in ("plan", "compare"):
-        newest = views.list_jobs(service(), JobFilter(system=system_id, kind=kind, limit=1)).items
-        shown += [job for job in newest if job.state in (State.failed, State.cancelled)]
-    return shown
+        for job in last
+        if job.state in (State.failed, State.cancelled) and job.inputs.are_newest_of(system)
+    ]
+    return under_way[:_MOST_SHOWN] + ended
 
 
 def strip(jobs: list[Job]) -> list[Part]:

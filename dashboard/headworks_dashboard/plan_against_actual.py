@@ -5,17 +5,19 @@ from headworks_dashboard import parts, wording
 from headworks_dashboard.parts import Part
 from headworks_service.api.guard import service
 from headworks_service.jobs import views
-from headworks_service.systems import StoredSystem
+from headworks_service.stored import StoredSystem
 
 _TITLE = "Plan against actual"
+_MEANING = (
+    "Hindsight is the best plan had the real demands and losses been known at the start. "
+    "The outlook is the closed months as they ran, and the best plan for the rest."
+)
 
 
 def plan_against_actual(system: StoredSystem) -> Part:
     job = views.latest_job(service(), system.id, "compare")
     # Totals from data that have since been corrected would be wrong, however they were labelled.
-    if job is None or not job.inputs.are_newest(
-        system.version, system.actuals_revision, system.forecast_revision
-    ):
+    if job is None or not job.inputs.are_newest_of(system):
         return parts.card(
             _TITLE, "This appears once the newest meter readings have been compared with the plan."
         )
@@ -28,6 +30,7 @@ def plan_against_actual(system: StoredSystem) -> Part:
         f"Against {plan}: {about}",
         parts.notice("There are no totals", [row["message"] for row in result.conflicts], "red"),
         _totals(result),
+        parts.aside(_MEANING),
         parts.notice("Alerts", [row["message"] for row in result.alerts], "orange"),
         parts.notice("Take note", result.warnings, "yellow"),
     )
@@ -56,7 +59,7 @@ def _totals(result: Comparison) -> Part:
         parts.figure(
             "Outlook",
             money(outlook),
-            f"{step(outlook - hindsight)} that operation could have saved",
+            f"{step(outlook - hindsight)} from operation",
             id="outlook-cost",
         ),
     )

@@ -7,7 +7,7 @@ from sqlalchemy.orm import Session
 from headworks_service import stored
 from headworks_service.context import Service
 from headworks_service.jobs.inputs import pin_newest
-from headworks_service.jobs.kinds import KINDS
+from headworks_service.jobs.kinds import KINDS, read_request
 from headworks_service.jobs.queue import new_job
 from headworks_service.store.columns import now
 from headworks_service.store.tables import JobRow, State, SystemRow
@@ -50,7 +50,7 @@ def set_off(
     )
     job = session.scalar(not_started.limit(1))
     if job is None:
-        job = new_job(KINDS[kind].request(kind=kind, system=system.id), by, cause)
+        job = new_job(read_request({"kind": kind, "system": system.id}), by, cause)
         job.automatic, job.created_at = True, now()
     elif cause not in job.causes:
         job.causes = [*job.causes, cause]

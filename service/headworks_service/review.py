@@ -16,6 +16,7 @@ from headworks_service.jobs.views import InputsView
 from headworks_service.roles import Actor, Role
 from headworks_service.store.paging import Page, Paging, page_of
 from headworks_service.store.tables import ApprovalRow, JobRow, State
+from headworks_service.stored import StoredSystem
 
 WhichPlan = int | Literal["latest", "approved"]
 Standing = Literal["draft", "approved", "formerly_approved", "superseded"]
@@ -124,15 +125,13 @@ def _view(session: Session, job: JobRow) -> Plan:
         )
     else:
         standing = "draft" if stored.latest_job(session, job.system_id, "plan") is job else "superseded"
-    system, inputs = (
-        stored.system_row(session, job.system_id),
-        InputsView.model_validate(job, from_attributes=True),
-    )
+    system = StoredSystem.model_validate(stored.system_row(session, job.system_id))
+    inputs = InputsView.model_validate(job, from_attributes=True)
     return Plan(
         id=job.id,
         system=job.system_id,
         standing=standing,
-        up_to_date=inputs.are_newest(system.version, system.actuals_revision, system.forecast_revision),
+        up_to_date=inputs.are_newest_of(system),
         causes=job.causes,
         inputs=inputs,
         summary=job.summary,

@@ -2,8 +2,10 @@
 
 from collections.abc import Iterable
 from dataclasses import replace
+from datetime import datetime
 from functools import lru_cache
 
+from pydantic import BaseModel, ConfigDict, Field
 from sqlalchemy import Select, select
 from sqlalchemy.orm import Session
 
@@ -25,6 +27,18 @@ from headworks_service.store.tables import (
 )
 
 RECORD_KINDS: tuple[RecordKind, ...] = ("actuals", "forecast")
+
+
+class StoredSystem(BaseModel):
+    model_config = ConfigDict(from_attributes=True)
+
+    id: int
+    name: str
+    version: int
+    actuals_revision: int = Field(description="0 before the first upload.")
+    forecast_revision: int = Field(description="0 before the first upload.")
+    created_by: str
+    created_at: datetime
 
 
 def system_row(session: Session, system_id: int) -> SystemRow:

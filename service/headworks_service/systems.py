@@ -14,16 +14,7 @@ from headworks_service.roles import Actor, Role
 from headworks_service.store.packing import pack, unpack
 from headworks_service.store.paging import Page, Paging, page_of
 from headworks_service.store.tables import SystemRow, VersionRow
-
-
-class StoredSystem(BaseModel):
-    id: int
-    name: str
-    version: int
-    actuals_revision: int = Field(description="0 before the first upload.")
-    forecast_revision: int = Field(description="0 before the first upload.")
-    created_by: str
-    created_at: datetime
+from headworks_service.stored import StoredSystem
 
 
 class Version(BaseModel):
@@ -51,7 +42,7 @@ def create_system(
         session.add(
             VersionRow(system_id=row.id, number=1, document=document, note=note, created_by=actor.name)
         )
-        return _view(row)
+        return StoredSystem.model_validate(row)
 
 
 def add_version(
@@ -80,12 +71,12 @@ def add_version(
 
 def get_system(service: Service, system_id: int) -> StoredSystem:
     with service.store.read() as session:
-        return _view(stored.system_row(session, system_id))
+        return StoredSystem.model_validate(stored.system_row(session, system_id))
 
 
 def list_systems(service: Service, paging: Paging) -> Page[StoredSystem]:
     with service.store.read() as session:
-        return page_of(session, select(SystemRow), SystemRow.id, paging, _view)
+        return page_of(session, select(SystemRow), SystemRow.id, paging, StoredSystem.model_validate)
 
 
 def list_versions(service: Service, system_id: int, paging: Paging) -> Page[Version]:
@@ -120,7 +111,3 @@ def _check_records_still_fit(session: Session, row: SystemRow, system: System) -
             "does not fit the records already stored. Withdraw those records, or post it as a new system."
         )
         raise InputError([Problem("the new version", "", way_out), *problems])
-
-
-def _view(row: SystemRow) -> StoredSystem:
-    return StoredSystem.model_validate(row, from_attributes=True)

@@ -7,8 +7,10 @@ import pytest
 import headworks
 from headworks.errors import Cancelled
 from headworks.files.systems import system_from_document
+from headworks.planning.results import PlanResult
 from headworks_service.errors import Failure
 from headworks_service.jobs import life
+from headworks_service.jobs.kinds import KINDS, JobRequest, Kind
 from headworks_service.store.columns import now
 from headworks_service.store.tables import JobRow
 from headworks_service.sweeper import sweep
@@ -129,6 +131,20 @@ def test_a_job_past_the_time_limit_fails_and_says_so(service, api, job, work):
     error = api.get(f"/jobs/{job}")["error"]
     assert error["code"] == "no_answer"
     assert "time limit" in error["message"]
+
+
+def test_a_new_kind_needs_only_its_entry_even_with_no_stored_system(api, work, monkeypatch):
+    class OwnProblem(JobRequest):
+        problem: dict
+
+    def run(request, inputs, control):
+        return headworks.plan(system_from_document(request.problem, "request"), control=control)
+
+    monkeypatch.setitem(KINDS, "own", Kind(OwnProblem, run, PlanResult))
+    job = api.post("/jobs", json={"kind": "own", "problem": village()})["id"]
+    work()
+    assert api.get(f"/jobs/{job}/result")["total_cost"] == pytest.approx(COST)
+    assert api.send("GET", f"/jobs/{job}/result?format=xlsx").status_code == 200
 
 
 def test_jobs_are_listed_by_system_and_state(api, system, job):

@@ -54,6 +54,7 @@ def _compute(service: Service, job_id: int, control: Control) -> tuple[BaseModel
             return kind.fan_out.combine(
                 [kind.read_result(unpack_text(b)) for b in session.scalars(parts)]
             ), None
-        request, inputs = read_request(job.request), read_inputs(session, job)
+        request = read_request(job.request)
+        inputs = read_inputs(session, job) if job.system_id else None
     result = kind.run(request, inputs, control)
-    return result, inputs.basis if kind.keeps_basis else None
+    return result, inputs.basis if inputs and kind.keeps_basis else None

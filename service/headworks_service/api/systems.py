@@ -11,7 +11,8 @@ from headworks_service.api.downloads import file_reply
 from headworks_service.api.guard import actor, service
 from headworks_service.api.spec import SYSTEM_BODY, files
 from headworks_service.store.paging import Page, Paging
-from headworks_service.systems import StoredSystem, Version, VersionReceipt
+from headworks_service.stored import StoredSystem
+from headworks_service.systems import Version, VersionReceipt
 from headworks_service.validation import Request
 
 routes = APIBlueprint("systems", __name__, tag="Systems")

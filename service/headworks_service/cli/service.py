@@ -1,6 +1,7 @@
 """The commands that run the service and let people into it."""
 
 import os
+import sys
 from pathlib import Path
 from typing import Annotated
 
@@ -55,6 +56,10 @@ def create_token(
     from headworks_service.settings import read_settings
     from headworks_service.store.migrate import migrate
 
-    service = Service(read_settings(data))
+    settings = read_settings(data)
+    if not (settings.database_url or settings.data.exists()) and sys.stderr.isatty():
+        # Run from the wrong folder, it would make a token that the service has never heard of.
+        print(f"Making a new store in {settings.data.resolve()}. For another, give --data.", file=sys.stderr)
+    service = Service(settings)
     migrate(service.store)
     print(access.create_token(service, name, role))

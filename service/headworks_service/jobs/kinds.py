@@ -21,7 +21,14 @@ from headworks_service.validation import Request
 
 
 class JobRequest(Request):
+    """A kind whose request holds its whole problem derives from this, and is run with no inputs."""
+
     kind: str
+
+
+class SystemJob(JobRequest):
+    """A job on a stored system."""
+
     system: Id
     same_inputs_as: Id | None = Field(
         default=None, description="Use the exact inputs of this earlier job instead of the newest."
@@ -32,11 +39,11 @@ class JobRequest(Request):
         return None
 
 
-class PlanJob(JobRequest):
+class PlanJob(SystemJob):
     kind: Literal["plan"] = "plan"
 
 
-class CompareJob(JobRequest):
+class CompareJob(SystemJob):
     kind: Literal["compare"] = "compare"
     against: Id | None = Field(default=None, description="The plan to compare with, if not the approved one.")
     threshold: float = Field(default=0.1, ge=0, description="Alert past this share of a planned volume.")
@@ -45,11 +52,11 @@ class CompareJob(JobRequest):
         return self.against
 
 
-class CalibrateJob(JobRequest):
+class CalibrateJob(SystemJob):
     kind: Literal["calibrate"] = "calibrate"
 
 
-class StudyJob(JobRequest):
+class StudyJob(SystemJob):
     kind: Literal["study"] = "study"
     request: StudyRequest
 
@@ -65,7 +72,7 @@ class FanOut:
 @dataclass(frozen=True)
 class Kind:
     request: type[JobRequest]
-    run: Callable[[Any, Inputs, Control], BaseModel]
+    run: Callable[[Any, Any, Control], BaseModel]
     result: Any
     needs_actuals: bool = False
     keeps_basis: bool = False

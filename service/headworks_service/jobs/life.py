@@ -27,7 +27,7 @@ class Claim:
 def claim(service: Service, job_id: int) -> Claim | None:
     """None if the job is taken, over or not yet due, so a repeated message does no harm."""
     with service.store.write() as session:
-        job = session.scalar(
+        claimed = session.connection().execute(
             update(JobRow)
             .where(JobRow.id == job_id, ready_to_claim())
             .values(
@@ -36,10 +36,10 @@ def claim(service: Service, job_id: int) -> Claim | None:
                 worker=service.settings.worker_name,
                 lease_until=_lease_end(service),
             )
-            .returning(JobRow)
         )
-        if job is None:
+        if not claimed.rowcount:
             return None
+        job = session.get_one(JobRow, job_id)
         job.started_at = job.started_at or now()
         if job.parent_id:
             parent = session.get_one(JobRow, job.parent_id)

@@ -7,7 +7,7 @@ from headworks_service import stored
 from headworks_service.context import Service
 from headworks_service.errors import Conflict
 from headworks_service.jobs.inputs import pin_like, pin_newest
-from headworks_service.jobs.kinds import KINDS, JobRequest
+from headworks_service.jobs.kinds import KINDS, JobRequest, SystemJob
 from headworks_service.jobs.life import end_with_its_parts
 from headworks_service.jobs.views import Job, view_of
 from headworks_service.jobs.waking import wake_workers
@@ -21,15 +21,12 @@ def submit(service: Service, actor: Actor, request: JobRequest) -> Job:
     parts = kind.fan_out.split(request) if kind.fan_out else []
     with service.store.write() as session:
         job = new_job(request, actor.name, f"Asked for by {actor.name}")
-        _pin(session, job, request)
-        if plan_id := request.chosen_plan():
-            job.approved_plan = stored.plan_row(session, request.system, plan_id).id
-        if kind.needs_actuals and not stored.records_at(
-            session, request.system, "actuals", job.actuals_revision or 0
-        ):
-            raise Conflict(
-                f"A {job.kind} job needs actuals, and system {job.system_id} has none. Upload some."
-            )
+        if isinstance(request, SystemJob):
+            _pin(session, job, request)
+            if kind.needs_actuals and not stored.records_at(
+                session, request.system, "actuals", job.actuals_revision or 0
+            ):
+                raise Conflict(f"A {job.kind} job needs actuals, and system {request.system} has none.")
         session.add(job)
         session.flush()
         to_run = _add_parts(session, job, parts) if len(parts) > 1 else [job]
@@ -54,20 +51,24 @@ def new_job(request: JobRequest, by: str, cause: str) -> JobRow:
     return JobRow(kind=request.kind, request=document, created_by=by, causes=[cause])
 
 
-def _pin(session: Session, job: JobRow, request: JobRequest) -> None:
+def _pin(session: Session, job: JobRow, request: SystemJob) -> None:
     system = stored.system_row(session, request.system)
     if request.same_inputs_as is None:
         pin_newest(session, job, system)
-        return
-    earlier = session.get(JobRow, request.same_inputs_as)
-    if earlier is None or earlier.system_id != system.id:
-        raise InputError.at(
-            "request", "same_inputs_as", f"system {system.id} has no job {request.same_inputs_as}."
-        )
-    if earlier.automatic and earlier.state == State.queued:
-        raise Conflict(f"Job {earlier.id} has not started, so its inputs may still change.")
-    pin_like(job, earlier)
-    job.same_inputs_as = earlier.id
+    else:
+        pin_like(job, _settled_job(session, system.id, request.same_inputs_as))
+        job.same_inputs_as = request.same_inputs_as
+    if plan_id := request.chosen_plan():
+        job.approved_plan = stored.plan_row(session, system.id, plan_id).id
+
+
+def _settled_job(session: Session, system_id: int, job_id: int) -> JobRow:
+    job = session.get(JobRow, job_id)
+    if job is None or job.system_id != system_id:
+        raise InputError.at("request", "same_inputs_as", f"system {system_id} has no job {job_id}.")
+    if job.automatic and job.state == State.queued:
+        raise Conflict(f"Job {job_id} has not started, so its inputs may still change.")
+    return job
 
 
 def _add_parts(session: Session, job: JobRow, requests: list[JobRequest]) -> list[JobRow]:

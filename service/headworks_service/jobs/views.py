@@ -13,6 +13,7 @@ from headworks_service.jobs.kinds import KINDS
 from headworks_service.store.packing import unpack_text
 from headworks_service.store.paging import Id, Page, Paging, page_of
 from headworks_service.store.tables import UNFINISHED, JobRow, ResultRow, State
+from headworks_service.stored import StoredSystem
 
 
 class InputsView(BaseModel):
@@ -21,9 +22,9 @@ class InputsView(BaseModel):
     forecast_revision: int | None = Field(description="0 before the first upload.")
     approved_plan: int | None = Field(description="The plan that a replan stays near, or a comparison uses.")
 
-    def are_newest(self, version: int, actuals_revision: int, forecast_revision: int) -> bool:
+    def are_newest_of(self, system: StoredSystem) -> bool:
         used = (self.system_version, self.actuals_revision, self.forecast_revision)
-        return used == (version, actuals_revision, forecast_revision)
+        return used == (system.version, system.actuals_revision, system.forecast_revision)
 
 
 class Job(BaseModel):
