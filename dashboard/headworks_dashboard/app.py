@@ -6,6 +6,7 @@ from typing import Any
 import dash_mantine_components as dmc
 from dash import Dash, _dash_renderer, set_props
 from flask import Flask
+from werkzeug.routing import PathConverter
 
 from headworks.errors import InputError
 from headworks_dashboard import activity, parts, shell, signin
@@ -15,8 +16,16 @@ from headworks_service.errors import Refusal
 log = logging.getLogger(__name__)
 
 
+class _PathOutsideApi(PathConverter):
+    """Dash answers every address with its page, which a script with a slip in a route must not get."""
+
+    regex = f"(?!api/){PathConverter.regex}"
+    part_isolating = False
+
+
 def mount(server: Flask) -> Dash:
     _dash_renderer._set_react_version("19.2.4")  # type: ignore[no-untyped-call]  # Mantine needs it
+    server.url_map.converters["path"] = _PathOutsideApi
     server.register_blueprint(signin.routes)
     app = Dash(
         __name__,

@@ -22,10 +22,13 @@ _PRICE_COLOURS = ("#fffaf0", "#fee3b5", "#fdb479", "#f5794f")  # all light enoug
 _MOST_MONTHS_LABELLED = 18
 
 
-def supply_by_source(plan: PlanResult) -> go.Figure:
+def supply_by_source(plan: PlanResult, groups: Mapping[str, str]) -> go.Figure:
+    """Where there are too many sources to tell apart, aquifer cells are drawn by their `groups`."""
+    crowded = len({row["source"] for row in plan.supply}) > MOST_SOURCES
+    drawn_as = {cell: f"{group} (group)" for cell, group in groups.items() if crowded}
     volumes: dict[str, dict[str, float]] = defaultdict(lambda: dict.fromkeys(plan.months, 0.0))
     for row in plan.supply:
-        volumes[row["source"]][row["month"]] += row["volume"]
+        volumes[drawn_as.get(row["source"], row["source"])][row["month"]] += row["volume"]
     used = [source for source in volumes if any(volumes[source].values())]
     ranked = sorted(used, key=lambda source: -sum(volumes[source].values()))
     named = ranked[:MOST_SOURCES]

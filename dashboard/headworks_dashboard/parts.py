@@ -56,11 +56,20 @@ def notice(title: str, messages: Sequence[str], colour: str) -> Part:
     """Nothing if there are no messages. Past the first few, the rest fold away."""
     if not messages:
         return None
-    lines = [dmc.Text(message, size="sm", className="users-text") for message in messages]
-    if len(lines) > _MOST_LISTED + 1:
-        rest = html.Details([html.Summary(f"{len(lines) - _MOST_LISTED} more"), *lines[_MOST_LISTED:]])
-        lines = [*lines[:_MOST_LISTED], rest]
-    return dmc.Alert(dmc.Stack(lines, gap=4), title=title, color=colour, variant="light")
+    shown = _MOST_LISTED if len(messages) > _MOST_LISTED + 1 else len(messages)
+    first, rest = (
+        dmc.Text("\n".join(lines), size="sm", lh=1.7, className="users-text")
+        for lines in (messages[:shown], messages[shown:])
+    )
+    folded = (
+        html.Details([html.Summary(f"{len(messages) - shown:,} more"), rest]) if messages[shown:] else None
+    )
+    return callout([dmc.Text(title, size="sm", fw=700), first, folded], colour)
+
+
+def callout(content: Sequence[Part], colour: str) -> Part:
+    edge = {"borderLeft": f"4px solid var(--mantine-color-{colour}-7)"}
+    return dmc.Paper(list(content), bg=f"{colour}.0", px="md", py="xs", radius="sm", fz="sm", style=edge)
 
 
 def table(

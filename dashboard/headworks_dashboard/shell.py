@@ -16,7 +16,7 @@ from headworks_service.api.guard import service
 from headworks_service.errors import NotFound
 from headworks_service.jobs import views
 from headworks_service.store.paging import Paging
-from headworks_service.systems import StoredSystem
+from headworks_service.stored import StoredSystem
 
 _THEME = {
     "primaryColor": "blue",
@@ -36,7 +36,8 @@ def layout() -> Part:
         placeholder="No system",
         allowDeselect=False,
         searchable=True,
-        w=300,
+        w=360,
+        maw="90vw",
         **{"aria-label": "System"},
     )
     account = [
@@ -61,6 +62,9 @@ def layout() -> Part:
             dcc.Interval(id="clock", interval=_POLL_MILLISECONDS),
             dcc.Store(id="page-state"),
             dcc.Store(id="activity-state"),
+            html.Div(
+                "Headworks cannot be reached, so this page may be out of date.", id="offline", role="alert"
+            ),
             html.Header(dmc.Container(masthead, size=_WIDTH), className="masthead"),
             html.Main(dmc.Container(body, size=_WIDTH, py="lg")),
         ],
@@ -86,7 +90,7 @@ def register(app: Dash) -> None:
             system = _chosen_system(Address.parse(path, search))
         except NotFound:
             system = None
-        jobs = activity.jobs_to_show(system.id) if system else []
+        jobs = activity.jobs_to_show(system) if system else []
         page_now = repr((path, search, _newest_results(system) if system else None))
         activity_now = repr([(job.id, job.state, job.progress, job.step) for job in jobs])
         page = no_update if page_now == page_was else page_now

@@ -62,6 +62,19 @@ def test_a_colleagues_address_is_reached_after_signing_in(stack, page):
     expect(page.locator("#answer")).to_have_text("Sent by a colleague has no plan yet")
 
 
+def test_a_page_says_when_it_has_lost_touch_and_leaves_when_its_session_ends(stack, browser):
+    page = browser.new_page()  # not the fixture, as failed requests are logged as errors
+    sign_in(page, stack, "/review")
+    expect(page.locator("#answer")).to_be_visible()
+    page.route("**/_dash-update-component*", lambda route: route.fulfill(status=503))
+    expect(page.locator("#offline")).to_be_visible()
+    page.unroute("**/_dash-update-component*")
+    expect(page.locator("#offline")).to_be_hidden()
+    page.context.clear_cookies()
+    expect(page.get_by_label("Token")).to_be_visible()
+    page.close()
+
+
 def test_the_api_reference_works_offline(stack, page):
     sign_in(page, stack, "/docs")
     page.get_by_text("Queue a job").click()

@@ -17,6 +17,16 @@ def test_the_demo_has_its_plans_waiting(stack):
     assert plan["summary"]["total_cost"] == pytest.approx(5_782_005.31, abs=0.01)
 
 
+def test_a_slip_in_a_route_gets_an_error_and_not_the_dashboard(stack):
+    for method, path, code in [
+        ("GET", "/nowhere", "not_found"),
+        ("POST", "/nowhere", "not_found"),
+        ("GET", "/systems/1/plans/aproved/result", "not_found"),
+        ("GET", "/jobs/1/cancel", "method_not_allowed"),
+    ]:
+        assert stack.api.send(method, path).json()["code"] == code, path
+
+
 def test_a_second_up_is_refused_its_data_and_its_port(stack):
     same_data = stack.command("up", "--port=0")
     assert same_data.returncode == 1

@@ -24,11 +24,14 @@ def stack(tmp_path_factory):
 
 @pytest.fixture(scope="module")
 def browser():
-    from playwright.sync_api import sync_playwright
+    from playwright.sync_api import expect, sync_playwright
+
+    from tests.stacks.up import PATIENCE
 
     chromium = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
     if not chromium:
         pytest.skip("needs Chromium on the PATH")
+    expect.set_options(timeout=PATIENCE * 500)
     with sync_playwright() as playwright:
         yield playwright.chromium.launch(
             executable_path=chromium, args=["--no-proxy-server", "--disable-quic"]
@@ -38,8 +41,6 @@ def browser():
 @pytest.fixture
 def page(browser):
     """A browser's page. The test fails if it meets a script error or asks for anything from outside."""
-    from playwright.sync_api import expect
-
     from tests.stacks.up import PATIENCE
 
     faults = []
@@ -52,7 +53,6 @@ def page(browser):
         if message.type == "error" and "401" not in message.text:
             faults.append(message.text)
 
-    expect.set_options(timeout=PATIENCE * 500)
     with browser.new_context(viewport={"width": 1280, "height": 900}) as context:
         context.set_default_timeout(PATIENCE * 500)
         context.route(lambda url: not url.startswith("http://127.0.0.1:"), refuse)

@@ -9,6 +9,7 @@ from contextlib import contextmanager
 from itertools import count
 from pathlib import Path
 
+import psycopg
 import pytest
 
 _numbers = count(1)
@@ -45,9 +46,11 @@ def cluster():
             subprocess.run([programs / program, *arguments], check=True, cwd=folder, **owner)
 
         def new_database():
-            name = f"test{next(_numbers)}"
-            run("createdb", f"--host={folder}", "--port=5432", "--username=headworks", name)
-            return f"postgresql://headworks@/{name}?host={folder}&port=5432"
+            # A schema is as empty as a database, and far quicker to make and remove.
+            url, schema = f"postgresql://headworks@/postgres?host={folder}&port=5432", f"test{next(_numbers)}"
+            with psycopg.connect(url) as connection:
+                connection.execute(f"CREATE SCHEMA {schema}")
+            return f"{url}&options=-csearch_path%3D{schema}"
 
         run(
             "initdb",

@@ -2,6 +2,7 @@
 
 import os
 import re
+import shutil
 import signal
 import subprocess
 import sys
@@ -9,6 +10,7 @@ import time
 from contextlib import contextmanager
 from pathlib import Path
 
+import pytest
 import requests
 
 HEADWORKS = Path(sys.executable).with_name("headworks")
@@ -145,6 +147,8 @@ class Stack:
 
 
 def running_processes():
+    if not shutil.which("ps"):
+        pytest.skip("needs the ps command")
     listing = subprocess.check_output(["ps", "-A", "-ww", "-o", "pid=,ppid=,stat=,args="], text=True)
     rows = (line.split(None, 3) for line in listing.splitlines())
     return {int(pid): (int(parent), line) for pid, parent, state, line in rows if not state.startswith("Z")}

@@ -11,14 +11,14 @@ from headworks_dashboard import charts, parts, wording
 from headworks_dashboard.address import Address, link
 from headworks_dashboard.parts import Part
 from headworks_dashboard.provenance import provenance
-from headworks_service import review
+from headworks_service import review, systems
 from headworks_service.api.guard import actor, service
 from headworks_service.formats import result_file
 from headworks_service.jobs import queue
 from headworks_service.jobs.kinds import PlanJob
 from headworks_service.review import Plan
 from headworks_service.roles import Role
-from headworks_service.systems import StoredSystem
+from headworks_service.stored import StoredSystem
 
 PATH = "/"
 TITLE = "Plan"
@@ -46,7 +46,7 @@ def render(system: StoredSystem, address: Address) -> list[Part]:
         parts.notice("What stands in the way", [conflict["message"] for conflict in result.conflicts], "red"),
         _figures(result) if plan.solved else None,
         parts.notice("Take note", result.warnings, "yellow"),
-        *(_charts(result, address.query.get("demand", [])) if plan.solved else []),
+        *(_charts(result, _aquifer_groups(plan), address.query.get("demand", [])) if plan.solved else []),
     ]
 
 
@@ -108,7 +108,7 @@ def _pointers(plan: Plan) -> Part:
             dmc.Anchor(f"plan {approved.id}", href=address, inherit=True),
             ".",
         ]
-    return dmc.Alert(lines, color="orange", variant="light", py="xs") if lines else None
+    return parts.callout(lines, "orange") if lines else None
 
 
 def _figures(result: PlanResult) -> Part:
@@ -148,11 +148,16 @@ def _about_cost(result: PlanResult) -> str:
     return "Benefits outweigh costs" if (result.total_cost or 0) < 0 else "Energy, supply and priced shortage"
 
 
-def _charts(result: PlanResult, chosen: list[str]) -> list[Part]:
+def _aquifer_groups(plan: Plan) -> dict[str, str]:
+    system = systems.read_version(service(), plan.system, plan.inputs.system_version)
+    return {cell.id: cell.group for cell in system.aquifers if cell.group}
+
+
+def _charts(result: PlanResult, groups: dict[str, str], chosen: list[str]) -> list[Part]:
     supply = parts.card(
         "Supply by source",
         "What is drawn from each source and aquifer, before losses.",
-        parts.graph(charts.supply_by_source(result), "supply"),
+        parts.graph(charts.supply_by_source(result, groups), "supply"),
     )
     demands = list(charts.demand_prices(result))
     if not demands:

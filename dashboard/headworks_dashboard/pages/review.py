@@ -17,7 +17,7 @@ from headworks_service.api.guard import actor, service
 from headworks_service.review import Plan
 from headworks_service.roles import Role
 from headworks_service.store.paging import Paging
-from headworks_service.systems import StoredSystem
+from headworks_service.stored import StoredSystem
 
 PATH = "/review"
 TITLE = "Review"
