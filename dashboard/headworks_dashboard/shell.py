@@ -159,7 +159,7 @@ def _tabs(address: Address, system: StoredSystem | None) -> list[Part]:
         dcc.Link(
             page.TITLE,
             href=link(path, system=system.id if system else None),
-            className="tab current" if path == address.path else "tab",
+            className="page-tab current" if path == address.path else "page-tab",
         )
         for path, page in PAGES.items()
     ]
