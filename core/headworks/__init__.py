@@ -17,16 +17,20 @@ if TYPE_CHECKING:
     from headworks.planning.run import plan
     from headworks.planning.schema import System
     from headworks.planning.studies.run import study
+    from headworks.quality.run import domains
+    from headworks.quality.schema import DomainsProblem
     from headworks.sizing.run import design
     from headworks.sizing.schema import DesignProblem
 
 _HOMES = {
     "DesignProblem": "sizing.schema",
+    "DomainsProblem": "quality.schema",
     "Record": "planning.records",
     "System": "planning.schema",
     "calibrate": "planning.calibration",
     "compare": "planning.comparing",
     "design": "sizing.run",
+    "domains": "quality.run",
     "load": "loading",
     "load_actuals": "loading",
     "load_forecast": "loading",
@@ -37,6 +41,7 @@ __all__ = [
     "Cancelled",
     "Control",
     "DesignProblem",
+    "DomainsProblem",
     "InputError",
     "Record",
     "SolverError",
@@ -44,6 +49,7 @@ __all__ = [
     "calibrate",
     "compare",
     "design",
+    "domains",
     "load",
     "load_actuals",
     "load_forecast",

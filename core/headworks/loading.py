@@ -7,6 +7,7 @@ from typing import Any
 from headworks.errors import InputError
 from headworks.files.designs import holds_design, read_design
 from headworks.files.disk import read_bytes
+from headworks.files.domains import holds_domains, read_domains
 from headworks.files.systems import read_system
 from headworks.files.tables import Upload, read_layout, read_records
 from headworks.planning.records import Record, RecordKind
@@ -14,14 +15,15 @@ from headworks.planning.schema import System
 
 
 def load(path: str | Path) -> Any:
-    """A `System` or a `DesignProblem`, as the file's `kind` says, from YAML, JSON or a workbook."""
+    """A `System`, a `DesignProblem` or a `DomainsProblem`, as the file's `kind` says."""
     data, name = read_bytes(path), str(path)
     try:
         return read_system(data, name)
     except InputError:  # Asking for the kind first would parse every large system twice.
-        if not holds_design(data, name):
+        design = holds_design(data, name)
+        if not design and not holds_domains(data, name):
             raise
-    return read_design(data, name)
+    return read_design(data, name) if design else read_domains(data, name)
 
 
 def load_system(path: str | Path) -> System:

@@ -15,6 +15,8 @@ from headworks.planning.values import (
     NotNegative,
     Number,
     Positive,
+    Quality,
+    QualityLimits,
     Rate,
     ShareLimit,
     SignedLimit,
@@ -64,6 +66,8 @@ class Source(Node):
     """Cost per price unit drawn."""
     energy: Rate = 0.0
     """kWh per price unit drawn."""
+    quality: Quality = {}
+    """The concentration of each substance in its water."""
 
 
 class AquiferGroup(Asset):
@@ -96,6 +100,8 @@ class Aquifer(Node):
     """Volume that raises the level by 1 m."""
     natural_recharge: Number = 0.0
     """Net natural inflow in a year. It moves the level and no limit."""
+    quality: Quality = {}
+    """The concentration of each substance in what is pumped. Recharge does not change it."""
 
 
 class CurvePoint(Strict):
@@ -118,6 +124,8 @@ class Reservoir(Node):
     """Most storage at a month's end."""
     initial: NotNegative
     """Storage at the start."""
+    initial_quality: dict[Id, NotNegative] = {}
+    """Each substance's concentration at the start. Absent: the highest of the waters that can fill it."""
     final_min: NotNegative | None = None
     """Least storage at the horizon's end. Absent: `initial`."""
     final_max: NotNegative | None = None
@@ -173,6 +181,10 @@ class Demand(Node):
     """Volume that is supplied whatever it costs."""
     local_share: ShareLimit = None
     """Least share of its supply that comes straight from an aquifer or source."""
+    quality_max: QualityLimits = {}
+    """The highest concentration of each substance in the water that it gets."""
+    quality_min: QualityLimits = {}
+    """The lowest concentration of each substance in the water that it gets."""
 
 
 class Outlet(Node):

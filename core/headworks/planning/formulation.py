@@ -9,6 +9,9 @@ from pyomo.common.gc_manager import PauseGC
 
 from headworks.control import Control
 from headworks.errors import InputError
+from headworks.planning.blending.problem import Blending, lay_out
+from headworks.planning.blending.solve import Blender
+from headworks.planning.blending.waters import has_limits
 from headworks.planning.case import Case
 from headworks.planning.constraints import FAMILIES
 from headworks.planning.model import Model
@@ -41,10 +44,19 @@ class Formulation:
     program: Program
     ranking: Ranking
     curves: list[Curve]
+    blending: Blending | None = None
+
+    @property
+    def curved(self) -> bool:
+        """Whether it is solved as a series of linear programs, which makes its figures local."""
+        return bool(self.curves) or bool(self.blending and not self.blending.linear)
 
     def solve(
         self, control: Control, basis: Statuses | None = None, *, near: Optimum | None = None
     ) -> Outcome:
+        if self.blending:
+            nearby = self.blender(control).solve_near(near) if near else None
+            return nearby or self.blender(control).solve(self.unblended().solve(control, basis))
         try:
             if near:
                 return settle_near(self.program, self.ranking, self.curves, control, near)
@@ -55,6 +67,14 @@ class Formulation:
             named = listing(links) or "some links"
             cause = f"the more water goes through {named}, the less it costs, without end."
             raise InputError.at(self.case.system.name, "links", f"{cause} Give one of them a max.") from None
+
+    def blender(self, control: Control) -> Blender:
+        assert self.blending is not None
+        return Blender(self.blending, self.program, self.ranking, self.curves, control)
+
+    def unblended(self) -> "Formulation":
+        """Without its quality limits."""
+        return replace(self, blending=None)
 
     def with_program(self, program: Program) -> "Formulation":
         return replace(self, program=program)
@@ -74,6 +94,7 @@ def formulate(case: Case) -> Formulation:
         model = Model(case)
         for add_family in FAMILIES:
             add_family(model)
+        layout = lay_out(model) if has_limits(case.system) else None
         volume = typical_volume(case.system)
         program = model.compile(lambda family: 1.0 if family in _NOT_VOLUMES else volume)
     curves = [
@@ -89,7 +110,8 @@ def formulate(case: Case) -> Formulation:
         for relation in model.relations
     ]
     program = program.with_objective("ties", _tie_weights(program))
-    return Formulation(case, program, _ranking(case.system, list(program.objectives)), curves)
+    blending = Blending.on(program, layout, volume) if layout else None
+    return Formulation(case, program, _ranking(case.system, list(program.objectives)), curves, blending)
 
 
 def typical_volume(system: System) -> float:

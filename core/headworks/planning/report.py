@@ -6,6 +6,9 @@ from headworks.control import Control
 from headworks.errors import SolverError
 from headworks.planning import months
 from headworks.planning.audit import audit
+from headworks.planning.blending.reporting import add_quality
+from headworks.planning.blending.solve import Blended
+from headworks.planning.blending.waters import has_limits, substances
 from headworks.planning.case import ROUNDING, Case, limit_years
 from headworks.planning.formulation import typical_volume
 from headworks.planning.prices import NOT_REACHED, marginal_costs
@@ -38,7 +41,9 @@ def report(solved: Solved, control: Control, *, priced: bool = True) -> PlanResu
     warnings = [*case.warnings, *_part_year(case)]
     if optimum is None:
         control.report(0.6, "Finding out why there is no plan")
-        if solved.status == "not_found":
+        if solved.status == "not_found" and solved.formulation.blending:
+            warnings.append("No plan was found that meets the quality limits, though one may exist.")
+        elif solved.status == "not_found":
             warnings.append(
                 "No plan was found that fits the main's and reservoirs' curves, though one may exist."
             )
@@ -49,13 +54,19 @@ def report(solved: Solved, control: Control, *, priced: bool = True) -> PlanResu
     plan = PlanResult.model_construct(
         status=solved.status, warnings=warnings, **heading(case), **plan_tables(solved)
     )
+    if substances(case.system):
+        _add_blending(plan, solved)
     checked = audit(case.system, plan)
     if checked.faults:
         raise SolverError(f"The plan failed its audit, so it is withheld: {listing(checked.faults, most=3)}.")
     plan.head_error, plan.loss_error = checked.head_error, checked.loss_error
     rounding = ROUNDING * typical_volume(case.system)
     plan.unaccounted = [row for row in plan.unaccounted if abs(row["volume"]) > rounding]
-    plan.breaches = [row for row in plan.breaches if abs(row["change"]) > _LEAST.get(row["unit"], rounding)]
+    plan.breaches = [
+        row
+        for row in plan.breaches
+        if row["field"].startswith("quality") or abs(row["change"]) > _LEAST.get(row["unit"], rounding)
+    ]
     warnings += _breach_warnings(plan.breaches)
     if not checked.on_the_curves:
         plan.status = "not_found"
@@ -75,6 +86,21 @@ def report(solved: Solved, control: Control, *, priced: bool = True) -> PlanResu
         if late := sum(NOT_REACHED in (row["note"] or "") for row in plan.marginal_costs):
             warnings.append(f"{late} marginal costs were not worked out both ways in the time allowed.")
     return plan
+
+
+def _add_blending(plan: PlanResult, solved: Solved) -> None:
+    case, blending, outcome = solved.formulation.case, solved.formulation.blending, solved.outcome
+    add_quality(plan, case, typical_volume(case.system), blending.eased if blending else ())
+    total = (plan.total_energy_kwh if plan.objective == "energy" else plan.total_cost) or 0.0
+    if isinstance(outcome, Blended) and outcome.optimum and outcome.unlimited_cost is not None:
+        plan.quality_cost = outcome.optimum.value_of("cost") - outcome.unlimited_cost
+        plan.local_marginal_costs = outcome.local
+        if outcome.bound is not None:
+            plan.lower_bound = min(outcome.bound, total)
+            plan.gap = round((total - plan.lower_bound) / (abs(total) or abs(plan.lower_bound) or 1.0), 12)
+    elif has_limits(case.system):  # No water can break them.
+        plan.quality_cost = 0.0
+        plan.lower_bound, plan.gap = (total, 0.0) if outcome.proved else (None, None)
 
 
 def _breach_warnings(breaches: list[Breach]) -> list[str]:

@@ -137,6 +137,26 @@ class MeteredEnergy(TypedDict):
     cost: float
 
 
+class Concentration(TypedDict):
+    """In the water at a node, with any limits there. A node that gets no water has no row."""
+
+    node: str
+    month: str
+    substance: str
+    concentration: float
+    min: float | None
+    max: float | None
+
+
+class SourceShare(TypedDict):
+    """`source` is a source, an aquifer, or a reservoir for the water that it started with."""
+
+    node: str
+    month: str
+    source: str
+    share: float
+
+
 class Relaxation(TypedDict):
     """A limit, and how far it has to give: up for a positive `change`, down for a negative one."""
 
@@ -196,6 +216,14 @@ class PlanResult(SystemResult):
     """The largest distance of a head from the true curves in an open month, m."""
     loss_error: float | None = None
     """The largest distance of a reservoir's loss from its true curve, as a share of it."""
+    lower_bound: float | None = None
+    """With quality limits: no plan that meets them has less of the `objective`."""
+    gap: float | None = None
+    """How far the plan is above that bound, as a share of its own total."""
+    quality_cost: float | None = None
+    """The total cost, less that of the plan without quality limits."""
+    local_marginal_costs: bool = False
+    """Whether water is blended, so that marginal costs hold only for small changes around this plan."""
     flows: list[Flow] = []
     supply: list[Supply] = []
     deliveries: list[Delivery] = []
@@ -208,4 +236,6 @@ class PlanResult(SystemResult):
     pump_operation: list[PumpOperation] = []
     unaccounted: list[Unaccounted] = []
     metered_energy: list[MeteredEnergy] = []
+    concentrations: list[Concentration] = []
+    source_mix: list[SourceShare] = []
     breaches: list[Breach] = []

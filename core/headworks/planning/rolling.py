@@ -5,9 +5,11 @@ from typing import Any
 from pydantic import BaseModel
 
 from headworks.planning import months
+from headworks.planning.blending.mixture import stored_quality
+from headworks.planning.blending.waters import substances
 from headworks.planning.case import Past, limit_years
 from headworks.planning.schema import System
-from headworks.planning.values import monthly_fields, spread
+from headworks.planning.values import monthly_fields, spread, substance_fields
 
 
 def over(system: System, first: int, count: int) -> System:
@@ -32,6 +34,8 @@ def over(system: System, first: int, count: int) -> System:
 
     def carried(row: Any) -> Any:
         update = {name: moved(getattr(row, name)) for name in monthly_fields(type(row))}
+        for name in substance_fields(type(row)):
+            update[name] = {substance: moved(value) for substance, value in getattr(row, name).items()}
         for name, value in row.__dict__.items():
             if isinstance(value, list) and value and isinstance(value[0], BaseModel):
                 update[name] = [carried(part) for part in value]
@@ -56,6 +60,9 @@ def without_first_years(system: System, past: Past, gone: int) -> tuple[System, 
         row.model_copy(update={"initial": past.volumes[row.id, gone - 1], "final_min": row.final_floor})
         for row in rest.reservoirs
     ]
+    if substances(system):
+        quality = stored_quality(system, past, gone - 1)
+        reservoirs = [row.model_copy(update={"initial_quality": quality[row.id]}) for row in reservoirs]
     aquifers = [
         cell.model_copy(
             update={

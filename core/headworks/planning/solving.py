@@ -7,6 +7,8 @@ import numpy as np
 
 from headworks.control import Control
 from headworks.planning import months
+from headworks.planning.blending.reporting import passed_limits, quality_conflicts
+from headworks.planning.blending.solve import Blended
 from headworks.planning.case import Case
 from headworks.planning.conflicts import Mends, find_conflicts, given, least_give, with_give
 from headworks.planning.formulation import Formulation, formulate
@@ -31,6 +33,8 @@ class Solved:
     """Limits of the case's own formulation that had to give."""
     elastic: Elastic | None = None
     find_conflicts: Callable[[], list[Conflict]] = list
+    softened: list[Limit] = field(default_factory=list)
+    """The limits of `elastic`."""
 
     @property
     def status(self) -> Status:
@@ -52,6 +56,8 @@ def solve_case(case: Case, control: Control, basis: Basis | None = None) -> Solv
 
 
 def solve_as_ran(formulation: Formulation, control: Control, basis: Basis | None = None) -> Solved:
+    if formulation.blending:
+        return _with_quality(formulation, solve_as_ran(formulation.unblended(), control, basis), control)
     if not formulation.case.past.closed:
         return solve_freely(formulation, control, basis)
     closed, ran = formulation.case.past.closed, _as_ran(formulation)
@@ -88,7 +94,7 @@ def solve_as_ran(formulation: Formulation, control: Control, basis: Basis | None
     if solved.outcome.optimum is None:
         return replace(solved, find_conflicts=conflicts_without(history + carried))
     breaches = broken | given(elastic, solved.outcome.optimum, history + unreachable)
-    return replace(solved, breaches=breaches, elastic=elastic)
+    return replace(solved, breaches=breaches, elastic=elastic, softened=history + unreachable)
 
 
 def solve_in_hindsight(first: Formulation, as_ran: Solved, outlook: PlanResult, control: Control) -> Solved:
@@ -97,6 +103,8 @@ def solve_in_hindsight(first: Formulation, as_ran: Solved, outlook: PlanResult, 
     Ties go to what was really done, so that only differences that save something show.
     """
     again = formulate(replace(first.case, approved=outlook))
+    if again.blending:
+        again = replace(again, blending=again.blending.widened(passed_limits(first.case.system, outlook)))
     breaches = {}
     for limit, amount in as_ran.breaches.items():
         family, index = first.program.keys[limit.entry]
@@ -112,6 +120,37 @@ def solve_freely(formulation: Formulation, control: Control, basis: Basis | None
         basis.statuses = {name: statuses[entry] for entry, name in _names(formulation).items()}
         basis.iterations = outcome.optimum.iterations
     return Solved(formulation, outcome, find_conflicts=lambda: find_conflicts(formulation, control))
+
+
+def _with_quality(formulation: Formulation, plain: Solved, control: Control) -> Solved:
+    """Quality limits hold in the open months. Where the closed ones are to blame, they give as they must."""
+    case = formulation.case
+    assert formulation.blending is not None
+    blending = formulation.blending.from_month(case.past.closed)
+    if plain.outcome.optimum is None or not plain.outcome.settled or not blending.limits:
+        return plain
+    limited = replace(plain.formulation, blending=blending)
+    outcome = limited.blender(control).solve(plain.outcome)
+    nearest = outcome.nearest if isinstance(outcome, Blended) else {}
+    if nearest and case.past.closed and _quality_was_within_reach(case, control):
+        room = {limit: level * (1 + limit.side * 1e-6) for limit, level in nearest.items()}
+        limited = replace(limited, blending=blending.widened(room))
+        outcome = replace(limited.blender(control).solve(plain.outcome), proved=False)
+    breaches = plain.breaches
+    if plain.elastic and outcome.optimum:
+        own = {limit: amount for limit, amount in breaches.items() if limit not in plain.softened}
+        breaches = own | given(plain.elastic, outcome.optimum, plain.softened)
+    conflicts = quality_conflicts(case.system, nearest, outcome.proved)
+    return replace(
+        plain, formulation=limited, outcome=outcome, breaches=breaches, find_conflicts=lambda: conflicts
+    )
+
+
+def _quality_was_within_reach(case: Case, control: Control) -> bool:
+    afresh = formulate(Case(case.system)).without_ties()
+    blending = afresh.blending and afresh.blending.from_month(case.past.closed)
+    limited = replace(afresh, blending=blending if blending and blending.limits else None)
+    return limited.solve(control).optimum is not None
 
 
 def _as_ran(formulation: Formulation) -> dict[int, float]:
@@ -148,7 +187,7 @@ def _out_of_reach(
 
 def _some_past_allows(case: Case, control: Control) -> bool:
     """Whether the limits could hold had the closed months gone otherwise: if not, they are not to blame."""
-    afresh = formulate(Case(case.system)).without_ties()
+    afresh = formulate(Case(case.system)).without_ties().unblended()
     early = [
         limit
         for limit in limits_of(afresh.program)

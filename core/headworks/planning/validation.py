@@ -13,7 +13,6 @@ from headworks.planning.schema import TABLES, System
 
 # Enough to go on checking the tables when the top level is at fault.
 _STAND_INS = {"format": 1, "kind": "system", "name": "-", "volume_unit": "m3", "currency": "-"}
-_NOT_YET = ("quality", "quality_max", "quality_min")
 
 
 def validate(document: Any, file: str = "", locate: Callable[[Path], str] | None = None) -> System:
@@ -80,8 +79,6 @@ def _cause(model: type[BaseModel], detail: ErrorDetails) -> str:
     match detail["type"]:
         case "missing":
             return "this is required and missing."
-        case "extra_forbidden" if key in _NOT_YET:
-            return "water quality is not supported. Limit a source's share under `shares` instead."
         case "extra_forbidden":
             return f'unknown key "{key}".{suggestion(key, _keys_at(model, detail["loc"][:-1]))}'
         case "value_error":

@@ -81,6 +81,13 @@ class ByMonth:
     most: float = math.inf
 
 
+@dataclass(frozen=True)
+class BySubstance:
+    """Marks a mapping from substances to monthly values."""
+
+    each: ByMonth
+
+
 _ENTRY = {"type": ["number", "null"]}
 _Monthly = Annotated[
     MonthlyValue,
@@ -111,6 +118,8 @@ Fraction = Annotated[float, Field(gt=0, le=1), BeforeValidator(number)]
 Id = Annotated[
     str, StringConstraints(strip_whitespace=True, min_length=1, max_length=200, pattern=r"^[^\x00-\x1f]*$")
 ]
+Quality = Annotated[dict[Id, _Monthly], BySubstance(ByMonth(whole=True, least=0))]
+QualityLimits = Annotated[dict[Id, _Monthly], BySubstance(ByMonth(least=0))]
 Month = Annotated[str, BeforeValidator(parse_month)]
 MonthOrName = Annotated[str, BeforeValidator(parse_month_or_name)]
 
@@ -121,4 +130,13 @@ def monthly_fields(model: type[BaseModel]) -> dict[str, ByMonth]:
         for name, field in model.model_fields.items()
         for mark in field.metadata
         if isinstance(mark, ByMonth)
+    }
+
+
+def substance_fields(model: type[BaseModel]) -> dict[str, ByMonth]:
+    return {
+        name: mark.each
+        for name, field in model.model_fields.items()
+        for mark in field.metadata
+        if isinstance(mark, BySubstance)
     }

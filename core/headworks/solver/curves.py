@@ -93,7 +93,7 @@ def settle_near(
 
 
 def at_tangents(program: Program, curves: Sequence[Curve], values: Vector, relaxed: bool = False) -> Program:
-    """The linear program that stands for the curves near `values`. `relaxed`: only cuts, which always hold."""
+    """The linear program for the curves near `values`. `relaxed`: only cuts, which always hold."""
     equal = [] if relaxed else [curve for curve in curves if not curve.at_least]
     cut = [curve for curve in curves if (curve.convex if relaxed else curve.at_least)]
     cuts = [(curve, values[curve.x] * share) for curve in cut for share in (0.5, 0.9, 1.0, 1.1, 1.5)]

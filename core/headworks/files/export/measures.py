@@ -8,7 +8,7 @@ _THREE = ("plan_cost", "hindsight_cost", "outlook_cost", "circumstances", "opera
 # By table, then by unit: the name of the result's field that holds it, or the unit itself.
 _UNITS: dict[str, dict[str, tuple[str, ...]]] = {
     "summary": {
-        _MONEY: ("total_cost", *_THREE, "base_cost", "storage_cost", "best_net_saving"),
+        _MONEY: ("total_cost", "quality_cost", *_THREE, "base_cost", "storage_cost", "best_net_saving"),
         _VOLUME: (
             *("total_shortage", "needless_recharge", "total_unaccounted"),
             *("planned_demand", "least", "most", "storage_needed", "best_size"),

@@ -10,7 +10,7 @@ from typing import Annotated, Any, Literal, Union, get_args, get_origin
 from pydantic import BaseModel
 from pydantic.fields import FieldInfo
 
-from headworks.planning.values import monthly_fields
+from headworks.planning.values import monthly_fields, substance_fields
 
 SETTINGS = "settings"
 SETTING, VALUE, KEY, POSITION, BY_MONTH = "setting", "value", "name", "position", "by_month"
@@ -59,7 +59,8 @@ def outline_of(model: type[BaseModel]) -> Outline:
         if name in monthly:
             columns[key] = Column(key, "monthly", about)
         elif get_origin(held) is dict:
-            pair = {KEY: Column(KEY, "text", about), VALUE: Column(VALUE, _kind(inner), about)}
+            kind: Kind = "monthly" if name in substance_fields(model) else _kind(inner)
+            pair = {KEY: Column(KEY, "text", about), VALUE: Column(VALUE, kind, about)}
             parts[key] = Outline(about, pair, {}, is_mapping=True)
         elif _is_model(inner):
             parts[key] = outline_of(inner)

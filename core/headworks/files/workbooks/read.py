@@ -205,7 +205,12 @@ class _Reader:
             if key in mapping:
                 self.refuse(line.place(KEY), f'"{key}" is given twice.')
             self.places[*path, key] = line.place()
-            value = self._value(line, VALUE, table.columns[VALUE].kind)
+            if table.monthly and line.filled_months():
+                row: Row = {}
+                self._set(row, (*path, key), VALUE, "monthly", line, VALUE, line)
+                value = row.get(VALUE)
+            else:
+                value = self._value(line, VALUE, table.columns[VALUE].kind)
             mapping[key] = _UNREAD if value is None else value
         return mapping
 

@@ -37,6 +37,7 @@ def write_workbook(document: Row, model: type[BaseModel], horizon: Sequence[str]
     tables = [(name, table, list(_rows(document, name, table))) for name, table in outline.sheets_of(top)]
     for name, table, rows in sorted(tables, key=lambda sheet: not sheet[2]):
         owner = [] if "." not in name else [_OWNER, _POSITION] if table.monthly else [_OWNER]
+        owner = owner[:1] if table.is_mapping else owner
         _write_table(writer, name, table, owner, rows, horizon)
     return writer.finish()
 

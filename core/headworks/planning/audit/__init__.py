@@ -5,7 +5,7 @@ Nothing here comes from the model's builder, on purpose: a slip in one is then c
 
 from dataclasses import dataclass
 
-from headworks.planning.audit import curves, limits, money
+from headworks.planning.audit import curves, limits, mixing, money
 from headworks.planning.audit.ledger import Ledger
 from headworks.planning.results import PlanResult
 from headworks.planning.schema import System
@@ -28,6 +28,6 @@ class Audit:
 
 def audit(system: System, plan: PlanResult) -> Audit:
     ledger = Ledger(system, plan)
-    for check in (*limits.CHECKS, *money.CHECKS, *curves.CHECKS):
+    for check in (*limits.CHECKS, *money.CHECKS, *curves.CHECKS, *mixing.CHECKS):
         check(ledger)
     return Audit(ledger.faults, curves.head_error(ledger), curves.loss_error(ledger))

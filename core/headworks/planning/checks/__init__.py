@@ -4,6 +4,7 @@ from collections.abc import Collection, Iterator
 
 from headworks.planning.checks.fields import Fault, Path, monthly_faults, row_faults
 from headworks.planning.checks.network import network_faults, reference_faults
+from headworks.planning.checks.quality import quality_faults
 from headworks.planning.schema import System
 
 __all__ = ["Fault", "Path", "faults"]
@@ -19,3 +20,4 @@ def faults(system: System, unread: Collection[str] = ()) -> Iterator[Fault]:
     yield from dangling
     if not (malformed or dangling or unread):
         yield from network_faults(system)
+        yield from quality_faults(system)

@@ -10,7 +10,7 @@ from pydantic import BaseModel
 
 from headworks.planning import assets, months
 from headworks.planning.schema import TABLES, System
-from headworks.planning.values import ByMonth, monthly_fields, spread
+from headworks.planning.values import ByMonth, monthly_fields, spread, substance_fields
 from headworks.wording import figure
 
 Path = tuple[str | int, ...]
@@ -26,6 +26,7 @@ _ORDERED = [
     ("min", "size"),
 ]
 _fields = cache(monthly_fields)
+_substance_fields = cache(substance_fields)
 
 
 def monthly_faults(system: System) -> Iterator[Fault]:
@@ -34,6 +35,10 @@ def monthly_faults(system: System) -> Iterator[Fault]:
             value = getattr(row, name)
             if value is not None and (cause := _monthly_cause(system, value, mark)):
                 yield (*path, name), cause
+        for name, mark in _substance_fields(type(row)).items():
+            for substance, value in getattr(row, name).items():
+                if cause := _monthly_cause(system, value, mark):
+                    yield (*path, name, substance), cause
         for part in ("tiers", "shortage_tiers"):
             for position, tier in enumerate(row.__dict__.get(part, ())):
                 yield from within((*path, part, position), tier)

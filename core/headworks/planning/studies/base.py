@@ -13,7 +13,7 @@ from headworks.planning.results import PlanResult
 from headworks.planning.solving import Solved, solve_case
 from headworks.solver.ranks import Optimum
 
-LOCAL = "This system has curved hydraulics or losses, so these figures are close, and not exact."
+LOCAL = "This system has curved hydraulics, losses or blending, so these figures are close, and not exact."
 
 
 @dataclass(frozen=True)
@@ -39,7 +39,7 @@ class Base:
         case = self.formulation.case
         return heading(case) | {
             "status": self.plan.status,
-            "warnings": self.plan.warnings + [LOCAL] * bool(self.formulation.curves),
+            "warnings": self.plan.warnings + [LOCAL] * self.formulation.curved,
             "conflicts": self.plan.conflicts,
             "saving_unit": "kWh" if case.system.objective == "energy" else case.system.currency,
             "summary": "" if self.optimum else "There is no feasible plan to study.",

@@ -10,7 +10,7 @@ from headworks.planning.checks import Path, faults
 from headworks.planning.schema import TABLES, System
 from headworks.planning.studies.requests import Change, Variant
 from headworks.planning.validation import parse, place
-from headworks.planning.values import monthly_fields, number, spread
+from headworks.planning.values import monthly_fields, number, spread, substance_fields
 
 _FIXED = (
     "id",
@@ -23,6 +23,7 @@ _FIXED = (
     "price_unit",
     "currency",
     "initial",
+    "initial_quality",
 )
 
 
@@ -96,9 +97,9 @@ def _make(case: Case, document: dict[str, Any], change: Change) -> None:
     fields = [info.alias or name for name, info in model.model_fields.items()]
     if field not in fields:
         raise _Refused(f'there is no field "{field}" there.{suggestion(field, fields)}')
-    if (field in _FIXED and (field != "initial" or case.past.closed)) or field in TABLES:
+    if (field in _FIXED and (not field.startswith("initial") or case.past.closed)) or field in TABLES:
         raise _Refused(f"a variant cannot change {field}.")
-    if change.months and field not in monthly_fields(model):
+    if change.months and field not in monthly_fields(model) | substance_fields(model):
         raise _Refused(f"{field} is not monthly, so it takes no months.")
     if change.scale is not None and not any(row.get(field) is not None for _, row in chosen):
         raise _Refused(f"there is no {field} to scale.")
@@ -106,10 +107,24 @@ def _make(case: Case, document: dict[str, Any], change: Change) -> None:
         current = row.get(field, model.model_fields[field].default)
         if field in monthly_fields(model):
             row[field] = _by_month(case, current, change)
+        elif field in substance_fields(model):
+            row[field] = _by_substance(case, current, change)
         elif change.scale is None:
             row[field] = change.set
         elif current is not None:
             row[field] = number(current) * change.scale
+
+
+def _by_substance(case: Case, current: dict[str, Any], change: Change) -> dict[str, Any]:
+    """`scale` changes every substance, and `set` those that it names."""
+    if change.scale is not None:
+        return {name: _by_month(case, value, change) for name, value in current.items()}
+    if not isinstance(change.set, dict):
+        raise _Refused("set a value for each substance to change, as in {chloride: 250}.")
+    return current | {
+        name: _by_month(case, current.get(name), change.model_copy(update={"set": value}))
+        for name, value in change.set.items()
+    }
 
 
 def _by_month(case: Case, current: Any, change: Change) -> Any:

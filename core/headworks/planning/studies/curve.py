@@ -35,7 +35,7 @@ def curve(case: Case, request: CurveRequest, control: Control) -> Curve:
     if first is None or last is None:
         return result
     if base.optimum is None:
-        result.status, result.conflicts = "feasible" if firm.curves else "optimal", []
+        result.status, result.conflicts = "feasible" if firm.curved else "optimal", []
         result.warnings.append(f"There is no feasible plan at the planned demand of {figure(planned)}.")
     points = sweep.breakpoints(
         first, last, lambda done: control.report(0.2 + 0.8 * done, "Tracing the curve")

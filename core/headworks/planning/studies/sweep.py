@@ -51,7 +51,7 @@ class Sweep:
         self._last = start
         self._solves = 0
         # On curves a solve is only as exact as it is settled.
-        self._noise = 2e-7 if formulation.curves else 1e-11
+        self._noise = 2e-7 if formulation.curved else 1e-11
 
     def solve(self, at: float) -> Point | None:
         program = self.formulation.program
@@ -89,7 +89,7 @@ class Sweep:
         return last
 
     def _allowance(self, left: Point, right: Point) -> float:
-        share = 2e-3 if self.formulation.curves else 1e-9
+        share = 2e-3 if self.formulation.curved else 1e-9
         return self._noise * max(abs(left.value), abs(right.value)) + share * abs(right.value - left.value)
 
     def _in_line(self, left: Point, middle: Point, right: Point) -> bool:
@@ -105,7 +105,7 @@ class Sweep:
         if (
             rising is not None
             and abs(rising - chord) <= allowed
-            and (first_only or not self.formulation.curves)
+            and (first_only or not self.formulation.curved)
         ):
             return None
         falling = right.slopes[0]
@@ -115,7 +115,7 @@ class Sweep:
         share = 0.5
         if rising is not None and falling is not None and rising < chord < falling:
             share = (falling - chord) / (falling - rising)
-        if self.formulation.curves:
+        if self.formulation.curved:
             if share * (1 - share) * abs((falling or chord) - (rising or chord)) <= allowed:
                 return None
             share = min(max(share, 0.02), 0.98)

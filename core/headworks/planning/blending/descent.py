@@ -1,0 +1,140 @@
+"""From any flows to good ones nearby that meet the limits, by successive linear programs."""
+
+import numpy as np
+
+from headworks.control import Control
+from headworks.planning.blending.linearising import Point, held, limit_rows, one_way, tangent
+from headworks.planning.blending.problem import Blending
+from headworks.planning.blending.streams import Array
+from headworks.solver.elastic import Soft, soften
+from headworks.solver.highs import Statuses
+from headworks.solver.program import Program, Vector
+from headworks.solver.ranks import Ranking, optimise
+
+_ROUNDS = 80
+_LAST_ROUNDS = 14  # in which only the limits matter
+_SETTLED = 1e-7  # of the objective
+_DEAREST = 1e5  # times the first penalty
+
+
+class Descent:
+    """Limits are elastic, at a penalty that doubles while they give. One trust radius holds every stream."""
+
+    def __init__(self, blending: Blending, program: Program, goal: str, control: Control) -> None:
+        self.blending, self.program, self.costs = blending, program, program.objectives[goal]
+        self._goal, self._control = goal, control
+        self.random = np.random.default_rng(0)
+        scaled = np.abs(self.costs * program.scale[: program.columns])
+        self._price = float(np.quantile(scaled[scaled > 0], 0.75)) / blending.typical if scaled.any() else 1.0
+        self._basis: Statuses | None = None
+        self.best: Point | None = None
+        self.nearest: Point | None = None
+        """Of the points that break limits, the one that breaks them least."""
+
+    def value(self, point: Point) -> float:
+        return float(self.costs @ point.values)
+
+    def offer(self, point: Point) -> None:
+        def breach(point: Point) -> float:
+            return float(np.maximum(point.excess, 0.0).sum())
+
+        if not point.meets_limits:
+            self.nearest = min(point, self.nearest or point, key=breach)
+        elif self.best is None or self.value(point) < self.value(self.best) - 1e-9 * abs(self.value(point)):
+            self.best = point
+
+    def tastes(self) -> Array:
+        """Random proportions for each pool's inlets, in which one often far outweighs the rest."""
+        return np.asarray(self.random.gamma(0.3, size=len(self.blending.columns)) + 1e-9)
+
+    def scattered(self) -> Point | None:
+        """A start: the best flows for a random blend in every pool."""
+        streams = self.blending.streams
+        levels = streams.mixed(self.tastes() * (streams.gain > 0), streams.levels, streams.levels.max(axis=0))
+        penalties = np.full(len(self.blending.limits), 30 * self._price)
+        solved = self._solve(held(self.program, self.blending, levels), penalties)
+        return solved[0] if solved else None
+
+    def run(self, point: Point, radius: float = 1.0, rounds: int = _ROUNDS) -> None:
+        """`point` need not satisfy the program, if some point within the radius does."""
+        penalties = np.full(len(self.blending.limits), 2 * self._price)
+        stalls, inside = 0, False
+        for turn in range(rounds):
+            solved = self._step(point, radius, penalties, turn)
+            if solved is None:
+                if inside or radius > 100:
+                    break
+                radius *= 8
+                continue
+            trial, give = solved
+            before = self._merit(point, penalties)
+            promised = before - self.value(trial) - penalties @ give
+            gained = before - self._merit(trial, penalties)
+            size = np.abs(self.costs) @ np.abs(point.values) + self._price * self.blending.typical
+            giving = (give > 1e-8 * self.blending.size) & (penalties < _DEAREST * self._price)
+            stalled = inside and promised <= _SETTLED * size
+            stalls = stalls + 1 if stalled and not giving.any() else 0
+            if not inside or gained > 0:
+                point = trial
+            if inside and not stalled:
+                radius *= (
+                    0.3
+                    if gained <= 0
+                    else 0.6
+                    if gained < 0.3 * promised
+                    else 2
+                    if gained > 0.7 * promised
+                    else 1
+                )
+            radius, inside = min(radius, 4.0), True
+            penalties[giving] *= 8 if stalled else 2
+            if stalls > 2 or radius < 1e-7:
+                break
+        if inside:
+            self._restore(point, min(radius, 0.01), penalties)
+
+    def _restore(self, point: Point, radius: float, penalties: Array) -> None:
+        """A step misses the limits by about the square of its length, so ever shorter steps close on them."""
+        penalties = np.maximum(10 * penalties, 100 * self._price)
+        for turn in range(_LAST_ROUNDS):
+            if point.meets_limits or (solved := self._step(point, radius, penalties, turn)) is None:
+                return
+            point, give = solved
+            radius *= 2.0 if (give > 1e-8 * self.blending.size).any() else 0.25
+
+    def _merit(self, point: Point, penalties: Array) -> float:
+        return self.value(point) + float(penalties @ np.maximum(point.excess, 0.0))
+
+    def _step(self, point: Point, radius: float, penalties: Array, turn: int) -> tuple[Point, Vector] | None:
+        linear = tangent(one_way(self.program, point, turn), point, self.tastes())
+        return self._solve(within(linear, point, moving(self.blending), radius), penalties)
+
+    def _solve(self, linear: Program, penalties: Array) -> tuple[Point, Vector] | None:
+        rows = limit_rows(linear, self.blending).tolist()
+        elastic = soften(linear, [Soft(row, 1, w) for row, w in zip(rows, penalties, strict=True)], "penalty")
+        objectives = elastic.program.objectives
+        program = elastic.program.with_objective("merit", objectives[self._goal] + objectives["penalty"])
+        optimum = optimise(program, Ranking(["merit"]), self._control, self._basis)
+        if optimum is None:
+            return None
+        self._basis = optimum.first_basis
+        point = Point.at(self.blending, optimum.values[: linear.columns])
+        self.offer(point)
+        return point, np.maximum(elastic.given(optimum.values), 0.0)
+
+
+def moving(blending: Blending) -> Array:
+    """The columns whose products are linearised: the streams into and out of varied pools."""
+    streams = blending.streams
+    varied = np.concatenate([blending.layout.varied.any(axis=1), np.zeros(len(streams.origins), dtype=bool)])
+    return np.asarray(blending.columns[varied[streams.start] | varied[streams.end]])
+
+
+def within(program: Program, point: Point, columns: Array, radius: float) -> Program:
+    """With each of these columns held near the point, by `radius` times its size."""
+    result = program.with_bounds([])
+    centre = np.clip(point.values[columns], program.lower[columns], program.upper[columns])
+    reach = radius * np.maximum(np.abs(centre), program.scale[columns])
+    result.lower[columns] = np.maximum(program.lower[columns], centre - reach)
+    result.upper[columns] = np.minimum(program.upper[columns], centre + reach)
+    return result

@@ -1,0 +1,62 @@
+"""What is in the water everywhere, for given volumes."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from headworks.planning.blending.streams import PURE, Array, Streams, streams_of
+from headworks.planning.case import Past, Slot
+from headworks.planning.reservoir_curves import loss_curves
+from headworks.planning.schema import System
+
+
+@dataclass(frozen=True)
+class Mixture:
+    streams: Streams
+    volumes: Array
+
+    @property
+    def highest(self) -> Array:
+        """What water is taken to hold where the meters show it leaving a node that none reached."""
+        return np.asarray(np.nanmax(self.streams.levels, axis=0))
+
+    def concentrations(self) -> Array:
+        """By pool and substance. NaN where some of the water has no stated quality."""
+        streams, unknown = self.streams, np.isnan(self.streams.levels)
+        levels = streams.mixed(self.volumes, np.where(unknown, 0.0, streams.levels), self.highest)
+        doubt = streams.mixed(self.volumes, unknown.astype(float), np.zeros(len(streams.substances)))
+        return np.where(doubt > 1e-9, np.nan, levels)
+
+    def shares(self) -> tuple[list[str], Array]:
+        """The sources, and the share of each in each pool. A reservoir stands for what it started with."""
+        streams = self.streams
+        names = list(dict.fromkeys(name for name, t in streams.origins if (name, t) != PURE))
+        own = np.array([name for name, _ in streams.origins])[:, None] == np.array(names)
+        return names, streams.mixed(
+            self.volumes * (streams.gain > 0), own.astype(float), np.zeros(len(names))
+        )
+
+
+def mixture(system: System, moved: Mapping[Slot, float], evaporated: Mapping[Slot, float]) -> Mixture:
+    streams = streams_of(system)
+    return Mixture(streams, streams.volumes(system, moved, evaporated))
+
+
+def stored_quality(system: System, past: Past, t: int) -> dict[str, dict[str, float]]:
+    """Each reservoir's concentrations at the end of a closed month."""
+    evaporated = {}
+    for reservoir in system.reservoirs:
+        held = [reservoir.initial, *(past.volumes[reservoir.id, month] for month in range(t + 1))]
+        for month, curve in enumerate(loss_curves(system, reservoir)[: t + 1]):
+            evaporated[reservoir.id, month] = curve((held[month] + held[month + 1]) / 2)[0] if curve else 0.0
+    mixed = mixture(system, past.volumes, evaporated)
+    by_pool = dict(zip(mixed.streams.pools, mixed.concentrations().tolist(), strict=True))
+    return {
+        reservoir.id: {
+            name: level
+            for name, level in zip(mixed.streams.substances, by_pool[reservoir.id, t], strict=True)
+            if not np.isnan(level)
+        }
+        for reservoir in system.reservoirs
+    }

@@ -1,0 +1,151 @@
+"""What a plan's result says about water quality."""
+
+import math
+from collections import defaultdict
+from collections.abc import Collection, Iterator, Mapping
+
+import numpy as np
+
+from headworks.planning import months
+from headworks.planning.blending.mixture import Mixture, mixture
+from headworks.planning.blending.problem import QualityLimit, stated_limits
+from headworks.planning.blending.waters import initial_quality, origins
+from headworks.planning.case import Case
+from headworks.planning.results import Breach, Concentration, Conflict, PlanResult, Relaxation, SourceShare
+from headworks.planning.schema import System
+from headworks.wording import figure, listing
+
+_DRY = 1e-7  # of a typical volume
+_NOTICEABLE = 1e-6  # of a limit
+
+
+def add_quality(plan: PlanResult, case: Case, typical: float, eased: Collection[QualityLimit]) -> None:
+    """Concentrations and the mix of sources, and the limits that were broken or had to give."""
+    system = case.system
+    t_of = {month: t for t, month in enumerate(system.horizon)}
+    moved = {(row["link"], t_of[row["month"]]): row["volume"] for row in plan.flows}
+    moved |= {(row["reservoir"], t_of[row["month"]]): row["volume"] for row in plan.storage}
+    evaporated = {(row["reservoir"], t_of[row["month"]]): row["loss"] for row in plan.storage}
+    for reservoir in system.reservoirs:
+        for t, share in enumerate(system.series(reservoir.loss)):
+            evaporated[reservoir.id, t] -= share * moved.get((reservoir.id, t - 1), reservoir.initial)
+    mixed = mixture(system, moved, evaporated)
+    wet = np.flatnonzero(mixed.streams.arriving(mixed.volumes) > _DRY * typical).tolist()
+    limits = stated_limits(system)
+    plan.concentrations = list(_concentrations(system, mixed, wet, limits))
+    plan.source_mix = list(_source_mix(system, mixed, wet))
+    plan.breaches += [
+        _breach(case, limit, limits[limit], level)
+        for limit, level in passed_limits(system, plan).items()
+        if limit.t < case.past.closed or limit in eased
+    ]
+    plan.warnings += _assumptions(system)
+
+
+def passed_limits(system: System, plan: PlanResult) -> dict[QualityLimit, float]:
+    """The concentration wherever it is past a limit."""
+    passed = {}
+    for row in plan.concentrations:
+        for side, bound in ((1, row["max"]), (-1, row["min"])):
+            if bound is not None and side * (row["concentration"] - bound) > _NOTICEABLE * bound:
+                t = months.between(system.start, row["month"])
+                passed[QualityLimit(row["node"], t, row["substance"], side)] = row["concentration"]
+    return passed
+
+
+def _concentrations(
+    system: System, mixed: Mixture, wet: list[int], limits: Mapping[QualityLimit, float]
+) -> Iterator[Concentration]:
+    streams, drawn = mixed.streams, {origin.id for origin in origins(system)}
+    places = [
+        (slot, levels)
+        for slot, levels in zip(streams.origins, streams.levels, strict=True)
+        if slot[0] in drawn
+    ]
+    places += zip([streams.pools[p] for p in wet], mixed.concentrations()[wet], strict=True)
+    for (node, t), levels in places:
+        for name, level in zip(streams.substances, levels.tolist(), strict=True):
+            if not math.isnan(level):
+                yield Concentration(
+                    node=node,
+                    month=system.horizon[t],
+                    substance=name,
+                    concentration=float(f"{level:.11g}"),
+                    min=limits.get(QualityLimit(node, t, name, -1)),
+                    max=limits.get(QualityLimit(node, t, name, 1)),
+                )
+
+
+def _source_mix(system: System, mixed: Mixture, wet: list[int]) -> Iterator[SourceShare]:
+    names, shares = mixed.shares()
+    for p in wet:
+        node, t = mixed.streams.pools[p]
+        for k in np.flatnonzero(shares[p] > 1e-9).tolist():
+            yield SourceShare(
+                node=node, month=system.horizon[t], source=names[k], share=round(float(shares[p, k]), 11)
+            )
+
+
+def _assumptions(system: System) -> Iterator[str]:
+    for reservoir in system.reservoirs:
+        levels = initial_quality(system, reservoir) if reservoir.initial else {}
+        if taken := [
+            f"{name} {figure(c)}" for name, c in levels.items() if name not in reservoir.initial_quality
+        ]:
+            yield (
+                f"{reservoir.id} is taken to start at {listing(taken)}, the highest of the waters that can "
+                "fill it. Give it an initial_quality."
+            )
+
+
+def _relaxation(system: System, limit: QualityLimit, bound: float, level: float) -> Relaxation:
+    return Relaxation(
+        id=limit.node,
+        field=limit.field,
+        months=[system.horizon[limit.t]],
+        limit=bound,
+        change=level - bound,
+        unit=limit.substance,
+    )
+
+
+def _breach(case: Case, limit: QualityLimit, bound: float, level: float) -> Breach:
+    named = f"the {limit.field} of {limit.node} for {limit.substance} ({figure(bound)})"
+    month = case.system.horizon[limit.t]
+    if limit.t < case.past.closed:
+        message = f"By the metered flows, operation went past {named} in {month}, at {figure(level)}."
+    else:
+        message = (
+            f"After the closed months, no plan was found that keeps {named} in {month}. "
+            f"This one gives {figure(level)}."
+        )
+    return Breach(**_relaxation(case.system, limit, bound, level), message=message)
+
+
+def quality_conflicts(system: System, nearest: Mapping[QualityLimit, float], proved: bool) -> list[Conflict]:
+    """One for each demand and substance. Together their relaxations allow a plan."""
+    limits, groups = stated_limits(system), defaultdict(list)
+    for limit in nearest:
+        groups[limit.node, limit.substance, limit.field].append(limit)
+    conflicts = []
+    for (node, substance, field), group in groups.items():
+        worst = max(group, key=lambda limit: abs(nearest[limit] - limits[limit]))
+        when = [system.horizon[limit.t] for limit in group]
+        message = (
+            f"{'No plan meets' if proved else 'No plan was found that meets'} every quality limit. "
+            f"The nearest found passes the {field} of {node} for {substance} in {months.describe(when)}: "
+            f"at worst {figure(nearest[worst])} against {figure(limits[worst])}. To mend it, "
+            f"{'raise' if worst.side > 0 else 'lower'} that limit, bring other water to {node}, "
+            "or let it go short."
+        )
+        conflicts.append(
+            Conflict(
+                message=message,
+                ids=[node],
+                months=when,
+                amount=abs(nearest[worst] - limits[worst]),
+                unit=substance,
+                relaxations=[_relaxation(system, limit, limits[limit], nearest[limit]) for limit in group],
+            )
+        )
+    return conflicts

@@ -1,0 +1,198 @@
+"""Solving a plan that has quality limits."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+from scipy import sparse
+
+from headworks.control import Control
+from headworks.errors import SolverError
+from headworks.planning.blending.descent import Descent, moving, within
+from headworks.planning.blending.linearising import Point, held, limit_rows, one_way, tangent
+from headworks.planning.blending.problem import Blending, QualityLimit
+from headworks.planning.blending.search import search
+from headworks.solver.curves import Curve, Outcome, at_tangents, settle, settle_near, without_move_limits
+from headworks.solver.highs import BASIC, Statuses
+from headworks.solver.program import Program, power_of_two
+from headworks.solver.ranks import Optimum, Ranking, optimise
+
+_CURVE_ROUNDS = 3
+_PRICING_RADIUS = 1e-4
+
+
+@dataclass(frozen=True)
+class Blended(Outcome):
+    bound: float | None = None
+    """On the last goal, among plans that do as well on the earlier ones."""
+    unlimited_cost: float | None = None
+    """Of the plan without quality limits."""
+    local: bool = False
+    """Whether prices come from tangents."""
+    nearest: dict[QualityLimit, float] = field(default_factory=dict)
+    """With no optimum: the concentrations at which the nearest plan that was found breaks limits."""
+
+
+@dataclass(frozen=True)
+class Blender:
+    blending: Blending
+    program: Program
+    ranking: Ranking
+    curves: Sequence[Curve]
+    control: Control
+
+    def solve(self, plain: Outcome) -> Outcome:
+        """`plain` is the outcome without quality limits."""
+        if plain.optimum is None or not plain.settled:
+            return Outcome(None, plain.proved and plain.optimum is None)
+        point, goal = self._point(plain.optimum), self.ranking.goals[-1]
+        unlimited = plain.optimum.value_of("cost")
+        if point.meets_limits:
+            bound = plain.optimum.value_of(goal) if plain.proved else None
+            optimum = self._with_limits(plain.optimum, point)
+            return Blended(
+                optimum, plain.proved, bound=bound, unlimited_cost=unlimited, local=not self.blending.linear
+            )
+        if self.blending.linear:
+            exact = settle(self._held(point), self.ranking, self.curves, self.control)
+            if exact.optimum:
+                bound = exact.optimum.value_of(goal) if exact.proved else None
+                return Blended(exact.optimum, exact.proved, exact.settled, bound, unlimited)
+        return replace(self._search(plain.optimum), unlimited_cost=unlimited)
+
+    def solve_near(self, near: Optimum) -> Outcome | None:
+        """From the optimum of the same program with other bounds, keeping to its valley."""
+        if self.blending.linear or len(self.ranking.goals) > 1:
+            return None
+        return self._settled(self._point(near), near, self.program, self.ranking.goals[0], descend=True)
+
+    def _point(self, optimum: Optimum) -> Point:
+        return Point.at(self.blending, optimum.values[: self.program.columns])
+
+    def _held(self, point: Point) -> Program:
+        return held(one_way(self.program, point), self.blending, point.guessing(self._cautious(point)))
+
+    def _cautious(self, point: Point) -> np.ndarray:
+        """Tastes that fill a dry pool from its least harmful inlet."""
+        streams = self.blending.streams
+        harm = np.vstack([point.levels, streams.levels])[streams.start] @ self.blending.harm
+        return np.asarray(np.exp(-30 * (harm - harm.min()) / (np.ptp(harm) or 1.0)))
+
+    def _search(self, plain: Optimum) -> Blended:
+        """Goal by goal, each held by a row while the next is sought."""
+        program, starts = self.program, [*self._near_approved(plain), self._point(plain)]
+        proved = all(curve.at_least for curve in self.curves)
+        for rank, goal in enumerate(self.ranking.goals):
+            self.control.report(0.2, "Blending to meet the quality limits")
+            frozen = at_tangents(program, self.curves, starts[-1].values)
+            relaxed = at_tangents(program, self.curves, starts[-1].values, relaxed=True)
+            found = search(self.blending, frozen, relaxed, goal, starts, self.control)
+            if found.best is None and not rank:
+                return Blended(None, found.closed, nearest=found.nearest.reached() if found.nearest else {})
+            point = found.best or starts[-1]
+            proved &= found.closed and found.best is not None
+            if rank < len(self.ranking.goals) - 1:
+                program, starts = _holding(program, goal, point), [point]
+        outcome = self._settled(point, plain, program, goal)
+        if outcome is None or outcome.optimum is None:
+            return Blended(None, proved=False)
+        value = outcome.optimum.value_of(goal)
+        proved &= value <= float(program.objectives[goal] @ point.values) + 1e-6 * abs(value)
+        bound = min(found.bound, value) if np.isfinite(found.bound) else None
+        return Blended(outcome.optimum, proved, bound=bound, local=True)
+
+    def _near_approved(self, plain: Optimum) -> list[Point]:
+        """Starting there keeps a replan from leaving the approved plan for one that is no better."""
+        if "approved" not in self.ranking.ties:
+            return []
+        frozen = at_tangents(self.program, self.curves, plain.values)
+        nearest = optimise(frozen, Ranking(["approved"]), self.control)
+        return [self._point(nearest)] if nearest else []
+
+    def _settled(
+        self, point: Point, near: Optimum, program: Program, goal: str, descend: bool = False
+    ) -> Outcome | None:
+        """Break ties and fit any curves with the pools' concentrations held, which can break no limit."""
+        best: Point | None = None
+        costs = program.objectives[goal]
+        for round_ in range(_CURVE_ROUNDS if self.curves else 1):
+            if descend or round_:
+                descent = Descent(
+                    self.blending, at_tangents(program, self.curves, point.values), goal, self.control
+                )
+                descent.run(point, radius=0.25)
+                if descent.best is None:
+                    break
+                point = descent.best
+            promised = float(costs @ point.values)
+            fitted = self._fitted(point, near)
+            if fitted is None:
+                best = best if self.curves else point
+                continue
+            point = fitted
+            if best is None or costs @ point.values < costs @ best.values:
+                best = point
+            if round_ and costs @ point.values <= promised + 1e-5 * abs(promised):
+                break
+        return Outcome(self._priced(best), proved=False) if best else None
+
+    def _fitted(self, point: Point, near: Optimum) -> Point | None:
+        program = self._held(point)
+        program.upper[limit_rows(program, self.blending)] = np.maximum(point.excess, 0.0)
+        start = replace(
+            near, values=point.values, first_basis=_padded(near.first_basis, self.program, program)
+        )
+        outcome = settle_near(program, self.ranking, self.curves, self.control, start)
+        fitted = self._point(outcome.optimum) if outcome.optimum and outcome.settled else None
+        return fitted if fitted and fitted.meets_limits else None
+
+    def _tangent(self, program: Program, point: Point) -> tuple[Program, np.ndarray]:
+        """The linear program at the point, moved by rounding to pass through it, and the point's entries."""
+        linear = tangent(one_way(program, point), point, self._cautious(point))
+        values = np.concatenate([point.values, linear.matrix @ point.values])
+        added = slice(len(self.program.lower), None)
+        shift = values[added] - np.clip(values[added], linear.lower[added], linear.upper[added])
+        linear.lower[added] += shift
+        linear.upper[added] += shift
+        return linear, values
+
+    def _with_limits(self, optimum: Optimum, point: Point) -> Optimum:
+        """The limits cost nothing here, though one may stand in the way of any more."""
+        linear, values = self._tangent(optimum.program, point)
+        extra = len(values) - len(optimum.values)
+        return replace(
+            optimum,
+            program=linear,
+            values=values,
+            duals=[np.pad(dual, (0, extra)) for dual in optimum.duals],
+            first_basis=_padded(optimum.first_basis, optimum.program, linear),
+            priced_basis=_padded(optimum.priced_basis, optimum.program, linear),
+        )
+
+    def _priced(self, point: Point) -> Optimum:
+        """The point, with the duals of a very short step from it."""
+        whole = self.program.integers
+        fixed = self.program.with_bounds(zip(whole, point.values[whole], point.values[whole], strict=True))
+        linear, values = self._tangent(at_tangents(fixed, self.curves, point.values), point)
+        columns = np.unique([*moving(self.blending), *(curve.x for curve in self.curves)]).astype(np.int64)
+        for radius in (_PRICING_RADIUS, 100 * _PRICING_RADIUS):
+            step = within(linear, point, columns, radius)
+            if optimum := optimise(step, Ranking(self.ranking.goals), self.control):
+                freed, _ = without_move_limits(optimum, linear, columns, np.zeros(len(columns)))
+                return replace(freed, values=values, ranking=self.ranking)
+        raise SolverError("The solver lost the blend that it had found.")
+
+
+def _holding(program: Program, goal: str, point: Point) -> Program:
+    costs = program.objectives[goal]
+    size = power_of_two(np.abs(costs * program.scale[: program.columns]).max() or 1.0)
+    value = float(costs @ point.values)
+    most = value + 1e-9 * abs(value) + 1e-9 * size
+    return program.with_rows(
+        sparse.csc_array([costs]), np.array([-np.inf]), np.array([most]), np.array([size])
+    )
+
+
+def _padded(basis: Statuses, own: Program, longer: Program) -> Statuses:
+    kept = basis[: len(own.lower)]
+    return np.concatenate([kept, np.full(len(longer.lower) - len(kept), BASIC, dtype=np.int8)])

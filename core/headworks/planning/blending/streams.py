@@ -1,0 +1,140 @@
+"""A system as *pools*, one for each node and month, and the *streams* of water that mix in them."""
+
+import math
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse.linalg import splu
+
+from headworks.planning.blending.waters import initial_quality, origins, substances
+from headworks.planning.case import Slot
+from headworks.planning.schema import System
+
+Array = np.ndarray
+PURE = ("", 0)  # The origin of what evaporates: a stream of less than nothing, which carries no salt.
+DRIEST = 1e-3  # the share of a pool that evaporation is taken to leave, at the least
+
+
+@dataclass(frozen=True)
+class Streams:
+    substances: list[str]
+    pools: list[Slot]
+    origins: list[Slot]
+    """A source or aquifer in a month, or a reservoir at the start."""
+    levels: Array
+    """Each origin's concentrations. NaN where the system gives none."""
+    keys: list[tuple[str, Slot]]
+    """What each stream's volume is: a `flow`, its `onward` or `backward` part, `carried` or `evaporated`."""
+    start: Array
+    """Pools and origins are numbered together, pools first."""
+    end: Array
+    gain: Array
+    """What arrives for each unit that sets out."""
+
+    def arriving(self, volumes: Array) -> Array:
+        return np.bincount(self.end, self.gain * volumes, len(self.pools))
+
+    def mixed(self, volumes: Array, levels: Array, dry: Array) -> Array:
+        """C · Σ arriving = Σ arriving · C, in every pool at once. A pool that gets nothing is at `dry`."""
+        count, arriving = len(self.pools), self.gain * volumes
+        gross = np.bincount(self.end, np.maximum(arriving, 0.0), count)
+        net = np.maximum(np.bincount(self.end, arriving, count), DRIEST * gross)
+        shares = np.maximum(arriving, 0.0) / np.where(gross > 0, net, 1.0)[self.end]
+        taken = sparse.csc_array((shares, (self.end, self.start)), shape=(count, count + len(self.origins)))
+        # The excess over 1 keeps water that only goes round a loop from making the matrix singular.
+        matrix = sparse.csc_array((1 + 1e-13) * sparse.eye_array(count) - taken[:, :count])
+        return np.asarray(splu(matrix).solve(taken[:, count:] @ levels + (gross <= 0)[:, None] * dry))
+
+    def above(self, pools: Array) -> Array:
+        """Which pools can send water to any of these, or are among them."""
+        reached = np.zeros(len(self.pools) + len(self.origins), dtype=bool)
+        reached[pools] = True
+        while (fresh := reached[self.end] & ~reached[self.start]).any():
+            reached[self.start[fresh]] = True
+        return reached[: len(self.pools)]
+
+    def span(self) -> tuple[Array, Array]:
+        """The lowest and highest concentrations that each pool, then each origin, can have."""
+        unreached = np.full((len(self.pools), len(self.substances)), math.inf)
+        low, high = np.vstack([unreached, self.levels]), np.vstack([-unreached, self.levels])
+        high[self.end[self.gain < 0]] = math.inf
+        start, end = self.start[self.gain >= 0], self.end[self.gain >= 0]
+        while True:
+            before = low.copy(), high.copy()
+            np.fmin.at(low, end, low[start])
+            np.fmax.at(high, end, high[start])
+            if np.array_equal(before, (low, high), equal_nan=True):
+                return low, high
+
+    def within(self, pools: Array) -> "Streams":
+        """Only the pools of this mask, which must hold all that are above any of them."""
+        number = np.cumsum(np.concatenate([pools, np.ones(len(self.origins), dtype=bool)])) - 1
+        kept = np.flatnonzero(pools[self.end])
+        return replace(
+            self,
+            pools=[self.pools[p] for p in np.flatnonzero(pools)],
+            keys=[self.keys[i] for i in kept],
+            start=number[self.start[kept]],
+            end=number[self.end[kept]],
+            gain=self.gain[kept],
+        )
+
+    def volumes(self, system: System, moved: Mapping[Slot, float], evaporated: Mapping[Slot, float]) -> Array:
+        """From each link's flow and each reservoir's closing storage. What is not given is 0."""
+        initial = {reservoir.id: reservoir.initial for reservoir in system.reservoirs}
+
+        def volume(family: str, name: str, t: int) -> float:
+            if family == "carried":
+                return moved.get((name, t - 1), 0.0) if t else initial[name]
+            if family == "evaporated":
+                return evaporated.get((name, t), 0.0)
+            return moved.get((name, t), 0.0) * (-1 if family == "backward" else 1)
+
+        return np.maximum(0.0, [volume(family, *slot) for family, slot in self.keys])
+
+
+def streams_of(system: System) -> Streams:
+    names, months = substances(system), range(system.months)
+    mixing = [*system.reservoirs, *system.junctions, *system.demands, *system.outlets]
+    pools = [(node.id, t) for node in mixing for t in months]
+    levels = {PURE: [0.0] * len(names)}
+    for origin in origins(system):
+        by_month = zip(*(system.series(origin.quality.get(name), math.nan) for name in names), strict=True)
+        levels |= {(origin.id, t): list(row) for t, row in enumerate(by_month)}
+    for reservoir in system.reservoirs:
+        if reservoir.initial:
+            opening = initial_quality(system, reservoir)
+            levels[reservoir.id, -1] = [opening.get(name, math.nan) for name in names]
+    number = {slot: position for position, slot in enumerate([*pools, *levels])}
+    rows = [row for row in _streams(system) if row[1] in number and number[row[2]] < len(pools)]
+    return Streams(
+        substances=names,
+        pools=pools,
+        origins=list(levels),
+        levels=np.array(list(levels.values())),
+        keys=[key for key, _, _, _ in rows],
+        start=np.array([number[start] for _, start, _, _ in rows], dtype=np.int64),
+        end=np.array([number[end] for _, _, end, _ in rows], dtype=np.int64),
+        gain=np.array([gain for _, _, _, gain in rows]),
+    )
+
+
+def _streams(system: System) -> Iterator[tuple[tuple[str, Slot], Slot, Slot, float]]:
+    for link in system.links:
+        for t, (least, loss) in enumerate(
+            zip(system.series(link.min), system.series(link.loss), strict=True)
+        ):
+            yield ("onward" if least < 0 else "flow", (link.id, t)), (link.from_, t), (link.to, t), 1 - loss
+            if least < 0:
+                yield ("backward", (link.id, t)), (link.to, t), (link.from_, t), 1.0
+    for reservoir in system.reservoirs:
+        depths = (
+            system.series(value) for value in (reservoir.loss, reservoir.evaporation, reservoir.seepage)
+        )
+        for t, (loss, evaporation, seepage) in enumerate(zip(*depths, strict=True)):
+            slot = reservoir.id, t
+            yield ("carried", slot), (reservoir.id, t - 1), slot, 1 - loss
+            if evaporation:
+                yield ("evaporated", slot), PURE, slot, -evaporation / (evaporation + seepage)

@@ -1,0 +1,133 @@
+"""One month of a planning system, as a network to work out domains on."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from headworks.control import Control
+from headworks.errors import InputError, Problem
+from headworks.planning import months
+from headworks.planning.blending.waters import initial_quality, origins, substances
+from headworks.planning.case import Case
+from headworks.planning.report import report
+from headworks.planning.schema import System
+from headworks.planning.solving import solve_case
+from headworks.planning.validation import check
+from headworks.planning.values import MonthlyValue
+from headworks.quality.network import Levels, Need, Network, Pipe, Supply
+from headworks.wording import figure, listing
+
+_LEFT_OUT = (
+    "This is one month by itself: capacities and outages count, and least flows, annual limits, shares, "
+    "rules and heads do not."
+)
+
+
+@dataclass(frozen=True)
+class Month:
+    month: str
+    network: Network
+    after_losses: set[str]
+    """The nodes at the far end of a link whose loss is left out."""
+    warnings: list[str]
+
+
+def month_of(system: System, month: str | None, control: Control) -> Month:
+    check(system)
+    t, names, case = _position(system, month), _substances(system), Case(system)
+    warnings = [_LEFT_OUT]
+
+    def levels(values: dict[str, MonthlyValue], absent: float) -> Levels:
+        return np.array([system.series(values.get(name), absent)[t] for name in names])
+
+    cells, pipes = {cell.id for cell in system.aquifers}, []
+    links = [link for link in system.links if link.to not in cells]
+    for link in links:
+        least, most = case.bounds(link)[t]
+        pipes.append(Pipe(link.id, link.from_, link.to, max(0.0, most), -least if least < 0 else None))
+    lossy = [link for link in links if system.series(link.loss)[t]]
+    if lossy:
+        warnings.append(f"The losses of {listing([link.id for link in lossy], 4)} are left out.")
+
+    wanted = {demand.id: system.series(demand.demand)[t] for demand in system.demands}
+    stated = {source.id: case.bounds(source)[t][1] for source in system.sources}
+    supplies, unlimited, plenty = [], [], 2 * sum(wanted.values()) or 1.0
+    for origin in origins(system):
+        most = min(
+            stated.get(origin.id, math.inf), sum(pipe.most for pipe in pipes if pipe.start == origin.id)
+        )
+        unlimited += [origin.id] * (most == math.inf)
+        supplies.append(_supply(origin.id, plenty if most == math.inf else most, levels(origin.quality, 0.0)))
+    if unlimited:
+        warnings.append(
+            f"With no limit, {listing(unlimited)} is taken to give twice all demands, {figure(plenty)}."
+        )
+    supplies += _stored(system, t, names, warnings, control)
+
+    network = Network(
+        substances=names,
+        nodes=[node.id for node in system.nodes],
+        supplies=supplies,
+        pipes=pipes,
+        needs={
+            row.id: Need(q, q, levels(row.quality_min, -math.inf), levels(row.quality_max, math.inf))
+            for row in system.demands
+            if (q := wanted[row.id])
+        },
+        throughput={j.id: most for j in system.junctions if (most := case.bounds(j)[t][1]) < math.inf},
+    )
+    return Month(system.horizon[t], network, {link.to for link in lossy}, warnings)
+
+
+def _position(system: System, month: str | None) -> int:
+    try:
+        return system.horizon.index(months.parse_month(month or system.start))
+    except ValueError:
+        cause = f'"{month}" is not a month of the horizon, {months.describe(system.horizon)}.'
+        raise InputError.at(system.name, "month", cause) from None
+
+
+def _substances(system: System) -> list[str]:
+    names = substances(system)
+    if not names:
+        raise InputError.at(system.name, "sources", "no source or aquifer has a `quality`.")
+    if problems := [
+        Problem(system.name, f'{table} "{row.id}", quality', f"domains need a value for {listing(missing)}.")
+        for table in ("sources", "aquifers")
+        for row in getattr(system, table)
+        if (missing := [name for name in names if name not in row.quality])
+    ]:
+        raise InputError(problems)
+    return names
+
+
+def _supply(node: str, most: float, levels: Levels) -> Supply:
+    return Supply(node, 0.0, most, levels, levels, np.zeros(len(levels)))
+
+
+def _stored(system: System, t: int, names: list[str], warnings: list[str], control: Control) -> list[Supply]:
+    """What each reservoir can release from the storage that it opens the month with."""
+    opening = {row.id: (row.initial, initial_quality(system, row)) for row in system.reservoirs}
+    if opening and t:
+        plan = report(solve_case(Case(system), control), control, priced=False)
+        if plan.status in ("infeasible", "not_found"):
+            warnings.append("Stored water is left out, as there is no plan to say how much there would be.")
+            return []
+        before = system.horizon[t - 1]
+        opening = {row["reservoir"]: (row["volume"], {}) for row in plan.storage if row["month"] == before}
+        for row in plan.concentrations:
+            if row["node"] in opening and row["month"] == before:
+                opening[row["node"]][1][row["substance"]] = row["concentration"]
+    if opening:
+        warnings.append(
+            f"Reservoirs open {'as the plan leaves them' if t else 'as stated'}, and what is released is "
+            "taken to mix with their inflow in any proportion."
+        )
+    supplies = []
+    for reservoir in system.reservoirs:
+        volume, levels = opening[reservoir.id]
+        floor = max(system.series(reservoir.min)[t], reservoir.dead_storage or 0.0)
+        if (usable := volume * (1 - system.series(reservoir.loss)[t]) - floor) > 0 and levels:
+            supplies.append(_supply(reservoir.id, usable, np.array([levels[name] for name in names])))
+    return supplies

@@ -1,0 +1,111 @@
+"""Feasibility domains."""
+
+from headworks.control import Control
+from headworks.errors import InputError
+from headworks.planning.schema import System
+from headworks.quality import analysis, questions
+from headworks.quality.monthly import month_of
+from headworks.quality.network import Network, network_of
+from headworks.quality.results import DomainsResult
+from headworks.quality.schema import DomainsProblem
+from headworks.quality.validation import validate
+from headworks.wording import listing
+
+_UNCERTAIN = (
+    "The sources' concentrations are uncertain. Domains, points and slices show what may arrive; verdicts "
+    "count only blends that keep within a demand's limits whatever arrives."
+)
+
+
+def domains(
+    problem: DomainsProblem | System, *, month: str | None = None, control: Control | None = None
+) -> DomainsResult:
+    """What water each node can be given, and whether that meets the consumers' demands.
+
+    For a system, `month` is the one to look at: by default its first.
+    """
+    control = control or Control()
+    if isinstance(problem, System):
+        result = _of_system(problem, month, control)
+    elif not isinstance(problem, DomainsProblem):
+        raise InputError.at("", "kind", "a domains problem or a system is needed.")
+    elif month is not None:
+        raise InputError.at(problem.name, "month", "only a system has months.")
+    else:
+        result = _of_problem(validate(problem.to_document(), problem.name), control)
+    exact = [row["exact"] for row in result.domains] + [row["exact"] for row in result.verdicts]
+    exact += [row["exact"] for row in result.slices] + [row["exact"] for row in result.enlargements]
+    answers = [row["answer"] for row in result.together] + [row["answer"] for row in result.points]
+    result.status = "optimal" if all(exact) and "undecided" not in answers else "feasible"
+    control.report(1.0, "Done")
+    return result
+
+
+def _of_problem(problem: DomainsProblem, control: Control) -> DomainsResult:
+    stated = network_of(problem)
+    uncertain = problem.source_ranges == "uncertain"
+    network = stated.guarded() if uncertain else stated
+    result = DomainsResult(
+        status="feasible",
+        name=problem.name,
+        flow_unit=problem.flow_unit,
+        substances=stated.substances,
+        warnings=[_UNCERTAIN] * uncertain + _loose_ends(problem, stated),
+    )
+    try:
+        analysis.add_domains(result, stated, control)
+        analysis.add_screening(result, stated, control)
+        analysis.add_verdicts(result, network, stated, control)
+    except InputError as error:
+        raise error.in_file(problem.name) from None
+    analysis.add_together(result, network, problem.together, control)
+    result.points = [questions.answer_point(stated, point, control) for point in problem.points]
+    result.slices = [
+        row for asked in problem.slices for row in questions.answer_slices(stated, asked, control)
+    ]
+    result.crops = [
+        questions.crop_outcome(network, problem, consumer, control)
+        for consumer in problem.consumers
+        if consumer.crop
+    ]
+    if empty := list(dict.fromkeys(row["node"] for row in result.domains if not row["parts"])):
+        result.warnings.append(
+            f"Nothing can be drawn at {listing(empty)} alone: the sources' minimums cannot all go there."
+        )
+    return result
+
+
+def _loose_ends(problem: DomainsProblem, network: Network) -> list[str]:
+    """A misspelt node becomes a junction, and shows as one that lacks a way in or a way out."""
+    ways = [(start, end) for pipe in network.pipes for _, start, end, _ in pipe.ways()]
+    entered = {end for _, end in ways} | {source.id for source in problem.sources}
+    left = {start for start, _ in ways} | {consumer.id for consumer in problem.consumers}
+    loose = [node for node in network.nodes if node not in entered or node not in left]
+    return [f"No water can pass through {listing(loose)}. Check the spelling in `pipes`."] * bool(loose)
+
+
+def _of_system(system: System, month: str | None, control: Control) -> DomainsResult:
+    taken = month_of(system, month, control)
+    network = taken.network
+    result = DomainsResult(
+        status="feasible",
+        name=system.name,
+        month=taken.month,
+        flow_unit=f"{system.volume_unit} a month",
+        substances=network.substances,
+        warnings=taken.warnings,
+    )
+    analysis.add_domains(result, network, control)
+    analysis.add_screening(result, network, control)
+    analysis.add_verdicts(result, network, network, control)
+    analysis.add_together(result, network, None, control)
+    # Without its losses a network can give all that it could with them, and more.
+    lossy = {node for node in network.nodes if network.reaching([node]) & taken.after_losses}
+    for domain in result.domains:
+        if domain["node"] in lossy:
+            domain["exact"], domain["inner"] = False, []
+    for verdict in result.verdicts:
+        verdict["exact"] &= verdict["verdict"] == "none" or verdict["consumer"] not in lossy
+    for wider in result.enlargements:
+        wider["exact"] &= wider["consumer"] not in lossy
+    return result

@@ -1,0 +1,55 @@
+"""From plain data to a checked domains problem, or to one error that lists everything wrong with it."""
+
+import copy
+from collections.abc import Callable, Iterator
+from typing import Any
+
+from pydantic import ValidationError
+
+from headworks.errors import InputError, Problem
+from headworks.planning.checks import Fault, Path
+from headworks.planning.validation import field_faults, place
+from headworks.quality.checks import faults
+from headworks.quality.schema import DomainsProblem
+
+# Enough to go on checking the rest when a part is at fault.
+_TOP = {"format": 1, "kind": "domains", "name": "-"}
+_KEPT = {"sources": ("id",), "consumers": ("id",), "pipes": ("from", "to")}
+
+
+def validate(document: Any, file: str = "", locate: Callable[[Path], str] | None = None) -> DomainsProblem:
+    """`locate` turns a path in the document, such as ("pipes", 3, "to"), into a line of the file."""
+    if not isinstance(document, dict):
+        cause = "this is not a domains problem: it should start with `format: 1` and `kind: domains`."
+        raise InputError.at(file, "", cause)
+    if document.get("kind") not in ("domains", None):
+        raise InputError.at(file, "kind", f'this holds a "{document["kind"]}", and "domains" is needed.')
+    try:
+        problem = DomainsProblem.model_validate(document, by_name=False)
+        found = list(faults(problem))
+    except ValidationError as error:
+        found = [*field_faults(DomainsProblem, error), *_faults_in_the_rest(document, error)]
+    if not found:
+        return problem
+    raise InputError(
+        Problem(file, ", ".join(filter(None, [locate and locate(path), place(document, path)])), cause)
+        for path, cause in found
+    )
+
+
+def _faults_in_the_rest(document: dict[str, Any], error: ValidationError) -> Iterator[Fault]:
+    rest = copy.deepcopy(document)
+    spoilt = {detail["loc"][: 2 if detail["loc"][0] in _KEPT else 1] for detail in error.errors()}
+    for table, *position in spoilt:
+        if not position:
+            rest.pop(str(table), None)
+        elif isinstance(row := rest[str(table)][position[0]], dict):
+            rest[str(table)][position[0]] = {key: row.get(key) for key in _KEPT[str(table)]}
+    try:
+        problem = DomainsProblem.model_validate(_TOP | rest)
+    except ValidationError:
+        return
+    # The questions name consumers and pipes, and would list faults that are none.
+    yield from (
+        (path, cause) for path, cause in faults(problem) if path[0] in _KEPT and path[:2] not in spoilt
+    )
