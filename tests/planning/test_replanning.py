@@ -262,3 +262,14 @@ def test_a_rolled_horizon_starts_its_reservoir_from_the_last_reading_and_repeats
     second = headworks.plan(rolling, actuals=as_run(first, 12))
     assert second.months[0] == "2028-04" and second.closed_months == []
     assert second.total_cost == approx(5_782_005.31, rel=1e-9)
+
+
+def test_volume_past_the_last_tier_is_charged_as_the_last_tier():
+    tiered = system(
+        2,
+        sources=[{"id": "lake"}],
+        demands=[{"id": "town", "demand": 1}],
+        links=[link("lake", "town", tiers=[{"size": 2, "cost": 1}, {"size": 3, "cost": 4}])],
+    )
+    found = headworks.compare(tiered, actuals=records("2027-01", lake__town=6, town=6))
+    assert (found.outlook_cost, found.hindsight_cost) == approx((2 * 1 + 4 * 4 + 1,) * 2)

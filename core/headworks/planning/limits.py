@@ -66,6 +66,8 @@ class Limit:
     first: int
     last: int
     bound: float
+    tier: int = 0
+    """Its place among an asset's tiers, from 1."""
 
     @property
     def kind(self) -> Family:
@@ -77,7 +79,10 @@ class Limit:
 
     def soft(self, program: Program) -> Soft:
         floored = self.side < 0 and not self.kind.signed and self.bound > 0
-        weight = self.kind.reluctance / program.scale[self.entry]
+        # What overruns the tiers is charged as the last of them.
+        weight = (
+            self.kind.reluctance / program.scale[self.entry] * (1 + 1e-3 / (1 + self.tier) * (self.tier > 0))
+        )
         return Soft(self.entry, self.side, weight, self.bound if floored else math.inf)
 
     def months(self, system: System) -> list[str]:
@@ -102,7 +107,9 @@ def limits_of(program: Program) -> Iterator[Limit]:
             if family.lower and lower[entry] > -math.inf and (family.signed or lower[entry] != 0):
                 yield Limit(entry, -1, *where, lower[entry])
             if family.upper and upper[entry] < math.inf:
-                yield Limit(entry, 1, *where, upper[entry])
+                yield Limit(
+                    entry, 1, *where, upper[entry], index[2] + 1 if name in ("tier", "shortage") else 0
+                )
 
 
 def without(program: Program, limits: list[Limit]) -> Program:

@@ -91,6 +91,15 @@ class Lp:
         )
         self._pass_bounds(np.sort(entries))
 
+    def admit(self, values: Vector) -> None:
+        """Widen the bounds by the hair that takes in these values, and start the next solve afresh."""
+        scaled = values / self._scale
+        self._lower, self._upper = np.minimum(self._lower, scaled), np.maximum(self._upper, scaled)
+        self._pass_bounds(np.arange(len(scaled)))
+        self._highs.clearSolver()
+        self.set_option("presolve", "off")
+        self.set_option("primal_feasibility_tolerance", 1e-6)
+
     def minimise(self, costs: Vector) -> bool:
         """Whether there is a solution. A solve starts from where the one before ended."""
         self._set_costs(costs)

@@ -52,14 +52,14 @@ def optimise(
         program = fixed
     lp = Lp(program, control, basis)
     duals, bases, iterations = [], [], 0
+    values = np.empty(0)
     names = [*ranking.goals, *ranking.ties]
     for rank, name in enumerate(names):
         if not lp.minimise(program.objectives[name]):
             if rank == 0:
                 return None
             # The solution before was feasible only to within the tolerance.
-            lp.set_option("primal_feasibility_tolerance", 1e-6)
-            lp.set_option("simplex_strategy", 1)
+            lp.admit(values)
             if not lp.minimise(program.objectives[name]):
                 if rank >= len(ranking.goals):
                     break  # It is optimal all the same, with a tie left unbroken.

@@ -64,6 +64,11 @@ class Ledger:
     def in_service(self, name: str) -> Series:
         return np.maximum(0.0, 1 - self._out[name]) if name in self._out else np.ones(self.system.months)
 
+    def breached(self, name: str, word: str) -> Series:
+        """The months in which the plan owns up to passing a limit of this asset with `word` in its name."""
+        named = [month for asset, field, month in self._allowed if asset == name and word in field]
+        return np.isin(self.months, named) if named else np.zeros(self.system.months, dtype=bool)
+
     def capacity(self, asset: Any) -> Series:
         left = self.in_service(asset.id)
         return np.asarray(np.where(left > 0, self.series(asset.max, np.inf), 0.0) * left)

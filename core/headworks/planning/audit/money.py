@@ -19,7 +19,8 @@ def _cheapest_fill(
         taken = np.clip(rest, 0.0, (most - least)[cheapest, months])
         rest, cost = rest - taken, cost + taken * rates[cheapest, months]
     ledger.at_most(name, f"{what} size", rest)
-    return np.where(np.abs(rest) > ledger.slack, np.nan, cost), np.abs(rates).max(axis=0)
+    overran = (np.abs(rest) > ledger.slack) | ledger.breached(name, "tier")
+    return np.where(overran, np.nan, cost), np.abs(rates).max(axis=0)
 
 
 def _tier_cost(ledger: Ledger, asset: Link | Reservoir, volume: Series) -> tuple[Series, Series]:

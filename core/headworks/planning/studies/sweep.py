@@ -9,11 +9,10 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from headworks.control import Control
+from headworks.errors import SolverError
 from headworks.planning.formulation import Formulation
 from headworks.solver.cone import Cone, Shift
 from headworks.solver.ranks import Optimum
-
-_MOST_SOLVES = 200
 
 
 @dataclass
@@ -49,7 +48,7 @@ class Sweep:
         self.exact = True
         """False once a stretch was left with its breakpoints unresolved."""
         self._last = start
-        self._solves = 0
+        self._solves_left = 80 if formulation.curved else 400
         # On curves a solve is only as exact as it is settled.
         self._noise = 2e-7 if formulation.curved else 1e-11
 
@@ -58,10 +57,13 @@ class Sweep:
         moved = [
             (e, program.lower[e] + low * at, program.upper[e] + high * at) for e, low, high in self.shifts
         ]
-        self._solves += 1
-        outcome = self.formulation.with_program(program.with_bounds(moved)).solve(
-            self.control, near=self._last
-        )
+        self._solves_left -= 1
+        formulation = self.formulation.with_program(program.with_bounds(moved))
+        try:
+            outcome = formulation.solve(self.control, near=self._last)
+        except SolverError:
+            self.control.check()
+            return None  # A sweep goes to the very edge of what is feasible, where the solver may give up.
         if outcome.optimum is None or not outcome.settled:
             return None
         self._last = outcome.optimum
@@ -119,6 +121,6 @@ class Sweep:
             if share * (1 - share) * abs((falling or chord) - (rising or chord)) <= allowed:
                 return None
             share = min(max(share, 0.02), 0.98)
-        middle = self.solve(left.at + share * width) if self._solves < _MOST_SOLVES else None
+        middle = self.solve(left.at + share * width) if self._solves_left > 0 else None
         self.exact &= middle is not None
         return middle
