@@ -34,6 +34,10 @@ def test_a_planner_sees_the_replan_arrive_and_approves_it(stack, page, system):
     expect(page.locator("#answer")).to_have_text(f"Plan {draft} is approved, and no draft is waiting")
     expect(page.locator("#history")).to_contain_text("test planner: Tanker <b>again</b>")
     assert stack.api.get(f"/systems/{system}/plans/approved")["id"] == draft
+    expect(page.get_by_text("+1.00 USD from circumstances")).to_be_visible()
+    # February goes as planned. January's 8 USD of waste is now in the plan, and must not be credited to luck.
+    stack.api.post(f"/systems/{system}/actuals", data=readings("2027-02", pipe=10, road=2))
+    expect(page.get_by_text("−8.00 USD against the plan")).to_be_visible()
 
 
 def test_totals_are_withheld_while_they_are_out_of_date(stack, page, system):
