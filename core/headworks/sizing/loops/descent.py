@@ -1,5 +1,8 @@
 """Improving a looped design by successive linear programs, in which the flows may shift a little."""
 
+from collections.abc import Callable
+from functools import partial
+
 import numpy as np
 
 from headworks.errors import SolverError
@@ -52,28 +55,27 @@ class Descent:
 
     def finish(self, state: State) -> State:
         """From near a local optimum to a split design in which every segment keeps every limit."""
-        best, reach = state, 0.1
-        while reach > 1e-6:
-            moved = self._step(self._about(state, reach, strict=True), state.flows)
-            if moved is None:
-                break
-            settled = moved.valid and abs(moved.cost - state.cost) < 1e-6 * state.cost
-            state, best, reach = moved, moved if moved.beats(best) else best, reach / 2
-            if settled:
-                break
-        return best
+        return self._converge(state, 0.2, partial(self._about, strict=True))
 
     def set_pumps(self, state: State) -> State:
         """The best heads for the pumps, with each pipe at the one size that it has."""
-        best, reach = state, 1.0
-        for _ in range(12 if len(self._network.pump_edge) else 0):
-            moved = self._step(self._about(state, reach, state.design.shares > 0), state.flows)
+        if not len(self._network.pump_edge):
+            return state
+        return self._converge(state, 0.6, partial(self._about, usable=state.design.shares > 0))
+
+    def _converge(self, state: State, reach: float, about: Callable[[State, float], Program]) -> State:
+        """The best state on the way. Steps shorten as gains fade, until the linear model is exact."""
+        best, last = state, np.inf
+        for _ in range(30):
+            moved = self._step(about(state, reach), state.flows)
             if moved is None:
                 break
-            change = np.abs(moved.design.lifts - state.design.lifts).max()
-            state, best, reach = moved, moved if moved.beats(best) else best, reach * 0.6
-            if change < 1e-5:
+            state, best = moved, moved if moved.beats(best) else best
+            if abs(last - self._merit) <= (1e-6 if state.valid else 1e-10) * self._merit or reach < 1e-6:
                 break
+            if self._merit > last * (1 - 1e-4):
+                reach /= 3
+            last = self._merit
         return best
 
     def _about(

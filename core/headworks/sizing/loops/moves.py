@@ -32,6 +32,8 @@ class Mover:
 
     def improve(self, state: State, held: Mask | None = None) -> State:
         """Mend the design, leaving `held` pipes alone, and then cheapen it."""
+        if self._network.counts.max() == 1:
+            return state
         while not state.valid and (mended := self._mend(state, held)):
             state = mended
         while state.valid and (cheaper := self._cheapen(state)):
@@ -101,12 +103,9 @@ class Mover:
         edges, sizes = np.tile(every, 2), np.concatenate([state.sizes - 1, state.sizes + 1])
         offered = (sizes >= 0) & (sizes < network.counts[edges])
         edges, sizes = edges[offered], sizes[offered]
-        yields = hydraulics.yields(state)
-        extra = self._extra_loss(state, edges, sizes, yields[:, edges, edges]).T[:, :, None]
-        # A metre more lost in an edge lowers the heads beyond it, less what the shifted flows give back.
-        falls = hydraulics.paths.T - (yields * state.slopes[:, None, :]) @ hydraulics.paths.T
-        heads = state.heads - extra * falls.swapaxes(0, 1)[edges]
-        flows = state.flows - extra * yields.swapaxes(0, 1)[edges]
+        yields, falls = hydraulics.responses(state)
+        extra = self._extra_loss(state, edges, sizes, yields[edges, :, edges].T).T[:, :, None]
+        heads, flows = state.heads - extra * falls[edges], state.flows - extra * yields[edges]
         limits = []
         for by_option in (network.capacity, network.scouring_flow):
             limits.append(np.tile(by_option[every, state.sizes], (len(edges), 1)))

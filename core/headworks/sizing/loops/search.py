@@ -16,7 +16,6 @@ from headworks.sizing.loops.states import Hydraulics, State
 from headworks.sizing.network import Design, Mask, Network
 from headworks.sizing.outcome import Outcome
 
-_SHAKES = 20  # in a round
 _STEPS = (-2, -1, -1, 1, 1, 2, 3)  # through the catalogue, in a shake
 
 
@@ -54,18 +53,21 @@ class _Search:
         self._guide: tuple[float, State] | None = None  # the best descent, with its merit
 
     def run(self, rounds: float) -> None:
-        network = self._network
         self._walk_to(self._descent.set_pumps(self.best))
-        # Limits on flow rule whole sizes in or out, which descent cannot see past and shaking can.
-        stepped = np.isfinite(network.capacity).any() or network.scouring_flow.any()
         patience = 20 + 5 * int(self._hydraulics.looped.sum())
         while self._rounds < rounds and self._idle < patience:
             self._tell()
             self._idle += 1
             self._reroute()
-            if not self._split or stepped or not self.best.valid:
+            if self._wants_singles:
                 self._shake()
             self._rounds += 1
+
+    @property
+    def _wants_singles(self) -> bool:
+        # Limits on flow rule whole sizes in or out, which descent cannot see past and shaking can.
+        stepped = np.isfinite(self._network.capacity).any() or self._network.scouring_flow.any()
+        return not self._split or not self.best.valid or bool(stepped)
 
     def _tell(self) -> None:
         self._budget.tell(self.best.cost if self.best.valid else None, self._rounds)
@@ -88,7 +90,7 @@ class _Search:
             return
         if self._split:
             self._offer(self._descent.finish(split))
-        if not self._split or not self.best.valid or self.best.cost > 1.005 * merit:
+        if self._wants_singles:
             self._walk_to(self._polish(self._hydraulics.with_sizes(split.sizes, split)))
 
     def _next_tree(self) -> Tree:
@@ -113,7 +115,9 @@ class _Search:
         """Resize a few pipes at random, and see where mending and cheapening lead."""
         network, random = self._network, self._random
         free = np.flatnonzero(network.counts > 1)
-        for _ in range(_SHAKES if len(free) else 0):
+        # The larger the network, the more a shake costs and the less of it a shake touches.
+        shakes = min(20, 1 + 1000 // network.edges)
+        for _ in range(shakes if len(free) else 0):
             edges = random.choice(free, min(len(free), int(random.integers(1, 5))), replace=False)
             sizes = self._walker.sizes.copy()
             sizes[edges] += random.choice(_STEPS, len(edges))
@@ -135,7 +139,7 @@ class _Search:
         self._offer(state)
         if state.beats(self._best_single):
             self._best_single = state
-            if self._split and state.valid and self._guide:
+            if self._split and state.valid and self._guide and state.cost < 1.03 * self.best.cost:
                 self._offer(self._descent.finish(state))
         leeway = self._random.exponential(0.1 / self._network.edges)  # about a tenth of one pipe's cost
         if state.beats(self._walker) or (state.valid and state.cost < self._best_single.cost * (1 + leeway)):

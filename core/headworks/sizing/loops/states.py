@@ -4,8 +4,10 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+from scipy import sparse
 
 from headworks.sizing.graph import Tree
+from headworks.sizing.loops.easing import Easing
 from headworks.sizing.network import Design, Mask, Network
 from headworks.solver.program import Indices, Vector
 
@@ -53,9 +55,8 @@ class Hydraulics:
         self.network, self.tree = network, tree
         self.looped: Mask = np.asarray(tree.loops.any(axis=0))
         self.senses = np.where(self.looped, 1.0, tree.senses)[network.pump_edge]
-        self.paths = tree.paths[: network.root]
-        self._looped_edges = np.flatnonzero(self.looped)
-        self._loops = tree.loops[:, self._looped_edges]
+        self._paths = sparse.csr_array(tree.paths[: network.root])
+        self._easing = Easing(tree.loops)
         self._low = np.flatnonzero(np.isfinite(network.min_head))
         self._high = np.flatnonzero(np.isfinite(network.max_head))
         self._fast = np.flatnonzero(np.isfinite(network.capacity[:, 0]))
@@ -69,7 +70,7 @@ class Hydraulics:
 
     def solve(self, design: Design, start: Vector | None = None) -> State:
         """`start` is any flows that meet the demands."""
-        network, looped = self.network, self._looped_edges
+        network = self.network
         edges, options = np.nonzero(design.shares)
         used = edges, options
         shares, firsts = design.shares[used], np.searchsorted(edges, np.arange(network.edges))
@@ -80,22 +81,26 @@ class Hydraulics:
             losses, slopes = (
                 np.add.reduceat(part * shares, firsts, axis=1) for part in network.loss(flows[:, edges], used)
             )
-            unbalanced = (losses - gains)[:, looped] @ self._loops.T
+            unbalanced = self._easing.unbalanced(losses - gains)
             if settled := np.abs(unbalanced).max() < 1e-7 + 1e-12 * np.abs(losses).max():
                 break
-            flows[:, looped] -= self._ease(slopes, unbalanced[:, :, None])[:, :, 0] @ self._loops
-        heads = (gains - losses) @ self.paths.T
+            flows += self._easing.shifts(slopes, unbalanced)
+        heads = (self._paths @ (gains - losses).T).T
         capacity = np.minimum.reduceat(network.capacity[used], firsts)
         scouring = np.maximum.reduceat(network.scouring_flow[used], firsts)
         margins = self.margins(heads, flows, capacity, scouring, design.lifts)
         misses = float(misses_of(margins)) if settled else np.inf
         return State(design, flows, heads, slopes, margins, misses, network.cost_of(design, flows))
 
-    def yields(self, state: State) -> Vector:
-        """By loading, edge and edge: the flow that the second loses for a metre more lost in the first."""
-        loops = self.tree.loops
-        yields: Vector = loops.T @ self._ease(state.slopes, loops[None])
-        return yields
+    def responses(self, state: State) -> tuple[Vector, Vector]:
+        """For a metre more lost in an edge, by that edge and loading: the falls in flows and in heads."""
+        yields = [self._easing.yields(slopes) for slopes in state.slopes]
+        # The heads beyond the edge fall, less what the shifted flows give back.
+        falls = [
+            (self._paths @ (np.eye(len(slopes)) - slopes[:, None] * own)).T
+            for slopes, own in zip(state.slopes, yields, strict=True)
+        ]
+        return np.stack(yields, axis=1), np.stack(falls, axis=1)
 
     def margins(
         self, heads: Vector, flows: Vector, capacity: Vector, scouring: Vector, lifts: Vector
@@ -125,11 +130,3 @@ class Hydraulics:
     @cached_property
     def _may_be_one_way(self) -> Indices:
         return np.flatnonzero(self.one_way(np.ones((1, len(self.senses)))))
-
-    def _ease(self, slopes: Vector, unbalanced: Vector) -> Vector:
-        """The loop flows that take up these heads."""
-        stiffness = (self._loops * slopes[:, None, self._looped_edges]) @ self._loops.T
-        # Slopes span many orders of magnitude, and this keeps rounding from making the matrix singular.
-        diagonal = np.arange(len(self._loops))
-        stiffness[:, diagonal, diagonal] *= 1 + 1e-12
-        return np.asarray(np.linalg.solve(stiffness, unbalanced), dtype=float)
