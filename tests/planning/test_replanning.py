@@ -273,3 +273,10 @@ def test_volume_past_the_last_tier_is_charged_as_the_last_tier():
     )
     found = headworks.compare(tiered, actuals=records("2027-01", lake__town=6, town=6))
     assert (found.outlook_cost, found.hindsight_cost) == approx((2 * 1 + 4 * 4 + 1,) * 2)
+
+
+def test_a_comparison_with_a_replan_says_that_past_waste_is_already_in_it():
+    readings = ran("2027-01", 4, 6)
+    found = headworks.compare(town(), actuals=readings, approved=headworks.plan(town(), actuals=readings))
+    assert (found.circumstances, found.operation) == approx((-8, 8))
+    assert "already holds 2027-01 as it ran" in found.warnings[0]

@@ -225,6 +225,7 @@ def test_a_variant_leaves_closed_months_alone():
         ({"study": "curve", "demand": "nroth", "month": "2027-07"}, 'Did you mean "north"'),
         ({"study": "price", "node": "north", "month": "2031-07"}, "2031-07 is not among the open months"),
         ({"study": "storage"}, "demand: this is required"),
+        ({"study": "what-if", "variants": [VARIANTS[0], VARIANTS[0]]}, 'two variants are called "pipe"'),
         ({"study": "oracle"}, "give one of curve, price"),
         (
             {"study": "bottlenecks", "investments": [{"id": "carrier", "size": 1, "capital_cost": 1}]},

@@ -29,12 +29,18 @@ def simulate(system: System, approved: PlanResult) -> tuple[list[Record], list[R
     links = []
     for link in system.links:
         if link.from_ in cells:  # Some wells are favourites, whatever they cost.
-            link = link.model_copy(update={"cost": chance.uniform(0.0, 0.04)})
+            link = link.model_copy(update={"cost": chance.uniform(0.0, 0.02)})
         elif link.to in cells:  # Recharge runs on into the spring.
             spring = [0.3 * most * (t < 2) for t, most in enumerate(system.series(link.max))]
             link = link.model_copy(update={"min": spring})
         links.append(link)
-    ran = plan(system.model_copy(update={"links": links}), forecast=wanted, approved=approved)
+    # Operators keep a little of each allowance in hand.
+    aquifers = [
+        cell.model_copy(update={"net_max": cell.net_max and 0.97 * cell.net_max}) for cell in system.aquifers
+    ]
+    ran = plan(
+        system.model_copy(update={"links": links, "aquifers": aquifers}), forecast=wanted, approved=approved
+    )
 
     wear = {link.id: chance.uniform(0.98, 1.1) for link in system.links if link.from_ in cells}
     leaks = {demand.id: 0.04 for demand in system.demands[2::7]}

@@ -71,6 +71,12 @@ def compare(
         result.status, result.conflicts = approved.status, approved.conflicts
         result.warnings.append("The system as written has no feasible plan to compare operation with.")
         return result
+    if approved.closed_months:
+        result.warnings.append(
+            f"The approved plan already holds {months.describe(approved.closed_months)} as it ran. Whatever "
+            "operation could have saved then counts under operation, and is taken off circumstances. "
+            "Compare with a plan made before those months to see circumstances alone."
+        )
     _fill(result, approved, hindsight, outlook)
     result.alerts = list(_alerts(result, approved, outlook, threshold))
     control.report(1.0, "Done")

@@ -12,6 +12,7 @@ NO_MORE = "No more can be supplied."
 NO_LESS = "No less can be taken."
 GOES_SHORT = "More demand here means a shortage, which this figure leaves out."
 NOT_REACHED = "Not worked out in the time allowed. Ask for it with `headworks study price`."
+_IMPOSSIBLE = {1.0: NO_MORE, -1.0: NO_LESS}
 
 
 def marginal_costs(
@@ -43,18 +44,17 @@ def marginal_costs(
 
     cone = formulation.cone(optimum, control)
     deadline = time.monotonic() + min(budget, control.seconds_left / 2)
-    # All the quick ones first: a re-solve moves the basis that they are read from.
-    quick = {entry: cone.quick_rates(entry) for entry in asked if time.monotonic() < deadline}
-    for done, (entry, row) in enumerate(asked.items()):
-        rates, notes = list(quick.get(entry, (None, None))), []
-        for side, (sign, impossible) in enumerate([(1.0, NO_MORE), (-1.0, NO_LESS)]):
-            if rates[side] is None and time.monotonic() >= deadline:
-                notes.append(NOT_REACHED)
-            elif rates[side] is None:
-                control.report(0.6 + 0.3 * done / len(asked), "Working out marginal costs")
-                rates[side] = cone.rate([(entry, sign, sign)])
-                notes += [impossible] * (rates[side] is None)
-        more, less = rates
+    rates = {}
+    for step, rate in cone.rates([(entry, sign) for entry in asked for sign in _IMPOSSIBLE], deadline):
+        rates[step] = rate
+        control.report(0.6 + 0.15 * len(rates) / len(asked), "Working out marginal costs")
+    for entry, row in asked.items():
+        more, less = (rates.get((entry, sign)) for sign in _IMPOSSIBLE)
+        notes = [
+            impossible if (entry, sign) in rates else NOT_REACHED
+            for sign, impossible in _IMPOSSIBLE.items()
+            if rates.get((entry, sign)) is None
+        ]
         row["cost_of_more"] = None if more is None else more / units + 0.0
         row["saving_of_less"] = None if less is None else -less / units + 0.0
         if more is not None and less is not None and abs(more + less) <= 1e-9 * abs(more):

@@ -5,7 +5,8 @@ that makes the change and breaks no bound that the optimum touches: a linear pro
 and basis, whose bounds are all 0 or absent. It needs no step size.
 """
 
-from collections.abc import Iterable, Sequence
+import time
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -18,6 +19,7 @@ from headworks.solver.program import Indices, Vector
 from headworks.solver.ranks import Optimum, Ranking, optimise
 
 Shift = tuple[int, float, float]  # an entry, and the rates at which its lower and upper bounds move
+Step = tuple[int, float]  # an equality row, and 1 to raise it or −1 to lower it
 _TOUCHING = 1e-6  # of an entry's typical size
 
 
@@ -65,21 +67,48 @@ class Cone:
             replace(self._cone, lower=self._lower, upper=self._upper), control, optimum.priced_basis
         )
         self._solve()
-        self._basic: np.ndarray | None = None
 
-    def quick_rates(self, row: int) -> tuple[float | None, float | None]:
-        """The rates for raising and for lowering an equality row, where the basis alone gives them."""
-        if self._basic is None:
-            self._solve()
-            self._basic = self._lp.basic_entries()
-        entries, moves = self._lp.response(row, self._basic)
-        if row in entries:
-            return None, None
-        rate = float(self._padded_costs[entries] @ moves)
-        no_fall, no_rise = self._lower[entries] == 0, self._upper[entries] == 0
-        up = not np.any(np.where(moves > 0, no_rise, no_fall))
-        down = not np.any(np.where(moves > 0, no_fall, no_rise))
-        return rate if up else None, -rate if down else None
+    def rates(self, asked: Sequence[Step], deadline: float) -> Iterator[tuple[Step, float | None]]:
+        """The rate for each step, in no order, until the clock passes `deadline`.
+
+        Most are read off the basis. The basis that takes many of the others at once serves most of them
+        singly too, so they are tried in batches, and a batch that settles none is halved.
+        """
+        # A row none of whose columns can move its way, such as a demand of 0 lowered, takes no solve.
+        n, matrix = self._cone.columns, self._cone.matrix
+        rising, falling = self._cone.upper[:n] > 0, self._cone.lower[:n] < 0
+        can = {
+            1.0: (matrix > 0) @ rising | (matrix < 0) @ falling,
+            -1.0: (matrix > 0) @ falling | (matrix < 0) @ rising,
+        }
+        yield from (((row, sign), None) for row, sign in asked if not can[sign][row - n])
+        batches = [([(row, sign) for row, sign in asked if can[sign][row - n]], False)]
+        while batches and time.monotonic() < deadline:
+            batch, solve_first = batches.pop()
+            if solve_first:
+                rate = self.rate([(row, sign, sign) for row, sign in batch])
+                if len(batch) == 1:
+                    yield batch[0], rate
+                    continue
+            basic, rest = self._lp.basic_entries(), []
+            for step in batch:
+                rate = self._rate_from_basis(step, basic) if time.monotonic() < deadline else None
+                if rate is None:
+                    rest.append(step)
+                else:
+                    yield step, rate
+            # One row cannot go both ways at once.
+            parts = [[step for step in rest if step[1] == sign] for sign in (1.0, -1.0)]
+            if solve_first and len(rest) == len(batch):
+                parts = [rest[: len(rest) // 2], rest[len(rest) // 2 :]]
+            batches += [(part, True) for part in parts if part]
+
+    def _rate_from_basis(self, step: Step, basic: Indices) -> float | None:
+        """None where the basis's own way of taking the step breaks a bound."""
+        row, sign = step
+        entries, moves = self._lp.response(row, basic)
+        blocked = np.where(sign * moves > 0, self._upper[entries], self._lower[entries]) == 0
+        return None if blocked.any() else sign * float(self._padded_costs[entries] @ moves)
 
     def rate(self, shifts: Iterable[Shift]) -> float | None:
         """None where the bounds cannot move that way at all."""
@@ -111,7 +140,6 @@ class Cone:
 
     def _move(self, shifts: list[Shift], whole: bool) -> Move | None:
         entries, step, lower, upper = self._shifted(shifts)
-        self._basic = None
         equalities = self._cone.lower[entries] == self._cone.upper[entries]
         if not np.any(self._held[entries] & ~(equalities & (lower == upper))):
             self._lp.set_bounds(entries, lower, upper)
@@ -122,6 +150,7 @@ class Cone:
                     return Move(self._lp.objective / step, *vectors)
             finally:
                 self._lp.set_bounds(entries, self._lower[entries], self._upper[entries])
+            self._solve()  # A failed solve may leave a basis that is not optimal, and rates are read from it.
         if not self._held.any():
             return None
         shifted = self._cone.with_bounds(zip(entries, lower, upper, strict=True))

@@ -84,6 +84,11 @@ class WhatIfRequest(Strict):
     study: Literal["what-if"] = "what-if"
     variants: list[Variant] = Field(min_length=1, max_length=200)
 
+    def model_post_init(self, _: Any) -> None:
+        names = [variant.name for variant in self.variants]
+        if twice := [name for name in names if names.count(name) > 1]:
+            raise ValueError(f'two variants are called "{twice[0]}".')
+
 
 StudyRequest = Annotated[
     CurveRequest | PriceRequest | BottlenecksRequest | StorageRequest | WhatIfRequest,
