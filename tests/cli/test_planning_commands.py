@@ -110,3 +110,10 @@ def test_each_study_answers_in_words_and_as_a_workbook(folder, line, said):
 def test_help_loads_no_solver():
     code = "import sys, headworks_service.cli; sys.exit('pyomo' in sys.modules or 'numpy' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", code]).returncode == 0
+
+
+def test_a_name_that_the_terminal_cannot_show_is_escaped(folder, monkeypatch):
+    (folder / "towns.yaml").write_text(yaml.safe_dump(two_towns_document() | {"name": "כנרת"}))
+    monkeypatch.setenv("PYTHONIOENCODING", "ascii")
+    ended = process("plan towns.yaml")
+    assert (ended.returncode, ended.stdout[:6]) == (0, "\\u05db")

@@ -1,5 +1,6 @@
 """The `headworks` command. Commands import what they need when they run, so that `--help` is quick."""
 
+import io
 import sys
 
 import typer
@@ -19,6 +20,8 @@ service.register(app)
 
 
 def main() -> None:
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")  # An id may not fit the terminal's encoding.
     try:
         app(prog_name="headworks")
     except InputError as error:

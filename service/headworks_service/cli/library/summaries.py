@@ -57,10 +57,14 @@ def show_plan(plan: PlanResult, approved: PlanResult | None = None) -> None:
             f"energy {money(plan.total_energy_kwh)} kWh; "
             f"shortage {figure(plan.total_shortage or 0.0)} {plan.volume_unit}."
         )
+        if plan.metered_energy:
+            beyond = money(sum(row["cost"] for row in plan.metered_energy))
+            say(f"Energy metered beyond the system's coefficients adds {beyond} {plan.currency} to that.")
         if approved:
             say(f"Against the approved plan: {difference(approved, plan).summary}")
         _by_month(plan)
         _annual_use(plan.annual_use, plan.volume_unit)
+        _quality(plan)
         _marginal_costs(plan)
     _notes(plan)
 
@@ -87,6 +91,26 @@ def _by_month(plan: PlanResult) -> None:
             for month in plan.months
         ),
     )
+
+
+def _quality(plan: PlanResult) -> None:
+    if plan.quality_cost is None:
+        return
+    unit = "kWh" if plan.objective == "energy" else plan.currency
+    bound = f" No plan that meets them is under {money(plan.lower_bound)} {unit}: a gap of {plan.gap or 0:.2%}."
+    say(
+        "",
+        f"The quality limits cost {money(plan.quality_cost)} {plan.currency}."
+        + bound * (plan.status != "optimal" and plan.lower_bound is not None)
+        + " Marginal costs hold for small changes only." * plan.local_marginal_costs,
+    )
+    reached: dict[tuple[str, str, str], list[str]] = defaultdict(list)
+    for row in plan.concentrations:
+        for side, limit in (("max", row["max"]), ("min", row["min"])):
+            if limit is not None and abs(row["concentration"] - limit) <= 1e-5 * limit:
+                reached[row["node"], row["substance"], f"{side} {figure(limit)}"].append(row["month"])
+    rows = ([*key, months.describe(when)] for key, when in reached.items())
+    table("Quality limits that are reached", ["", "substance", "limit", "in"], rows, most=10)
 
 
 def _marginal_costs(plan: PlanResult) -> None:
