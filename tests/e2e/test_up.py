@@ -17,6 +17,12 @@ def test_the_demo_has_its_plans_waiting(stack):
     assert plan["summary"]["total_cost"] == pytest.approx(5_782_005.31, abs=0.01)
 
 
+def test_the_demo_designs_haenam_and_says_that_its_layout_is_fitted(stack):
+    job = stack.api.get("/jobs", kind="design")["items"][-1]
+    assert job["summary"]["total_cost"] == pytest.approx(75_241.05, abs=0.05)
+    assert "fitted" in job["summary"]["description"]
+
+
 def test_a_slip_in_a_route_gets_an_error_and_not_the_dashboard(stack):
     for method, path, code in [
         ("GET", "/nowhere", "not_found"),

@@ -106,6 +106,7 @@ def test_haenam_is_designed_from_the_command_line():
     shown = run("design haenam.xlsx -o design.xlsx")
     assert "Total cost 75,241 USD" in shown.stdout
     bill = list(openpyxl.load_workbook("design.xlsx")["Quantities"].values)
+    assert bill[0] == ("Diameter (mm)", "Length (m)", "Cost per m (USD)", "Cost (USD)")
     assert sum(row[1] for row in bill[1:]) == approx(
         sum(p.length for p in headworks.load("haenam.xlsx").pipes)
     )

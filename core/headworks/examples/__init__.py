@@ -20,7 +20,7 @@ def load(name: str) -> System:
 
 def haenam() -> DesignProblem:
     """Ahn and Park's irrigation network, with a layout that is fitted to their published costs."""
-    return read_design(files(__name__).joinpath("haenam.yaml").read_bytes(), "haenam.yaml")
+    return read_design(files(__name__).joinpath("designs/haenam.yaml").read_bytes(), "haenam.yaml")
 
 
 def simulated_year(name: str, approved: PlanResult) -> tuple[list[Record], list[Record]]:

@@ -7,9 +7,8 @@ from headworks.errors import InputError
 from headworks.files.documents import Document, check_data, read_document, write_document
 from headworks.files.grids import folded
 from headworks.files.sheets import is_workbook, read_sheets
-from headworks.files.systems import SUFFIXES
+from headworks.files.systems import SUFFIXES, validated
 from headworks.files.workbooks import read_workbook, write_workbook
-from headworks.planning.validation import place
 from headworks.sizing.schema import TABLES, DesignProblem
 from headworks.sizing.validation import validate
 
@@ -44,14 +43,4 @@ def write_design(problem: DesignProblem, suffix: str) -> bytes:
 
 
 def _validate(document: Document, name: str) -> DesignProblem:
-    data = document.data
-    if isinstance(data, dict):  # A table's heading may stand with no rows under it.
-        data = {key: value for key, value in data.items() if key not in TABLES or value not in (None, [])}
-    try:
-        problem = validate(data, name, document.locate)
-    except InputError as error:
-        said = {f"{document.locate(path)}, {place(data, path)}" for path in document.explained}
-        raise InputError([*document.problems, *(p for p in error.problems if p.place not in said)]) from None
-    if document.problems:
-        raise InputError(document.problems)
-    return problem
+    return validated(document, name, validate, TABLES)

@@ -1,7 +1,8 @@
 """System files: YAML, JSON and workbooks."""
 
+from collections.abc import Callable, Collection
 from importlib.resources import files
-from typing import Any
+from typing import Any, TypeVar
 
 from pydantic import ValidationError
 
@@ -13,6 +14,7 @@ from headworks.planning.schema import TABLES, System
 from headworks.planning.validation import place, validate
 
 SUFFIXES = (".yaml", ".yml", ".json", ".xlsx")
+Checked = TypeVar("Checked")
 
 
 def read_system(data: bytes, name: str) -> System:
@@ -45,17 +47,24 @@ def starter(suffix: str) -> bytes:
 
 
 def _validate(document: Document, name: str) -> System:
+    return validated(document, name, validate, TABLES)
+
+
+def validated(
+    document: Document, name: str, check: Callable[..., Checked], tables: Collection[str]
+) -> Checked:
+    """What `check` makes of the document, or one error with its faults and those met in reading it."""
     data = document.data
     if isinstance(data, dict):  # A table's heading may stand with no rows under it.
-        data = {key: value for key, value in data.items() if value is not None or key not in TABLES}
+        data = {key: value for key, value in data.items() if value not in (None, []) or key not in tables}
     try:
-        system = validate(data, name, document.locate)
+        checked = check(data, name, document.locate)
     except InputError as error:
         said = {f"{document.locate(path)}, {place(data, path)}" for path in document.explained}
         raise InputError([*document.problems, *(p for p in error.problems if p.place not in said)]) from None
     if document.problems:
         raise InputError(document.problems)
-    return system
+    return checked
 
 
 def _horizon(settings: dict[str, Any]) -> list[str]:

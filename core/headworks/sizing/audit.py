@@ -83,9 +83,10 @@ def _scouring(problem: DesignProblem, works: Works, runs: Runs, tolerance: Toler
 def _supplies(problem: DesignProblem, works: Works, runs: Runs, tolerance: Tolerance) -> Iterator[Shortfall]:
     unit, per_unit = problem.flow_unit, FLOW_UNITS[problem.flow_unit]
     pumped = {pump.source for pump in problem.pumps}
+    peak = max(sum(problem.draw(node, loading) for node in problem.nodes) for loading in problem.loadings)
+    trace = (tolerance.share * peak / len(problem.nodes) + 1e-9) / per_unit
     for loading, run in runs.items():
         supplies = run.outflows[len(problem.nodes) :][: len(problem.sources)] / per_unit
-        trace = tolerance.share * abs(supplies).sum() / len(problem.nodes) + 1e-9 / per_unit
         for source, supply in zip(problem.sources, supplies, strict=True):
             if source.max_supply and supply > source.max_supply * (1 + tolerance.share):
                 yield _miss("Source", source.id, loading, "max_supply", supply, source.max_supply, unit)

@@ -33,6 +33,7 @@ def report(network: Network, outcome: Outcome) -> DesignResult:
     problem, design = network.problem, outcome.design
     result = DesignResult(
         name=problem.name,
+        description=problem.description,
         status=outcome.status,
         currency=problem.currency,
         flow_unit=problem.flow_unit,

@@ -102,6 +102,7 @@ class DesignResult(Result):
 
     kind: Literal["design"] = "design"
     name: str
+    description: str = ""
     currency: str
     flow_unit: str
     sizing: Sizing

@@ -2,19 +2,22 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any, Literal
+from typing import Any, Literal, Self
 
 from pydantic import BaseModel, Field, TypeAdapter
 
 import headworks
 from headworks.control import Control
 from headworks.errors import InputError, suggestion
+from headworks.files.designs import design_from_document
 from headworks.planning.calibration import Calibration, calibrate
 from headworks.planning.comparison import Comparison
 from headworks.planning.results import PlanResult
 from headworks.planning.studies import fanout
 from headworks.planning.studies.requests import StudyRequest
 from headworks.planning.studies.results import StudyResult
+from headworks.sizing.results import DesignResult
+from headworks.sizing.schema import TIME_LIMIT, DesignProblem
 from headworks_service.jobs.inputs import Inputs
 from headworks_service.store.paging import Id
 from headworks_service.validation import Request
@@ -59,6 +62,23 @@ class CalibrateJob(SystemJob):
 class StudyJob(SystemJob):
     kind: Literal["study"] = "study"
     request: StudyRequest
+
+
+class DesignJob(JobRequest):
+    kind: Literal["design"] = "design"
+    problem: DesignProblem
+    time_limit: float = Field(
+        default=TIME_LIMIT, gt=0, description="Seconds, after which the best design so far is the result."
+    )
+    seed: int = Field(default=0, ge=0, description="Another seed makes another search.")
+    rounds: int | None = Field(default=None, ge=1, description="End a search after this many.")
+
+    @classmethod
+    def model_validate(cls, obj: Any, **options: Any) -> Self:
+        """The problem gets all the checks that a file does."""
+        if isinstance(obj, dict) and "problem" in obj:
+            obj = obj | {"problem": design_from_document(obj["problem"], "problem")}
+        return super().model_validate(obj, **options)
 
 
 @dataclass(frozen=True)
@@ -120,6 +140,12 @@ def _study(job: StudyJob, inputs: Inputs, control: Control) -> BaseModel:
     )
 
 
+def _design(job: DesignJob, _: None, control: Control) -> BaseModel:
+    return headworks.design(
+        job.problem, time_limit=job.time_limit, seed=job.seed, rounds=job.rounds, control=control
+    )
+
+
 def _study_parts(job: StudyJob) -> list[JobRequest]:
     return [job.model_copy(update={"request": part}) for part in fanout.split(job.request)]
 
@@ -129,6 +155,7 @@ KINDS = {
     "compare": Kind(CompareJob, _compare, Comparison, needs_actuals=True),
     "calibrate": Kind(CalibrateJob, _calibrate, Calibration, needs_actuals=True),
     "study": Kind(StudyJob, _study, StudyResult, fan_out=FanOut(_study_parts, fanout.combine)),
+    "design": Kind(DesignJob, _design, DesignResult),
 }
 
 

@@ -8,9 +8,9 @@ from headworks import examples
 from headworks_service import review, revisions, systems
 from headworks_service.context import Service
 from headworks_service.jobs import queue, views
-from headworks_service.jobs.kinds import PlanJob
+from headworks_service.jobs.kinds import DesignJob, PlanJob
 from headworks_service.roles import Actor, Role
-from headworks_service.store.tables import SystemRow
+from headworks_service.store.tables import JobRow, SystemRow
 
 _DEMO = Actor("demo", Role.planner)
 _IN_PROGRESS = "national"
@@ -21,10 +21,12 @@ WaitUntil = Callable[[Callable[[], bool]], None]
 def load_demo(service: Service, wait_until: WaitUntil, say: Callable[[str], None]) -> None:
     say("Planning the examples.")
     ids = {name: _ensure_system(service, name) for name in examples.names()}
+    design_id = _ensure_design(service)
 
     def own_jobs() -> list[views.Job]:
         pages = (views.list_jobs(service, views.JobFilter(system=system_id)) for system_id in ids.values())
-        return [job for page in pages for job in page.items if job.created_by == _DEMO.name]
+        plans = [job for page in pages for job in page.items if job.created_by == _DEMO.name]
+        return [*plans, views.get_job(service, design_id)]
 
     wait_until(lambda: all(job.finished for job in own_jobs()))
     _simulate_year(service, ids[_IN_PROGRESS])
@@ -41,6 +43,12 @@ def _ensure_system(service: Service, name: str) -> int:
         system = systems.create_system(service, _DEMO, examples.load(name), note="An example", example=name)
         queue.submit(service, _DEMO, PlanJob(system=system.id))
         return system.id
+
+
+def _ensure_design(service: Service) -> int:
+    with service.store.write() as session:
+        found = session.scalar(select(JobRow.id).filter_by(kind="design", created_by=_DEMO.name))
+        return found or queue.submit(service, _DEMO, DesignJob(problem=examples.haenam())).id
 
 
 def _simulate_year(service: Service, system_id: int) -> None:

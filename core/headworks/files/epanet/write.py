@@ -156,6 +156,7 @@ class _File:
             ("Headloss", "H-W" if law.formula == "hazen-williams" else "D-W"),
             ("Viscosity", law.viscosity / Headloss().viscosity),
             ("Trials", 500),
+            ("Unbalanced", "Continue", 10),
             ("Accuracy", 0.00001),
         ]
         self._rows["COORDINATES"] += [

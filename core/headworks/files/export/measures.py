@@ -2,6 +2,8 @@
 
 from pydantic import BaseModel
 
+from headworks.sizing.results import DesignResult
+
 _VOLUME, _MONEY, _MARGINAL, _SAVING = "volume_unit", "currency", "marginal_unit", "saving_unit"
 _THREE = ("plan_cost", "hindsight_cost", "outlook_cost", "circumstances", "operation", "metered_energy_cost")
 
@@ -45,14 +47,34 @@ _UNITS: dict[str, dict[str, tuple[str, ...]]] = {
     "sizes": {_VOLUME: ("size",), _SAVING: ("saving",), _MONEY: ("cost", "net_saving")},
     "variants": {_MONEY: ("total_cost", "cost_change"), _VOLUME: ("shortage_change",)},
 }
+_FLOW = "flow_unit"
+_DESIGN_COSTS = (
+    "pipe_cost",
+    "pump_cost",
+    "energy_cost",
+    "water_cost",
+    "lower_bound",
+    "cost_of_more_pressure",
+)
+# A design's tables share names with a plan's.
+_DESIGN_UNITS: dict[str, tuple[str, ...]] = {
+    _MONEY: ("total_cost", *_DESIGN_COSTS, "cost", "cost_per_m"),
+    _FLOW: ("flow",),
+    "m": ("length", "start", "head", "pressure", "margin", "headloss"),
+    "m/s": ("velocity",),
+    "m/km": ("gradient",),
+}
 _BY_ENDING = {"_kwh": "kWh", "_m3h": "m3/h", "_mm": "mm"}
 _SUMMED = ("flows", "supply", "deliveries", "unaccounted", "metered_energy")
 
 
 def unit_of(result: BaseModel, table: str, column: str) -> str | None:
-    for unit, columns in _UNITS.get(table.rpartition(".")[2], {}).items():
+    units = _DESIGN_UNITS if isinstance(result, DesignResult) else _UNITS.get(table.rpartition(".")[2], {})
+    for unit, columns in units.items():
         if column in columns:
-            return getattr(result, unit, None) if unit in (_VOLUME, _MONEY, _MARGINAL, _SAVING) else unit
+            return (
+                getattr(result, unit, None) if unit in (_VOLUME, _MONEY, _MARGINAL, _SAVING, _FLOW) else unit
+            )
     return next((unit for ending, unit in _BY_ENDING.items() if column.endswith(ending)), None)
 
 

@@ -88,7 +88,7 @@ class Descent:
         if strict:
             usable, capacity = self._by_segment(state, usable, min(reach, 0.02))
         room = reach * (np.abs(flows) + 0.3 * network.usual_flow)
-        floor = np.where(self._hydraulics.one_way(state.design.lifts), 1e-5 * network.usual_flow, -np.inf)
+        floor = np.where(self._hydraulics.one_way(state.design.lifts), 0.0, -np.inf)
         # A flow that is past a limit must come back, as far as the step allows.
         lower = np.clip(floor - flows, -room, room / 2)
         upper = np.clip(network.max_flow * _INSIDE - flows, -room / 2, room)

@@ -12,6 +12,7 @@ from headworks.sizing.network import Design, Mask, Network
 from headworks.solver.program import Indices, Vector
 
 SLACK = 1e-5  # metres by which a limit may be missed
+_SEEP = 5e-4  # Of a node's usual demand. Less than this running backwards is standing water.
 _FLOW_WEIGHT = 10.0  # A flow a tenth past its limit counts as a metre of pressure does.
 
 
@@ -118,7 +119,9 @@ class Hydraulics:
         if len(capped):
             parts.append(_FLOW_WEIGHT * (1 - flows[..., capped] / network.max_flow[capped]))
         if (forward := self.one_way(lifts)).any():
-            parts.append(np.where(forward, flows / network.usual_flow, 1.0)[..., self._may_be_one_way])
+            parts.append(
+                np.where(forward, flows / network.usual_flow + _SEEP, 1.0)[..., self._may_be_one_way]
+            )
         return np.concatenate([part.reshape(*heads.shape[:-2], -1) for part in parts], axis=-1)
 
     def one_way(self, lifts: Vector) -> Mask:

@@ -23,6 +23,8 @@ def show_design(result: DesignResult, yearly: bool) -> None:
         say(*(shortfall["message"] for shortfall in result.shortfalls[:_MOST_SHORTFALLS]))
     if len(result.shortfalls) > _MOST_SHORTFALLS:
         say(f"... and {len(result.shortfalls) - _MOST_SHORTFALLS:,} more. Use -o or --json for all.")
+    if result.description:
+        say("", result.description)
     if result.warnings:
         say("", *(f"Warning: {warning}" for warning in result.warnings))
 
