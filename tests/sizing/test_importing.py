@@ -180,6 +180,7 @@ def test_limits_may_be_heads_or_pressures():
         (0, 60),
         (0, None),
     ]
+    assert refusal(limits="node,min_head_m\n") == ["limits.csv: the table holds no limits."]
     assert 'no junction is called "z"' in refusal(limits="node,min_head_m\nz,3")[0]
     assert 'Did you mean "max_pressure_m"' in refusal(limits="node,min_head_m,max_presure_m\na,3,4")[0]
 

@@ -164,6 +164,7 @@ def test_the_time_limit_returns_the_best_design_so_far(network, monkeypatch):
     control = headworks.Control(on_progress=lambda _, step: step.startswith("Best") and reported.append(step))
     result = design(**network, rounds=10**6, control=control)
     assert result.status == "feasible"
+    assert result.warnings[0].startswith("Time ran out")
     assert result.total_cost == approx(float(reported[-1].split()[-1].replace(",", "")))
 
 

@@ -44,7 +44,10 @@ def read_limits(data: bytes, name: str, nodes: Collection[str] = ()) -> list[Row
         causes = [f'unknown column "{column}".{suggestion(column, LIMITS)}' for column in unknown]
         causes = causes or [f"one of these columns is needed: {', '.join(LIMITS)}."]
         raise InputError(Problem(name, table.header, cause) for cause in causes)
-    return table.rows(given, required=False)
+    rows = table.rows(given, required=False)
+    if not any(row.figures for row in rows):
+        raise InputError.at(name, "", "the table holds no limits.")
+    return rows
 
 
 def _heading(cell: Cell) -> str:

@@ -16,6 +16,7 @@ from headworks.sizing.loops.states import Hydraulics, State
 from headworks.sizing.network import Design, Mask, Network
 from headworks.sizing.outcome import Outcome
 
+_CUT_SHORT = "Time ran out in the first round, so this design may cost many times too much. Allow more time."
 _STEPS = (-2, -1, -1, 1, 1, 2, 3)  # through the catalogue, in a shake
 
 
@@ -25,7 +26,7 @@ def search_loops(network: Network, budget: Budget, seed: int) -> Outcome:
         search.run(1 if hopeless else budget.rounds)
     best = search.best
     if best.valid:
-        return Outcome("feasible", best.design, best.cost)
+        return Outcome("feasible", best.design, best.cost, warnings=() if search.rounds else (_CUT_SHORT,))
     return Outcome("infeasible" if hopeless else "not_found", best.design)
 
 
@@ -44,7 +45,7 @@ class _Search:
         self._hydraulics = Hydraulics(network, nearest_tree(network, network.length))
         self._mover = Mover(self._hydraulics, budget)
         self._descent = Descent(self._hydraulics, budget)
-        self._rounds = self._idle = 0
+        self.rounds = self._idle = 0
         largest = np.eye(network.counts.max())[network.counts - 1]
         idle_pumps = np.zeros((network.loadings, len(network.pump_edge)))
         self.best = self._hydraulics.solve(Design(largest, idle_pumps, self._hydraulics.senses))
@@ -55,13 +56,13 @@ class _Search:
     def run(self, rounds: float) -> None:
         self._walk_to(self._descent.set_pumps(self.best))
         patience = 20 + 5 * int(self._hydraulics.looped.sum())
-        while self._rounds < rounds and self._idle < patience:
+        while self.rounds < rounds and self._idle < patience:
             self._tell()
             self._idle += 1
             self._reroute()
             if self._wants_singles:
                 self._shake()
-            self._rounds += 1
+            self.rounds += 1
 
     @property
     def _wants_singles(self) -> bool:
@@ -70,7 +71,7 @@ class _Search:
         return not self._split or not self.best.valid or bool(stepped)
 
     def _tell(self) -> None:
-        self._budget.tell(self.best.cost if self.best.valid else None, self._rounds)
+        self._budget.tell(self.best.cost if self.best.valid else None, self.rounds)
 
     def _offer(self, state: State) -> None:
         if state.beats(self.best):
@@ -96,7 +97,7 @@ class _Search:
     def _next_tree(self) -> Tree:
         """Mostly the guide's own tree with a few branches exchanged, and now and then a fresh one."""
         network, random = self._network, self._random
-        if self._guide is None and not self._rounds:
+        if self._guide is None and not self.rounds:
             return self._hydraulics.tree
         if self._guide is None or random.random() < 0.2:
             return nearest_tree(network, network.length * random.lognormal(0, 0.7, network.edges))
