@@ -133,3 +133,62 @@ def simulate(built, plan, substance):
         held = {name: (stored[name, month], levels[name]) for name in held}
         found |= {(node, month): level for node, level in levels.items()}
     return found
+
+
+def tangle(seed):
+    """A small system with loops, two-way links, losses, storage and limits on both sides."""
+    rng = random.Random(seed)
+    months, names = rng.choice([1, 2, 3]), ["a", "b"][: rng.choice([1, 2])]
+
+    def level():
+        return (
+            [round(rng.uniform(0, 10), 1) for _ in range(months)] if rng.random() < 0.3 else rng.randrange(10)
+        )
+
+    sources = [
+        {
+            "id": f"s{k}",
+            "max": rng.randrange(5, 20),
+            "cost": rng.randrange(1, 9),
+            "quality": {n: level() for n in names},
+        }
+        for k in range(3)
+    ]
+    inner, links = ["j0", "j1", "pond", "d0", "d1", "d2"], {}
+    for start, end in [
+        *((s["id"], rng.choice(inner[:3])) for s in sources),
+        *((rng.choice(inner[:3]), d) for d in inner[3:]),
+    ]:
+        links[start, end] = link(start, end, loss=rng.choice([0, 0, 0.1]))
+    for _ in range(5):
+        start, end = rng.sample(inner, 2)
+        two_way = rng.random() < 0.25
+        more = {"min": -rng.randrange(2, 9)} if two_way else {"cost": rng.choice([0, 0.5])}
+        links.setdefault((start, end), link(start, end, max=rng.randrange(2, 12), **more))
+    demands = [
+        {
+            "id": name,
+            "demand": [rng.randrange(1, 8) for _ in range(months)],
+            "shortage_cost": rng.choice([12, 30, 30, None]),
+            "quality_max": {n: rng.uniform(3.5, 7) for n in names if rng.random() < 0.8},
+            "quality_min": {n: rng.uniform(1, 3.5) for n in names if rng.random() < 0.2},
+        }
+        for name in inner[3:]
+    ]
+    pond = {
+        "id": "pond",
+        "max": 10,
+        "initial": 4,
+        "final_min": 2,
+        "loss": 0.05,
+        "initial_quality": dict.fromkeys(names, 5),
+    }
+    junctions = [{"id": "j0"}, {"id": "j1"}]
+    return system(
+        months,
+        sources=sources,
+        junctions=junctions,
+        reservoirs=[pond],
+        demands=demands,
+        links=[*links.values()],
+    )

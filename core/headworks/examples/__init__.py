@@ -2,6 +2,7 @@
 
 from importlib.resources import files
 
+from headworks.examples.saline import with_saline_lake
 from headworks.files.designs import read_design
 from headworks.files.systems import read_system
 from headworks.planning.records import Record
@@ -11,10 +12,13 @@ from headworks.sizing.schema import DesignProblem
 
 
 def names() -> list[str]:
-    return ["two-towns", "national"]
+    return ["two-towns", "national", "brackish-district"]
 
 
 def load(name: str) -> System:
+    """One of `names`, or `national-saline`, a variant that the demo leaves out."""
+    if name == "national-saline":
+        return with_saline_lake(load("national"))
     return read_system(files(__name__).joinpath(f"{name}.yaml").read_bytes(), f"{name}.yaml")
 
 

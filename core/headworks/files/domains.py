@@ -4,6 +4,8 @@ from typing import Any
 
 from headworks.files.documents import check_data, read_document
 from headworks.files.sheets import is_workbook
+from headworks.files.systems import read_system, system_from_document
+from headworks.planning.schema import System
 from headworks.quality.schema import DomainsProblem
 from headworks.quality.validation import validate
 
@@ -14,14 +16,28 @@ def read_domains(data: bytes, name: str) -> DomainsProblem:
 
 
 def holds_domains(data: bytes, name: str) -> bool:
-    document = None if is_workbook(data) else read_document(data, name).data
-    return isinstance(document, dict) and document.get("kind") == "domains"
+    return not is_workbook(data) and _kind(read_document(data, name).data) == "domains"
+
+
+def read_domains_or_system(data: bytes, name: str) -> DomainsProblem | System:
+    if is_workbook(data):
+        return read_system(data, name)
+    is_system = _kind(read_document(data, name).data) == "system"
+    return read_system(data, name) if is_system else read_domains(data, name)
 
 
 def domains_from_document(doc: Any, name: str) -> DomainsProblem:
     """For plain data that is already parsed, such as the body of a request."""
     check_data(doc, name)
     return validate(_without_blanks(doc), name)
+
+
+def domains_or_system_from_document(doc: Any, name: str) -> DomainsProblem | System:
+    return system_from_document(doc, name) if _kind(doc) == "system" else domains_from_document(doc, name)
+
+
+def _kind(data: Any) -> Any:
+    return data.get("kind") if isinstance(data, dict) else None
 
 
 def _without_blanks(data: Any) -> Any:

@@ -96,4 +96,6 @@ def add_together(
     for names in sets:
         control.report(0.8, "Serving consumers together")
         answer, recipe = serve(network, {name: network.needs[name] for name in names}, control)
-        result.together.append(Together(consumers=names, answer=answer, recipe=recipe))
+        result.together.append(
+            Together(consumers=names, answer=answer, exact=answer != "undecided", recipe=recipe)
+        )

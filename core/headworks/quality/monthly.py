@@ -28,8 +28,8 @@ _LEFT_OUT = (
 class Month:
     month: str
     network: Network
-    after_losses: set[str]
-    """The nodes at the far end of a link whose loss is left out."""
+    overstated: set[str]
+    """The nodes at which the network allows more than the system: past a loss, or where a store is filled."""
     warnings: list[str]
 
 
@@ -63,7 +63,7 @@ def month_of(system: System, month: str | None, control: Control) -> Month:
         warnings.append(
             f"With no limit, {listing(unlimited)} is taken to give twice all demands, {figure(plenty)}."
         )
-    supplies += _stored(system, t, names, warnings, control)
+    supplies += _stored(system, t, names, pipes, warnings, control)
 
     network = Network(
         substances=names,
@@ -77,7 +77,8 @@ def month_of(system: System, month: str | None, control: Control) -> Month:
         },
         throughput={j.id: most for j in system.junctions if (most := case.bounds(j)[t][1]) < math.inf},
     )
-    return Month(system.horizon[t], network, {link.to for link in lossy}, warnings)
+    filled = {row.id for row in system.reservoirs if _inflow(pipes, row.id)}
+    return Month(system.horizon[t], network, {link.to for link in lossy} | filled, warnings)
 
 
 def _position(system: System, month: str | None) -> int:
@@ -102,11 +103,17 @@ def _substances(system: System) -> list[str]:
     return names
 
 
+def _inflow(pipes: list[Pipe], node: str) -> float:
+    return sum(most for pipe in pipes for _, _, end, most in pipe.ways() if end == node)
+
+
 def _supply(node: str, most: float, levels: Levels) -> Supply:
     return Supply(node, 0.0, most, levels, levels, np.zeros(len(levels)))
 
 
-def _stored(system: System, t: int, names: list[str], warnings: list[str], control: Control) -> list[Supply]:
+def _stored(
+    system: System, t: int, names: list[str], pipes: list[Pipe], warnings: list[str], control: Control
+) -> list[Supply]:
     """What each reservoir can release from the storage that it opens the month with."""
     opening = {row.id: (row.initial, initial_quality(system, row)) for row in system.reservoirs}
     if opening and t:
@@ -121,13 +128,15 @@ def _stored(system: System, t: int, names: list[str], warnings: list[str], contr
                 opening[row["node"]][1][row["substance"]] = row["concentration"]
     if opening:
         warnings.append(
-            f"Reservoirs open {'as the plan leaves them' if t else 'as stated'}, and what is released is "
-            "taken to mix with their inflow in any proportion."
+            f"Reservoirs open {'as the plan leaves them' if t else 'as stated'}, and are taken to "
+            "release stored water and inflow in any proportion."
         )
     supplies = []
     for reservoir in system.reservoirs:
         volume, levels = opening[reservoir.id]
         floor = max(system.series(reservoir.min)[t], reservoir.dead_storage or 0.0)
-        if (usable := volume * (1 - system.series(reservoir.loss)[t]) - floor) > 0 and levels:
+        held = volume * (1 - system.series(reservoir.loss)[t])
+        # What must stay behind is a mix, of which inflow can be a part.
+        if held > 0 and levels and (usable := held * (1 - floor / (held + _inflow(pipes, reservoir.id)))) > 0:
             supplies.append(_supply(reservoir.id, usable, np.array([levels[name] for name in names])))
     return supplies

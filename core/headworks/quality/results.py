@@ -110,6 +110,7 @@ class Enlargement(TypedDict):
 class Together(TypedDict):
     consumers: list[str]
     answer: Answer
+    exact: bool
     recipe: Recipe | None
 
 

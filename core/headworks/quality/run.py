@@ -35,8 +35,8 @@ def domains(
         result = _of_problem(validate(problem.to_document(), problem.name), control)
     exact = [row["exact"] for row in result.domains] + [row["exact"] for row in result.verdicts]
     exact += [row["exact"] for row in result.slices] + [row["exact"] for row in result.enlargements]
-    answers = [row["answer"] for row in result.together] + [row["answer"] for row in result.points]
-    result.status = "optimal" if all(exact) and "undecided" not in answers else "feasible"
+    exact += [row["exact"] for row in result.together] + [r["answer"] != "undecided" for r in result.points]
+    result.status = "optimal" if all(exact) else "feasible"
     control.report(1.0, "Done")
     return result
 
@@ -99,13 +99,15 @@ def _of_system(system: System, month: str | None, control: Control) -> DomainsRe
     analysis.add_screening(result, network, control)
     analysis.add_verdicts(result, network, network, control)
     analysis.add_together(result, network, None, control)
-    # Without its losses a network can give all that it could with them, and more.
-    lossy = {node for node in network.nodes if network.reaching([node]) & taken.after_losses}
+    # There, the domain is an outer bound: it proves what cannot be had, and no more.
+    loose = {node for node in network.nodes if network.reaching([node]) & taken.overstated}
     for domain in result.domains:
-        if domain["node"] in lossy:
+        if domain["node"] in loose:
             domain["exact"], domain["inner"] = False, []
     for verdict in result.verdicts:
-        verdict["exact"] &= verdict["verdict"] == "none" or verdict["consumer"] not in lossy
+        verdict["exact"] &= verdict["verdict"] == "none" or verdict["consumer"] not in loose
     for wider in result.enlargements:
-        wider["exact"] &= wider["consumer"] not in lossy
+        wider["exact"] &= wider["consumer"] not in loose
+    for group in result.together:
+        group["exact"] &= group["answer"] == "infeasible" or loose.isdisjoint(group["consumers"])
     return result

@@ -75,7 +75,7 @@ def branch_and_bound(
         bound, values = lp.objective, lp.values()[: root.columns]
         halves = _split(problem, box, values)
         found = None
-        if not beaten(bound) and (not halves or count < 4 or count % 8 == 0):
+        if not beaten(bound) and (not halves or _is_due(count, best is None)):
             if improve:
                 found = improve(values)
             else:
@@ -90,6 +90,11 @@ def branch_and_bound(
             heapq.heappush(queue, (bound, -next(order), half, basis))
     bound = min(value, unresolved, queue[0][0] if queue else np.inf)
     return Found(best, value, bound, beaten(bound))
+
+
+def _is_due(count: int, empty_handed: bool) -> bool:
+    """A search for a true solution costs many branches, so it comes ever more rarely once one is known."""
+    return count & (count - 1) == 0 or (empty_handed and count % 8 == 0)
 
 
 def _fine(program: Program, control: Control, basis: Statuses | None = None) -> Lp:

@@ -10,12 +10,16 @@ import headworks
 from headworks.control import Control
 from headworks.errors import InputError, suggestion
 from headworks.files.designs import design_from_document
+from headworks.files.domains import domains_or_system_from_document
 from headworks.planning.calibration import Calibration, calibrate
 from headworks.planning.comparison import Comparison
 from headworks.planning.results import PlanResult
+from headworks.planning.schema import System
 from headworks.planning.studies import fanout
 from headworks.planning.studies.requests import StudyRequest
 from headworks.planning.studies.results import StudyResult
+from headworks.quality.results import DomainsResult
+from headworks.quality.schema import DomainsProblem
 from headworks.sizing.results import DesignResult
 from headworks.sizing.schema import TIME_LIMIT, DesignProblem
 from headworks_service.jobs.inputs import Inputs
@@ -78,6 +82,19 @@ class DesignJob(JobRequest):
         """The problem gets all the checks that a file does."""
         if isinstance(obj, dict) and "problem" in obj:
             obj = obj | {"problem": design_from_document(obj["problem"], "problem")}
+        return super().model_validate(obj, **options)
+
+
+class DomainsJob(JobRequest):
+    kind: Literal["domains"] = "domains"
+    problem: DomainsProblem | System
+    month: str | None = Field(default=None, description="For a system: YYYY-MM. The default is its first.")
+
+    @classmethod
+    def model_validate(cls, obj: Any, **options: Any) -> Self:
+        """The problem gets all the checks that a file does."""
+        if isinstance(obj, dict) and "problem" in obj:
+            obj = obj | {"problem": domains_or_system_from_document(obj["problem"], "problem")}
         return super().model_validate(obj, **options)
 
 
@@ -146,6 +163,10 @@ def _design(job: DesignJob, _: None, control: Control) -> BaseModel:
     )
 
 
+def _domains(job: DomainsJob, _: None, control: Control) -> BaseModel:
+    return headworks.domains(job.problem, month=job.month, control=control)
+
+
 def _study_parts(job: StudyJob) -> list[JobRequest]:
     return [job.model_copy(update={"request": part}) for part in fanout.split(job.request)]
 
@@ -156,6 +177,7 @@ KINDS = {
     "calibrate": Kind(CalibrateJob, _calibrate, Calibration, needs_actuals=True),
     "study": Kind(StudyJob, _study, StudyResult, fan_out=FanOut(_study_parts, fanout.combine)),
     "design": Kind(DesignJob, _design, DesignResult),
+    "domains": Kind(DomainsJob, _domains, DomainsResult),
 }
 
 

@@ -27,6 +27,7 @@ class Descent:
         scaled = np.abs(self.costs * program.scale[: program.columns])
         self._price = float(np.quantile(scaled[scaled > 0], 0.75)) / blending.typical if scaled.any() else 1.0
         self._basis: Statuses | None = None
+        self._runs = 0
         self.best: Point | None = None
         self.nearest: Point | None = None
         """Of the points that break limits, the one that breaks them least."""
@@ -51,15 +52,22 @@ class Descent:
         """A start: the best flows for a random blend in every pool."""
         streams = self.blending.streams
         levels = streams.mixed(self.tastes() * (streams.gain > 0), streams.levels, streams.levels.max(axis=0))
-        penalties = np.full(len(self.blending.limits), 30 * self._price)
-        solved = self._solve(held(self.program, self.blending, levels), penalties)
-        return solved[0] if solved else None
+        linear = held(self.program, self.blending, levels)
+        rows = range(len(self.program.lower), len(linear.lower))
+        elastic = soften(
+            linear, [Soft(row, side, 30 * self._price) for row in rows for side in (-1, 1)], "penalty"
+        )
+        optimum = optimise(self._with_merit(elastic.program), Ranking(["merit"]), self._control)
+        return Point.at(self.blending, optimum.values[: linear.columns]) if optimum else None
 
-    def run(self, point: Point, radius: float = 1.0, rounds: int = _ROUNDS) -> None:
+    def run(self, point: Point, radius: float = 1.0) -> None:
         """`point` need not satisfy the program, if some point within the radius does."""
-        penalties = np.full(len(self.blending.limits), 2 * self._price)
+        # Mild penalties find cheaper valleys, and stiff ones keep to the valley that they start in.
+        stiff = self._runs > 0 and (self.best is None or self._runs % 2 == 0)
+        self._runs += 1
+        penalties = np.full(len(self.blending.limits), (100 if stiff else 2) * self._price)
         stalls, inside = 0, False
-        for turn in range(rounds):
+        for turn in range(_ROUNDS):
             solved = self._step(point, radius, penalties, turn)
             if solved is None:
                 if inside or radius > 100:
@@ -105,6 +113,9 @@ class Descent:
     def _merit(self, point: Point, penalties: Array) -> float:
         return self.value(point) + float(penalties @ np.maximum(point.excess, 0.0))
 
+    def _with_merit(self, elastic: Program) -> Program:
+        return elastic.with_objective("merit", elastic.objectives[self._goal] + elastic.objectives["penalty"])
+
     def _step(self, point: Point, radius: float, penalties: Array, turn: int) -> tuple[Point, Vector] | None:
         linear = tangent(one_way(self.program, point, turn), point, self.tastes())
         return self._solve(within(linear, point, moving(self.blending), radius), penalties)
@@ -112,9 +123,7 @@ class Descent:
     def _solve(self, linear: Program, penalties: Array) -> tuple[Point, Vector] | None:
         rows = limit_rows(linear, self.blending).tolist()
         elastic = soften(linear, [Soft(row, 1, w) for row, w in zip(rows, penalties, strict=True)], "penalty")
-        objectives = elastic.program.objectives
-        program = elastic.program.with_objective("merit", objectives[self._goal] + objectives["penalty"])
-        optimum = optimise(program, Ranking(["merit"]), self._control, self._basis)
+        optimum = optimise(self._with_merit(elastic.program), Ranking(["merit"]), self._control, self._basis)
         if optimum is None:
             return None
         self._basis = optimum.first_basis

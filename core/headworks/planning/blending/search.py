@@ -12,9 +12,9 @@ from headworks.planning.blending.tracing import traced
 from headworks.solver.bilinear import branch_and_bound
 from headworks.solver.program import Program, Vector
 
-GAP = 1e-5  # A plan this near to its bound is called optimal.
+GAP = 1e-6  # A plan this near to its bound is called optimal.
 # Effort is counted and never timed, so that the same input gives the same plan.
-_MOST_STARTS = 20
+_MOST_STARTS = 12
 _STARTS_EFFORT = 2500  # random starts × columns
 _MOST_PRODUCTS = 3000
 _MOST_BRANCHES = 400
@@ -54,14 +54,14 @@ def search(
     for start in starts:
         descent.run(start)
     found = branch_and_bound(problem, costs, control, branches=0, gap=GAP, improve=improve, start=incumbent())
-    for _ in range(min(_MOST_STARTS, _STARTS_EFFORT // program.columns + (descent.best is None) * 3)):
-        if not found.closed and not done() and (scattered := descent.scattered()):
-            descent.run(scattered)
     branches = min(_MOST_BRANCHES, _BRANCH_EFFORT // problem.program.columns)
     if not found.closed and not done() and branches >= 8:
         found = branch_and_bound(
             problem, costs, control, branches=branches, gap=GAP, improve=improve, start=incumbent()
         )
+    for _ in range(min(_MOST_STARTS, _STARTS_EFFORT // program.columns + 3 * (descent.best is None))):
+        if not found.closed and not done() and (scattered := descent.scattered()):
+            descent.run(scattered)
     if descent.best is None:
         return Searched(None, descent.nearest, found.bound, found.closed)
     value = descent.value(descent.best)

@@ -42,10 +42,13 @@ class Streams:
         gross = np.bincount(self.end, np.maximum(arriving, 0.0), count)
         net = np.maximum(np.bincount(self.end, arriving, count), DRIEST * gross)
         shares = np.maximum(arriving, 0.0) / np.where(gross > 0, net, 1.0)[self.end]
-        taken = sparse.csc_array((shares, (self.end, self.start)), shape=(count, count + len(self.origins)))
+        inner = self.start < count
+        given = (gross <= 0)[:, None] * dry
+        np.add.at(given, self.end[~inner], shares[~inner, None] * levels[self.start[~inner] - count])
         # The excess over 1 keeps water that only goes round a loop from making the matrix singular.
-        matrix = sparse.csc_array((1 + 1e-13) * sparse.eye_array(count) - taken[:, :count])
-        return np.asarray(splu(matrix).solve(taken[:, count:] @ levels + (gross <= 0)[:, None] * dry))
+        weights = np.concatenate([np.full(count, 1 + 1e-13), -shares[inner]])
+        places = [np.concatenate([np.arange(count), ends[inner]]) for ends in (self.end, self.start)]
+        return np.asarray(splu(sparse.csc_array((weights, places), shape=(count, count))).solve(given))
 
     def above(self, pools: Array) -> Array:
         """Which pools can send water to any of these, or are among them."""

@@ -22,7 +22,7 @@ Term = tuple[int, float]  # a column and its weight
 
 
 class _Tracing:
-    def __init__(self, blending: Blending, program: Program) -> None:
+    def __init__(self, blending: Blending, program: Program, monthly: bool) -> None:
         self.blending, self.streams, self.program = blending, blending.streams, program
         self.scales: list[float] = []
         self.tops: list[float] = []
@@ -34,10 +34,12 @@ class _Tracing:
         for i in np.flatnonzero(self.streams.gain > 0).tolist():
             self.inlets[int(self.streams.end[i])].append(i)
             self.outlets[int(self.streams.start[i])].append(i)
-        self.kinds = self._kinds()
+        self.kinds = self._kinds(monthly)
+        self.kept: dict[int, dict[Kind, int]] = {}
+        """What a limited pool does not pass on."""
         self.parts = {i: self._split(i) for streams in self.inlets.values() for i in streams}
 
-    def _kinds(self) -> dict[int, dict[Kind, Span]]:
+    def _kinds(self, monthly: bool) -> dict[int, dict[Kind, Span]]:
         """The kinds of water that can be in each pool and origin, with the range of their concentrations."""
         streams, count = self.streams, len(self.streams.pools)
         series: dict[str, list[tuple[float, ...]]] = defaultdict(list)
@@ -46,8 +48,10 @@ class _Tracing:
         alike: dict[tuple[tuple[float, ...], ...], int] = {}
         kinds: dict[int, dict[Kind, Span]] = defaultdict(dict)
         for o, (name, _) in enumerate(streams.origins):
-            steady = len(set(series[name])) == 1  # Then storing it changes nothing.
-            group = alike.setdefault(tuple(series[name][: 1 if steady else None]), len(alike))
+            steady = monthly or len(set(series[name])) == 1  # Then storing it changes nothing.
+            group = alike.setdefault(
+                (tuple(streams.levels[o]),) if steady else tuple(series[name]), len(alike)
+            )
             kinds[count + o][group, steady] = streams.levels[o], streams.levels[o]
         for p in np.flatnonzero(self.blending.layout.unmetered).tolist():
             kinds[p][-1, True] = (streams.levels.max(axis=0),) * 2
@@ -88,6 +92,10 @@ class _Tracing:
     def mixing_pools(self) -> list[int]:
         return [p for p in self.inlets if len(self.kinds[p]) > 1 and self.outlets.get(p)]
 
+    def size(self) -> int:
+        """How many products complete mixing takes."""
+        return sum(len(self.kinds[p]) * (1 + len(self.outlets[p])) for p in self.mixing_pools())
+
     def _arriving(self, pool: int) -> dict[Kind, list[Term]]:
         arriving: dict[Kind, list[Term]] = {kind: [] for kind in self.kinds[pool]}
         for i in self.inlets[pool]:
@@ -97,9 +105,15 @@ class _Tracing:
 
     def conserve_kinds(self, pool: int) -> None:
         """Σ y leaving ≤ Σ y arriving, for each kind."""
-        if not self.blending.layout.unmetered[pool]:
-            for kind, arriving in self._arriving(pool).items():
-                leaving = [(self.parts[j][kind], -1.0) for j in self.outlets[pool]]
+        if self.blending.layout.unmetered[pool]:
+            return
+        if pool in self.blending.pool:
+            self.kept[pool] = {kind: self._column(self.blending.typical) for kind in self.kinds[pool]}
+        for kind, arriving in self._arriving(pool).items():
+            leaving = [(self.parts[j][kind], -1.0) for j in self.outlets[pool]]
+            if pool in self.kept:
+                self._require(0.0, [*arriving, *leaving, (self.kept[pool][kind], -1.0)], 0.0)
+            else:
                 self._require(0.0, arriving + leaving, math.inf)
 
     def mix_completely(self, pool: int) -> None:
@@ -109,16 +123,20 @@ class _Tracing:
         self._require(
             0.0, [(total, -1.0), *((int(columns[i]), float(gain[i])) for i in self.inlets[pool])], 0.0
         )
+        if kept := self.kept.get(pool):
+            rest = self._column(typical)
+            self._require(0.0, [(rest, -1.0), *((part, 1.0) for part in kept.values())], 0.0)
         for kind, arriving in self._arriving(pool).items():
             share, part = self._column(1.0, 1.0), self._column(typical)
             self._require(0.0, [(part, -1.0), *arriving], 0.0)
             self.products.append((part, share, total))
             self.products += [(self.parts[j][kind], share, int(columns[j])) for j in self.outlets[pool]]
+            self.products += [(kept[kind], share, rest)] if kept else []
             shares.append((share, 1.0))
         self._require(1.0, shares, 1.0, scale=1.0)
 
     def limit_quality(self) -> None:
-        """Σ y·(C − limit) ≤ 0 for what arrives and for each outlet, each kind at its most favourable."""
+        """Σ y·(C − limit) ≤ 0 for what arrives, leaves and is kept, each kind at its most favourable."""
         b, streams = self.blending, self.streams
         concentrated = np.isinf(streams.span()[1][b.pool, b.substance]) & (b.side < 0)
         for k in np.flatnonzero(~concentrated).tolist():
@@ -135,6 +153,10 @@ class _Tracing:
                     for i in group
                     for kind, part in self.parts[i].items()
                 ]
+                self._require(-math.inf, terms, 0.0, float(b.size[k]))
+            if pool in self.kept:
+                levels = {kind: span[side < 0][s] for kind, span in self.kinds[pool].items()}
+                terms = [(part, side * (levels[kind] - b.level[k])) for kind, part in self.kept[pool].items()]
                 self._require(-math.inf, terms, 0.0, float(b.size[k]))
 
     def compiled(self) -> Bilinear:
@@ -159,13 +181,18 @@ class _Tracing:
 
 
 def traced(blending: Blending, program: Program, most_products: int) -> Bilinear:
-    """The program's own columns keep their numbers. Past `most_products`, pools need not mix completely."""
-    tracing = _Tracing(blending, program)
-    pools = tracing.mixing_pools()
-    products = sum(len(tracing.kinds[p]) * (1 + len(tracing.outlets[p])) for p in pools)
-    for pool in pools:
+    """The program's own columns keep their numbers.
+
+    To keep under `most_products`, a source's stored months count as one kind, and then pools need not mix.
+    """
+    tracing = _Tracing(blending, program, monthly=False)
+    if tracing.size() <= most_products:
+        finer = _Tracing(blending, program, monthly=True)
+        tracing = finer if finer.size() <= most_products else tracing
+    mixed = tracing.size() <= most_products
+    for pool in tracing.mixing_pools():
         tracing.conserve_kinds(pool)
-        if products <= most_products:
+        if mixed:
             tracing.mix_completely(pool)
     tracing.limit_quality()
     return tracing.compiled()

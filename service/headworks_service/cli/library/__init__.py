@@ -2,9 +2,9 @@
 
 import typer
 
-from headworks_service.cli.library import design, files, plans, studies
+from headworks_service.cli.library import design, domains, files, plans, studies
 
 
 def register(app: typer.Typer) -> None:
-    for commands in (plans, studies, design, files):
+    for commands in (plans, studies, design, domains, files):
         commands.register(app)

@@ -101,13 +101,18 @@ def calibrate(
 
 
 def example(
-    name: Annotated[str, typer.Argument(help="two-towns, national, or the design problem haenam.")],
+    name: Annotated[
+        str,
+        typer.Argument(
+            help="two-towns, national, national-saline, brackish-district, or the design problem haenam."
+        ),
+    ],
     file: Annotated[Path, typer.Argument(help="A .yaml, .json or .xlsx file that does not exist yet.")],
 ) -> None:
     """Write out an example. The systems' numbers are invented, and Haenam's layout is fitted."""
     from headworks import examples
 
-    names = [*examples.names(), "haenam"]
+    names = [*examples.names(), "national-saline", "haenam"]
     if name not in names:
         raise InputError.at("", "", f'No example is called "{name}".{suggestion(name, names)}')
     if file.exists():

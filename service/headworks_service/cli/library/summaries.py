@@ -97,7 +97,7 @@ def _quality(plan: PlanResult) -> None:
     if plan.quality_cost is None:
         return
     unit = "kWh" if plan.objective == "energy" else plan.currency
-    bound = f" No plan that meets them is under {money(plan.lower_bound)} {unit}: a gap of {plan.gap or 0:.2%}."
+    bound = f" No plan within them is under {money(plan.lower_bound)} {unit}: a gap of {plan.gap or 0:.2%}."
     say(
         "",
         f"The quality limits cost {money(plan.quality_cost)} {plan.currency}."
