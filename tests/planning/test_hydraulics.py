@@ -234,7 +234,8 @@ def test_evaporation_and_seepage_act_on_the_area_at_mean_storage():
     result = pond(demand=3, initial=5, curve=CURVE, evaporation=150, seepage=50)
     end = brentq(lambda end: 5 - 3 - 0.2 * (1 + (5 + end) / 2 / 4) - end, 0, 5)
     assert column(result.storage, "pond") == approx([end], rel=1e-4)
-    assert column(result.storage, "pond", "level") == approx([50 + (5 + end) / 2], rel=1e-4)
+    assert column(result.storage, "pond", "mean_level") == approx([50 + (5 + end) / 2], rel=1e-4)
+    assert column(result.storage, "pond", "level") == approx([50 + end], rel=1e-4)
     assert result.loss_error < 0.005
 
 
@@ -314,6 +315,10 @@ def test_one_month_of_a_looped_main_agrees_with_epanet(tmp_path):
     assert min(row["volume"] for row in result.flows) < 0, "some pipe must run against its drawing"
 
 
+# In winter both stations share peak hours between one unit at a high head and several at a low one.
+UNEVEN = ["east-station holds its heads", "west-station holds its heads"]
+
+
 @pytest.fixture(scope="module")
 def national():
     return headworks.plan(examples.load("national"))
@@ -327,7 +332,8 @@ def test_the_national_example_has_the_papers_shape_and_a_sensible_plan(national)
     ] == [25, 30, 2, 10]
     assert formulate(Case(shape)).program.columns >= 4000
     assert "invented" in national.name
-    assert (national.status, national.total_shortage, national.warnings) == ("feasible", 0, [])
+    assert (national.status, national.total_shortage) == ("feasible", 0)
+    assert [warning.split(" only as")[0] for warning in national.warnings] == UNEVEN
     assert national.head_error < 0.1 and national.loss_error < 0.005
 
     def total(field, *months):
@@ -356,4 +362,12 @@ def test_national_marginal_costs_agree_with_plain_re_solves(national, node, mont
 
 def test_a_national_replan_on_actuals_that_equal_the_plan_costs_the_same(national):
     again = headworks.plan(examples.load("national"), actuals=as_run(national, 5), approved=national)
-    assert (again.total_cost, again.warnings) == (approx(national.total_cost, rel=1e-5), [])
+    assert again.total_cost == approx(national.total_cost, rel=1e-5)
+    assert [warning.split(" only as")[0] for warning in again.warnings] == UNEVEN
+
+
+def test_a_station_that_could_not_beat_the_friction_while_it_runs_is_warned_of():
+    # Half the month at 1 m3/s: the mean flow loses 31 m, but the running flow 113, and the pump gives 50.
+    result = station(0.5, head_min=-10, sections=[section("lake>town", diameter_mm=660)])
+    assert result.warnings[0].startswith("pumps holds its heads only as monthly means in 2027-01")
+    assert station(0.5, head_min=-10, sections=[section("lake>town")]).warnings == []

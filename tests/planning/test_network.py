@@ -249,3 +249,14 @@ def test_progress_is_reported_and_a_cancelled_plan_stops():
         headworks.plan(town, control=control)
     with pytest.raises(headworks.SolverError, match="time limit"):
         headworks.plan(town, control=headworks.Control(time_limit=0))
+
+
+def test_energy_with_no_price_is_warned_of():
+    result = plan(
+        sources=[{"id": "lake", "energy": 1}],
+        demands=[{"id": "town", "demand": 1}],
+        links=[link("lake", "town")],
+    )
+    assert result.warnings == [
+        "The system uses energy but has no energy_price, so energy is counted as free."
+    ]

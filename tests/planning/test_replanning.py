@@ -85,13 +85,13 @@ def test_a_month_with_no_readings_before_one_with_some_is_refused():
 
 
 def town(months=12, cell=None, lake=None, demand=None, **top):
-    """A town of 10 a month, wells at 1 and a lake at 3."""
+    """A town of 10 a month, wells at 1 and a lake at 3. Given an energy price, wells take 2 kWh."""
     return system(
         months,
         sources=[{"id": "lake", "cost": 3, **(lake or {})}],
         aquifers=[{"id": "cell", **(cell or {})}],
         demands=[{"id": "town", "demand": 10, **(demand or {})}],
-        links=[link("lake", "town"), link("cell", "town", cost=1, energy=2)],
+        links=[link("lake", "town"), link("cell", "town", cost=1, energy=2 * ("energy_price" in top))],
         **top,
     )
 
@@ -179,7 +179,7 @@ def test_metered_energy_is_a_line_of_its_own():
 
 
 def test_a_coefficient_is_total_energy_over_total_volume():
-    found = headworks.calibrate(town(), metered("2027-01", 10, 30) + metered("2027-02", 30, 70))
+    found = headworks.calibrate(town(energy_price=1), metered("2027-01", 10, 30) + metered("2027-02", 30, 70))
     assert [(row["id"], row["before"], row["after"]) for row in found.coefficients] == [("cell>town", 2, 2.5)]
     assert validate(found.system).links[1].energy == 2.5
 
@@ -196,7 +196,9 @@ def test_a_forecast_changes_availability_capacity_and_the_energy_price():
         + records("2027-02", energy_price=2)
         + records("2027-03", energy_price=2, lake=1)
     )
-    assert flows(headworks.plan(town(4), forecast=forecast), "cell>town") == approx([4, 0, 9, 10])
+    assert flows(headworks.plan(town(4, energy_price=0), forecast=forecast), "cell>town") == approx(
+        [4, 0, 9, 10]
+    )
 
 
 def test_a_forecast_of_a_forced_inflow_is_still_forced():
@@ -280,3 +282,38 @@ def test_a_comparison_with_a_replan_says_that_past_waste_is_already_in_it():
     found = headworks.compare(town(), actuals=readings, approved=headworks.plan(town(), actuals=readings))
     assert (found.circumstances, found.operation) == approx((-8, 8))
     assert "already holds 2027-01 as it ran" in found.warnings[0]
+
+
+def test_an_estimate_keeps_to_a_capacity_where_the_readings_allow():
+    capped = system(
+        2,
+        sources=[{"id": "wells", "cost": 1}, {"id": "river", "cost": 3}],
+        demands=[{"id": "town", "demand": 100}],
+        links=[link("wells", "town", max=60), link("river", "town", max=200)],
+    )
+    found = headworks.compare(capped, actuals=records("2027-01", town=130))
+    assert (found.breaches, found.operation, found.circumstances) == ([], approx(0), approx(30 * 3))
+    (breach,) = headworks.plan(capped, actuals=records("2027-01", town=270)).breaches
+    assert breach["message"].startswith("By an estimate")
+
+
+def test_a_price_that_breaks_a_limit_further_says_so():
+    tight, readings = town(cell={"net_max": 60}, lake={"max": 6}), ran("2027-01", 0, 50)
+    replan = headworks.plan(tight, actuals=readings)
+    assert "The plan goes 34 m3 over it" in replan.warnings[0]
+    assert "further past a limit" in price(replan, "town", "2027-05")["note"]
+    asked = {"study": "price", "node": "town", "month": "2027-05"}
+    assert "further past a limit" in headworks.study(tight, asked, actuals=readings).summary
+
+
+def test_whole_years_spare_a_rolled_summer_its_share_by_days():
+    seasonal = {
+        "demand": {"demand": [30] + [5] * 11},
+        "cell": {"net_max": 90},
+        "lake": {"max": 0},
+        "look_ahead": 12,
+    }
+    by_days = headworks.plan(town(**seasonal), actuals=ran("2027-01", 0, 30))
+    assert by_days.status == "infeasible" and "whole_years" in " ".join(by_days.warnings)
+    whole = headworks.plan(town(**seasonal, whole_years=True), actuals=ran("2027-01", 0, 30))
+    assert (whole.months[-1], whole.total_cost) == ("2028-12", approx(2 * 85))

@@ -12,6 +12,7 @@ from headworks.planning.studies.requests import WhatIfRequest
 from headworks.planning.validation import validate
 from tests.planning.random_systems import least_cost, random_document
 from tests.planning.systems import as_run, edited, link, records, system, two_towns_document
+from tests.planning.test_hydraulics import capacity, gravity_main
 
 DOCUMENT = two_towns_document()
 TWO_TOWNS = validate(DOCUMENT)
@@ -226,6 +227,10 @@ def test_a_variant_leaves_closed_months_alone():
         ({"study": "price", "node": "north", "month": "2031-07"}, "2031-07 is not among the open months"),
         ({"study": "storage"}, "demand: this is required"),
         ({"study": "what-if", "variants": [VARIANTS[0], VARIANTS[0]]}, 'two variants are called "pipe"'),
+        (
+            {"study": "bottlenecks", "investments": [{"id": "lake", "size": 1, "capital_cost": 1}]},
+            "both max and annual_max",
+        ),
         ({"study": "oracle"}, "give one of curve, price"),
         (
             {"study": "bottlenecks", "investments": [{"id": "carrier", "size": 1, "capital_cost": 1}]},
@@ -261,3 +266,54 @@ def test_a_variant_leaves_closed_months_alone():
 def test_a_bad_request_is_refused_with_its_cause(asked, cause):
     with pytest.raises(headworks.InputError, match=cause):
         headworks.study(TWO_TOWNS, asked)
+
+
+def drying_pond(river=3000):
+    curve = [{"volume": 0, "area_km2": 0.5}, {"volume": 5000, "area_km2": 2.5}]
+    return system(
+        3,
+        volume_unit="AF",
+        price_unit="AF",
+        sources=[
+            {"id": "river", "max": [river, river - 3000, river - 3000], "cost": 10},
+            {"id": "buy", "cost": 500},
+        ],
+        reservoirs=[
+            {"id": "pond", "initial": 1000, "final_min": 0, "max": 5000, "evaporation": 250, "curve": curve}
+        ],
+        demands=[{"id": "town", "demand": 1500}],
+        links=[link("river", "pond"), link("pond", "town"), link("buy", "town")],
+    )
+
+
+def test_a_curve_past_a_pond_that_dries_up_and_an_endless_source_agrees_with_re_solves():
+    curve = headworks.study(drying_pond(), {"study": "curve", "demand": "town", "month": "2027-01"})
+    assert curve.most is None and all(
+        10 - 1e-6 <= row["marginal_cost"] <= 500 + 1e-6 for row in curve.segments
+    )
+    costs = {
+        v: headworks.plan(drying_pond(), forecast=records("2027-01", town=v)).total_cost
+        for v in (0, 200, 870, 3000, 5000)
+    }
+    for volume, total in costs.items():
+        area = sum(
+            row["marginal_cost"] * max(0, min(row["end"], volume) - row["start"]) for row in curve.segments
+        )
+        assert area == approx(total - costs[0], rel=1e-3, abs=1e-6)
+
+
+def test_a_saving_beside_a_reservoir_curve_holds_as_far_as_it_says_and_no_further():
+    (row,) = headworks.study(drying_pond(), {"study": "bottlenecks"}).bottlenecks
+    base, at_end, past = (
+        headworks.plan(drying_pond(3000 + share * row["holds_for"])).total_cost for share in (0, 1, 1.2)
+    )
+    assert base - at_end == approx(row["saving"] * row["holds_for"], rel=3e-3)
+    assert base - past < 0.99 * 1.2 * row["saving"] * row["holds_for"]
+
+
+def test_a_head_limit_is_a_bottleneck():
+    (lake, town) = sorted(
+        headworks.study(gravity_main(), {"study": "bottlenecks"}).bottlenecks, key=lambda row: row["id"]
+    )
+    assert (lake["field"], town["field"], town["unit"]) == ("head_max", "head_min", "m")
+    assert town["saving"] == approx(1e6 * (capacity(20.001) - capacity(20)) / 0.001, rel=5e-3)

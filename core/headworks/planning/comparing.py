@@ -71,6 +71,12 @@ def compare(
         result.status, result.conflicts = approved.status, approved.conflicts
         result.warnings.append("The system as written has no feasible plan to compare operation with.")
         return result
+    if any(row["origin"] == "estimated" for row in outlook.flows):
+        result.warnings.append(
+            "Where flows are estimated, so are the saving from operation and the needless recharge."
+        )
+    if system.objective == "energy":
+        result.warnings.append("Hindsight takes the least energy, and may cost more than what was done.")
     if approved.closed_months:
         result.warnings.append(
             f"The approved plan already holds {months.describe(approved.closed_months)} as it ran. Whatever "
@@ -78,7 +84,7 @@ def compare(
             "Compare with a plan made before those months to see circumstances alone."
         )
     _fill(result, approved, hindsight, outlook)
-    result.alerts = list(_alerts(result, approved, outlook, threshold))
+    result.alerts = list(_alerts(system, result, approved, outlook, threshold))
     control.report(1.0, "Done")
     return result
 
@@ -167,7 +173,9 @@ def _production(plan: PlanResult) -> tuple[float, float]:
     return sum((row["volume"] for row in rows), 0.0), sum((row["recharge"] for row in rows), 0.0)
 
 
-def _alerts(result: Comparison, plan: PlanResult, outlook: PlanResult, threshold: float) -> Iterator[Alert]:
+def _alerts(
+    system: System, result: Comparison, plan: PlanResult, outlook: PlanResult, threshold: float
+) -> Iterator[Alert]:
     """Broken limits first, then deviations from the largest down."""
     for breach in outlook.breaches:
         if breach["field"] != "head balance":
@@ -180,6 +188,14 @@ def _alerts(result: Comparison, plan: PlanResult, outlook: PlanResult, threshold
             )
     # A trickle where none was planned is infinitely far off, and of no interest.
     least = 0.1 * typical_flow(plan)
+    sources = {source.id for source in system.sources}
+    guessed = {(row["link"], row["month"]) for row in outlook.flows if row["origin"] == "estimated"}
+    guessed |= {
+        (link.from_, month)
+        for link in system.links
+        for month in result.closed_months
+        if (link.id, month) in guessed and link.from_ in sources
+    }
     off = [
         (gap, row)
         for row in result.by_asset_and_month
@@ -187,6 +203,7 @@ def _alerts(result: Comparison, plan: PlanResult, outlook: PlanResult, threshold
         and (gap := abs(row["outlook_volume"] - row["plan_volume"]))
         > threshold * max(abs(row["plan_volume"]), least)
         and gap > 1e-4 * least
+        and (row["id"], row["month"]) not in guessed
     ]
     for gap, row in sorted(off, key=lambda pair: -pair[0]):
         planned, actual = row["plan_volume"], row["outlook_volume"]

@@ -106,6 +106,7 @@ def formulate(case: Case) -> Formulation:
             relation.tolerance,
             relation.convex,
             relation.at_least,
+            relation.corners,
         )
         for relation in model.relations
     ]

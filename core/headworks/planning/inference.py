@@ -4,6 +4,7 @@ import math
 from collections import defaultdict
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from scipy import linalg, sparse
@@ -137,7 +138,7 @@ def _closest(
     aims: Volumes,
     control: Control,
 ) -> Volumes:
-    """The unknowns that leave the least water unaccounted for, and then lie nearest to the plan."""
+    """The unknowns that leave least water unaccounted for, keep to limits, and lie nearest the plan."""
     model = Model(Case(system))
     signed = {link.id for link in system.links if is_reversible(system, link)}
     demands = {demand.id for demand in system.demands}
@@ -155,10 +156,28 @@ def _closest(
         model.count_distance(
             "surprise", slot, [(1.0, volume[slot])], aims.get(slot, 0.0), 100 if slot[0] in demands else 1
         )
+    _count_overruns(model, volume)
     size = typical_volume(system)
     program = model.compile(lambda _: size)
-    goals = [goal for goal in ("imbalance", "surprise") if goal in program.objectives]
+    goals = [goal for goal in ("imbalance", "overrun", "surprise") if goal in program.objectives]
     optimum = optimise(program, Ranking(goals), control)
     assert optimum is not None, "every row has a slack each way"
     found = np.maximum(optimum.values, program.lower)
     return {slot: float(found[entry]) + 0.0 for slot, entry in program.family("volume").items()}
+
+
+def _count_overruns(model: Model, volume: dict[Slot, Any]) -> None:
+    """An estimate must not accuse operation of passing a limit where the readings allow otherwise."""
+    system = model.system
+    limits = {asset.id: model.case.bounds(asset) for asset in system.links}
+    limits |= {asset.id: model.case.bounds(asset) for asset in system.sources}
+    for row in system.reservoirs:
+        limits[row.id] = list(zip(system.series(row.min), system.series(row.max, math.inf), strict=True))
+    for (name, t), unknown in volume.items():
+        if name in limits:
+            over, under = (model.variable(side, (name, t)) for side in ("over", "under"))
+            least, most = limits[name][t]
+            model.require(
+                "within", (name, t), min(least, most), [(1.0, unknown), (-1.0, over), (1.0, under)], most
+            )
+            model.objectives["overrun"] += [(1.0, over), (1.0, under)]

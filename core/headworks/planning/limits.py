@@ -147,4 +147,6 @@ def name_mend(system: System, amounts: dict[Limit, float]) -> str:
     if not limit.kind.stated:
         return f"allow {by} beyond the {limit.field} of {limit.id} in {when}"
     to = f", to {figure(limit.bound + limit.side * amounts[limit], 7)}" * (len(amounts) == 1)
+    if limit.family.startswith("annual") and limit.last - limit.first < 11:
+        to = " for that part of a year"
     return f"{'raise' if limit.side > 0 else 'lower'} the {limit.field} of {limit.id} in {when} by {by}{to}"

@@ -31,6 +31,7 @@ class Relation:
     tolerance: Callable[[float], float]
     convex: bool = False
     at_least: bool = False
+    corners: tuple[float, ...] = ()
 
 
 def weighted_sum(terms: Iterable[Term]) -> Any:

@@ -34,6 +34,8 @@ def prepare(
     check_records(system, forecast, "forecast")
     closed = len(closed_months(system, actuals))
     count = max(system.months, closed + system.look_ahead) if system.look_ahead else system.months
+    if system.look_ahead and system.whole_years:
+        count += -count % 12
     first = closed // 12 * 12 if system.look_ahead else 0
     if horizon:
         first, count = months.between(system.start, horizon[0]), months.between(system.start, horizon[-1]) + 1

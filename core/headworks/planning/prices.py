@@ -3,6 +3,7 @@
 import time
 
 from headworks.control import Control
+from headworks.planning.conflicts import GIVE
 from headworks.planning.formulation import Formulation
 from headworks.planning.results import MarginalCost
 from headworks.solver.ranks import Optimum
@@ -11,6 +12,7 @@ BUDGET_SECONDS = 30.0
 NO_MORE = "No more can be supplied."
 NO_LESS = "No less can be taken."
 GOES_SHORT = "More demand here means a shortage, which this figure leaves out."
+BREACHES = "More demand here takes the plan further past a limit that it already breaks."
 NOT_REACHED = "Not worked out in the time allowed. Ask for it with `headworks study price`."
 _IMPOSSIBLE = {1.0: NO_MORE, -1.0: NO_LESS}
 
@@ -60,9 +62,11 @@ def marginal_costs(
         if more is not None and less is not None and abs(more + less) <= 1e-9 * abs(more):
             row["dual"] = more / units + 0.0
         row["note"] = " ".join(dict.fromkeys(notes)) or None
-    if system.objective == "energy" and "shortage" in optimum.ranking.goals:
-        shortage_costs = optimum.duals[optimum.ranking.goals.index("shortage")]
-        for entry, row in asked.items():
-            if shortage_costs[entry] > 0:
-                row["note"] = row["note"] or GOES_SHORT
+    # What an earlier goal gives up for the extra unit is in no price, so it is owned up to.
+    goals = list(optimum.ranking.goals[:-1])
+    for goal, caveat in ((GIVE, BREACHES), ("shortage", GOES_SHORT)):
+        if goal in goals and (goal == GIVE or system.objective == "energy"):
+            for entry, row in asked.items():
+                if optimum.duals[goals.index(goal)][entry] > 0 and row["cost_of_more"] is not None:
+                    row["note"] = row["note"] or caveat
     return rows

@@ -4,21 +4,20 @@ from typing import Any
 
 from headworks.control import Control
 from headworks.errors import SolverError
-from headworks.planning import months
+from headworks.planning import cautions
 from headworks.planning.audit import audit
 from headworks.planning.blending.reporting import add_quality
 from headworks.planning.blending.solve import Blended
 from headworks.planning.blending.waters import has_limits, substances
-from headworks.planning.case import ROUNDING, Case, limit_years
+from headworks.planning.case import ROUNDING, Case
 from headworks.planning.formulation import typical_volume
 from headworks.planning.prices import NOT_REACHED, marginal_costs
-from headworks.planning.results import Breach, PlanResult
+from headworks.planning.results import PlanResult
 from headworks.planning.solving import Solved
 from headworks.planning.tables import plan_tables
 from headworks.wording import listing
 
 _LEAST = {"m": 0.1, "months": 1e-4}  # breach worth a mention, in units other than volume
-_MOST_BREACHES = 8  # that get a warning of their own
 
 
 def heading(case: Case) -> dict[str, Any]:
@@ -38,7 +37,7 @@ def heading(case: Case) -> dict[str, Any]:
 
 def report(solved: Solved, control: Control, *, priced: bool = True) -> PlanResult:
     case, optimum = solved.formulation.case, solved.outcome.optimum
-    warnings = [*case.warnings, *_part_year(case)]
+    warnings = [*case.warnings, *cautions.part_year(case), *cautions.free_energy(case.system)]
     if optimum is None:
         control.report(0.6, "Finding out why there is no plan")
         if solved.status == "not_found" and solved.formulation.blending:
@@ -67,7 +66,7 @@ def report(solved: Solved, control: Control, *, priced: bool = True) -> PlanResu
         for row in plan.breaches
         if row["field"].startswith("quality") or abs(row["change"]) > _LEAST.get(row["unit"], rounding)
     ]
-    warnings += _breach_warnings(plan.breaches)
+    warnings += cautions.of_breaches(plan.breaches) + cautions.uneven_pumping(case.system, plan)
     if not checked.on_the_curves:
         plan.status = "not_found"
         warnings.append(
@@ -101,29 +100,3 @@ def _add_blending(plan: PlanResult, solved: Solved) -> None:
     elif has_limits(case.system):  # No water can break them.
         plan.quality_cost = 0.0
         plan.lower_bound, plan.gap = (total, 0.0) if outcome.proved else (None, None)
-
-
-def _breach_warnings(breaches: list[Breach]) -> list[str]:
-    misfits = [breach for breach in breaches if breach["field"] == "head balance"]
-    limits = sorted(
-        (b for b in breaches if b not in misfits), key=lambda breach: breach["months"][-1], reverse=True
-    )
-    warnings = [breach["message"] for breach in limits[:_MOST_BREACHES]]
-    if len(limits) > _MOST_BREACHES:
-        warnings.append(f"{len(limits) - _MOST_BREACHES} more limits were passed: see the table of breaches.")
-    if misfits:
-        worst = max(misfits, key=lambda breach: abs(breach["change"]))
-        warnings.append(f"{worst['message']} Heads and pumping energy in closed months are the nearest fit.")
-    return warnings
-
-
-def _part_year(case: Case) -> list[str]:
-    system = case.system
-    year, share = limit_years(system)[-1]
-    limits = [limit for source in system.sources for limit in (source.annual_min, source.annual_max)]
-    limits += [limit for cell in system.aquifers for limit in (cell.net_min, cell.net_max)]
-    limits += [limit for group in system.aquifer_groups for limit in (group.net_min, group.net_max)]
-    if len(year) == 12 or not (any(limits) or any(rule.per == "year" for rule in system.rules)):
-        return []
-    part = months.describe(system.horizon[year[0] :])
-    return [f"{part} is only part of a year, so it gets {share:.1%} of each annual limit, by its days."]

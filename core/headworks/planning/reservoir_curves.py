@@ -28,6 +28,11 @@ def level_curve(reservoir: Reservoir) -> Function | None:
     return _through(points) if points else None
 
 
+def _drying(share_lost: float) -> float:
+    """At this slope a reservoir that ends empty loses just what it held, so none has to be sent to it."""
+    return 2 * (1 - share_lost)
+
+
 def loss_curves(system: System, reservoir: Reservoir) -> list[Function | None]:
     """Evaporation and seepage in each month, or None for a month without."""
     area = _through(
@@ -36,8 +41,7 @@ def loss_curves(system: System, reservoir: Reservoir) -> list[Function | None]:
 
     def curve(millimetres: float, share_lost: float) -> Function:
         per_km2 = millimetres * 1e3 / CUBIC_METRES[system.volume_unit]
-        # At this slope a reservoir that ends empty loses just what it held, so none has to be sent to it.
-        drying = 2 * (1 - share_lost)
+        drying = _drying(share_lost)
 
         def at(volume: float) -> tuple[float, float]:
             km2, slope = max(area(volume), (0.0, 0.0))
@@ -52,3 +56,12 @@ def loss_curves(system: System, reservoir: Reservoir) -> list[Function | None]:
         curve(depth, lost) if depth else None
         for depth, lost in zip(depths, system.series(reservoir.loss), strict=True)
     ]
+
+
+def drying_volume(loss: Function, share_lost: float, highest: float) -> float:
+    """The mean storage under which a month's loss takes all that there is."""
+    low, high = 0.0, highest
+    for _ in range(50):
+        middle = (low + high) / 2
+        low, high = (middle, high) if loss(middle)[0] >= _drying(share_lost) * middle else (low, middle)
+    return low

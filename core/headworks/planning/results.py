@@ -45,13 +45,14 @@ class Delivery(TypedDict):
 
 
 class Storage(TypedDict):
-    """Storage at the month's end. The level is that of the month's mean storage."""
+    """Storage and level at the month's end. `mean_level`, at its mean storage, is the head on the main."""
 
     reservoir: str
     month: str
     volume: float
     loss: float
     level: float | None
+    mean_level: float | None
     cost: float
     origin: Origin
 
@@ -217,7 +218,7 @@ class PlanResult(SystemResult):
     loss_error: float | None = None
     """The largest distance of a reservoir's loss from its true curve, as a share of it."""
     lower_bound: float | None = None
-    """With quality limits: no plan that meets them has less of the `objective`."""
+    """No plan within the quality limits, and as good on any earlier goals, has less of the `objective`."""
     gap: float | None = None
     """How far the plan is above that bound, as a share of its own total."""
     quality_cost: float | None = None

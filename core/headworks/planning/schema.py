@@ -55,6 +55,8 @@ class System(Strict):
     """The length of the horizon."""
     look_ahead: int | None = Field(None, ge=1, le=120)
     """Keep at least this many open months planned, rolling the horizon forward as actuals close months."""
+    whole_years: bool = False
+    """Round a rolling horizon up to the end of a year, so that no annual limit is shared out by days."""
     volume_unit: VolumeUnit
     """The unit of every volume."""
     price_unit: VolumeUnit = "m3"

@@ -160,7 +160,8 @@ def _storage(reading: Reading) -> Iterator[results.Storage]:
                 month=reading.horizon[t],
                 volume=stored[slot],
                 loss=loss * opening + evaporated[slot],
-                level=level((opening + stored[slot]) / 2)[0] if level else None,
+                level=level(stored[slot])[0] if level else None,
+                mean_level=level((opening + stored[slot]) / 2)[0] if level else None,
                 cost=costs[slot],
                 origin=reading.origin(slot),
             )
@@ -290,6 +291,11 @@ def _breach(reading: Reading, limit: Limit, amount: float) -> results.Breach:
         message = f"The metered flows of {when} miss the curves of {limit.id} by {by} of head."
     elif limit.last < reading.case.past.closed:
         message = f"Operation went past {named} by {by} in {when}."
+        if reading.origin((limit.id, limit.last)) == "estimated":
+            message = f"By an estimate, and no reading, operation went past {named} by {by} in {when}."
     else:
-        message = f"The closed months put {named} out of reach in {when}. The plan comes within {by} of it."
+        miss = f"goes {by} over it" if limit.side > 0 else f"falls {by} short of it"
+        message = (
+            f"The closed months put {named} out of reach in {when}. The plan {miss}, which is the least."
+        )
     return results.Breach(**relaxed, message=message)

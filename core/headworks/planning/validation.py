@@ -79,6 +79,8 @@ def _cause(model: type[BaseModel], detail: ErrorDetails) -> str:
     match detail["type"]:
         case "missing":
             return "this is required and missing."
+        case "extra_forbidden" if key.isdigit():
+            return f'a comma split a number before "{key}". Write numbers like 1000.5.'
         case "extra_forbidden":
             return f'unknown key "{key}".{suggestion(key, _keys_at(model, detail["loc"][:-1]))}'
         case "value_error":

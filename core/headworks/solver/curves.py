@@ -14,11 +14,13 @@ from scipy import sparse
 from headworks.control import Control
 from headworks.solver.elastic import Soft, soften
 from headworks.solver.highs import BASIC, Statuses
+from headworks.solver.pieces import with_broken_lines
 from headworks.solver.program import Indices, Program, Vector
 from headworks.solver.ranks import Optimum, Ranking, optimise
 
 ROUNDS = 150
 _CHOOSING_ROUNDS = 6  # after these, integer columns stay as they are while the tangents allow it
+_MOST_CORNERS = 200  # past this, choosing among them exactly takes too long
 _GAIN = 1e-8  # settled once the move limits withhold no more than this share of a goal
 
 
@@ -36,6 +38,8 @@ class Curve:
     """The error in y that can be let stand, given f."""
     convex: bool = False
     at_least: bool = False
+    corners: Sequence[float] = ()
+    """Where f is straight between these x, and its tangents could lead into a poor valley."""
 
 
 @dataclass(frozen=True)
@@ -77,14 +81,29 @@ def settle(
     if exact:
         return Outcome(optimum, proved=not fresh, settled=not fresh)
     assert optimum is not None
-    return _relinearise(program, ranking, curves, control, optimum, [cut for cut in cuts if cut[0].at_least])
+    start = _in_the_best_valley(optimum, curves, control)
+    return _relinearise(program, ranking, curves, control, start, [cut for cut in cuts if cut[0].at_least])
+
+
+def _in_the_best_valley(relaxed: Optimum, curves: Sequence[Curve], control: Control) -> Optimum:
+    """The relaxed optimum, moved to where it lies once the curves with corners hold exactly."""
+    lines = [(c.x, c.y, [(x, c.at(x)[0]) for x in c.corners]) for c in curves if c.corners]
+    if not 0 < sum(len(corners) for *_, corners in lines) <= _MOST_CORNERS:
+        return relaxed
+    program = relaxed.program
+    program = program.with_bounds((column, 0.0, 1.0) for column in program.integers)
+    exact = optimise(with_broken_lines(program, lines), Ranking(relaxed.ranking.goals), control)
+    if exact is None:
+        return relaxed
+    n = program.columns
+    return replace(relaxed, values=np.concatenate([exact.values[:n], relaxed.values[n:]]))
 
 
 def settle_near(
     program: Program, ranking: Ranking, curves: Sequence[Curve], control: Control, near: Optimum
 ) -> Outcome:
     """Start from the optimum of the same program with other bounds. It is quicker, and keeps to a valley."""
-    if not all(curve.at_least for curve in curves):
+    if not all(curve.at_least for curve in curves) and not any(curve.corners for curve in curves):
         cuts = [(c, near.values[c.x] * share) for c in curves if c.at_least for share in (0.5, 0.9, 1.0, 1.1)]
         outcome = _relinearise(program, ranking, curves, control, near, cuts, reach=0.25)
         if outcome.optimum and outcome.settled:

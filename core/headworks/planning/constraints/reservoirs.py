@@ -7,7 +7,7 @@ from pyomo.core import Binary
 from headworks.planning.assets import Reservoir
 from headworks.planning.constraints.network import split_into_tiers
 from headworks.planning.model import Model, Relation
-from headworks.planning.reservoir_curves import loss_curves
+from headworks.planning.reservoir_curves import drying_volume, loss_curves
 
 
 def carry_storage(model: Model) -> None:
@@ -51,12 +51,26 @@ def lose_to_air_and_ground(model: Model) -> None:
         def tolerance(loss: float, span: float = span) -> float:
             return 1e-4 * loss + 1e-8 * span
 
+        lowest = min(reservoir.initial, *model.system.series(reservoir.min))
+        highest = max(span, reservoir.initial, *model.system.series(reservoir.max, 4 * span))
         for t, curve in enumerate(loss_curves(model.system, reservoir)):
             if curve:
+                # A pond that can dry up has a deep false valley, in which nothing is worth storing. Beside a
+                # main line the search for it is slow, so there it is made only for such a pond.
+                dry = drying_volume(curve, model.system.series(reservoir.loss)[t], highest)
+                volumes = {0.0, dry, highest, *(point.volume for point in reservoir.curve)}
+                corners = tuple(sorted(volumes)) if dry > lowest or not model.system.sections else ()
                 slot = reservoir.id, t
                 model.inflow[slot].append((-1.0, model.variable("evaporated", slot)))
                 model.relations.append(
-                    Relation(mean_storage(model, reservoir, t), ("evaporated", slot), curve, span, tolerance)
+                    Relation(
+                        mean_storage(model, reservoir, t),
+                        ("evaporated", slot),
+                        curve,
+                        span,
+                        tolerance,
+                        corners=corners,
+                    )
                 )
 
 

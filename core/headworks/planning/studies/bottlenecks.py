@@ -18,7 +18,7 @@ _EASED = {
     ("draw", 1),
     ("throughput", 1),
     ("storage", 1),
-    *((family, side) for family in ("annual_draw", "annual_net") for side in (-1, 1)),
+    *((family, side) for family in ("annual_draw", "annual_net", "head") for side in (-1, 1)),
 }
 
 
@@ -56,12 +56,15 @@ def bottlenecks(case: Case, request: BottlenecksRequest, control: Control) -> Bo
             Bottleneck(
                 id=key[0],
                 field=key[1],
-                months=[month for limit in full for month in limit.months(case.system)],
+                months=sorted({month for limit in full for month in limit.months(case.system)}),
+                unit=full[0].kind.unit or case.system.volume_unit,
                 saving=savings[key],
                 holds_for=_reach(base, groups[key]),
             )
         )
     result.summary = _summary(result)
+    if case.system.sections or case.system.pump_stations:
+        result.summary += " Pipe sizes and pumps on the main are not ranked: try them as a what-if."
     return result
 
 
@@ -69,7 +72,7 @@ def _pace(case: Case, limit: Limit) -> float:
     """How far a bound moves when the user's number moves by 1: outages and part years take their share."""
     if limit.kind.period:
         return limit_years(case.system)[limit.first // 12][1]
-    return case.availability.get((limit.id, limit.first), 1.0)
+    return 1.0 if limit.family == "head" else case.availability.get((limit.id, limit.first), 1.0)
 
 
 def _shifts(case: Case, limits: list[Limit]) -> list[Shift]:
@@ -100,11 +103,17 @@ def _reach(base: Base, limits: list[Limit]) -> float | None:
 
 
 def _payback(base: Base, groups: dict[tuple[str, str], list[Limit]], investment: Investment) -> Payback:
-    case, limits = base.formulation.case, groups.get((investment.id, investment.field))
-    if not limits:
-        hint = suggestion(investment.id, [name for name, field in groups if field == investment.field])
-        raise InputError.at("", "investments", f'"{investment.id}" has no {investment.field} to raise.{hint}')
-    sweep, start = _sweep(base, limits)
+    case, name = base.formulation.case, investment.id
+    asked = [investment.field] if investment.field else ["max", "annual_max", "net_max"]
+    fields = [field for field in asked if (name, field) in groups]
+    if not fields:
+        hint = suggestion(name, [other for other, field in groups if field in asked and other != name])
+        raise InputError.at("", "investments", f'"{name}" has no {" or ".join(asked)} to raise.{hint}')
+    if len(fields) > 1:
+        raise InputError.at(
+            "", "investments", f"{name} has both {' and '.join(fields)}. Give the field to raise."
+        )
+    sweep, start = _sweep(base, groups[name, fields[0]])
     eased = Sweep(base.formulation, sweep.shifts, base.control, base.optimum).solve(investment.size)
     saving = (
         (start.optimum.value_of("cost") - eased.optimum.value_of("cost")) / open_years(case)
@@ -114,7 +123,7 @@ def _payback(base: Base, groups: dict[tuple[str, str], list[Limit]], investment:
     pays = saving is not None and saving > 1e-9 * abs(start.optimum.value_of("cost"))
     return Payback(
         id=investment.id,
-        field=investment.field,
+        field=fields[0],
         size=investment.size,
         capital_cost=investment.capital_cost,
         saving_a_year=saving,
@@ -124,11 +133,11 @@ def _payback(base: Base, groups: dict[tuple[str, str], list[Limit]], investment:
 
 def _summary(result: Bottlenecks) -> str:
     if not result.bottlenecks:
-        return "Easing no single capacity or annual limit would save anything."
+        return "Easing no single limit would save anything."
     top = result.bottlenecks[0]
     reach = "" if top["holds_for"] is None else f", for the first {figure(top['holds_for'], 3)}"
-    period = "a month" if top["field"] == "max" else "a year"
+    period = "of head" if top["unit"] == "m" else "a month" if top["field"] == "max" else "a year"
     return (
         f"Easing the {top['field']} of {top['id']} saves most: {figure(top['saving'], 4)} "
-        f"{result.saving_unit} for each {result.volume_unit} {period}{reach}."
+        f"{result.saving_unit} for each {top['unit']} {period}{reach}."
     )

@@ -7,9 +7,10 @@ import numpy as np
 from headworks.control import Control
 from headworks.errors import InputError
 from headworks.planning.case import Case
-from headworks.planning.conflicts import holding, least_give
+from headworks.planning.conflicts import GIVE, holding, least_give
 from headworks.planning.formulation import Formulation
 from headworks.planning.limits import Limit, limits_of, name_limits
+from headworks.planning.prices import BREACHES
 from headworks.planning.schema import System
 from headworks.planning.studies.base import Base, known, open_month
 from headworks.planning.studies.explanation import name_supply, steps
@@ -51,6 +52,8 @@ def price(case: Case, request: PriceRequest, control: Control) -> Price:
         + name_supply(formulation, result.steps, request.month)
         + f" It has to go round {named}." * bool(named)
     )
+    if GIVE in program.objectives and program.objectives[GIVE] @ plainest * program.scale[row] > 1e-7:
+        result.summary += f" {BREACHES}"
     return result
 
 

@@ -26,7 +26,8 @@ class PriceRequest(Strict):
 class Investment(Strict):
     id: Id
     """The asset whose capacity or annual limit would be raised."""
-    field: Literal["max", "annual_max", "net_max"] = "max"
+    field: Literal["max", "annual_max", "net_max"] | None = None
+    """Needed only where the asset has more than one."""
     size: Positive
     """By how much, in the limit's own terms: a month's volume for `max`, a year's for the others."""
     capital_cost: NotNegative

@@ -76,12 +76,13 @@ class Price(Study):
 
 
 class Bottleneck(TypedDict):
-    """`saving` is for easing the limit by one unit of volume in every open month, or year, and holds for
+    """`saving` is for easing the limit by one `unit` in every open month, or year, and holds for
     `holds_for` such units: None where it holds without end."""
 
     id: str
     field: str
     months: list[str]
+    unit: str
     saving: float
     holds_for: float | None
 

@@ -4,6 +4,7 @@ Between two solved points, the tangents meet where the only breakpoint would be.
 confirms it or splits the stretch, so a linear program's breakpoints come out exact, with no step size.
 """
 
+from collections import deque
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
@@ -71,56 +72,56 @@ class Sweep:
 
     def breakpoints(self, first: Point, last: Point, progress: Callable[[float], None]) -> list[Point]:
         """Points from `first` to `last`, between which the objective is straight."""
-        done, pending = [first], [last]
-        while pending:
-            middle = self._between(done[-1], pending[-1])
-            if middle:
-                pending.append(middle)
-                continue
-            point = pending.pop()
-            if len(done) > 1 and self._in_line(done[-2], done[-1], point):
-                done.pop()
-            done.append(point)
-            progress((point.at - first.at) / (last.at - first.at or 1.0))
-        return done
+        points, stretches, straight = [first, last], deque([(first, last)]), 0.0
+        while (
+            stretches
+        ):  # Breadth first, so that if the solves run out no part is left coarser than the rest.
+            left, right = stretches.popleft()
+            if middle := self._split(left, right):
+                points.append(middle)
+                stretches += [(left, middle), (middle, right)]
+            else:
+                straight += right.at - left.at
+                progress(straight / (last.at - first.at or 1.0))
+        kept: list[Point] = []
+        for point in sorted(points, key=lambda point: point.at):
+            if len(kept) > 1 and self._alike(_chord(kept[-2], kept[-1]), kept[-1], point, strictly=True):
+                kept.pop()
+            kept.append(point)
+        return kept
 
     def first_breakpoint(self, first: Point, last: Point) -> Point:
         """Where the slope at `first` ends, or `last` if it holds that far."""
-        while middle := self._between(first, last, first_only=True):
+        while not self._alike(first.slopes[1], first, last, strictly=True) and (
+            middle := self._split(first, last)
+        ):
             last = middle
         return last
 
-    def _allowance(self, left: Point, right: Point) -> float:
-        share = 2e-3 if self.formulation.curved else 1e-9
-        return self._noise * max(abs(left.value), abs(right.value)) + share * abs(right.value - left.value)
+    def _alike(self, slope: float | None, left: Point, right: Point, *, strictly: bool = False) -> bool:
+        """Whether a slope is that of the chord, as far as the solves can tell."""
+        if slope is None or right.at <= left.at:
+            return not strictly  # At the very edge of what is feasible there is no slope to go by.
+        share = (2e-3 if strictly else 2e-2) if self.formulation.curved else 1e-9
+        noise = self._noise * max(abs(left.value), abs(right.value)) / (right.at - left.at)
+        return abs(slope - _chord(left, right)) <= share * abs(slope) + noise
 
-    def _in_line(self, left: Point, middle: Point, right: Point) -> bool:
-        chord = left.value + (right.value - left.value) * (middle.at - left.at) / (right.at - left.at)
-        return abs(chord - middle.value) <= min(self._allowance(left, middle), self._allowance(middle, right))
-
-    def _between(self, left: Point, right: Point, first_only: bool = False) -> Point | None:
-        width = right.at - left.at
-        if width <= 1e-7 * self.formulation.program.scale[self.shifts[0][0]]:
-            return None
-        chord, allowed = (right.value - left.value) / width, self._allowance(left, right) / width
-        rising = left.slopes[1]
-        if (
-            rising is not None
-            and abs(rising - chord) <= allowed
-            and (first_only or not self.formulation.curved)
+    def _split(self, left: Point, right: Point) -> Point | None:
+        width, curved = right.at - left.at, self.formulation.curved
+        finest = (1e-3 if curved else 1e-7) * self.formulation.program.scale[self.shifts[0][0]]
+        if width <= 2 * finest or (
+            self._alike(left.slopes[1], left, right) and self._alike(right.slopes[0], left, right)
         ):
             return None
-        falling = right.slopes[0]
-        # A side with no slope is at the very edge of what is feasible, where the solver cannot tell.
-        if all(slope is None or abs(slope - chord) <= allowed for slope in (rising, falling)):
-            return None
+        rising, chord, falling = left.slopes[1], _chord(left, right), right.slopes[0]
         share = 0.5
-        if rising is not None and falling is not None and rising < chord < falling:
+        if rising is not None and falling is not None and min(rising, falling) < chord < max(rising, falling):
             share = (falling - chord) / (falling - rising)
-        if self.formulation.curved:
-            if share * (1 - share) * abs((falling or chord) - (rising or chord)) <= allowed:
-                return None
-            share = min(max(share, 0.02), 0.98)
-        middle = self.solve(left.at + share * width) if self._solves_left > 0 else None
+        at = min(max(left.at + share * width, left.at + finest), right.at - finest)
+        middle = self.solve(at) if self._solves_left > 0 else None
         self.exact &= middle is not None
         return middle
+
+
+def _chord(left: Point, right: Point) -> float:
+    return (right.value - left.value) / (right.at - left.at) if right.at > left.at else 0.0

@@ -72,7 +72,7 @@ def bottlenecks(
     asset: Annotated[
         str | None, typer.Option("--raise", help="Work out the payback of raising this id.")
     ] = None,
-    field: Annotated[str, typer.Option(help="Its limit: max, annual_max or net_max.")] = "max",
+    field: Annotated[str | None, typer.Option(help="Its max or annual_max, where it has both.")] = None,
     by: Annotated[float | None, typer.Option(help="By this volume.")] = None,
     capital_cost: Annotated[float | None, typer.Option(help="At this cost.")] = None,
     actuals: Actuals = None,

@@ -2,13 +2,13 @@
 
 from collections import defaultdict
 
-from headworks.planning import months
+from headworks.planning import months, prices
 from headworks.planning.calibration import Calibration
 from headworks.planning.comparison import Comparison
 from headworks.planning.difference import asset_months, difference
 from headworks.planning.results import AnnualUse, PlanResult, Result, SystemResult
 from headworks.planning.studies import results as studies
-from headworks.wording import figure
+from headworks.wording import figure, listing
 from headworks_service.cli.library.terminal import Cell, money, say, table
 
 _VERDICTS = {
@@ -129,6 +129,9 @@ def _marginal_costs(plan: PlanResult) -> None:
     header = ["", "lowest", "highest", "in", *["no more to be had in"] * bool(full)]
     with_full = [[*row, *[months.describe(full.get(str(row[0]), []))] * bool(full)] for row in rows]
     table(f"Cost of one more unit ({plan.marginal_unit}), dearest first", header, with_full, most=10)
+    for caveat in (prices.BREACHES, prices.GOES_SHORT):
+        if where := list(dict.fromkeys(row["node"] for row in plan.marginal_costs if row["note"] == caveat)):
+            say(f"{listing(where)}, in some months: {caveat}")
 
 
 def show_comparison(result: Comparison) -> None:
@@ -138,12 +141,16 @@ def show_comparison(result: Comparison) -> None:
             ("Plan", result.plan_cost),
             ("  circumstances: demands, losses and prices", result.circumstances),
             ("Best plan in hindsight", result.hindsight_cost),
-            ("  operation: what could have been saved", result.operation),
+            ("  operation" + ": what could have been saved" * (result.objective == "cost"), result.operation),
             ("Outlook: as it ran, and the best plan from here", result.outlook_cost),
             *[("  metered energy beyond that", result.metered_energy_cost)] * bool(result.metered_energy),
         ]
         title = f"Cost of {months.describe(result.months)}"
         table(title, ["", result.currency], ([name, money(cost)] for name, cost in lines))
+        say(
+            f"Energy: {money(result.plan_energy_kwh)} kWh planned, {money(result.hindsight_energy_kwh)} in "
+            f"hindsight and {money(result.outlook_energy_kwh)} in the outlook."
+        )
         table(
             f"Aquifers in the closed months ({result.volume_unit})",
             ["", "actual", "hindsight"],
@@ -203,12 +210,13 @@ def show_study(result: studies.StudyResult) -> None:
             )
         case studies.Bottlenecks():
             table(
-                f"What easing a limit by 1 {volume} saves",
-                ["", "limit", saving, f"holds for ({volume})", "binds in"],
+                "What easing a limit by one unit saves",
+                ["", "limit", "unit", saving, "holds for", "binds in"],
                 (
                     [
                         r["id"],
                         r["field"],
+                        r["unit"],
                         money(r["saving"]),
                         "any" if r["holds_for"] is None else r["holds_for"],
                         months.describe(r["months"]),
@@ -219,10 +227,11 @@ def show_study(result: studies.StudyResult) -> None:
             )
             table(
                 "Payback",
-                ["", f"by ({volume})", "capital", f"saves a year ({result.currency})", "years"],
+                ["", "limit", f"by ({volume})", "capital", f"saves a year ({result.currency})", "years"],
                 (
                     [
                         r["id"],
+                        r["field"],
                         r["size"],
                         money(r["capital_cost"]),
                         money(r["saving_a_year"]),

@@ -26,7 +26,7 @@ def say(*lines: str) -> None:
 
 def money(value: float | None) -> str:
     return (
-        "–" if value is None else f"{round(value):,}" if abs(value) >= 1000 or not value else f"{value:.2f}"
+        "–" if value is None else f"{round(value):,}" if abs(value) >= 1000 or not value else f"{value:z.2f}"
     )
 
 
