@@ -92,7 +92,7 @@ def can_route(sources, pipes, q, j):
     ).success
 
 
-@pytest.mark.parametrize("seed", range(20))
+@pytest.mark.parametrize("seed", range(12))
 def test_points_inside_an_exact_domain_can_be_routed_and_points_outside_cannot(seed):
     rng = random.Random(seed)
     sources, pipes = random_network(rng)

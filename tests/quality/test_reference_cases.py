@@ -1,6 +1,7 @@
 """The outside data: domain cases that a global solver checked, and pooling problems with published optima."""
 
 import json
+from functools import cache
 
 import numpy as np
 import pytest
@@ -10,15 +11,21 @@ import headworks
 from tests.quality.problems import POOLING, area, domain_at, domains, pooling
 
 
+@cache
+def answered(tables):
+    return domains(**json.loads(tables))
+
+
 def run(case, check, **questions):
     kept = check.get("only_sources")
-    return domains(
-        sources=[row for row in case["sources"] if kept is None or row["id"] in kept],
-        pipes=case["pipes"],
-        consumers=case["consumers"],
-        pattern=check.get("pattern", []),
-        **({"together": []} | questions),
-    )
+    tables = {
+        "sources": [row for row in case["sources"] if kept is None or row["id"] in kept],
+        "pipes": case["pipes"],
+        "consumers": case["consumers"],
+        "pattern": check.get("pattern", []),
+        "together": [],
+    }
+    return answered(json.dumps(tables | questions))
 
 
 def asked(check):

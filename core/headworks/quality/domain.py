@@ -57,6 +57,11 @@ class Tracer:
         outer, inner = ([shape for pair in bounds for shape in pair[side]] for side in (0, 1))
         return Region(geometry.distinct(outer), geometry.distinct(inner))
 
+    def possible(self) -> list[bool]:
+        """For each setting, whether the need can be met in it. Not for curved sources."""
+        nothing = self._routing.costs()
+        return [self._lp.minimise(nothing) for _ in self._each_setting()]
+
     def _each_setting(self) -> Iterator[None]:
         groups, program = self._routing.problem.choices, self._routing.program
         for chosen in itertools.product(*groups):

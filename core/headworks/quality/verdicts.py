@@ -35,6 +35,14 @@ def judge(network: Network, node: str, control: Control) -> Judgement:
         return Judgement("full", True)  # A convex domain that holds the corners holds all between them.
     if not curved and len(corners) == 2:
         return _along_line(network, node, control)
+    if not curved:
+        by_setting = zip(
+            *(Tracer(network, node, corner, control).possible() for corner in corners), strict=True
+        )
+        if any(map(all, by_setting)):
+            return Judgement("full", True)
+    elif not routing.problem.choices and len(network.substances) == 1 and need.least == need.most:
+        return Judgement("full", True)  # From one end's flows to the other's, J takes every value between.
     axes = len(corners).bit_length() - 1
     samples = need.grid(max(2, min(17, round(_SAMPLES ** (1 / axes)))))
     return _first_miss(network, node, samples, control) or Judgement("full", False)

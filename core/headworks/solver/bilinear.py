@@ -13,6 +13,7 @@ import numpy as np
 from scipy import sparse
 
 from headworks.control import Control
+from headworks.errors import SolverError
 from headworks.solver.elastic import Soft, soften
 from headworks.solver.highs import Lp, Statuses
 from headworks.solver.program import Indices, Program, Vector
@@ -68,9 +69,11 @@ def branch_and_bound(
     for count in range(branches + 1):
         if not queue or beaten(queue[0][0]):
             break
-        _, _, box, basis = heapq.heappop(queue)
+        inherited, _, box, basis = heapq.heappop(queue)
         lp = _fine(_enclosed(box, problem.products), control, basis)
-        if not lp.minimise(costs):
+        solved = _solved(lp, costs, control)
+        if not solved:
+            unresolved = min(unresolved, inherited if solved is None else np.inf)
             continue
         bound, values = lp.objective, lp.values()[: root.columns]
         halves = _split(problem, box, values)
@@ -102,6 +105,15 @@ def _fine(program: Program, control: Control, basis: Statuses | None = None) -> 
     lp = Lp(program, control, basis)
     lp.set_option("primal_feasibility_tolerance", _EXACT / 2)
     return lp
+
+
+def _solved(lp: Lp, costs: Vector, control: Control) -> bool | None:
+    """None where the solver cannot tell, as in a box so thin that its rows all but coincide."""
+    try:
+        return lp.minimise(costs)
+    except SolverError:
+        control.check()
+        return None
 
 
 def tightened(program: Program, rounds: int = 12) -> Program:
@@ -195,11 +207,11 @@ def _repaired(
         ]
         elastic = soften(linear.with_bounds(zip(moving, centre, centre, strict=True)), steps, "step")
         lp = _fine(elastic.program, control)
-        if not lp.minimise(elastic.program.objectives["step"]):
+        if not _solved(lp, elastic.program.objectives["step"], control):
             return None
         values = elastic.folded(lp.values())[: box.columns]
         if _errors(problem, values).max() <= _EXACT / 10:
             break
     held = box.with_bounds(zip(a, values[a], values[a], strict=True))
     lp = _fine(_enclosed(held, problem.products), control)
-    return (lp.objective, lp.values()[: box.columns]) if lp.minimise(costs) else None
+    return (lp.objective, lp.values()[: box.columns]) if _solved(lp, costs, control) else None

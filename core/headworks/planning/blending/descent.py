@@ -3,16 +3,18 @@
 import numpy as np
 
 from headworks.control import Control
+from headworks.errors import SolverError
 from headworks.planning.blending.linearising import Point, held, limit_rows, one_way, tangent
 from headworks.planning.blending.problem import Blending
 from headworks.planning.blending.streams import Array
 from headworks.solver.elastic import Soft, soften
 from headworks.solver.highs import Statuses
 from headworks.solver.program import Program, Vector
-from headworks.solver.ranks import Ranking, optimise
+from headworks.solver.ranks import Optimum, Ranking, optimise
 
 _ROUNDS = 80
 _LAST_ROUNDS = 14  # in which only the limits matter
+_WHOLE_EVERY = 20  # rounds, between which whole-number columns keep their values
 _SETTLED = 1e-7  # of the objective
 _DEAREST = 1e5  # times the first penalty
 
@@ -57,7 +59,7 @@ class Descent:
         elastic = soften(
             linear, [Soft(row, side, 30 * self._price) for row in rows for side in (-1, 1)], "penalty"
         )
-        optimum = optimise(self._with_merit(elastic.program), Ranking(["merit"]), self._control)
+        optimum = self._best_merit(elastic.program, None)
         return Point.at(self.blending, optimum.values[: linear.columns]) if optimum else None
 
     def run(self, point: Point, radius: float = 1.0) -> None:
@@ -113,17 +115,26 @@ class Descent:
     def _merit(self, point: Point, penalties: Array) -> float:
         return self.value(point) + float(penalties @ np.maximum(point.excess, 0.0))
 
-    def _with_merit(self, elastic: Program) -> Program:
-        return elastic.with_objective("merit", elastic.objectives[self._goal] + elastic.objectives["penalty"])
+    def _best_merit(self, elastic: Program, basis: Statuses | None) -> Optimum | None:
+        merit = elastic.objectives[self._goal] + elastic.objectives["penalty"]
+        try:
+            return optimise(elastic.with_objective("merit", merit), Ranking(["merit"]), self._control, basis)
+        except SolverError:  # A step that the solver cannot take only ends one descent.
+            self._control.check()
+            return None
 
     def _step(self, point: Point, radius: float, penalties: Array, turn: int) -> tuple[Point, Vector] | None:
-        linear = tangent(one_way(self.program, point, turn), point, self.tastes())
+        program = one_way(self.program, point, turn)
+        if turn % _WHOLE_EVERY:
+            chosen = point.values[program.integers]
+            program = program.with_bounds(zip(program.integers, chosen, chosen, strict=True))
+        linear = tangent(program, point, self.tastes())
         return self._solve(within(linear, point, moving(self.blending), radius), penalties)
 
     def _solve(self, linear: Program, penalties: Array) -> tuple[Point, Vector] | None:
         rows = limit_rows(linear, self.blending).tolist()
         elastic = soften(linear, [Soft(row, 1, w) for row, w in zip(rows, penalties, strict=True)], "penalty")
-        optimum = optimise(self._with_merit(elastic.program), Ranking(["merit"]), self._control, self._basis)
+        optimum = self._best_merit(elastic.program, self._basis)
         if optimum is None:
             return None
         self._basis = optimum.first_basis

@@ -119,6 +119,7 @@ def _with_mixing(program: Program, b: Blending, levels: Array, shares: Array, lo
     A pool's row is only ≤ where `loose` is 1, and only ≥ where it is −1.
     """
     streams, count = b.streams, len(b.streams.pools)
+    levels = np.clip(levels, *b.layout.span)  # A pool that is not varied has no row to mend a wrong guess.
     pools, substances = np.nonzero(b.layout.varied)
     surplus = np.full((count + len(streams.origins), len(streams.substances)), -1)
     surplus[pools, substances] = b.surplus

@@ -50,6 +50,8 @@ class Layout:
     unit: Array
     limits: dict[QualityLimit, float]
     """In the user's units, and only those that some water could break."""
+    span: tuple[Array, Array]
+    """By pool and substance: the lowest and highest concentrations that it can have."""
     varied: Array
     """By pool and substance: whether its concentration depends on the plan, and matters further on."""
     unmetered: Array
@@ -68,13 +70,12 @@ def lay_out(model: Model) -> Layout | None:
     low, high = streams.span()
     if unmetered.any():
         high = np.maximum(high, np.nanmax(streams.levels, axis=0))
-    limits = {
-        limit: level
-        for limit, level in stated_limits(system).items()
-        if limit.side
-        * ((high if limit.side > 0 else low)[pool[limit.node, limit.t], substance[limit.substance]] - level)
-        > 0
-    }
+
+    def breakable(limit: QualityLimit, level: float) -> bool:
+        place = pool[limit.node, limit.t], substance[limit.substance]
+        return bool(high[place] > level if limit.side > 0 else low[place] < level)
+
+    limits = {limit: level for limit, level in stated_limits(system).items() if breakable(limit, level)}
     if not limits:
         return None
     varied, unit = np.zeros((len(pool), len(substance)), dtype=bool), np.ones(len(substance))
@@ -92,7 +93,8 @@ def lay_out(model: Model) -> Layout | None:
         model.variable("surplus", (*streams.pools[p], s), -math.inf)
     demands = {demand.id: system.series(demand.demand) for demand in system.demands}
     wanted = np.array([demands[name][t] if name in demands else 0.0 for name, t in streams.pools])
-    return Layout(streams, unit, limits, varied[kept], unmetered[kept], wanted)
+    lowest, highest = (np.where(low <= high, end, 0.0)[: len(pool)][kept] / unit for end in (low, high))
+    return Layout(streams, unit, limits, (lowest, highest), varied[kept], unmetered[kept], wanted)
 
 
 def _unmetered(case: Case) -> Iterator[tuple[str, int]]:

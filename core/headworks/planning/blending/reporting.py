@@ -17,6 +17,7 @@ from headworks.wording import figure, listing
 
 _DRY = 1e-7  # of a typical volume
 _NOTICEABLE = 1e-6  # of a limit
+_METERED = 1e-3  # A closed month that is less past a limit is within the meters' rounding.
 
 
 def add_quality(plan: PlanResult, case: Case, typical: float, eased: Collection[QualityLimit]) -> None:
@@ -37,7 +38,7 @@ def add_quality(plan: PlanResult, case: Case, typical: float, eased: Collection[
     plan.breaches += [
         _breach(case, limit, limits[limit], level)
         for limit, level in passed_limits(system, plan).items()
-        if limit.t < case.past.closed or limit in eased
+        if (abs(level - limits[limit]) > _METERED * level if limit.t < case.past.closed else limit in eased)
     ]
     plan.warnings += _assumptions(system)
 

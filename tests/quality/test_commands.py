@@ -1,0 +1,65 @@
+"""The commands and diagrams, on the manual's own examples."""
+
+import json
+from pathlib import Path
+
+import openpyxl
+import pytest
+from typer.testing import CliRunner
+
+import headworks
+from headworks.quality import figures
+from headworks_service.cli import app
+from tests.cli.test_docs import blocks
+from tests.quality.problems import consumer, domains, pipe, source
+
+PAGE = "docs/quality.md"
+
+
+@pytest.fixture(autouse=True)
+def folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    Path("fields.yaml").write_text(blocks(PAGE, "yaml")[0], encoding="utf-8")
+
+
+def run(line):
+    ended = CliRunner().invoke(app, line.split(), catch_exceptions=False)
+    assert ended.exit_code == 0, ended.output
+    return ended.stdout
+
+
+def test_the_manuals_commands_run():
+    printed = "".join(run(line.removeprefix("headworks")) for line in blocks(PAGE, "sh")[0].splitlines())
+    assert "The quality limits cost" in printed
+    assert "Water of 3 dS/m loses 19.8% of the yield." in printed
+    assert "tomatoes: met in full" in Path("july.html").read_text(encoding="utf-8")
+
+
+def test_the_manuals_problem_gives_what_the_manual_says():
+    printed = run("domains fields.yaml -o fields.xlsx").splitlines()
+    assert set(blocks(PAGE, "text")[0].splitlines()) <= set(printed)
+    assert "Verdicts" in openpyxl.load_workbook("fields.xlsx").sheetnames
+
+
+def test_json_is_the_librarys_result():
+    result = json.loads(run("domains fields.yaml --json"))
+    assert result == headworks.domains(headworks.load("fields.yaml")).model_dump(mode="json")
+    assert [row["q"] for row in result["points"][0]["recipe"]["sources"]] == [25, 15]
+
+
+def test_the_saline_bound_is_a_hyperbola_in_the_q_c_diagram():
+    """Past the well's 50, the rest is the canal's."""
+    figure = figures.diagram(headworks.domains(headworks.load("fields.yaml")), "mixer", "C", "Q-C")
+    (bound,) = (trace for trace in figure.data if trace.name == "Saline bound")
+    points = [(q, c) for q, c in zip(bound.x, bound.y, strict=True) if q]
+    assert len(points) > 10
+    assert [c for _, c in points] == pytest.approx([min(4, (200 + 0.8 * (q - 50)) / q) for q, _ in points])
+
+
+def test_ids_stay_text_in_the_diagrams():
+    name = "</script><b>x"
+    result = domains(
+        name=name, sources=[source("s", 5, 1)], pipes=[pipe("s", name)], consumers=[consumer(name, 2)]
+    )
+    assert name.encode() not in figures.page(result)
+    assert figures.diagram(result, name, "C").layout.title.text.startswith("&lt;/script&gt;&lt;b&gt;x")
