@@ -1,5 +1,8 @@
 """EPANET files as they are found, with their catalogues and limits."""
 
+import csv
+import math
+
 import pytest
 from pytest import approx
 
@@ -193,3 +196,24 @@ def test_published_networks_have_their_published_size(name, pipes, sources, cubi
     problem = networks.published(reference_data, name)
     assert (len(problem.pipes), len(problem.sources)) == (pipes, sources)
     assert sum(litres(problem)[0]) == approx(cubic_metres * 1000, rel=1e-3)
+
+
+@pytest.mark.parametrize("name", ["hanoi", "fossolo", "pescara", "balerma"])
+def test_a_design_holds_in_the_published_file_itself(name, reference_data, epanet):
+    """Only the diameters come from Headworks, so a slip in import or export cannot hide."""
+    result = headworks.design(networks.published(reference_data, name), rounds=1, time_limit=math.inf)
+    diameters = {row["pipe"]: row["diameter_mm"] for row in result.segments}
+    folder, lines, section = reference_data / "epanet" / name, [], ""
+    for words in map(str.split, (folder / "network.inp").read_text("latin-1").strip("\0").splitlines()):
+        section = words[0] if words and words[0].startswith("[") else section
+        if section == "[PIPES]" and words and words[0] in diameters:
+            words[4] = str(diameters[words[0]])
+        if section in ("[JUNCTIONS]", "[RESERVOIRS]", "[PIPES]", "[DEMANDS]", "[OPTIONS]"):
+            lines.append(" ".join(words))
+    (hour,) = epanet.run("\n".join(lines).encode())
+    least, fastest, limits, _ = networks.PUBLISHED[name]
+    pressures = {node: head - hour["elevation"][node] for node, head in hour["head"].items()}
+    assert min(pressures[row["node"]] for row in result.pressures) >= least - 0.01
+    assert max(hour["velocity"].values()) <= (fastest or math.inf) * 1.001
+    highest = list(csv.reader((folder / limits).read_text().splitlines()))[1:] if limits else []
+    assert [node for node, most in highest if pressures[node] > float(most) + 0.01] == []

@@ -138,3 +138,10 @@ def test_bad_input_exits_with_2():
     ended = subprocess.run(command, capture_output=True, text=True)
     assert (ended.returncode, ended.stdout) == (2, "")
     assert ended.stderr.startswith("p.json, catalogue: this is empty")
+
+
+def test_the_manuals_example_has_a_design(epanet):
+    manual = (Path(__file__).parents[2] / "docs" / "design.md").read_text(encoding="utf-8")
+    village = read_design(re.search(r"```yaml\n(.*?)```", manual, re.DOTALL)[1].encode(), "village.yaml")
+    result = headworks.design(village)
+    assert (result.status, epanet.faults(village, result)) == ("optimal", [])

@@ -3,12 +3,11 @@
 from itertools import pairwise
 from typing import Any
 
-from headworks.errors import InputError
-from headworks.files.documents import Document, check_data, read_document, write_document
+from headworks.files.documents import Document, check_data, read_document
 from headworks.files.grids import folded
 from headworks.files.sheets import is_workbook, read_sheets
-from headworks.files.systems import SUFFIXES, validated
-from headworks.files.workbooks import read_workbook, write_workbook
+from headworks.files.systems import validated, written
+from headworks.files.workbooks import read_workbook
 from headworks.sizing.schema import TABLES, DesignProblem
 from headworks.sizing.validation import validate
 
@@ -34,12 +33,7 @@ def design_from_document(doc: Any, name: str) -> DesignProblem:
 
 
 def write_design(problem: DesignProblem, suffix: str) -> bytes:
-    suffix = suffix.lower()
-    if suffix not in SUFFIXES:
-        raise InputError.at("", "", f'a design problem is saved as .yaml, .json or .xlsx, not as "{suffix}".')
-    if suffix == ".xlsx":
-        return write_workbook(problem.to_document(), DesignProblem)
-    return write_document(problem.to_document(), suffix)
+    return written(problem.to_document(), DesignProblem, suffix)
 
 
 def _validate(document: Document, name: str) -> DesignProblem:

@@ -1,10 +1,10 @@
 """System files: YAML, JSON and workbooks."""
 
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Sequence
 from importlib.resources import files
 from typing import Any, TypeVar
 
-from pydantic import ValidationError
+from pydantic import BaseModel, ValidationError
 
 from headworks.errors import InputError
 from headworks.files.documents import Document, check_data, read_document, write_document
@@ -30,12 +30,14 @@ def system_from_document(doc: Any, name: str) -> System:
 
 
 def write_system(system: System, suffix: str) -> bytes:
+    return written(system.to_document(), System, suffix, system.horizon)
+
+
+def written(data: dict[str, Any], model: type[BaseModel], suffix: str, horizon: Sequence[str] = ()) -> bytes:
     suffix = suffix.lower()
     if suffix not in SUFFIXES:
-        raise InputError.at("", "", f'a system is saved as .yaml, .json or .xlsx, not as "{suffix}".')
-    if suffix == ".xlsx":
-        return write_workbook(system.to_document(), System, system.horizon)
-    return write_document(system.to_document(), suffix)
+        raise InputError.at("", "", f'a {data["kind"]} is saved as .yaml, .json or .xlsx, not as "{suffix}".')
+    return write_workbook(data, model, horizon) if suffix == ".xlsx" else write_document(data, suffix)
 
 
 def starter(suffix: str) -> bytes:
