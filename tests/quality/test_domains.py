@@ -250,3 +250,10 @@ def test_one_error_lists_everything_wrong():
         'consumers "TT": no pipe reaches it',
     ):
         assert said in str(error.value)
+
+
+def test_a_misspelt_junction_does_not_go_unnoticed():
+    with pytest.raises(InputError, match='"m", which is spelt almost like "M"'):
+        problem(sources=TWO, pipes=[pipe("fresh", "M"), pipe("salty", "m"), pipe("M", "T")])
+    pipes = [pipe("fresh", "mixer"), pipe("salty", "mixxer"), pipe("mixer", "T")]
+    assert "pass through mixxer." in domains(sources=TWO, pipes=pipes, consumers=[{"id": "T"}]).warnings[0]

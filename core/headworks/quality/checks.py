@@ -1,5 +1,6 @@
 """What must hold between the fields of a domains problem."""
 
+import unicodedata
 from collections.abc import Iterator
 
 from headworks.errors import InputError, suggestion
@@ -16,6 +17,7 @@ def faults(problem: DomainsProblem) -> Iterator[Fault]:
             yield from (((table, position, *path), cause) for path, cause in check(problem, row))
     yield from _repeated_ids(problem)
     yield from _pipe_faults(problem)
+    yield from _misspelt_junctions(problem)
     yield from _question_faults(problem)
 
 
@@ -124,6 +126,30 @@ def _pipe_faults(problem: DomainsProblem) -> Iterator[Fault]:
             yield ("pattern", position), f"no pipe can run from {start} to {end}."
         elif (end, start) in problem.pattern[:position]:
             yield ("pattern", position), f"the pattern already runs from {end} to {start}."
+
+
+def loose_ends(problem: DomainsProblem) -> list[str]:
+    """The nodes that lack a way in or a way out, as a misspelt one does."""
+    ways = [(pipe.from_, pipe.to) for pipe in problem.pipes]
+    ways += [(pipe.to, pipe.from_) for pipe in problem.pipes if pipe.reversible]
+    entered = {end for _, end in ways} | {source.id for source in problem.sources}
+    left = {start for start, _ in ways} | {consumer.id for consumer in problem.consumers}
+    return [node for node in problem.nodes if node not in entered or node not in left]
+
+
+def _misspelt_junctions(problem: DomainsProblem) -> Iterator[Fault]:
+    def plain(name: str) -> str:
+        return unicodedata.normalize("NFKC", name).casefold().rstrip(".")
+
+    loose = set(loose_ends(problem)) - {row.id for row in problem.sources} - {c.id for c in problem.consumers}
+    for position, pipe in enumerate(problem.pipes):
+        for field, name in (("from", pipe.from_), ("to", pipe.to)):
+            twins = (
+                [n for n in problem.nodes if n != name and plain(n) == plain(name)] if name in loose else []
+            )
+            if twins:
+                cause = f'no water can pass through "{name}", which is spelt almost like "{twins[0]}".'
+                yield ("pipes", position, field), f"{cause} Spell them the same."
 
 
 def _question_faults(problem: DomainsProblem) -> Iterator[Fault]:

@@ -4,8 +4,9 @@ from headworks.control import Control
 from headworks.errors import InputError
 from headworks.planning.schema import System
 from headworks.quality import analysis, questions
+from headworks.quality.checks import loose_ends
 from headworks.quality.monthly import month_of
-from headworks.quality.network import Network, network_of
+from headworks.quality.network import network_of
 from headworks.quality.results import DomainsResult
 from headworks.quality.schema import DomainsProblem
 from headworks.quality.validation import validate
@@ -50,8 +51,10 @@ def _of_problem(problem: DomainsProblem, control: Control) -> DomainsResult:
         name=problem.name,
         flow_unit=problem.flow_unit,
         substances=stated.substances,
-        warnings=[_UNCERTAIN] * uncertain + _loose_ends(problem, stated),
+        warnings=[_UNCERTAIN] * uncertain,
     )
+    if loose := loose_ends(problem):
+        result.warnings.append(f"No water can pass through {listing(loose)}. Check the spelling in `pipes`.")
     try:
         analysis.add_domains(result, stated, control)
         analysis.add_screening(result, stated, control)
@@ -73,15 +76,6 @@ def _of_problem(problem: DomainsProblem, control: Control) -> DomainsResult:
             f"Nothing can be drawn at {listing(empty)} alone: the sources' minimums cannot all go there."
         )
     return result
-
-
-def _loose_ends(problem: DomainsProblem, network: Network) -> list[str]:
-    """A misspelt node becomes a junction, and shows as one that lacks a way in or a way out."""
-    ways = [(start, end) for pipe in network.pipes for _, start, end, _ in pipe.ways()]
-    entered = {end for _, end in ways} | {source.id for source in problem.sources}
-    left = {start for start, _ in ways} | {consumer.id for consumer in problem.consumers}
-    loose = [node for node in network.nodes if node not in entered or node not in left]
-    return [f"No water can pass through {listing(loose)}. Check the spelling in `pipes`."] * bool(loose)
 
 
 def _of_system(system: System, month: str | None, control: Control) -> DomainsResult:
