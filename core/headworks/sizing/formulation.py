@@ -118,7 +118,7 @@ class Formulation:
         rows = self._grid("energy", flows.shape)[loadings, network.pump_edge[pumps]]
         self._write(program, rows, lifts, -senses[pumps])
         # A head that is free would otherwise be any that the rating allows.
-        running = network.lift_cost(flows)[loadings, pumps]
+        running = network.lift_cost(flows, senses)[loadings, pumps]
         costs[lifts] = np.where(running > 0, running, 1e-6 * self.usual_cost)
         boosts = network.pump_edge < len(network.problem.pipes)
         against = (flows[:, network.pump_edge] * senses < 0) & boosts

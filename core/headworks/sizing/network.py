@@ -113,9 +113,9 @@ class Network:
             [1 / pump.efficiency if pump.efficiency else 0.0 for pump in pumps],
         )
 
-    def lift_cost(self, flows: Vector) -> Vector:
+    def lift_cost(self, flows: Vector, senses: Vector | float = 1.0) -> Vector:
         """By loading and pump: the running cost of a metre of head."""
-        cost: Vector = self._head_cost + self.power_cost * np.abs(flows[:, self.pump_edge])
+        cost: Vector = self._head_cost + self.power_cost * np.maximum(flows[:, self.pump_edge] * senses, 0)
         return cost
 
     def cost_of(self, design: Design, flows: Vector) -> float:
@@ -123,7 +123,7 @@ class Network:
         if len(self.pump_edge):
             highest = design.lifts.max(axis=0)
             cost += self.capital_cost @ highest + self.fixed_cost @ (highest > 0)
-            cost += (self.lift_cost(flows) * design.lifts).sum()
+            cost += (self.lift_cost(flows, design.senses) * design.lifts).sum()
         return float(cost)
 
     def gradient(self, flow: Vector, options: tuple[Any, Any] = EVERY) -> Vector:
