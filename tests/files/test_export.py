@@ -63,6 +63,7 @@ def test_a_workbook_has_the_summary_first_and_months_across():
             "volume": 3,
             "loss": 0,
             "level": None,
+            "mean_level": None,
             "cost": 0,
             "origin": "planned",
         }
