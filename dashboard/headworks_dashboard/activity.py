@@ -3,14 +3,14 @@
 from typing import Any
 
 import dash_mantine_components as dmc
-from dash import ALL, Dash, Input, ctx
+from dash import ALL, Dash, ctx
 
 from headworks_dashboard import parts
+from headworks_dashboard.actions import on_press
 from headworks_dashboard.parts import Part
 from headworks_service.api.guard import actor, service
 from headworks_service.jobs import queue, views
 from headworks_service.jobs.views import Job, JobFilter
-from headworks_service.roles import Role
 from headworks_service.store.tables import State
 from headworks_service.stored import StoredSystem
 
@@ -20,6 +20,8 @@ _DOING = {
     "compare": "Comparing with actuals",
     "study": "Studying",
     "calibrate": "Calibrating",
+    "design": "Designing",
+    "domains": "Analysing quality",
 }
 
 
@@ -40,27 +42,36 @@ def jobs_to_show(system: StoredSystem) -> list[Job]:
 
 
 def strip(jobs: list[Job]) -> list[Part]:
-    return [_ended(job) if job.finished else _under_way(job) for job in jobs]
+    return [_ended(job) if job.finished else _under_way(job, "strip") for job in jobs]
 
 
 def register(app: Dash) -> None:
-    @app.callback(Input({"cancel": ALL}, "n_clicks"), prevent_initial_call=True)
-    def cancel(_: list[int | None]) -> None:
-        # A button that has just been drawn also fires, with no clicks.
-        if ctx.triggered_id and ctx.triggered[0]["value"]:
-            queue.cancel(service(), actor(), int(ctx.triggered_id["cancel"]))
+    @on_press(app, {"cancel": ALL, "in": ALL})
+    def cancel() -> None:
+        queue.cancel(service(), actor(), int(ctx.triggered_id["cancel"]))
 
 
-def _under_way(job: Job) -> Part:
+def cancel_button(job: Job, place: str) -> Part:
+    button = dmc.Button("Cancel", id={"cancel": job.id, "in": place}, variant="subtle", size="compact-sm")
+    return button if parts.may_plan() else None
+
+
+def unfinished(job: Job) -> Part:
+    """What a page shows in place of a job's result. Nothing once there is one."""
+    if job.state == State.succeeded:
+        return None
+    return _ended(job) if job.finished else _under_way(job, "page")
+
+
+def _under_way(job: Job, place: str) -> Part:
     step = "Waiting for a worker" if job.state == State.queued else job.step
-    cancel = dmc.Button("Cancel", id={"cancel": job.id}, variant="subtle", size="compact-sm")
     row = [
         dmc.Text(_DOING.get(job.kind, job.kind), fw=600, size="sm"),
         dmc.Progress(
             value=max(2, 100 * job.progress), animated=True, flex="1 1 8rem", **{"aria-label": "Progress"}
         ),
         dmc.Text(step, c="dimmed", size="sm", w=280, truncate="end"),
-        cancel if actor().may_act_as(Role.planner) else None,
+        cancel_button(job, place),
     ]
     return dmc.Paper(dmc.Group(row), withBorder=True, px="md", py="xs", mb="md")
 

@@ -1,5 +1,6 @@
 """The address holds the selection, so that a view can be sent to a colleague."""
 
+from collections.abc import Collection
 from dataclasses import dataclass
 from urllib.parse import parse_qs, urlencode
 
@@ -21,6 +22,13 @@ class Address:
             return None
         text = self.query[name][0]
         return int(text) if text.isdecimal() and len(text) <= 10 and int(text) <= LARGEST_ID else 0
+
+    def one_of(self, name: str, known: Collection[str], otherwise: str = "") -> str:
+        """An address may be older than the data, so what it names may be gone."""
+        return next((text for text in self.query.get(name, []) if text in known), otherwise)
+
+    def but(self, **changes: object) -> str:
+        return link(self.path, **self.query | changes)
 
 
 def link(path: str, **query: object) -> str:

@@ -9,7 +9,7 @@ from flask import Flask
 from werkzeug.routing import PathConverter
 
 from headworks.errors import InputError
-from headworks_dashboard import activity, parts, shell, signin
+from headworks_dashboard import activity, parts, plans, shell, signin
 from headworks_dashboard.pages import PAGES
 from headworks_service.errors import Refusal
 
@@ -39,20 +39,24 @@ def mount(server: Flask) -> Dash:
         on_error=_show_error,
     )
     app.layout = shell.layout
-    for module in (shell, activity, *PAGES.values()):
+    for module in (shell, activity, plans):
         module.register(app)
+    for page in PAGES.values():
+        if page.register:
+            page.register(app)
     return app
 
 
 def _show_error(error: Exception) -> Any:
     """A use case's refusal is shown as it is. After any other fault the page says it may be stale."""
     if isinstance(error, Refusal | InputError):
-        notice = parts.notice("That was not done", [str(error)], "red")
+        notice = parts.notice("That was not done", str(error).splitlines(), "red")
     else:
         log.error("A dashboard callback failed.", exc_info=error)
         advice = (
             "What is shown below may be out of date. Reload the page; the web server's log has the details."
         )
         notice = parts.notice("Something went wrong", [advice], "red")
-    set_props("refusal", {"children": dmc.Box(notice, mb="md")})
+    dismiss = dmc.Button("Dismiss", id="dismiss", variant="subtle", size="compact-sm", className="dismiss")
+    set_props("refusal", {"children": [notice, dismiss]})
     return None

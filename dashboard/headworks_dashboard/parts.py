@@ -1,17 +1,20 @@
 """The pieces that every page is built from."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import dash_mantine_components as dmc
 from dash import dcc, html
 
+from headworks_service.api.guard import actor
+from headworks_service.report.position import Figure
 from headworks_service.review import Plan
+from headworks_service.roles import Role
 
 # Dash and Mantine components share no useful static type.
 Part = Any
 
-_STANDINGS = {
+STANDINGS = {
     "draft": ("Draft", "orange"),
     "approved": ("Approved", "teal"),
     "formerly_approved": ("Formerly approved", "gray"),
@@ -29,27 +32,38 @@ def aside(text: str) -> Part:
     return dmc.Text(text, c="dimmed", size="sm", className="users-text")
 
 
-def figure(label: str, value: str, note: str = "", *, id: str) -> Part:
-    lines = [
-        dmc.Text(label, c="dimmed", size="sm", fw=600),
-        dmc.Text(value, fz=24 if len(value) <= 16 else 19, lh="36px", fw=700, id=id),
-        aside(note),
+def figure_row(figures: Sequence[Figure]) -> Part:
+    size = 24 if max((len(figure.value) for figure in figures), default=0) * len(figures) <= 68 else 19
+    cards = [
+        dmc.Paper(
+            [
+                dmc.Text(figure.label, c="dimmed", size="sm", fw=600),
+                dmc.Text(figure.value, fz={"base": 15, "xs": size}, lh=1.5, fw=700, id=figure.id),
+                aside(figure.note),
+            ],
+            withBorder=True,
+            p={"base": "xs", "xs": "md"},
+        )
+        for figure in figures
     ]
-    return dmc.Paper(lines, withBorder=True, p="md")
-
-
-def figure_row(*figures: Part) -> Part:
-    return dmc.SimpleGrid(list(figures), cols={"base": 1, "xs": 2, "md": len(figures)})
+    return dmc.SimpleGrid(cards, cols={"base": 2, "md": len(cards)}) if cards else None
 
 
 def card(title: str, about: str, *content: Part, control: Part = None) -> Part:
     words = dmc.Stack([dmc.Title(title, order=2, size="h4"), aside(about)], gap=2, flex="1 1 20rem")
     top = dmc.Group([words, control], justify="space-between", align="flex-start")
-    return dmc.Paper(dmc.Stack([top, *content], gap="sm"), withBorder=True, p="md")
+    return dmc.Paper(dmc.Stack([top, *content], gap="sm"), withBorder=True, p="md", miw=0)
 
 
 def graph(figure: Part, id: str) -> Part:
-    return dcc.Graph(id=id, figure=figure, config={"displayModeBar": False, "showSendToCloud": False})
+    config: Any = {"displayModeBar": False, "showSendToCloud": False}
+    return dcc.Graph(
+        id=id,
+        figure=figure,
+        config=config,
+        responsive=True,
+        style={"height": f"{figure.layout.height / 16}rem"},
+    )
 
 
 def notice(title: str, messages: Sequence[str], colour: str) -> Part:
@@ -72,21 +86,70 @@ def callout(content: Sequence[Part], colour: str) -> Part:
     return dmc.Paper(list(content), bg=f"{colour}.0", px="md", py="xs", radius="sm", fz="sm", style=edge)
 
 
-def table(
-    headers: Sequence[str], rows: Sequence[Sequence[Part]], *, numbers: Sequence[int] = (), id: str
-) -> Part:
-    def cells(cell: Part, row: Sequence[Part]) -> Part:
-        return dmc.TableTr(
-            [cell(value, className="number" if i in numbers else "") for i, value in enumerate(row)]
-        )
-
-    head, body = (
-        dmc.TableThead(cells(dmc.TableTh, headers)),
-        dmc.TableTbody([cells(dmc.TableTd, r) for r in rows]),
-    )
-    return dmc.TableScrollContainer(dmc.Table([head, body], id=id), minWidth=480, type="native")
-
-
 def standing(plan: Plan) -> Part:
-    label, colour = _STANDINGS[plan.standing]
+    label, colour = STANDINGS[plan.standing]
     return dmc.Badge(label, color=colour, variant="light", tt="none", miw="max-content")
+
+
+def anchor(words: str, href: str) -> Part:
+    return dmc.Anchor(words, href=href, inherit=True)
+
+
+def side_by_side(*cards: Part) -> Part:
+    shown = [card for card in cards if card is not None]
+    return dmc.SimpleGrid(shown, cols={"base": 1, "md": len(shown)}) if shown else None
+
+
+def choice(
+    name: str, label: str, options: Mapping[str, str], value: str, *, empty: str = "", width: int = 200
+) -> Part:
+    """A selection that is kept in the address, as `name`. With `empty`, it may be cleared."""
+    return dmc.Select(
+        id={"choose": name},
+        label=label,
+        data=[{"value": key, "label": words} for key, words in options.items()],
+        value=value or None,
+        placeholder=empty,
+        clearable=bool(empty),
+        allowDeselect=False,
+        searchable=len(options) > 20,
+        limit=200,
+        w=width,
+    )
+
+
+def field(id: str, label: str, options: Mapping[str, str], value: str, width: int = 200, **more: Any) -> Part:
+    """A form's choice of one of the options."""
+    data = [{"value": key, "label": words} for key, words in options.items()]
+    searchable = len(options) > 40
+    return dmc.Select(
+        id=id,
+        label=label,
+        data=data,
+        value=value,
+        allowDeselect=False,
+        searchable=searchable,
+        limit=200,
+        w=width,
+        **more,
+    )
+
+
+def kept(key: object) -> dict[str, Any]:
+    """For a field: the page is drawn again when a result arrives, perhaps in the middle of a sentence."""
+    return {"persistence": str(key), "persistence_type": "memory"}
+
+
+def form(*fields: Part) -> Part:
+    return dmc.Group(list(fields), align="flex-end", gap="sm")
+
+
+def file_field(id: str, label: str) -> Part:
+    """Its button comes to show the name of the file."""
+    button = dmc.Button(label, id={"file": id, "part": "name"}, variant="default", maw=320)
+    return dcc.Upload(button, id={"file": id}, className="file-field")
+
+
+def may_plan() -> bool:
+    """Only for what to draw. The use cases do the refusing."""
+    return actor().may_act_as(Role.planner)

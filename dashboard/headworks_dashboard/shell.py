@@ -1,20 +1,22 @@
 """The frame around every page: choosing a system, moving between pages, and noticing new results."""
 
+from contextlib import suppress
+from hashlib import sha256
 from typing import Any
 
 import dash_mantine_components as dmc
-from dash import Dash, Input, Output, State, dcc, html, no_update
+from dash import ALL, MATCH, Dash, Input, Output, State, ctx, dcc, html, no_update, set_props
 from flask import g, has_request_context
 
-from headworks_dashboard import activity, parts
+from headworks_dashboard import activity, parts, tables
+from headworks_dashboard.actions import go_to, on_press, send
 from headworks_dashboard.address import Address, link
 from headworks_dashboard.pages import PAGES
 from headworks_dashboard.parts import Part
 from headworks_dashboard.signin import SIGN_OUT
-from headworks_service import review, systems
+from headworks_service import systems
 from headworks_service.api.guard import service
-from headworks_service.errors import NotFound
-from headworks_service.jobs import views
+from headworks_service.errors import Conflict, NotFound
 from headworks_service.store.paging import Paging
 from headworks_service.stored import StoredSystem
 
@@ -24,7 +26,7 @@ _THEME = {
     "defaultRadius": "md",
     "fontFamily": "system-ui, sans-serif",
 }
-_WIDTH = 1360
+_WIDTH = "90rem"
 _POLL_MILLISECONDS = 1000
 
 
@@ -36,8 +38,7 @@ def layout() -> Part:
         placeholder="No system",
         allowDeselect=False,
         searchable=True,
-        w=360,
-        maw="90vw",
+        w={"base": 220, "xs": 360},
         **{"aria-label": "System"},
     )
     account = [
@@ -46,13 +47,14 @@ def layout() -> Part:
         html.Form(html.Button("Sign out", className="plain-link"), action=SIGN_OUT, method="post"),
     ]
     brand = dmc.Text("Headworks", fw=800, fz="xl", c="blue.9")
-    masthead = dmc.Group(
-        [dmc.Group([brand, picker, html.Nav(dmc.Group(id="tabs"))], gap="lg"), dmc.Group(account)],
-        justify="space-between",
-        mih=60,
-    )
+    masthead = [
+        dmc.Group(
+            [dmc.Group([brand, picker], gap="sm"), dmc.Group(account)], justify="space-between", pt="xs"
+        ),
+        html.Nav(id="tabs"),
+    ]
     body = [
-        html.Div(id="refusal"),
+        html.Div(id="refusal", role="alert"),
         html.Div(id="activity"),
         dmc.Stack(id="page", children=dmc.Loader(m="xl")),
     ]
@@ -60,7 +62,9 @@ def layout() -> Part:
         [
             dcc.Location(id="address", refresh=False),
             dcc.Interval(id="clock", interval=_POLL_MILLISECONDS),
+            dcc.Download(id="download"),
             dcc.Store(id="page-state"),
+            dcc.Store(id="page-drawn"),
             dcc.Store(id="activity-state"),
             html.Div(
                 "Headworks cannot be reached, so this page may be out of date.", id="offline", role="alert"
@@ -74,6 +78,11 @@ def layout() -> Part:
 
 
 def register(app: Dash) -> None:
+    _register_drawing(app)
+    _register_controls(app)
+
+
+def _register_drawing(app: Dash) -> None:
     @app.callback(
         Output("page-state", "data"),
         Output("activity-state", "data"),
@@ -86,17 +95,16 @@ def register(app: Dash) -> None:
     )
     def watch(path: str, search: str, _: int, page_was: str, activity_was: str) -> tuple[Any, Any, Any]:
         """Cheap enough for every second. The page is drawn again only when what it shows has changed."""
-        try:
-            system = _chosen_system(Address.parse(path, search))
-        except NotFound:
-            system = None
-        jobs = activity.jobs_to_show(system) if system else []
-        page_now = repr((path, search, _newest_results(system) if system else None))
+        address, page, jobs = Address.parse(path, search), PAGES.get(path), []
+        with suppress(NotFound):
+            if page and page.shows_activity and (system := _chosen_system(address)):
+                jobs = activity.jobs_to_show(system)
+        page_now = _fingerprint(address)
         activity_now = repr([(job.id, job.state, job.progress, job.step) for job in jobs])
-        page = no_update if page_now == page_was else page_now
+        state = no_update if page_now == page_was else page_now
         if activity_now == activity_was:
-            return page, no_update, no_update
-        return page, activity_now, activity.strip(jobs)
+            return state, no_update, no_update
+        return state, activity_now, activity.strip(jobs)
 
     @app.callback(
         Output("page", "children"),
@@ -104,21 +112,33 @@ def register(app: Dash) -> None:
         Output("system", "data"),
         Output("system", "value"),
         Output("refusal", "children"),
+        Output("page-drawn", "data"),
         Input("page-state", "data"),
         State("address", "pathname"),
         State("address", "search"),
+        State("page-drawn", "data"),
         prevent_initial_call=True,
     )
-    def draw(_: str, path: str, search: str) -> tuple[Part, Part, Part, str | None, None]:
+    def draw(_: str, path: str, search: str, drawn: str | None) -> Any:
+        """Drawing clears a file that was just chosen, so the same things are never drawn twice."""
         address, system = Address.parse(path, search), None
-        try:
-            system = _chosen_system(address)
-            if address.path not in PAGES:
-                raise NotFound(f"There is no page at {address.path}.")
-            page = PAGES[address.path].render(system, address) if system else _no_systems()
-        except NotFound as missing:
-            page = [parts.heading(str(missing), dmc.Anchor("Go to the first page", href="/"))]
-        return page, _tabs(address, system), _choices(system), str(system.id) if system else None, None
+        now = _fingerprint(address)
+        if now == drawn:
+            return no_update
+        for _attempt in range(2):
+            drawn = now
+            try:
+                system = _chosen_system(address)
+                page = _render(system, address)
+            except NotFound as missing:
+                page = [parts.heading(str(missing), dmc.Anchor("Go to the first page", href="/"))]
+            if (now := _fingerprint(address)) == drawn:
+                break
+        return page, _tabs(address, system), _choices(system), str(system.id) if system else None, None, drawn
+
+
+def _register_controls(app: Dash) -> None:
+    here = (("address", "pathname"), ("address", "search"))
 
     @app.callback(
         Output("address", "search"),
@@ -127,21 +147,75 @@ def register(app: Dash) -> None:
         prevent_initial_call=True,
     )
     def choose_system(chosen: str | None, search: str) -> Any:
-        in_address = Address.parse("/", search).number("system")
-        return no_update if chosen in (None, str(in_address)) else link("", system=chosen)
+        address = Address.parse("", search)
+        if chosen in (None, str(address.number("system"))):
+            return no_update
+        # An address that named no system is only being told which one it got, and keeps the rest.
+        first = None if "system" in address.query else _chosen_system(address)
+        rest = address.query if first and str(first.id) == chosen else {}
+        return link("", **{"system": [chosen]} | rest)
+
+    @app.callback(
+        Input({"choose": ALL}, "value"), *(State(*part) for part in here), prevent_initial_call=True
+    )
+    def choose(_: list[Any], path: str, search: str) -> None:
+        if len(ctx.triggered) == 1 and ctx.triggered_id:
+            address, name = Address.parse(path, search), ctx.triggered_id["choose"]
+            value = ctx.triggered[0]["value"]
+            if (value if isinstance(value, list) else [value] * bool(value)) != address.query.get(name, []):
+                go_to(address.but(**{name: value}))
+
+    @on_press(app, {"save": ALL, "format": ALL}, *here)
+    def save_table(path: str, search: str) -> None:
+        """The page is drawn again, here, so that the file is the very table that was shown."""
+        address = Address.parse(path, search)
+        _render(_chosen_system(address), address)
+        sheet = tables.drawn().get(ctx.triggered_id["save"])
+        if sheet is None:
+            raise Conflict("That table is no longer on this page.")
+        if ctx.triggered_id["format"] == "csv":
+            send(sheet.csv(), f"{sheet.name}.csv")
+        else:
+            send(sheet.workbook(), f"{sheet.name}.xlsx")
+
+    @app.callback(
+        Output({"file": MATCH, "part": "name"}, "children"),
+        Input({"file": MATCH}, "filename"),
+        prevent_initial_call=True,
+    )
+    def name_file(name: str | None) -> Any:
+        return name or no_update
+
+    @on_press(app, "dismiss")
+    def dismiss() -> None:
+        set_props("refusal", {"children": None})
+
+
+def _fingerprint(address: Address) -> str:
+    """It changes when what the page shows does."""
+    shown: object = address
+    with suppress(NotFound):
+        system, page = _chosen_system(address), PAGES.get(address.path)
+        if page and (system or not page.needs_system):
+            # Writing the system into an address that had none changes nothing on the page.
+            shown = [system, address.but(system=None), page.watch(system, address)]
+    return sha256(repr(shown).encode()).hexdigest()
+
+
+def _render(system: StoredSystem | None, address: Address) -> list[Part]:
+    page = PAGES.get(address.path)
+    if page is None:
+        raise NotFound(f"There is no page at {address.path}.")
+    return page.render(system, address) if system or not page.needs_system else _no_systems()
 
 
 def _chosen_system(address: Address) -> StoredSystem | None:
+    """Left to choose, the newest that is being operated, or else the newest."""
     system_id = address.number("system")
     if system_id is not None:
         return systems.get_system(service(), system_id)
-    return next(iter(systems.list_systems(service(), Paging(limit=1)).items), None)
-
-
-def _newest_results(system: StoredSystem) -> list[object]:
-    found = [views.latest_job(service(), system.id, kind) for kind in ("plan", "compare")]
-    approved = review.find_plan(service(), system.id, "approved")
-    return [system, *(row.id if row else None for row in (*found, approved))]
+    listed = systems.list_systems(service(), Paging(limit=500)).items
+    return max(listed, key=lambda system: (system.actuals_revision > 0, system.id), default=None)
 
 
 def _choices(chosen: StoredSystem | None) -> list[dict[str, str]]:
@@ -157,7 +231,7 @@ def _choices(chosen: StoredSystem | None) -> list[dict[str, str]]:
 def _tabs(address: Address, system: StoredSystem | None) -> list[Part]:
     return [
         dcc.Link(
-            page.TITLE,
+            page.title,
             href=link(path, system=system.id if system else None),
             className="page-tab current" if path == address.path else "page-tab",
         )
@@ -166,16 +240,9 @@ def _tabs(address: Address, system: StoredSystem | None) -> list[Part]:
 
 
 def _no_systems() -> list[Part]:
-    commands = (
-        "headworks new system.xlsx\n"
-        "export HEADWORKS_TOKEN=$(headworks token create NAME --role planner)\n"
-        "headworks submit system system.xlsx"
+    advice = parts.aside(
+        "Describe yours in a workbook and upload it. To look at examples, start with --demo."
     )
     return [
-        parts.heading("There is no system yet"),
-        parts.card(
-            "Add one",
-            "Describe it in a workbook and send it here. Or start with --demo to see the examples.",
-            dmc.Code(commands, block=True),
-        ),
+        parts.heading("There is no system yet", advice, parts.anchor("Add one on the Data page", "/data"))
     ]

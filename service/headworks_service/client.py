@@ -53,6 +53,9 @@ class Client:
         query = urlencode({key: value for key, value in options.items() if value})
         return self._post(f"{path}?{query}", body, f"multipart/form-data; boundary={boundary}")
 
+    def get_file(self, path: str) -> bytes:
+        return self._send(Request(f"{self._url}/api/v1{path}"), _PAUSES)
+
     def wait_for(self, job_id: int) -> bytes:
         """The job's result. A job that fails raises what the same work would have raised here."""
         while (job := self._json(self._get(f"/jobs/{job_id}")))["state"] in ("queued", "running"):

@@ -12,6 +12,7 @@ MEDIA_TYPES = {
     "json": "application/json",
     "yaml": "application/yaml",
     "csv": "text/csv",
+    "html": "text/html",
     "xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
 }
 

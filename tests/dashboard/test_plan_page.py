@@ -1,65 +1,98 @@
+import csv
 import io
 
 import openpyxl
 import pytest
 from playwright.sync_api import expect
 
-from tests.stacks.browsing import plotted, sign_in
+from tests.stacks.browsing import cells, choose, downloaded, plotted, press, sign_in, visit
 from tests.stacks.village import COST, village
 
 
 def test_a_planner_picks_a_system_runs_it_and_reads_the_plan(stack, page):
     stack.api.post("/systems", json=village(name="Hill village"))
     other = stack.api.post("/systems", json=village(name="Another"))["id"]
-    sign_in(page, stack, f"/?system={other}")
+    sign_in(page, stack, f"/plan?system={other}")
     expect(page.locator("#answer")).to_have_text("Another has no plan yet")
-    page.locator("#system").click()
-    page.get_by_role("option", name="Hill village").click()
+    choose(page, "System", "Hill village")
     expect(page.locator("#answer")).to_have_text("Hill village has no plan yet")
-    page.get_by_role("button", name="Run plan").click()
+    press(page, "Run plan")
     expect(page.locator("#answer")).to_have_text(
         f"Hill village costs {COST}.0 USD to run, Jan 2027 to Mar 2027"
     )
     supply = {trace["name"]: trace["y"] for trace in plotted(page, "supply")}
     assert supply == {"spring": pytest.approx([8, 10, 10]), "tanker": pytest.approx([0, 2, 5])}
-    (heat_map,) = plotted(page, "marginal-costs")
-    assert (heat_map["y"], heat_map["z"]) == (["village"], [pytest.approx([1, 3, 3])])
-    with page.expect_download() as download:
-        page.get_by_role("button", name="Download workbook").click()
-    summary = openpyxl.load_workbook(io.BytesIO(download.value.path().read_bytes())).active
+    choose(page, "Table", "Links")
+    expect(cells(page, "links", 1)).to_have_text(["road", "0", "2.00", "5.00", "7.00"])
+    assert "table=links" in page.url
+    summary = openpyxl.load_workbook(io.BytesIO(downloaded(page, "Download workbook"))).active
     assert ("Total cost", COST, "USD") in summary.values
 
 
-def test_a_job_is_watched_and_cancelled(stack, page):
+def test_the_network_marks_a_link_as_full_only_in_the_months_that_it_is(stack, page):
+    links = [{"id": "pipe", "from": "spring", "to": "village", "max": 9}, village()["links"][1]]
+    system = stack.api.post("/systems", json=village(links=links))["id"]
+    stack.api.run("plan", system)
+    sign_in(page, stack, f"/plan?system={system}")
+    expect(page.locator("#network .legendtext")).to_have_text(["No flow", "Flow", "Source", "Demand"])
+    # By keyboard, which must not lose its place when the page is drawn again.
+    month = page.get_by_role("combobox", name="Month", exact=True)
+    month.focus()
+    page.keyboard.press("ArrowDown")
+    expect(page.get_by_role("option", name="Mar 2027")).to_be_visible()
+    page.keyboard.press("ArrowDown")
+    page.keyboard.press("Enter")
+    expect(page.locator("#network .legendtext")).to_have_text(["Flow", "Full", "Source", "Demand"])
+    expect(month).to_be_focused()
+    words = [text for trace in plotted(page, "network") for text in trace.get("hovertext", [])]
+    assert {"pipe<br>9.00 m³ to village, full", "village<br>More costs 3.00 USD/m³"} <= set(words)
+
+
+def test_a_job_is_watched_cancelled_and_retried(stack, page):
     system = stack.api.post("/systems", json=village())["id"]
     sign_in(page, stack, f"/?system={system}")
     with stack.worker_frozen():
-        page.get_by_role("button", name="Run plan").click()
+        press(page, "Run plan")
         expect(page.get_by_role("progressbar")).to_be_visible()
-        page.get_by_role("button", name="Cancel").click()
+        press(page, "Cancel")
         expect(page.get_by_text("Cancelled by test planner")).to_be_visible()
-    assert [job["state"] for job in stack.api.get("/jobs", system=system)["items"]] == ["cancelled"]
+        assert [job["state"] for job in stack.api.get("/jobs", system=system)["items"]] == ["cancelled"]
+        visit(page, "Jobs")
+        press(cells(page, "jobs"), "Retry")
+        expect(cells(page, "jobs").last).to_contain_text("Waiting for a worker")
+        expect(page.locator("#waiting")).not_to_have_text("0")
+    expect(cells(page, "jobs").last).to_have_text("Solved")
+    cells(page, "jobs").get_by_role("link").click()
+    expect(page.locator("#total-cost")).to_have_text(f"{COST}.0 USD")
 
 
-def test_an_infeasible_plan_is_shown_as_its_explanation(stack, page):
+def test_an_infeasible_plan_is_shown_as_its_explanation_and_mend(stack, page):
     dry = village(sources=[{"id": "spring", "max": 10}, {"id": "tanker", "max": 3}])
     system = stack.api.post("/systems", json=dry)["id"]
     (conflict,) = stack.api.run("plan", system)["conflicts"]
     sign_in(page, stack, f"/?system={system}")
     expect(page.locator("#answer")).to_have_text("No plan can meet every limit of Village")
-    expect(page.get_by_text(conflict["message"])).to_be_visible()
-    expect(page.locator("#total-cost")).to_have_count(0)
+    for title in ("Overview", "Monthly plan", "Marginal costs", "Review"):
+        visit(page, title)
+        expect(page.get_by_text(conflict["message"])).to_be_visible()
+        expect(page.locator("#mends")).to_contain_text("2.00")  # 15 wanted in March, and 13 to be had
+        expect(page.locator("#total-cost, #outlook-cost")).to_have_count(0)
 
 
 def test_names_stay_text(stack, page):
-    name = '<a href="/x">spring</a><img src=x>'
+    name = '=1+1<a href="/x">spring</a><img src=x>'
     links = [{"id": "pipe", "from": name, "to": "village"}]
     system = stack.api.post("/systems", json=village(name=name, sources=[{"id": name}], links=links))["id"]
     stack.api.run("plan", system)
-    sign_in(page, stack, f"/?system={system}")
+    sign_in(page, stack, f"/plan?system={system}")
     expect(page.locator("#answer")).to_contain_text(name)
     expect(page.locator("#supply .legendtext")).to_have_text(name)
+    expect(page.locator("#network .textpoint").first).to_have_text(name)
     expect(page.locator("#page a, #page img")).to_have_count(0)
+    cell = openpyxl.load_workbook(io.BytesIO(downloaded(page, "Workbook", "#sources"))).active["A2"]
+    assert (cell.value, cell.data_type) == (name, "s")
+    rows = list(csv.reader(io.StringIO(downloaded(page, "CSV", "#sources").decode("utf-8-sig"))))
+    assert rows[1] == [f"'{name}", "8.0", "12.0", "15.0", "35.0"]
 
 
 def test_an_address_that_names_nothing_says_so(stack, page):
@@ -76,8 +109,8 @@ def test_california_goes_from_its_links_file_through_a_worker_to_the_page(
     )
     assert imported.returncode == 0, imported.stderr
     system = stack.api.post("/systems", files={"file": (file.name, file.read_bytes())})["id"]
-    sign_in(page, stack, f"/?system={system}")
-    page.get_by_role("button", name="Run plan").click()
+    sign_in(page, stack, f"/plan?system={system}")
+    press(page, "Run plan")
     # CALVIN's own objective is −497,903,378.23, in thousands of dollars.
     expect(page.locator("#answer")).to_contain_text("−497.9 billion USD")
     result = stack.api.get(f"/systems/{system}/plans/latest/result")
@@ -85,11 +118,19 @@ def test_california_goes_from_its_links_file_through_a_worker_to_the_page(
     expect(page.locator("#total-cost")).to_have_text(f"−{-result['total_cost']:,.0f} USD")
     drawn = sum(sum(trace["y"]) for trace in plotted(page, "supply"))
     assert drawn == pytest.approx(sum(row["volume"] for row in result["supply"]))
+    page.goto(f"{stack.address}/plan?system={system}&table=links&around=SR_SHA")
+    expect(page.locator("#links tbody tr")).to_have_count(40)
+    expect(page.locator("#network .textpoint", has_text="SR_SHA").first).to_be_visible()
+    saved = list(csv.DictReader(io.StringIO(downloaded(page, "CSV", "#links").decode("utf-8-sig"))))
+    assert sum(float(row["Total"]) for row in saved) == pytest.approx(
+        sum(r["volume"] for r in result["flows"])
+    )
+    visit(page, "Marginal costs")
     (heat_map,) = plotted(page, "marginal-costs")
     prices = [row["cost_of_more"] for row in result["marginal_costs"] if row["node"] == heat_map["y"][0]]
     assert (len(heat_map["y"]), heat_map["z"][0]) == (25, prices)
     not_shown = next(row["demand"] for row in result["deliveries"] if row["demand"] not in heat_map["y"])
-    page.locator("#demands").fill(not_shown)
+    page.get_by_role("combobox", name="Demands").fill(not_shown)
     page.get_by_role("option", name=not_shown, exact=True).click()
     expect(page.locator("#marginal-costs .ytick")).to_have_text([not_shown])
     assert "demand=" in page.url

@@ -1,8 +1,8 @@
 """Fixtures import what they need when they are used, so that the library's tests need none of it."""
 
-import shutil
-
 import pytest
+
+from tests.stacks.browsing import find_chromium
 
 
 @pytest.fixture(scope="session")
@@ -28,7 +28,7 @@ def browser():
 
     from tests.stacks.up import PATIENCE
 
-    chromium = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
+    chromium = find_chromium()
     if not chromium:
         pytest.skip("needs Chromium on the PATH")
     expect.set_options(timeout=PATIENCE * 500)

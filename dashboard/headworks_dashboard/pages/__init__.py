@@ -1,5 +1,52 @@
-"""The pages. Each module has a `PATH`, a `TITLE`, `render(system, address)` and `register(app)`."""
+"""The pages, by path."""
 
-from headworks_dashboard.pages import plan, review
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
 
-PAGES = {page.PATH: page for page in (plan, review)}
+from dash import Dash
+
+from headworks_dashboard.address import Address
+from headworks_dashboard.pages import (
+    actual,
+    data,
+    design,
+    jobs,
+    overview,
+    plan,
+    prices,
+    quality,
+    review,
+    studies,
+)
+from headworks_dashboard.parts import Part
+from headworks_dashboard.plans import newest_results
+
+
+@dataclass(frozen=True)
+class Page:
+    """`render` and `watch` take the chosen system, which is None only where none is needed."""
+
+    title: str
+    render: Callable[[Any, Address], list[Part]]
+    register: Callable[[Dash], None] | None = None
+    watch: Callable[[Any, Address], object] = newest_results
+    """Asked every second. The page is drawn again when the answer changes."""
+    needs_system: bool = True
+    shows_activity: bool = True
+
+
+PAGES = {
+    "/": Page("Overview", overview.render),
+    "/plan": Page("Monthly plan", plan.render),
+    "/actual": Page("Plan against actual", actual.render, actual.register, actual.watch),
+    "/prices": Page("Marginal costs", prices.render, prices.register, prices.watch),
+    "/review": Page("Review", review.render, review.register),
+    "/data": Page("Data", data.render, data.register, data.watch, needs_system=False),
+    "/studies": Page("Studies", studies.render, studies.register, studies.watch),
+    "/design": Page(
+        "Design", design.render, design.register, design.watch, needs_system=False, shows_activity=False
+    ),
+    "/quality": Page("Quality", quality.render, quality.register, quality.watch, needs_system=False),
+    "/jobs": Page("Jobs", jobs.render, jobs.register, jobs.watch, needs_system=False, shows_activity=False),
+}

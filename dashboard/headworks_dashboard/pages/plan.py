@@ -1,145 +1,68 @@
-"""What will the plan cost, where does the water come from, and what is one more unit worth?"""
-
-import base64
-from typing import Any
-
-import dash_mantine_components as dmc
-from dash import Dash, Input, Output, State, dcc, no_update
+"""What do we run this month?"""
 
 from headworks.planning.results import PlanResult
-from headworks_dashboard import charts, parts, wording
-from headworks_dashboard.address import Address, link
+from headworks.planning.schema import System
+from headworks.wording import listing
+from headworks_dashboard import parts, plans
+from headworks_dashboard.address import Address
+from headworks_dashboard.charts import network, volumes
+from headworks_dashboard.charts.drawing import MOST_LABELLED
 from headworks_dashboard.parts import Part
-from headworks_dashboard.provenance import provenance
-from headworks_service import review, systems
-from headworks_service.api.guard import actor, service
-from headworks_service.formats import result_file
-from headworks_service.jobs import queue
-from headworks_service.jobs.kinds import PlanJob
-from headworks_service.review import Plan
-from headworks_service.roles import Role
+from headworks_dashboard.tables import table
+from headworks_service import outlook, review
+from headworks_service.api.guard import service
+from headworks_service.report import plan_tables, wording
+from headworks_service.report.position import Figure, plan_answer
+from headworks_service.report.sheets import Sheet
 from headworks_service.stored import StoredSystem
-
-PATH = "/"
-TITLE = "Plan"
 
 
 def render(system: StoredSystem, address: Address) -> list[Part]:
-    may_plan = actor().may_act_as(Role.planner)
-    run = [dmc.Button("Run plan", id="run")] if may_plan else []
-    wanted = address.number("plan")
-    if wanted is None:
-        plan = review.find_plan(service(), system.id, "latest")
-    else:
-        plan = review.get_plan(service(), system.id, wanted)
-    shown = dcc.Store(id="shown", data={"system": system.id, "plan": plan.id if plan else None})
+    plan = plans.chosen(system, address)
     if plan is None:
-        advice = "Run one to see its cost and supply." if may_plan else "A planner can run one."
-        return [shown, parts.heading(f"{system.name} has no plan yet", parts.aside(advice), actions=run)]
+        return plans.none_yet(system)
     result = review.result_of(service(), plan)
-    actions = [dmc.Button("Download workbook", id="download", variant="default"), *run]
-    return [
-        shown,
-        dcc.Download(id="workbook"),
-        parts.heading(_answer(plan, result), *provenance(plan), actions=actions),
-        _pointers(plan),
-        parts.notice("What stands in the way", [conflict["message"] for conflict in result.conflicts], "red"),
-        _figures(result) if plan.solved else None,
+    actions = [plans.workbook_button(plan.id), plans.run_button(system)]
+    top = [
+        parts.heading(plan_answer(result), *plans.provenance(plan), actions=actions),
+        plans.pointers(plan, address.path),
+        plans.conflicts(result),
+        parts.figure_row(_figures(result)),
         parts.notice("Take note", result.warnings, "yellow"),
-        *(_charts(result, _aquifer_groups(plan), address.query.get("demand", [])) if plan.solved else []),
+    ]
+    if not plan.solved:
+        return top
+    planned, open_months = outlook.system_on(service(), system.id, plan.inputs)
+    month = address.one_of("month", result.months, open_months[0] if open_months else result.months[-1])
+    groups = {cell.id: cell.group for cell in planned.aquifers if cell.group}
+    supply = parts.graph(volumes.supply_by_source(result, groups), "supply")
+    return [
+        *top,
+        _volumes(planned, result, address),
+        _network(planned, result, month, address),
+        parts.card("Supply by source", "What is drawn from each source and aquifer, before losses.", supply),
     ]
 
 
-def register(app: Dash) -> None:
-    @app.callback(
-        Output("address", "search", allow_duplicate=True),
-        Input("run", "n_clicks"),
-        State("shown", "data"),
-        prevent_initial_call=True,
-    )
-    def run(clicks: int | None, shown: dict[str, Any]) -> Any:
-        if not clicks:
-            return no_update
-        queue.submit(service(), actor(), PlanJob.model_validate({"system": shown["system"]}))
-        return link("", system=shown["system"])
-
-    @app.callback(
-        Output("workbook", "data"),
-        Input("download", "n_clicks"),
-        State("shown", "data"),
-        prevent_initial_call=True,
-    )
-    def download(clicks: int | None, shown: dict[str, Any]) -> Any:
-        if not clicks:
-            return no_update
-        plan_id = int(shown["plan"])
-        content = base64.b64encode(result_file(service(), plan_id, "xlsx")).decode()
-        return {"content": content, "filename": f"plan-{plan_id}.xlsx", "base64": True}
-
-    @app.callback(
-        Output("address", "search", allow_duplicate=True),
-        Input("demands", "value"),
-        State("address", "search"),
-        prevent_initial_call=True,
-    )
-    def choose_demands(demands: list[str], search: str) -> Any:
-        query = Address.parse(PATH, search).query
-        return no_update if demands == query.get("demand", []) else link("", **query | {"demand": demands})
-
-
-def _answer(plan: Plan, result: PlanResult) -> str:
-    if not plan.solved or result.total_cost is None:
-        verdict = "No plan can meet" if result.status == "infeasible" else "No plan was found that meets"
-        return f"{verdict} every limit of {result.name}"
-    cost = wording.amount(result.total_cost, result.currency)
-    return f"{result.name} costs {cost} to run, {wording.span(result.months)}"
-
-
-def _pointers(plan: Plan) -> Part:
-    """So that nobody operates from a draft, or from old figures, without knowing it."""
-    lines: list[Part] = []
-    approved = review.find_plan(service(), plan.system, "approved")
-    if not plan.up_to_date:
-        lines.append("Newer data have come since this plan was made. ")
-    if approved and approved.id != plan.id:
-        address = link(PATH, system=plan.system, plan=approved.id)
-        lines += [
-            "This is not the approved plan: that is ",
-            dmc.Anchor(f"plan {approved.id}", href=address, inherit=True),
-            ".",
-        ]
-    return parts.callout(lines, "orange") if lines else None
-
-
-def _figures(result: PlanResult) -> Part:
-    assert result.total_cost is not None and result.total_energy_kwh is not None
+def _figures(result: PlanResult) -> list[Figure]:
+    if result.total_cost is None or result.total_energy_kwh is None:
+        return []
     unit = wording.unit(result.volume_unit)
     delivered = sum(row["supplied"] for row in result.deliveries)
     short = {row["demand"] for row in result.deliveries if row["shortage"] > 1e-6}
-    demands = len({row["demand"] for row in result.deliveries})
-    return parts.figure_row(
-        parts.figure(
-            "Total cost",
-            f"{wording.number(result.total_cost)} {result.currency}",
-            _about_cost(result),
-            id="total-cost",
-        ),
-        parts.figure(
-            "Energy", wording.energy(result.total_energy_kwh), "Over the whole horizon", id="energy"
-        ),
-        parts.figure(
-            "Delivered",
-            wording.amount(delivered, unit),
-            f"To {demands:,} demand{'s' * (demands != 1)}",
-            id="delivered",
-        ),
-        parts.figure(
+    demands = wording.count(len({row["demand"] for row in result.deliveries}), "demand")
+    cost = f"{wording.number(result.total_cost)} {result.currency}"
+    return [
+        Figure("total-cost", "Total cost", cost, _about_cost(result)),
+        Figure("energy", "Energy", wording.energy(result.total_energy_kwh), "Over the whole horizon"),
+        Figure("delivered", "Delivered", wording.amount(delivered, unit), f"To {demands}"),
+        Figure(
+            "shortage",
             "Shortage",
             wording.amount(result.total_shortage or 0, unit) if short else "None",
             f"At {len(short):,} of them" if short else "Every demand is met",
-            id="shortage",
         ),
-    )
+    ]
 
 
 def _about_cost(result: PlanResult) -> str:
@@ -148,39 +71,52 @@ def _about_cost(result: PlanResult) -> str:
     return "Benefits outweigh costs" if (result.total_cost or 0) < 0 else "Energy, supply and priced shortage"
 
 
-def _aquifer_groups(plan: Plan) -> dict[str, str]:
-    system = systems.read_version(service(), plan.system, plan.inputs.system_version)
-    return {cell.id: cell.group for cell in system.aquifers if cell.group}
-
-
-def _charts(result: PlanResult, groups: dict[str, str], chosen: list[str]) -> list[Part]:
-    supply = parts.card(
-        "Supply by source",
-        "What is drawn from each source and aquifer, before losses.",
-        parts.graph(charts.supply_by_source(result, groups), "supply"),
-    )
-    demands = list(charts.demand_prices(result))
-    if not demands:
-        return [supply]
-    unit = wording.unit(result.price_unit)
-    about = f"What one more {unit} would cost at each demand, in {charts.price_unit(result)}"
-    picker = None
-    if len(demands) > charts.MOST_DEMANDS:
-        about += "" if chosen else f": the {charts.MOST_DEMANDS} dearest of {len(demands):,}"
-        picker = dmc.MultiSelect(
-            id="demands",
-            data=sorted(demands),
-            value=chosen,
-            placeholder="Choose demands",
-            searchable=True,
-            limit=100,
-            w=320,
-            **{"aria-label": "Demands"},
+def _volumes(system: System, result: PlanResult, address: Address) -> Part:
+    spans = {"open": result.months[len(result.closed_months) :], "all": result.months}
+    span = address.one_of("span", spans, "open") if spans["open"] else "all"
+    sheets = plan_tables.volumes(result, system, spans[span])
+    if result.annual_use:
+        sheets["Annual limits"] = plan_tables.annual_limits(result)
+    titles = {sheet.name: title for title, sheet in sheets.items()}
+    if not titles:
+        return None
+    # A system with one source has nothing to show by source.
+    telling = max(sheets.values(), key=lambda sheet: len(sheet.rows) > 1)
+    sheet = sheets[titles[address.one_of("table", titles, telling.name)]]
+    controls = [parts.choice("table", "Table", titles, sheet.name)]
+    if result.closed_months and spans["open"]:
+        controls.append(
+            parts.choice("span", "Months", {"open": "Still to run", "all": "All"}, span, width=130)
         )
-    figure = charts.marginal_costs(result, chosen)
-    gaps = any(cost is None for row in figure.data[0].z for cost in row)
-    about += ". Point at a blank cell to see why it has no figure." if gaps else "."
-    return [
-        supply,
-        parts.card("Marginal costs", about, parts.graph(figure, "marginal-costs"), control=picker),
+    if sheet.rows[15:]:
+        names = sorted({row[0] for row in sheet.rows})
+        asset = address.one_of("asset", names)
+        controls.append(parts.choice("asset", "Find", {name: name for name in names}, asset, empty="All"))
+        sheet = Sheet(sheet.name, sheet.columns, [row for row in sheet.rows if asset in ("", row[0])])
+    about = {"pumps": "By station.", "annual-limits": "The fullest first."}.get(
+        sheet.name, "The largest first."
+    )
+    if result.closed_months and span == "all":
+        about += f" Months to {wording.month(result.closed_months[-1])} are as they ran."
+    return parts.card("What to run", about, table(sheet, 40), control=parts.form(*controls))
+
+
+def _network(system: System, result: PlanResult, month: str, address: Address) -> Part:
+    names = sorted(node.id for node in system.nodes)
+    around = address.one_of("around", names)
+    controls = [
+        parts.choice("month", "Month", {m: wording.month(m) for m in result.months}, month, width=130)
     ]
+    if len(names) > MOST_LABELLED:
+        controls.append(
+            parts.choice("around", "Near", {n: n for n in names}, around, empty="The whole network")
+        )
+    about = (
+        "Wider lines carry more, and a full link is at its max. Drag to zoom, and double-click to go back."
+    )
+    if month in result.closed_months:
+        about += " This month is as it ran, so it has no prices."
+    if hubs := [hub for hub in network.hubs(system) if hub != around]:
+        about += f" Left out, as their links would hide the rest: {listing(hubs)}."
+    chart = parts.graph(network.network(system, result, month, around), "network")
+    return parts.card(f"The network in {wording.month(month)}", about, chart, control=parts.form(*controls))

@@ -1,56 +1,43 @@
-"""Is there a draft to approve, and how is the year going against the approved plan?"""
-
-from typing import Any
+"""What changed in this replan?"""
 
 import dash_mantine_components as dmc
-from dash import Dash, Input, State, dcc
+from dash import ALL, Dash, ctx
 
 from headworks.planning.difference import Difference
-from headworks_dashboard import parts, wording
+from headworks_dashboard import parts, plans
+from headworks_dashboard.actions import on_press
 from headworks_dashboard.address import Address, link
-from headworks_dashboard.pages import plan as plan_page
+from headworks_dashboard.charts import costs
 from headworks_dashboard.parts import Part
-from headworks_dashboard.plan_against_actual import plan_against_actual
-from headworks_dashboard.provenance import provenance
+from headworks_dashboard.tables import linked, table
 from headworks_service import review, revisions, stored
 from headworks_service.api.guard import actor, service
+from headworks_service.report import position, wording
+from headworks_service.report.sheets import Column, Sheet
 from headworks_service.review import Plan
-from headworks_service.roles import Role
 from headworks_service.store.paging import Paging
 from headworks_service.stored import StoredSystem
-
-PATH = "/review"
-TITLE = "Review"
-
-_MOST_MOVES = 8
-_RECENT = Paging(limit=12)
 
 
 def render(system: StoredSystem, _: Address) -> list[Part]:
     latest = review.find_plan(service(), system.id, "latest")
     if latest is None:
-        advice = dmc.Anchor("Go to the Plan page", href=link(plan_page.PATH, system=system.id))
-        return [parts.heading(f"{system.name} has no plan to review yet", advice)]
+        return plans.none_yet(system)
     approved = review.find_plan(service(), system.id, "approved")
     return [
-        parts.heading(_answer(latest), *provenance(latest)),
+        parts.heading(_answer(latest), *plans.provenance(latest), actions=[plans.report_button(latest)]),
+        plans.conflicts(review.result_of(service(), latest)),
         _draft(latest, approved) if latest.standing == "draft" else None,
-        plan_against_actual(system),
+        _totals(latest),
         _history(system),
-        _uploads(system),
     ]
 
 
 def register(app: Dash) -> None:
-    @app.callback(
-        Input("approve", "n_clicks"),
-        State("draft", "data"),
-        State("note", "value"),
-        prevent_initial_call=True,
-    )
-    def approve(clicks: int | None, draft: dict[str, Any], note: str | None) -> None:
-        if clicks:
-            review.approve(service(), actor(), int(draft["system"]), int(draft["plan"]), note or "")
+    @on_press(app, {"approve": ALL, "of": ALL}, ("note", "value"))
+    def approve(note: str | None) -> None:
+        system, plan = int(ctx.triggered_id["of"]), int(ctx.triggered_id["approve"])
+        review.approve(service(), actor(), system, plan, note or "")
 
 
 def _answer(latest: Plan) -> str:
@@ -65,7 +52,7 @@ def _answer(latest: Plan) -> str:
 
 def _draft(draft: Plan, approved: Plan | None) -> Part:
     result = review.result_of(service(), draft)
-    content = [parts.notice("What stands in the way", [row["message"] for row in result.conflicts], "red")]
+    content = []
     title = "The first draft"
     if approved:
         title = f"What changed from approved plan {approved.id}"
@@ -78,7 +65,7 @@ def _draft(draft: Plan, approved: Plan | None) -> Part:
         _approval_form(draft),
     ]
     whole = dmc.Anchor(
-        "See the whole plan", href=link(plan_page.PATH, system=draft.system, plan=draft.id), size="sm"
+        "See the whole plan", href=link("/plan", system=draft.system, plan=draft.id), size="sm"
     )
     return parts.card(title, "Set off by: " + "; ".join(draft.causes), *content, control=whole)
 
@@ -97,95 +84,68 @@ def _upload_warnings(draft: Plan, approved: Plan | None) -> list[str]:
 
 
 def _changes(difference: Difference) -> list[Part]:
-    summary = dmc.Text(difference.summary, id="difference", className="users-text")
-    ahead = [row for row in difference.moved if row["kind"] == "link" and not row["closed"]]
-    if not ahead:
-        return [summary]
     unit = wording.unit(difference.volume_unit)
-    headers = ["Link", "Month", f"Approved ({unit})", f"Draft ({unit})", f"Change ({unit})"]
-    rows = [
-        [
-            row["id"],
-            wording.month(row["month"]),
-            wording.number(row["before"]),
-            wording.number(row["after"]),
-            wording.signed(row["change"], ""),
-        ]
-        for row in ahead[:_MOST_MOVES]
-    ]
-    more = f"The {_MOST_MOVES} largest of {len(ahead):,} changes in the open months."
-    table = parts.table(headers, rows, numbers=(2, 3, 4), id="moved")
-    return [summary, table, parts.aside(more) if len(ahead) > _MOST_MOVES else None]
+    ahead = (row for row in difference.moved if row["kind"] == "link" and not row["closed"])
+    moved = Sheet.of(
+        "moved",
+        ({**row, "month": wording.month(row["month"])} for row in ahead),
+        id=Column("Link"),
+        month=Column("Open month"),
+        before=Column("Approved", unit),
+        after=Column("Draft", unit),
+        change=Column("Change", unit, signed=True),
+    )
+    changes = {row["month"]: row["cost_change"] for row in difference.by_month}
+    chart = None
+    if difference.cost_change is not None and any(abs(change) >= 0.005 for change in changes.values()):
+        chart = parts.graph(costs.changes_by_month({"Draft": changes}, difference.currency), "cost-changes")
+    summary = dmc.Text(difference.summary, id="difference", className="users-text")
+    return [summary, parts.side_by_side(table(moved, 6), chart)]
 
 
 def _approval_form(draft: Plan) -> Part:
     if reason := review.why_not_approvable(draft):
         return parts.aside(reason)
-    if not actor().may_act_as(Role.planner):
+    if not parts.may_plan():
         return parts.aside("A planner can approve it.")
     note = dmc.TextInput(
         id="note",
         label="Note",
         placeholder="Kept with the approval",
         flex="1 1 20rem",
-        # The page is drawn again when a comparison arrives, perhaps in the middle of a sentence.
-        persistence=draft.id,
-        persistence_type="memory",
+        **parts.kept(draft.id),
     )
-    shown = dcc.Store(id="draft", data={"system": draft.system, "plan": draft.id})
-    return dmc.Group([shown, note, dmc.Button(f"Approve plan {draft.id}", id="approve")], align="flex-end")
+    return parts.form(
+        note, dmc.Button(f"Approve plan {draft.id}", id={"approve": draft.id, "of": draft.system})
+    )
+
+
+def _totals(latest: Plan) -> Part:
+    compared = position.compared_on(service(), latest.system, latest.inputs) if latest.up_to_date else None
+    if not (compared and compared.totals):
+        return None
+    more = dmc.Anchor("See where it differs", href=link("/actual", system=latest.system), size="sm")
+    return parts.card(compared.answer(), position.MEANING, parts.figure_row(compared.figures()), control=more)
 
 
 def _history(system: StoredSystem) -> Part:
-    plans = review.list_plans(service(), system.id, _RECENT)
+    found = review.list_plans(service(), system.id, Paging(limit=200))
     rows = [
         [
-            dmc.Anchor(
-                f"Plan {plan.id}", href=link(plan_page.PATH, system=system.id, plan=plan.id), inherit=True
-            ),
-            parts.standing(plan),
+            f"Plan {plan.id}",
+            parts.STANDINGS[plan.standing][0],
             wording.moment(plan.finished_at),
-            _approved_by(plan),
-            wording.amount(plan.summary["total_cost"], plan.summary["currency"])
-            if plan.solved
-            else "No plan",
+            plan.approval and ": ".join(filter(None, [plan.approval.created_by, plan.approval.note])),
+            plan.summary.get("total_cost"),
+            plan.summary["currency"] if plan.solved else "No plan",
         ]
-        for plan in plans.items
+        for plan in found.items
     ]
-    table = parts.table(["Plan", "Standing", "Made", "Approved by", "Cost"], rows, numbers=(4,), id="history")
-    return parts.card("History", f"The newest {len(rows)} plans." if plans.next else "", table)
-
-
-def _approved_by(plan: Plan) -> str:
-    if plan.approval is None:
-        return ""
-    return ": ".join(filter(None, [plan.approval.created_by, plan.approval.note]))
-
-
-def _uploads(system: StoredSystem) -> Part:
-    found = [
-        (kind, revision)
-        for kind in stored.RECORD_KINDS
-        for revision in revisions.list_revisions(service(), system.id, kind, _RECENT).items
+    columns = [
+        *map(Column, ("Plan", "Standing", "Made", "Approved by")),
+        Column("Cost", ""),
+        Column("Currency"),
     ]
-    found.sort(key=lambda entry: entry[1].created_at, reverse=True)
-    rows = [
-        [
-            f"{kind.capitalize()} {revision.number}",
-            wording.span(revision.months)
-            if revision.months
-            else f"Withdrew {', '.join(revision.replaced_months)}",
-            wording.moment(revision.created_at),
-            revision.created_by,
-            revision.note or revision.file,
-        ]
-        for kind, revision in found[: _RECENT.limit]
-    ]
-    if not rows:
-        return None
-    about = (
-        f"The newest {len(rows)}." if system.actuals_revision + system.forecast_revision > len(rows) else ""
-    )
-    return parts.card(
-        "Uploads", about, parts.table(["Revision", "Months", "Sent", "By", "Note"], rows, id="uploads")
-    )
+    dress = linked(lambda at: link("/plan", system=system.id, plan=found.items[at].id))
+    about = f"The newest {len(rows)} plans." if found.next else ""
+    return parts.card("History", about, table(Sheet("history", columns, rows), dress=dress))

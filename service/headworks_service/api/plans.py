@@ -5,9 +5,10 @@ from pydantic import Field
 from headworks.planning.difference import Difference
 from headworks_service import review
 from headworks_service.api.bodies import json_body
-from headworks_service.api.downloads import ResultQuery, result_reply
+from headworks_service.api.downloads import ResultQuery, file_reply, result_reply
 from headworks_service.api.guard import actor, service
-from headworks_service.api.spec import RESULT_FILES, body_of
+from headworks_service.api.spec import RESULT_FILES, body_of, files
+from headworks_service.report.monthly import monthly_report
 from headworks_service.review import Plan, WhichPlan
 from headworks_service.store.paging import Id, Page, Paging
 from headworks_service.validation import Request
@@ -56,6 +57,14 @@ def get_plan_result(system_id: int, plan: WhichPlan, query_data: ResultQuery) ->
 def get_difference(system_id: int, plan: WhichPlan, query_data: DifferenceQuery) -> Difference:
     """How a plan differs from the approved one: what it costs, and which flows moved"""
     return review.difference_of(service(), system_id, plan, query_data.against or "approved")
+
+
+@routes.get("/systems/<int:system_id>/plans/<plan:plan>/report")
+@routes.doc(responses=files("html"))
+def get_report(system_id: int, plan: WhichPlan) -> Response:
+    """The monthly report on a plan, as one HTML file"""
+    plan_id = review.get_plan(service(), system_id, plan).id
+    return file_reply(monthly_report(service(), system_id, plan_id), f"report-{plan_id}", "html")
 
 
 @routes.post("/systems/<int:system_id>/plans/<int:plan>/approval")

@@ -7,6 +7,7 @@ from typing import Annotated
 
 import typer
 
+from headworks_service.cli.report import report
 from headworks_service.cli.submit import submit
 from headworks_service.roles import Role
 
@@ -23,6 +24,7 @@ token_commands = typer.Typer(help="Tokens, for scripts and for signing in.", no_
 def register(app: typer.Typer) -> None:
     app.command()(up)
     app.command()(submit)
+    app.command()(report)
     app.add_typer(token_commands, name="token")
 
 

@@ -4,6 +4,8 @@ import math
 from collections.abc import Sequence
 from datetime import UTC, datetime
 
+from headworks.planning.months import shift
+
 _MONTH_NAMES = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
 _SCALES = ((1e9, "billion"), (1e6, "million"))
 
@@ -44,6 +46,26 @@ def span(months: Sequence[str]) -> str:
     return month(months[0]) if len(months) == 1 else f"{month(months[0])} to {month(months[-1])}"
 
 
+def months(chosen: Sequence[str]) -> str:
+    """As runs, for months that need not follow one another."""
+    runs: list[list[str]] = []
+    for each in sorted(chosen):
+        if runs and shift(runs[-1][-1], 1) == each:
+            runs[-1].append(each)
+        else:
+            runs.append([each])
+    return ", ".join(map(span, runs))
+
+
 def moment(time: datetime) -> str:
     time = time.astimezone(UTC)
     return f"{time.day} {_MONTH_NAMES[time.month - 1]} {time:%Y, %H:%M} UTC"
+
+
+def count(how_many: int, noun: str) -> str:
+    return f"{how_many:,} {noun}{'s' * (how_many != 1)}"
+
+
+def step(change: float, total: float, unit: str) -> str:
+    """A change in `total`, in whole units unless that shows decimals, so that rounding dust reads as 0."""
+    return signed(round(change, 0 if abs(total) >= 1000 else 2), unit)

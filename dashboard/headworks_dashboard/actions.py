@@ -1,0 +1,43 @@
+"""What callbacks share: noticing a press, reading an upload, sending a file and moving on."""
+
+import base64
+from collections.abc import Callable
+from typing import Any
+from urllib.parse import urlsplit
+
+from dash import Dash, Input, State, ctx, set_props
+
+from headworks.errors import InputError
+
+Action = Callable[..., None]
+
+
+def on_press(app: Dash, button: Any, *states: tuple[Any, str]) -> Callable[[Action], None]:
+    """Calls the action with the states. Where the id is a pattern, `ctx.triggered_id` says which button."""
+
+    def register(action: Action) -> None:
+        @app.callback(Input(button, "n_clicks"), *(State(*s) for s in states), prevent_initial_call=True)
+        def pressed(_: Any, *values: Any) -> None:
+            # A button that has just been drawn also fires, with no clicks.
+            if ctx.triggered_id and ctx.triggered[0]["value"]:
+                action(*values)
+
+    return register
+
+
+def uploaded(contents: str | None, name: str | None, what: str = "a file") -> tuple[bytes, str]:
+    if not contents:
+        raise InputError.at("", "", f"Choose {what} first.")
+    return base64.b64decode(contents.partition(",")[2]), name or "the file"
+
+
+def send(data: bytes, name: str) -> None:
+    set_props(
+        "download", {"data": {"content": base64.b64encode(data).decode(), "filename": name, "base64": True}}
+    )
+
+
+def go_to(address: str) -> None:
+    target = urlsplit(address)
+    search, anchor = target.query and f"?{target.query}", target.fragment and f"#{target.fragment}"
+    set_props("address", {"pathname": target.path, "search": search, "hash": anchor})

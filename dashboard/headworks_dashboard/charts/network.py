@@ -1,0 +1,117 @@
+"""A system in one month, with its flows, full links and prices."""
+
+from collections import Counter, defaultdict
+from collections.abc import Sequence
+from typing import Any
+
+import plotly.graph_objects as go
+
+from headworks.planning.assets import Link
+from headworks.planning.case import Case
+from headworks.planning.results import PlanResult
+from headworks.planning.schema import System
+from headworks_dashboard.charts import base, layout, prices
+from headworks_dashboard.charts.drawing import MOST_LABELLED, Stroke, dots, drawing, strokes
+from headworks_service.report import wording
+
+_HUB = 40  # links at one node
+_NEARBY = 35  # nodes
+_KINDS = {
+    "sources": ("Source", "star", base.PLAN),
+    "aquifers": ("Aquifer", "diamond", "#9fd3c7"),
+    "reservoirs": ("Reservoir", "triangle-down", "#56b4e9"),
+    "junctions": ("Junction", "circle", "#ffffff"),
+    "outlets": ("Outlet", "x", base.NEUTRAL),
+}
+
+
+def hubs(system: System) -> list[str]:
+    """Nodes that join so much, such as one source for every inflow, that they would hide the rest."""
+    links = Counter(end for link in system.links for end in (link.from_, link.to))
+    busy = [node for node, count in links.items() if count > _HUB]
+    joins_others = any(link.from_ not in busy and link.to not in busy for link in system.links)
+    return busy if joins_others and not layout.given(system.nodes) else []
+
+
+def full_links(system: System, volumes: dict[str, float], month: str) -> set[str]:
+    """Those at their `max`, less any outage. A link with a fixed flow has no choice, and is not counted."""
+    case, t, full = Case(system), system.horizon.index(month), set()
+    for link in system.links:
+        if link.max is not None and volumes[link.id] > 0:
+            least, most = case.bounds(link)[t]
+            if least < most <= volumes[link.id] * (1 + 1e-6):
+                full.add(link.id)
+    return full
+
+
+def network(system: System, plan: PlanResult, month: str, around: str) -> go.Figure:
+    left_out = set(hubs(system)) - {around}
+    links = [link for link in system.links if not {link.from_, link.to} & left_out]
+    shown = _nearby(links, around) if around else {node.id for node in system.nodes} - left_out
+    links = [link for link in links if {link.from_, link.to} <= shown]
+    at = layout.given(system.nodes) or layout.arranged(
+        tuple(sorted(shown)), tuple((link.from_, link.to) for link in links)
+    )
+    volumes = {row["link"]: row["volume"] for row in plan.flows if row["month"] == month}
+    traces = _links(links, at, volumes, full_links(system, volumes, month), wording.unit(plan.volume_unit))
+    size, labelled = (12 if len(shown) < 200 else 5), len(shown) <= MOST_LABELLED
+    for table, (name, symbol, colour) in _KINDS.items():
+        nodes: dict[str, list[str]] = {row.id: [] for row in getattr(system, table) if row.id in shown}
+        scale = {"junctions": 0.6, "sources": 1.4}.get(table, 1)
+        named = labelled or (table in ("sources", "reservoirs") and len(shown) <= 2 * MOST_LABELLED)
+        traces += dots(name, nodes, at, labelled=named, symbol=symbol, color=colour, size=scale * size)
+    demands = [row.id for row in system.demands if row.id in shown]
+    traces += _demands(demands, plan, month, at, size + 2, len(shown) <= 2 * MOST_LABELLED)
+    return drawing(traces, len(shown))
+
+
+def _nearby(links: Sequence[Link], centre: str) -> set[str]:
+    """Whole rings of neighbours, for as long as they can all be named."""
+    found = {centre}
+    while True:
+        wider = found | {e for link in links if {link.from_, link.to} & found for e in (link.from_, link.to)}
+        if wider == found or (len(wider) > _NEARBY and len(found) > 1):
+            return found
+        found = wider
+
+
+def _links(
+    links: Sequence[Link], at: dict[str, layout.Point], volumes: dict[str, float], full: set[str], unit: str
+) -> list[Any]:
+    largest = max((abs(volumes[link.id]) for link in links), default=0.0)
+    groups: dict[tuple[bool, int], list[Stroke]] = defaultdict(list)
+    for link in links:
+        volume, is_full = volumes[link.id], link.id in full
+        size = sum(abs(volume) > share * largest for share in (1e-9, 0.03, 0.15, 0.5))
+        start, end = (link.from_, link.to) if volume >= 0 else (link.to, link.from_)
+        words = [link.id, f"{wording.number(abs(volume))} {unit} to {end}" + ", full" * is_full]
+        groups[is_full, size].append(Stroke(at[start], at[end], words))
+    traces, named = [], set()
+    for (is_full, size), found in sorted(groups.items()):
+        name = "Full" if is_full else "Flow" if size else "No flow"
+        colour, dash = {"Full": (base.ALARM, "dash"), "Flow": (base.PLAN, "solid")}.get(
+            name, ("#ced4da", "solid")
+        )
+        style = {"color": colour, "dash": dash, "width": (1, 1.2, 2.2, 4, 6.5)[size]}
+        lines, marks = strokes(name, found, arrows=size > (len(links) > 300), **style)
+        traces += [lines.update(showlegend=name not in named), marks]
+        named.add(name)
+    return traces
+
+
+def _demands(
+    demands: list[str], plan: PlanResult, month: str, at: dict[str, layout.Point], size: int, labelled: bool
+) -> list[Any]:
+    unit = prices.price_unit(plan)
+    known = {row["node"]: row["cost_of_more"] for row in plan.marginal_costs if row["month"] == month}
+    costs = {node: cost for node in demands if (cost := known.get(node)) is not None}
+    words = {node: [f"More costs {wording.number(cost)} {unit}"] for node, cost in costs.items()}
+    style: dict[str, Any] = {"labelled": labelled, "symbol": "square", "size": size}
+    unpriced: dict[str, list[str]] = {node: [] for node in demands if node not in costs}
+    traces = dots("Demand, no price", unpriced, at, color="#dee2e6", **style)
+    if costs:
+        values = list(costs.values())
+        bar = prices.colour_bar(values, base.as_text(unit)) | {"y": 0, "yanchor": "bottom", "len": 110}
+        style |= {"cmin": min(values), "cmax": prices.top_of_scale(values), "colorscale": prices.COLOURS}
+        traces += dots("Demand", words, at, color=values, colorbar=bar, **style)
+    return traces

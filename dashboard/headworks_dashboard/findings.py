@@ -1,0 +1,132 @@
+"""What each kind of study found, as parts of a card."""
+
+import dash_mantine_components as dmc
+
+from headworks.planning.studies.results import Bottlenecks, Curve, Price, SeasonalStorage, Study, WhatIf
+from headworks_dashboard import parts
+from headworks_dashboard.charts import prices
+from headworks_dashboard.parts import Part
+from headworks_dashboard.tables import table
+from headworks_service.api.guard import service
+from headworks_service.jobs import views
+from headworks_service.report import wording
+from headworks_service.report.sheets import Column, Sheet
+from headworks_service.stored import StoredSystem
+
+
+def ended_studies(system: StoredSystem) -> list[tuple[int, bool]]:
+    """Changes when a study is asked for or ends, and not as it makes progress."""
+    jobs = views.list_jobs(service(), views.JobFilter(system=system.id, kind="study", limit=30)).items
+    return [(job.id, job.finished) for job in jobs]
+
+
+def working() -> Part:
+    return dmc.Group([dmc.Loader(size="xs"), parts.aside("Being worked out. It will appear here.")], gap="xs")
+
+
+def of(result: Study) -> list[Part]:
+    match result:
+        case Price():
+            return price(result)
+        case Curve():
+            return curve(result)
+        case Bottlenecks():
+            return bottlenecks(result)
+        case SeasonalStorage():
+            return _storage(result)
+    assert isinstance(result, WhatIf)
+    return _what_if(result)
+
+
+def price(result: Price) -> list[Part]:
+    unit = prices.price_unit(result)
+    steps = Sheet.of(
+        "steps",
+        ({**row, "month": wording.month(row["month"])} for row in result.steps),
+        id=Column("What changes"),
+        kind=Column("Kind"),
+        month=Column("Month"),
+        change=Column("For each unit more", "", signed=True),
+        price=Column("Part of the price", unit),
+    )
+    limits = Sheet.of(
+        "limits",
+        ({**row, "months": wording.months(row["months"])} for row in result.limits),
+        id=Column("What it has to go round"),
+        field=Column("Limit"),
+        months=Column("When"),
+        worth=Column("Easing it saves", f"{unit}, or a metre of head"),
+    )
+    return [*_summary(result), parts.side_by_side(table(steps, 8), table(limits, 8))]
+
+
+def curve(result: Curve) -> list[Part]:
+    unit = wording.unit(result.volume_unit)
+    segments = Sheet.of(
+        "curve",
+        result.segments,
+        start=Column("From", unit),
+        end=Column("To", unit),
+        marginal_cost=Column("Cost", prices.price_unit(result)),
+        change=Column("What changes"),
+    )
+    chart = parts.graph(prices.cost_curve(result), "cost-curve") if result.segments else None
+    return [*_summary(result), chart, table(segments, 5)]
+
+
+def bottlenecks(result: Bottlenecks) -> list[Part]:
+    sheet = Sheet.of(
+        "bottlenecks",
+        ({**row, "months": wording.months(row["months"])} for row in result.bottlenecks),
+        id=Column("Asset"),
+        field=Column("Limit"),
+        months=Column("When"),
+        unit=Column("Unit"),
+        saving=Column("One unit more saves", result.saving_unit),
+        holds_for=Column("Units that the rate holds for", ""),
+    )
+    return [*_summary(result), table(sheet, 25)]
+
+
+def _storage(result: SeasonalStorage) -> list[Part]:
+    unit = wording.unit(result.volume_unit)
+    schedule = Sheet.of(
+        "store-schedule",
+        ({**row, "month": wording.month(row["month"])} for row in result.schedule),
+        month=Column("Month"),
+        consumption=Column("Consumed", unit),
+        supply=Column("Supplied", unit),
+        storage=Column("In store", unit),
+    )
+    sizes = Sheet.of(
+        "store-sizes",
+        result.sizes,
+        size=Column("Size", unit),
+        saving=Column("Saves", result.saving_unit),
+        cost=Column("Costs", result.currency),
+        net_saving=Column("Net saving", result.currency),
+    )
+    return [*_summary(result), parts.side_by_side(table(schedule), table(sizes))]
+
+
+def _what_if(result: WhatIf) -> list[Part]:
+    sheet = Sheet.of(
+        "changed-assets",
+        sorted(result.by_asset, key=lambda row: -abs(row["cost_change"])),
+        variant=Column("Variant"),
+        id=Column("Asset"),
+        moved=Column("Volume moved", wording.unit(result.volume_unit)),
+        cost_change=Column("Change in cost", result.currency, signed=True),
+    )
+    said = [f"{row['variant']}: {row['summary']}" for row in result.variants]
+    return [*_summary(result, "\n".join(said)), table(sheet, 10)]
+
+
+def _summary(result: Study, words: str = "") -> list[Part]:
+    return [
+        dmc.Text(
+            words or result.summary, className="users-text", id=f"{type(result).__name__.lower()}-summary"
+        ),
+        parts.notice("There is no plan to study", [row["message"] for row in result.conflicts], "red"),
+        parts.notice("Take note", result.warnings, "yellow"),
+    ]

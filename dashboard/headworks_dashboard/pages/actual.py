@@ -1,0 +1,154 @@
+"""Where did we differ, what did it cost, and was it circumstance or operation?"""
+
+import dash_mantine_components as dmc
+from dash import ALL, Dash, ctx
+
+from headworks.planning.comparison import Comparison
+from headworks_dashboard import parts, plans
+from headworks_dashboard.actions import on_press
+from headworks_dashboard.address import Address, link
+from headworks_dashboard.charts import costs
+from headworks_dashboard.parts import Part
+from headworks_dashboard.tables import linked, table
+from headworks_service import outlook, review
+from headworks_service.api.guard import actor, service
+from headworks_service.jobs import history, queue
+from headworks_service.jobs.kinds import CompareJob
+from headworks_service.report import comparison_tables, position, wording
+from headworks_service.report.position import Compared, Figure
+from headworks_service.store.paging import Paging
+from headworks_service.stored import StoredSystem
+
+
+def watch(system: StoredSystem, _: Address) -> object:
+    job = history.comparison_on(service(), system.id, outlook.newest_data(system))
+    return job and job.id
+
+
+def render(system: StoredSystem, address: Address) -> list[Part]:
+    data = outlook.newest_data(system)
+    compared = position.compared_on(service(), system.id, data)
+    if compared is None:
+        return _not_compared(system)
+    result = compared.result
+    about = f"{wording.span(result.months)}, with readings to {wording.month(result.closed_months[-1])}."
+    remarks = position.remarks(service(), system.id, data)
+    top = parts.heading(compared.answer(), *map(parts.aside, [f"{about} {position.MEANING}", *remarks]))
+    if not compared.totals:
+        return [top, plans.conflicts(result), _again(system)]
+    steps = parts.graph(costs.waterfall(compared), "waterfall")
+    return [
+        top,
+        parts.figure_row(compared.figures()),
+        parts.notice("Limits broken", comparison_tables.broken_limits(result), "red"),
+        parts.side_by_side(
+            parts.card("From plan to outlook", "Operation is what could have been saved.", steps),
+            parts.card(
+                "Cost by month",
+                f"Against {compared.yardstick}.",
+                parts.graph(costs.cost_by_month(result), "cost-by-month"),
+            ),
+        ),
+        _assets(compared, address),
+        parts.figure_row(_side_figures(result)),
+        parts.side_by_side(_alerts(result, address), _production(result)),
+        parts.card("Months", "", table(comparison_tables.months(result, compared.first_step), 24)),
+        parts.notice("Take note", result.warnings, "yellow"),
+        _again(system),
+    ]
+
+
+def register(app: Dash) -> None:
+    @on_press(app, {"compare": ALL}, ("against", "value"))
+    def compare(against: str | None) -> None:
+        request = {"system": ctx.triggered_id["compare"], "against": against}
+        queue.submit(service(), actor(), CompareJob.model_validate(request))
+
+
+def _not_compared(system: StoredSystem) -> list[Part]:
+    upload = parts.anchor("Upload readings on the Data page", link("/data", system=system.id))
+    if not system.actuals_revision:
+        return [parts.heading(f"{system.name} has no meter readings yet", upload)]
+    return [parts.heading("The newest data have not been compared with the plan yet", upload), _again(system)]
+
+
+def _assets(compared: Compared, address: Address) -> Part:
+    result = compared.result
+    names = sorted({row["id"] for row in result.by_asset_and_month})
+    sheet = comparison_tables.assets(result, compared.first_step)
+    asset = address.one_of("asset", names, sheet.rows[0][0] if sheet.rows else names[0])
+    return parts.card(
+        "Assets",
+        "Those whose cost differs most come first. Choose one to see its months.",
+        table(sheet, 8, dress=linked(lambda at: address.but(asset=sheet.rows[at][0]) + "#drilled")),
+        dmc.Title(f"The volume of {asset}", order=3, size="h5", id="drilled"),
+        parts.graph(costs.asset_by_month(result, asset), "asset-by-month"),
+        control=parts.choice("asset", "Asset", {name: name for name in names}, asset, width=260),
+    )
+
+
+def _side_figures(result: Comparison) -> list[Figure]:
+    unit, total = wording.unit(result.volume_unit), result.outlook_cost or 0.0
+    metered = wording.step(result.metered_energy_cost or 0, total, result.currency)
+    return [
+        Figure(
+            "needless-recharge",
+            "Needless recharge",
+            wording.amount(result.needless_recharge or 0, unit),
+            "Beyond that of the best plan in hindsight",
+        ),
+        Figure(
+            "unaccounted",
+            "Unaccounted-for water",
+            wording.amount(result.total_unaccounted or 0, unit),
+            "Metered in and never out. Hindsight supplies it too",
+        ),
+        Figure(
+            "metered-energy",
+            "Metered energy against modelled",
+            metered if result.metered_energy else "Not metered",
+            "It is in none of the three totals",
+        ),
+    ]
+
+
+def _alerts(result: Comparison, address: Address) -> Part:
+    sheet = comparison_tables.deviations(result)
+    about = (
+        "Volumes far from the plan, the largest gap first."
+        if sheet.rows
+        else "No volume is far from the plan."
+    )
+    return parts.card(
+        "Alerts",
+        about,
+        table(sheet, 8, dress=linked(lambda at: address.but(asset=sheet.rows[at][0]) + "#drilled")),
+    )
+
+
+def _production(result: Comparison) -> Part:
+    shown = table(comparison_tables.production(result))
+    return (
+        None
+        if shown is None
+        else parts.card("Pumpage and recharge", wording.span(result.closed_months) + ".", shown)
+    )
+
+
+def _again(system: StoredSystem) -> Part:
+    if not parts.may_plan():
+        return None
+    approved = [
+        plan for plan in review.list_plans(service(), system.id, Paging(limit=200)).items if plan.approval
+    ]
+    options = [
+        {"value": str(p.id), "label": f"Plan {p.id}, {wording.moment(p.finished_at)}"} for p in approved
+    ]
+    return parts.card(
+        "Compare again",
+        "For the whole year, choose its first plan. The overview and the report follow the last comparison.",
+        parts.form(
+            dmc.Select(id="against", label="Against", data=options, placeholder="The approved plan", w=320),
+            dmc.Button("Compare", id={"compare": system.id}, variant="default"),
+        ),
+    )

@@ -1,0 +1,95 @@
+"""Editing the forecast in a grid."""
+
+import json
+from typing import Any
+
+import dash_ag_grid as dag
+import dash_mantine_components as dmc
+from dash import Dash, dcc
+
+from headworks.errors import InputError
+from headworks.planning.schema import ENERGY_PRICE, System
+from headworks_dashboard import parts
+from headworks_dashboard.actions import go_to, on_press
+from headworks_dashboard.address import link
+from headworks_dashboard.parts import Part
+from headworks_service import outlook, revisions
+from headworks_service.api.guard import actor, service
+from headworks_service.jobs.views import InputsView
+from headworks_service.report import wording
+from headworks_service.roles import Role
+from headworks_service.stored import StoredSystem
+
+
+def figures(system: System, months: list[str]) -> dict[str, dict[str, float]]:
+    """Each demand and the energy price, by month."""
+    values = {row.id: row.demand for row in system.demands} | {ENERGY_PRICE: system.energy_price}
+    by_month = {
+        id: dict(zip(system.horizon, system.series(value), strict=True)) for id, value in values.items()
+    }
+    return {id: {month: series[month] for month in months} for id, series in by_month.items()}
+
+
+def card(stored: StoredSystem, system: System, open_months: list[str]) -> Part:
+    if not open_months:
+        return None
+    rows = [{"id": id, **series} for id, series in figures(system, open_months).items()]
+    number = {
+        "type": "rightAligned",
+        "cellDataType": "number",
+        "editable": parts.may_plan(),
+        "valueFormatter": {"function": "params.value == null ? '' : d3.format(',.6~r')(params.value)"},
+        "minWidth": 100,
+        "flex": 1,
+    }
+    grid = dag.AgGrid(
+        id="forecast-grid",
+        rowData=rows,
+        columnDefs=[
+            {"field": "id", "headerName": "Demand", "pinned": "left", "filter": True, "cellDataType": "text"},
+            *({"field": month, "headerName": wording.month(month), **number} for month in open_months),
+        ],
+        dashGridOptions={"stopEditingWhenCellsLoseFocus": True, "rowHeight": 32, "headerHeight": 36},
+        style={"height": 56 + 32 * min(len(rows), 10)},
+    )
+    about = (
+        f"Demands in {wording.unit(system.volume_unit)}, and last the energy price in {system.currency}/kWh."
+    )
+    if not parts.may_plan():
+        return parts.card("Forecast", about, grid)
+    shown = dcc.Store(id="forecast-of", data=outlook.newest_data(stored).model_dump() | {"system": stored.id})
+    note = dmc.TextInput(
+        id="forecast-note", label="Reason", placeholder="Kept with the forecast", flex="1 1 20rem"
+    )
+    form = parts.form(note, dmc.Button("Save forecast and plan", id="save-forecast"))
+    return parts.card("Forecast", f"{about} Type over a figure to change it.", shown, grid, form)
+
+
+def register(app: Dash) -> None:
+    @on_press(
+        app,
+        "save-forecast",
+        ("forecast-grid", "rowData"),
+        ("forecast-of", "data"),
+        ("forecast-note", "value"),
+    )
+    def save(rows: list[dict[str, Any]], shown: dict[str, Any], note: str | None) -> None:
+        """Only the cells that were changed, so that a colleague's newer figures are not written over."""
+        actor().require(Role.planner)
+        system_id = int(shown["system"])
+        before = figures(*outlook.system_on(service(), system_id, InputsView.model_validate(shown)))
+        changed = [
+            {"month": month, "id": row["id"], "volume": row.get(month)}
+            for row in rows
+            for month, figure in before[row["id"]].items()
+            if row.get(month) != figure
+        ]
+        if not changed:
+            raise InputError.at("", "", "No figure has been changed.")
+        if blank := next((cell for cell in changed if cell["volume"] is None), None):
+            raise InputError.at(
+                "", f"{blank['id']} in {wording.month(blank['month'])}", "is blank. Type a figure, or 0."
+            )
+        table = json.dumps(changed).encode()
+        revisions.upload(service(), actor(), system_id, "forecast", table, "the grid", note=note or "")
+        go_to(link("/review", system=system_id))

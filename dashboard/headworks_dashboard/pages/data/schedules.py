@@ -1,0 +1,91 @@
+"""Jobs that run by the clock."""
+
+from functools import cache
+from zoneinfo import available_timezones
+
+import dash_mantine_components as dmc
+from cronsim import CronSim
+from dash import ALL, Dash, ctx
+
+from headworks.errors import InputError
+from headworks_dashboard import parts
+from headworks_dashboard.actions import on_press
+from headworks_dashboard.parts import Part
+from headworks_dashboard.tables import table
+from headworks_service import schedules
+from headworks_service.api.guard import actor, service
+from headworks_service.report import wording
+from headworks_service.report.sheets import Column, Sheet
+from headworks_service.store.paging import Paging
+from headworks_service.stored import StoredSystem
+
+_KINDS = {"plan": "Plan", "compare": "Compare with actuals", "calibrate": "Calibrate"}
+# Cron's last three fields. Days past the 28th would pass over February.
+_DAYS = {"* * *": "Every day", "* * 1": "Every Monday"} | {
+    f"{d} * *": f"Day {d} of each month" for d in range(1, 29)
+}
+
+
+def listed(system: StoredSystem) -> list[schedules.Schedule]:
+    return schedules.list_schedules(service(), system.id, Paging(limit=100)).items
+
+
+def card(system: StoredSystem) -> Part:
+    found = listed(system)
+    rows = [
+        [
+            _KINDS[row.kind],
+            f"{CronSim(row.cron, row.created_at).explain()} ({row.timezone})",
+            row.next_run_at and wording.moment(row.next_run_at),
+            row.created_by,
+        ]
+        for row in found
+    ]
+
+    def with_button(at: int, cells: list[Part]) -> list[Part]:
+        stop = dmc.Button(
+            "Stop", id={"stop": found[at].id, "of": system.id}, variant="subtle", size="compact-sm"
+        )
+        return [*cells[:-1], dmc.Group([cells[-1], stop], justify="space-between")]
+
+    sheet = Sheet("schedules", [Column(title) for title in ("Job", "When", "Next", "Set by")], rows)
+    about = "Uploads set off a replan by themselves. A schedule also runs a job by the clock."
+    if not parts.may_plan():
+        return parts.card("Schedules", about if rows else "There are none.", table(sheet, 100))
+    return parts.card("Schedules", about, table(sheet, 100, dress=with_button), _form(system))
+
+
+def register(app: Dash) -> None:
+    fields = [(f"schedule-{name}", "value") for name in ("kind", "days", "hour", "zone")]
+
+    @on_press(app, {"add-schedule": ALL}, *fields)
+    def add(kind: str, days: str, hour: str, zone: str | None) -> None:
+        if not zone:
+            raise InputError.at("", "", "Choose a time zone.")
+        request = schedules.ScheduleRequest.model_validate(
+            {"kind": kind, "cron": f"0 {hour} {days}", "timezone": zone}
+        )
+        schedules.create_schedule(service(), actor(), int(ctx.triggered_id["add-schedule"]), request)
+
+    @on_press(app, {"stop": ALL, "of": ALL})
+    def stop() -> None:
+        schedules.delete_schedule(
+            service(), actor(), int(ctx.triggered_id["of"]), int(ctx.triggered_id["stop"])
+        )
+
+
+def _form(system: StoredSystem) -> Part:
+    return parts.form(
+        parts.field("schedule-kind", "Job", _KINDS, "plan"),
+        parts.field("schedule-days", "On", _DAYS, "2 * *"),
+        parts.field(
+            "schedule-hour", "At", {str(hour): f"{hour:02}:00" for hour in range(24)}, "6", width=100
+        ),
+        parts.field("schedule-zone", "Time zone", _zones(), "UTC", width=240),
+        dmc.Button("Add schedule", id={"add-schedule": system.id}, variant="default"),
+    )
+
+
+@cache
+def _zones() -> dict[str, str]:
+    return {zone: zone for zone in sorted(available_timezones())}

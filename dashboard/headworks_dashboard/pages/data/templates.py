@@ -1,0 +1,57 @@
+"""Workbooks to fill in and upload."""
+
+import dash_mantine_components as dmc
+from dash import ALL, Dash, ctx
+
+from headworks.files.systems import starter, write_system
+from headworks.planning.records import record_ids
+from headworks.planning.schema import ENERGY_PRICE
+from headworks_dashboard import parts
+from headworks_dashboard.actions import on_press, send
+from headworks_dashboard.pages.data import forecast
+from headworks_dashboard.parts import Part
+from headworks_service import outlook, systems
+from headworks_service.api.guard import service
+from headworks_service.errors import Conflict
+from headworks_service.report.sheets import Column, Sheet
+from headworks_service.stored import StoredSystem
+
+_TEMPLATES = {
+    "readings": "Next month's readings",
+    "forecast": "The forecast",
+    "system": "This system",
+    "starter": "A starter system",
+}
+
+
+def card(system: StoredSystem | None) -> Part:
+    buttons = [
+        dmc.Button(label, id={"template": name, "of": system.id if system else 0}, variant="default")
+        for name, label in _TEMPLATES.items()
+        if system or name == "starter"
+    ]
+    return parts.card("Templates", "Workbooks to fill in and upload.", control=parts.form(*buttons))
+
+
+def register(app: Dash) -> None:
+    @on_press(app, {"template": ALL, "of": ALL})
+    def save() -> None:
+        name = next(known for known in _TEMPLATES if known == ctx.triggered_id["template"])
+        send(_template(name, int(ctx.triggered_id["of"])), f"{name}.xlsx")
+
+
+def _template(name: str, system_id: int) -> bytes:
+    if name == "starter":
+        return starter(".xlsx")
+    if name == "system":
+        return write_system(systems.read_version(service(), system_id), ".xlsx")
+    data = outlook.newest_data(systems.get_system(service(), system_id))
+    system, open_months = outlook.system_on(service(), system_id, data)
+    if not open_months:
+        raise Conflict("Every month of this system is closed. Upload next year as a new system.")
+    if name == "forecast":
+        rows = [[id, *figures.values()] for id, figures in forecast.figures(system, open_months).items()]
+        return Sheet(name, [Column("id"), *map(Column, open_months)], rows).workbook()
+    ids = [id for id in record_ids(system, "actuals") if id != ENERGY_PRICE]
+    columns = [Column(title) for title in ("month", "id", "volume", "energy_kwh")]
+    return Sheet(name, columns, [[open_months[0], id, None, None] for id in ids]).workbook()

@@ -1,0 +1,128 @@
+"""What is running?"""
+
+import dash_mantine_components as dmc
+from dash import ALL, Dash, ctx
+
+from headworks_dashboard import activity, parts
+from headworks_dashboard.actions import on_press
+from headworks_dashboard.address import Address, link
+from headworks_dashboard.parts import Part
+from headworks_dashboard.tables import table
+from headworks_service import systems
+from headworks_service.api.guard import actor, service
+from headworks_service.jobs import history, views
+from headworks_service.jobs.views import Job
+from headworks_service.report import wording
+from headworks_service.report.position import Figure
+from headworks_service.report.sheets import Column, Sheet
+from headworks_service.store.tables import State
+from headworks_service.stored import StoredSystem
+
+_SHOWN = 20
+_STATES = {state.value: state.capitalize() for state in State}
+_COLOURS = {State.succeeded: "teal", State.failed: "red", State.running: "blue"}
+_PAGES = {"study": "/studies", "design": "/design", "domains": "/quality"}
+_OUTCOMES = {
+    "optimal": "Solved",
+    "feasible": "Solved, but not proved the best",
+    "infeasible": "No answer meets every limit",
+    "not_found": "No answer was found",
+}
+
+
+def watch(_: StoredSystem | None, address: Address) -> object:
+    jobs = _jobs(address, _SHOWN)
+    return [history.load(service()), [(job.id, job.state, job.progress, job.step) for job in jobs]]
+
+
+def render(_: StoredSystem | None, address: Address) -> list[Part]:
+    load, jobs = history.load(service()), _jobs(address, 200)
+    running = sum(load.running.values())
+    answer = f"{wording.count(running, 'job')} running and {load.waiting:,} waiting"
+    since = (
+        f"The first since {wording.moment(load.waiting_since)}"
+        if load.waiting_since
+        else "The queue is empty"
+    )
+    busy = ", ".join(f"{name}: {wording.count(count, 'job')}" for name, count in load.running.items())
+    figures = [
+        Figure("waiting", "Waiting", f"{load.waiting:,}", since),
+        Figure("running", "Running", f"{running:,}", "Each variant of a study counts as one"),
+        Figure(
+            "workers", "Workers at work", f"{len(load.running):,}", busy or "Idle workers are not counted"
+        ),
+    ]
+    state = parts.choice("state", "State", _STATES, address.one_of("state", _STATES), empty="Any", width=160)
+    about = (
+        "Of every system, the newest first." if jobs else "There are none. An upload or a study starts one."
+    )
+    return [
+        parts.heading(answer if running or load.waiting else "Nothing is running"),
+        parts.figure_row(figures),
+        parts.card("Jobs", about, _table(jobs), control=state),
+    ]
+
+
+def register(app: Dash) -> None:
+    @on_press(app, {"retry": ALL})
+    def retry() -> None:
+        history.retry(service(), actor(), int(ctx.triggered_id["retry"]))
+
+
+def _jobs(address: Address, most: int) -> list[Job]:
+    wanted = {"state": address.one_of("state", _STATES) or None, "limit": most}
+    return views.list_jobs(service(), views.JobFilter.model_validate(wanted)).items
+
+
+def _table(jobs: list[Job]) -> Part:
+    names = {id: systems.get_system(service(), id).name for id in {job.system for job in jobs} if id}
+    rows = [
+        [
+            f"{job.kind.capitalize()} {job.id}",
+            names.get(job.system or 0) or (job.summary or {}).get("name"),
+            f"{wording.moment(job.created_at)} by {job.created_by}",
+            (job.finished_at - job.started_at).total_seconds()
+            if job.finished_at and job.started_at
+            else None,
+            _STATES[job.state],
+            _outcome(job),
+        ]
+        for job in jobs
+    ]
+
+    def dress(at: int, cells: list[Part]) -> list[Part]:
+        job, (name, *middle, state, outcome) = jobs[at], cells
+        badge = dmc.Badge(
+            state, color=_COLOURS.get(job.state, "gray"), variant="light", tt="none", miw="max-content"
+        )
+        words = dmc.Text(outcome, size="sm", flex=1, className="users-text")
+        bar = dmc.Progress(value=100 * job.progress, w=100, **{"aria-label": "Progress"})
+        last = dmc.Group(
+            [bar if job.state == State.running else None, words, _button(job)], wrap="nowrap", maw=480
+        )
+        return [parts.anchor(name, href) if (href := _result_page(job)) else name, *middle, badge, last]
+
+    columns = [*map(Column, ("Job", "For", "Asked")), Column("Took", "s"), Column("State"), Column("Outcome")]
+    return table(Sheet("jobs", columns, rows), _SHOWN, dress=dress)
+
+
+def _outcome(job: Job) -> str:
+    if job.error:
+        return job.error.message
+    if job.state == State.succeeded:
+        return _OUTCOMES.get((job.summary or {}).get("status", ""), "Done")
+    return "Waiting for a worker" if job.state == State.queued else job.step
+
+
+def _button(job: Job) -> Part:
+    if not job.finished:
+        return activity.cancel_button(job, "jobs")
+    if job.state == State.succeeded or not parts.may_plan():
+        return None
+    return dmc.Button("Retry", id={"retry": job.id}, variant="subtle", size="compact-sm")
+
+
+def _result_page(job: Job) -> str | None:
+    if job.kind == "plan" and job.state == State.succeeded:
+        return link("/plan", system=job.system, plan=job.id)
+    return link(_PAGES[job.kind], system=job.system, job=job.id) if job.kind in _PAGES else None

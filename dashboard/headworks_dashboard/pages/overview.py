@@ -1,0 +1,89 @@
+"""Are we on plan?"""
+
+from headworks.planning.results import PlanResult
+from headworks_dashboard import parts, plans
+from headworks_dashboard.address import Address, link
+from headworks_dashboard.charts import costs, volumes
+from headworks_dashboard.parts import Part
+from headworks_dashboard.tables import linked, table
+from headworks_service import review
+from headworks_service.api.guard import service
+from headworks_service.report import comparison_tables, plan_tables, wording
+from headworks_service.report.position import Position, position_of
+from headworks_service.review import Plan
+from headworks_service.stored import StoredSystem
+
+_MOST_LIMITS = 8
+
+
+def render(system: StoredSystem, _: Address) -> list[Part]:
+    plan = review.find_plan(service(), system.id, "latest")
+    if plan is None:
+        return plans.none_yet(system)
+    now = position_of(service(), plan)
+    return [
+        parts.heading(now.answer(), *plans.provenance(plan), actions=[plans.report_button(plan)]),
+        _next_step(now),
+        plans.conflicts(now.result),
+        parts.figure_row(now.figures()),
+        parts.notice("Limits broken", [row["message"] for row in now.result.breaches], "red"),
+        parts.side_by_side(_cost(now), _alerts(now)),
+        parts.side_by_side(_limits(now.result), _storage(plan, now.result)),
+        parts.notice("Take note", now.result.warnings, "yellow"),
+    ]
+
+
+def _next_step(now: Position) -> Part:
+    plan = now.plan
+    if not plan.up_to_date:
+        return parts.callout(["Newer data have come since these figures were worked out."], "orange")
+    if not review.why_not_approvable(plan):
+        there = parts.anchor("Review it", link("/review", system=plan.system))
+        return parts.callout([f"Plan {plan.id} is a draft, and is waiting for approval. ", there], "orange")
+    if plan.solved and not now.result.closed_months:
+        there = parts.anchor("Upload them on the Data page", link("/data", system=plan.system))
+        return parts.callout(["There are no meter readings to set against the plan yet. ", there], "blue")
+    return None
+
+
+def _cost(now: Position) -> Part:
+    if not (now.compared and now.compared.totals):
+        return None
+    chart = parts.graph(costs.cost_by_month(now.compared.result), "cost-by-month")
+    return parts.card("Cost by month", f"Against {now.compared.yardstick}.", chart)
+
+
+def _alerts(now: Position) -> Part:
+    if not (now.compared and now.compared.totals):
+        return None
+    sheet = comparison_tables.deviations(now.compared.result)
+    if not sheet.rows:
+        return parts.card("Alerts", "No volume in the closed months is far from the plan.")
+    dress = linked(lambda at: link("/actual", system=now.plan.system, asset=sheet.rows[at][0]) + "#drilled")
+    about = f"{wording.count(len(sheet.rows), 'asset')} ran far from the plan. The largest gap is first."
+    return parts.card("Alerts", about, table(sheet, 6, dress=dress))
+
+
+def _limits(result: PlanResult) -> Part:
+    sheet = plan_tables.annual_limits(result)
+    year = sheet.rows[0][1] if sheet.rows else None
+    capped = [(row[0], row[-2], row[-1]) for row in sheet.rows if row[1] == year and row[-1] is not None]
+    if not capped:
+        return None
+    which = f"the fullest {_MOST_LIMITS} of {len(capped)}" if capped[_MOST_LIMITS:] else "the fullest first"
+    chart = parts.graph(costs.limits_used(capped[:_MOST_LIMITS]), "limits-used")
+    return parts.card("Annual limits used", f"{year}, {which}. Aquifers count pumpage less recharge.", chart)
+
+
+def _storage(plan: Plan, result: PlanResult) -> Part:
+    if not result.storage:
+        return None
+    approved = review.find_plan(service(), plan.system, "approved")
+    other = review.result_of(service(), approved) if approved and approved.id != plan.id else None
+    if other and other.volume_unit != result.volume_unit:
+        other = None
+    reservoirs = wording.count(len({row["reservoir"] for row in result.storage}), "reservoir")
+    about = f"The total in {reservoirs} at each month's end" + (
+        ", against the approved plan." if other else "."
+    )
+    return parts.card("Storage", about, parts.graph(volumes.storage(result, other), "total-storage"))

@@ -1,0 +1,104 @@
+"""What the pages about a plan share: which plan, where it comes from, and running and saving it."""
+
+import dash_mantine_components as dmc
+from dash import ALL, Dash, ctx
+
+from headworks.planning.results import SystemResult
+from headworks_dashboard import parts
+from headworks_dashboard.actions import go_to, on_press, send
+from headworks_dashboard.address import Address, link
+from headworks_dashboard.parts import Part
+from headworks_dashboard.tables import table
+from headworks_service import review
+from headworks_service.api.guard import actor, service
+from headworks_service.formats import result_file
+from headworks_service.jobs import queue, views
+from headworks_service.jobs.kinds import PlanJob
+from headworks_service.report import plan_tables, position
+from headworks_service.report.monthly import monthly_report
+from headworks_service.review import Plan
+from headworks_service.stored import StoredSystem
+
+
+def newest_results(system: StoredSystem, _: Address) -> list[object]:
+    found = [views.latest_job(service(), system.id, kind) for kind in ("plan", "compare")]
+    approved = review.find_plan(service(), system.id, "approved")
+    return [row.id if row else None for row in (*found, approved)]
+
+
+def chosen(system: StoredSystem, address: Address) -> Plan | None:
+    wanted = address.number("plan")
+    if wanted is None:
+        return review.find_plan(service(), system.id, "latest")
+    return review.get_plan(service(), system.id, wanted)
+
+
+def none_yet(system: StoredSystem) -> list[Part]:
+    advice = "Run one to see its cost and supply." if parts.may_plan() else "A planner can run one."
+    return [
+        parts.heading(f"{system.name} has no plan yet", parts.aside(advice), actions=[run_button(system)])
+    ]
+
+
+def provenance(plan: Plan) -> list[Part]:
+    made, *remarks = map(parts.aside, position.provenance(service(), plan))
+    return [dmc.Group([parts.standing(plan), made], gap="xs", wrap="nowrap", align="flex-start"), *remarks]
+
+
+def pointers(plan: Plan, path: str) -> Part:
+    """So that nobody operates from a draft, or from old figures, without knowing it."""
+    lines: list[Part] = []
+    approved = review.find_plan(service(), plan.system, "approved")
+    if not plan.up_to_date:
+        lines.append("Newer data have come since this plan was made. ")
+    if approved and approved.id != plan.id:
+        address = link(path, system=plan.system, plan=approved.id)
+        lines += [
+            "This is not the approved plan: that is ",
+            parts.anchor(f"plan {approved.id}", address),
+            ".",
+        ]
+    return parts.callout(lines, "orange") if lines else None
+
+
+def conflicts(result: SystemResult) -> Part:
+    if not result.conflicts:
+        return None
+    mends = table(plan_tables.mends(result))
+    return parts.card(
+        "What stands in the way",
+        "Correct the system or the forecast on the Data page, and it is planned again.",
+        parts.notice("These limits cannot all hold", [row["message"] for row in result.conflicts], "red"),
+        dmc.Text("The smallest change that mends it", fw=600) if mends is not None else None,
+        mends,
+    )
+
+
+def run_button(system: StoredSystem) -> Part:
+    return dmc.Button("Run plan", id={"run": system.id}) if parts.may_plan() else None
+
+
+def report_button(plan: Plan) -> Part:
+    return dmc.Button("Download report", id={"report": plan.id, "of": plan.system}, variant="default")
+
+
+def workbook_button(job_id: int) -> Part:
+    return dmc.Button("Download workbook", id={"workbook": job_id}, variant="default")
+
+
+def register(app: Dash) -> None:
+    @on_press(app, {"run": ALL}, ("address", "pathname"))
+    def run(path: str) -> None:
+        system = ctx.triggered_id["run"]
+        queue.submit(service(), actor(), PlanJob.model_validate({"system": system}))
+        go_to(link(path, system=system))
+
+    @on_press(app, {"report": ALL, "of": ALL})
+    def save_report() -> None:
+        system, plan = int(ctx.triggered_id["of"]), int(ctx.triggered_id["report"])
+        send(monthly_report(service(), system, plan), f"report-{plan}.html")
+
+    @on_press(app, {"workbook": ALL})
+    def save_workbook() -> None:
+        job = views.get_job(service(), int(ctx.triggered_id["workbook"]))
+        send(result_file(service(), job.id, "xlsx"), f"{job.kind}-{job.id}.xlsx")

@@ -1,0 +1,66 @@
+"""What jobs were asked: finding an earlier answer, asking again, and how busy the workers are."""
+
+from datetime import datetime
+
+from pydantic import BaseModel
+from sqlalchemy import func, select
+from sqlalchemy.orm import undefer
+
+from headworks_service import stored
+from headworks_service.context import Service
+from headworks_service.errors import Conflict
+from headworks_service.jobs import queue
+from headworks_service.jobs.kinds import JobRequest, StudyJob, read_request
+from headworks_service.jobs.views import InputsView, Job, get_job, view_of
+from headworks_service.roles import Actor, Role
+from headworks_service.store.tables import JobRow, State
+
+
+class Load(BaseModel):
+    """A job in parts counts as its parts, since each takes a worker."""
+
+    waiting: int
+    waiting_since: datetime | None
+    running: dict[str, int]
+    """By worker."""
+
+
+def request_of(service: Service, job_id: int) -> JobRequest:
+    with service.store.read() as session:
+        return read_request(stored.job_row(session, job_id).request)
+
+
+def retry(service: Service, actor: Actor, job_id: int) -> Job:
+    """As a new job, on the newest data unless the request itself names older."""
+    actor.require(Role.planner)
+    if get_job(service, job_id).state not in (State.failed, State.cancelled):
+        raise Conflict(f"Job {job_id} has not failed or been cancelled, so there is nothing to retry.")
+    return queue.submit(service, actor, request_of(service, job_id))
+
+
+def comparison_on(service: Service, system_id: int, data: InputsView) -> Job | None:
+    """The last comparison that was made from this version and these revisions."""
+    query = stored.jobs_in_routine(system_id, "compare").filter_by(
+        state=State.succeeded, **data.model_dump(exclude={"approved_plan"})
+    )
+    with service.store.read() as session:
+        row = session.scalar(query.order_by(JobRow.id.desc()).limit(1))
+        return view_of(row) if row else None
+
+
+def find_study(service: Service, request: StudyJob) -> Job | None:
+    """The last job that asked exactly this of the same earlier job's inputs."""
+    query = select(JobRow).filter_by(kind="study", same_inputs_as=request.same_inputs_as, parent_id=None)
+    wanted = request.model_dump(mode="json", by_alias=True)
+    with service.store.read() as session:
+        rows = session.scalars(query.options(undefer(JobRow.request)).order_by(JobRow.id.desc()))
+        return next((view_of(row) for row in rows.all() if row.request == wanted), None)
+
+
+def load(service: Service) -> Load:
+    waiting = select(func.count(), func.min(JobRow.created_at)).filter_by(state=State.queued, parts=0)
+    running = select(JobRow.worker, func.count()).filter_by(state=State.running, parts=0)
+    with service.store.read() as session:
+        count, since = session.execute(waiting).one()
+        by_worker = {str(worker): jobs for worker, jobs in session.execute(running.group_by(JobRow.worker))}
+    return Load(waiting=count, waiting_since=since, running=by_worker)

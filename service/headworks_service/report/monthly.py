@@ -1,0 +1,43 @@
+"""The monthly report: one HTML file with no script, which needs nothing else to be read or printed."""
+
+from typing import Any
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
+
+from headworks.planning.comparison import Comparison
+from headworks_service import review, systems
+from headworks_service.context import Service
+from headworks_service.report import comparison_tables, plan_tables, position, wording
+
+_MONTHS_AHEAD = 6  # as many as fit across a sheet of paper
+_PAGES = Environment(loader=PackageLoader(__package__, "."), autoescape=True, undefined=StrictUndefined)
+
+
+def monthly_report(service: Service, system_id: int, which: review.WhichPlan) -> bytes:
+    plan = review.get_plan(service, system_id, which)
+    now = position.position_of(service, plan)
+    system = systems.read_version(service, system_id, plan.inputs.system_version)
+    ahead = [month for month in now.result.months if month not in now.result.closed_months][:_MONTHS_AHEAD]
+    page = _PAGES.get_template("monthly.html").render(
+        now=now,
+        plan=plan,
+        provenance=position.provenance(service, plan),
+        meaning=position.MEANING,
+        bars=_bars(now.compared.result) if now.compared else [],
+        volumes=plan_tables.volumes(now.result, system, ahead) if ahead else {},
+        plan_tables=plan_tables,
+        comparison_tables=comparison_tables,
+        wording=wording,
+    )
+    return page.encode()
+
+
+def _bars(result: Comparison) -> list[dict[str, Any]]:
+    """Each month's two costs, as shares of the largest. Bars from zero cannot show a benefit."""
+    costs = [cost for row in result.by_month for cost in (row["plan_cost"], row["outlook_cost"])]
+    if not any(costs) or min(costs) < 0:
+        return []
+    return [
+        {**row, "plan": row["plan_cost"] / max(costs), "outlook": row["outlook_cost"] / max(costs)}
+        for row in result.by_month
+    ]

@@ -1,0 +1,165 @@
+"""Are we on plan? A plan with the comparison that was made from the same data, in a sentence and figures."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from headworks.planning.comparison import Comparison
+from headworks.planning.results import PlanResult
+from headworks_service import review, revisions, systems
+from headworks_service.context import Service
+from headworks_service.jobs import history, views
+from headworks_service.report import plan_tables, wording
+from headworks_service.review import Plan
+from headworks_service.store.paging import Paging
+
+MEANING = (
+    "Hindsight is the best plan had the real demands and losses been known at the start. "
+    "The outlook is the closed months as they ran, and the best plan for the rest."
+)
+
+
+class Figure(NamedTuple):
+    id: str
+    label: str
+    value: str
+    note: str
+
+
+@dataclass(frozen=True)
+class Compared:
+    result: Comparison
+    against: int | None
+    against_replan: bool
+    """A replan's cost already holds what operation lost before it, which hindsight wins back."""
+
+    @property
+    def yardstick(self) -> str:
+        return f"plan {self.against}" if self.against else "the system's own best plan"
+
+    @property
+    def first_step(self) -> str:
+        return "Hindsight less plan" if self.against_replan else "Circumstances"
+
+    @property
+    def totals(self) -> tuple[float, float, float] | None:
+        plan, hindsight, outlook = self.result.plan_cost, self.result.hindsight_cost, self.result.outlook_cost
+        return None if plan is None or hindsight is None or outlook is None else (plan, hindsight, outlook)
+
+    def answer(self) -> str:
+        if not self.totals:
+            return "The readings cannot be compared with the plan"
+        plan, _, outlook = self.totals
+        gap = round(outlook - plan, 0 if abs(outlook) >= 1000 else 2)
+        if not gap:
+            return f"The outlook costs the same as {self.yardstick}"
+        share = f" ({abs(gap) / plan:.1%})" if plan > 0 and abs(gap) >= 5e-4 * plan else ""
+        size = wording.amount(abs(gap), self.result.currency)
+        return f"The outlook is {size}{share} {'above' if gap > 0 else 'below'} {self.yardstick}"
+
+    def figures(self) -> list[Figure]:
+        if not self.totals:
+            return []
+        (plan, hindsight, outlook), currency = self.totals, self.result.currency
+        planned = "Includes earlier months as they ran" if self.against_replan else "What was planned"
+        cause = "against the plan" if self.against_replan else "from circumstances"
+        steps = (
+            wording.step(change, outlook, currency) for change in (hindsight - plan, outlook - hindsight)
+        )
+        return [
+            Figure("plan-cost", "Plan", _money(plan, currency), planned),
+            Figure(
+                "hindsight-cost", "Best in hindsight", _money(hindsight, currency), f"{next(steps)} {cause}"
+            ),
+            Figure("outlook-cost", "Outlook", _money(outlook, currency), f"{next(steps)} from operation"),
+        ]
+
+
+@dataclass(frozen=True)
+class Position:
+    plan: Plan
+    result: PlanResult
+    compared: Compared | None
+
+    def answer(self) -> str:
+        if self.plan.solved and self.compared and self.compared.totals:
+            return self.compared.answer()
+        return plan_answer(self.result)
+
+    def figures(self) -> list[Figure]:
+        """Once a horizon has rolled on, the comparison and the plan cover different months."""
+        result, currency = self.result, self.result.currency
+        if result.total_cost is None or result.total_energy_kwh is None:
+            return []
+        cost, energy, months = result.total_cost, result.total_energy_kwh, wording.span(result.months)
+        cost_note = energy_note = months
+        avoidable = []
+        if self.compared and self.compared.totals:
+            (planned, best, cost), compared = self.compared.totals, self.compared.result
+            energy, months = compared.outlook_energy_kwh or 0.0, wording.span(compared.months)
+            cost_note = f"{months}. Planned: {_money(planned, currency)}"
+            energy_note = f"{months}. Planned: {wording.energy(compared.plan_energy_kwh or 0.0)}"
+            saving = _money(round(cost - best, 0 if abs(cost) >= 1000 else 2), currency)
+            avoidable = [Figure("avoidable", "Avoidable cost", saving, "Against the best plan in hindsight")]
+        outlook = [
+            Figure("outlook-cost", "Cost outlook", _money(cost, currency), cost_note),
+            Figure("outlook-energy", "Energy outlook", wording.energy(energy), energy_note),
+        ]
+        if not result.closed_months:
+            return outlook
+        (spent, used), closed = plan_tables.to_date(result), wording.span(result.closed_months)
+        return [
+            Figure("cost-to-date", "Cost to date", _money(spent, currency), closed),
+            outlook[0],
+            *avoidable,
+            Figure("energy-to-date", "Energy to date", wording.energy(used), "Worked out from the volumes"),
+            outlook[1],
+        ]
+
+
+def position_of(service: Service, plan: Plan) -> Position:
+    return Position(plan, review.result_of(service, plan), compared_on(service, plan.system, plan.inputs))
+
+
+def compared_on(service: Service, system_id: int, data: views.InputsView) -> Compared | None:
+    """Totals from data that have since been corrected would be wrong, however they were labelled."""
+    job = history.comparison_on(service, system_id, data)
+    if job is None:
+        return None
+    result, against = views.result_of(service, job.id), job.inputs.approved_plan
+    assert isinstance(result, Comparison)
+    yardstick = review.result_of(service, review.get_plan(service, system_id, against)) if against else None
+    return Compared(result, against, bool(yardstick and yardstick.closed_months))
+
+
+def plan_answer(result: PlanResult) -> str:
+    if result.total_cost is None:
+        verdict = "No plan can meet" if result.status == "infeasible" else "No plan was found that meets"
+        return f"{verdict} every limit of {result.name}"
+    cost = wording.amount(result.total_cost, result.currency)
+    return f"{result.name} costs {cost} to run, {wording.span(result.months)}"
+
+
+def provenance(service: Service, plan: Plan) -> list[str]:
+    used = plan.inputs
+    made = f"Plan {plan.id}, made {wording.moment(plan.finished_at)} from version {used.system_version}"
+    for name, revision in (("actuals", used.actuals_revision), ("forecast", used.forecast_revision)):
+        made += f", {name} revision {revision}" if revision else ""
+    if plan.summary["objective"] == "energy":
+        made += ". It uses the least energy, whatever that costs"
+    if plan.summary["status"] == "feasible":
+        made += ". It is not proved to be the best"
+    return [made + ".", *remarks(service, plan.system, used)]
+
+
+def remarks(service: Service, system_id: int, data: views.InputsView) -> list[str]:
+    """The system's description and the readings' note, which is where invented data say so."""
+    found = [systems.read_version(service, system_id, data.system_version).description.strip()]
+    if data.actuals_revision:
+        newest_used = Paging(limit=1, before=data.actuals_revision + 1)
+        (actuals,) = revisions.list_revisions(service, system_id, "actuals", newest_used).items
+        found.append(actuals.note and f"Actuals: {actuals.note}")
+    return list(filter(None, found))
+
+
+def _money(cost: float, currency: str) -> str:
+    return f"{wording.number(cost)} {currency}"
