@@ -124,6 +124,7 @@ def test_what_a_system_cannot_say_is_refused(row, cause):
         ("whiskeytown.csv", -15_918.480192),
         ("california-1922.csv", -497_903_378.23),
         ("california-1922-penalised.csv", -359_907_794.38),
+        ("california-1922-1926-penalised.csv.gz", -2_347_234_724.53),
     ],
 )
 def test_published_networks_give_their_objectives(reference_data, file, objective):
