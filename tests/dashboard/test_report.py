@@ -37,6 +37,36 @@ def test_a_report_says_when_its_plan_is_a_draft_or_out_of_date(stack, system):
     assert "Newer data have come" in approved and "Plan against actual" not in approved
 
 
+def test_where_energy_is_minimised_it_is_energy_that_was_avoidable(stack):
+    sources = [{"id": "spring", "max": 10, "cost": 3, "energy": 1}, {"id": "tanker", "cost": 1, "energy": 6}]
+    system = stack.api.post("/systems", json=village(objective="energy", sources=sources))["id"]
+    stack.api.finished(
+        stack.api.post(f"/systems/{system}/actuals", data=readings("2027-01", pipe=5, road=4))["job"]
+    )
+    stack.api.run("compare", system)
+    # The spring could have given the tanker's 4, at 5 kWh less for each.
+    assert '<b class="avoidable">20.0 kWh</b>' in report(stack, system)
+
+
+def test_a_new_years_months_are_not_set_beside_the_old_years_outlook(stack):
+    rolling = village(months=12, look_ahead=12, demands=[{"id": "village", "demand": 8}])
+    system = stack.api.post("/systems", json=rolling)["id"]
+    stack.api.run("plan", system)
+    first = stack.api.get(f"/systems/{system}/plans/latest")["id"]
+    stack.api.post(f"/systems/{system}/plans/{first}/approval", json={})
+    months = [*(f"2027-{month:02}" for month in range(1, 13)), "2028-01"]
+    rows = [
+        {"month": m, "id": id, "volume": v}
+        for m in months
+        for id, v in (("pipe", 8), ("road", 0), ("village", 8))
+    ]
+    stack.api.finished(stack.api.post(f"/systems/{system}/actuals", json=rows)["job"])
+    stack.api.run("compare", system)
+    page = report(stack, system)
+    assert f"The outlook costs the same as plan {first} for Jan 2027 to Dec 2027" in page
+    assert "Cost to date" not in page
+
+
 def test_a_report_with_no_plan_has_the_explanation_and_names_stay_text(stack):
     name = "<script>x</script>"
     dry = village(name=name, sources=[{"id": "spring", "max": 10}, {"id": "tanker", "max": 3}])

@@ -82,7 +82,8 @@ class Position:
 
     def answer(self) -> str:
         if self.plan.solved and self.compared and self.compared.totals:
-            return self.compared.answer()
+            months = self.compared.result.months
+            return self.compared.answer() + f" for {wording.span(months)}" * (months != self.result.months)
         return plan_answer(self.result)
 
     def figures(self) -> list[Figure]:
@@ -100,12 +101,19 @@ class Position:
             energy_note = f"{months}. Planned: {wording.energy(compared.plan_energy_kwh or 0.0)}"
             saving = _money(round(cost - best, 0 if abs(cost) >= 1000 else 2), currency)
             avoidable = [Figure("avoidable", "Avoidable cost", saving, "Against the best plan in hindsight")]
+            if result.objective == "energy":
+                # Hindsight then spares energy whatever it costs, so its cost is no yardstick.
+                wasted = wording.energy(round(energy - (compared.hindsight_energy_kwh or 0.0), 2))
+                avoidable = [avoidable[0]._replace(label="Avoidable energy", value=wasted)]
         outlook = [
             Figure("outlook-cost", "Cost outlook", _money(cost, currency), cost_note),
             Figure("outlook-energy", "Energy outlook", wording.energy(energy), energy_note),
         ]
         if not result.closed_months:
             return outlook
+        if avoidable and self.compared and self.compared.result.closed_months != result.closed_months:
+            # The plan has left the compared year behind, so its months to date are another year's.
+            return [outlook[0], *avoidable, outlook[1]]
         (spent, used), closed = plan_tables.to_date(result), wording.span(result.closed_months)
         return [
             Figure("cost-to-date", "Cost to date", _money(spent, currency), closed),
