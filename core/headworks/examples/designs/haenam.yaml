@@ -7,6 +7,7 @@ description: >-
   A paddy irrigation network in Korea, from Ahn and Park's paper. The paper's figure was not available, so
   the layout is fitted to its published costs: agreement with the paper is calibration, not proof. Two
   readings are corrected: node 84 draws 0.00277 m3/s, and 150 mm pipe has a capital cost of 29.94 a metre.
+  Every cost is a year's, with capital spread at 10% over 30 years.
 flow_unit: m3/s
 currency: USD
 sizing: split
