@@ -193,3 +193,39 @@ def test_published_networks_reach_the_best_seen_costs(name, rounds, excess, refe
     assert result.total_cost <= networks.PUBLISHED[name][-1] * (1 + excess)
     assert len({row["pipe"] for row in result.segments}) == len(result.segments)
     assert epanet.faults(network, result) == []
+
+
+def test_a_loop_with_nothing_to_choose_is_proved_impossible():
+    old = {"diameter_mm": 100, "roughness": 130}
+    result = design(pipes=[pipe("tank", "town", **old), pipe("town", "tank", **old)])
+    assert (result.status, result.shortfalls[0]["amount"]) == ("infeasible", approx(loss(15, 100) - 10))
+    (warning,) = result.warnings
+    assert "nothing to choose" in warning
+
+
+def test_boosters_that_face_against_the_flow_are_named():
+    def designed(*ends):
+        return design(
+            nodes=[node("town", 20), node("hill", 2, elevation=25)],
+            pipes=[pipe("tank", "town"), *(pipe(*ends, id=name) for name in "qr")],
+            pumps=[
+                {"id": f"on-{name}", "pipe": name, "capital_per_m": 50, "efficiency": 0.7} for name in "qr"
+            ],
+            rounds=2,
+        )
+
+    remedy, cause = designed("hill", "town").warnings
+    assert "swapping the ends of q and r" in remedy
+    assert "More time" not in cause
+    assert designed("town", "hill").status == "feasible"
+
+
+def test_a_source_that_would_need_a_check_valve_is_named():
+    result = design(
+        sources=[{"id": "tank", "head": 50}, {"id": "well", "head": 40, "cost": 0.5}],
+        nodes=[node("town", 2)],
+        pipes=[pipe("tank", "town"), pipe("well", "town")],
+        rounds=2,
+    )
+    assert result.status == "not_found"
+    assert "no check valves, so well must" in result.warnings[0]

@@ -259,3 +259,29 @@ def test_a_design_that_fails_its_simulation_is_withheld(monkeypatch):
     monkeypatch.setattr(Network, "gradient", lambda *given: 0.9 * true_gradient(*given))
     with pytest.raises(headworks.SolverError, match=r"withheld\. Node town has 18\.89 m"):
         design()
+
+
+@pytest.mark.parametrize("capital", [0, 50])
+def test_a_head_that_is_free_to_run_is_the_lowest_and_adds_nothing_to_a_price(capital):
+    """At 50 a metre of head, 150 mm's 12,000 more would have to save 240 m, so 100 mm is laid."""
+    result = design(
+        pumps=[{"id": "k", "source": "tank", "capital_per_m": capital, "efficiency": 0.7}],
+        loadings=[{"id": "day"}, {"id": "night", "factor": 0}],
+    )
+    lift = loss(30, 100) - 10
+    assert [row["head"] for row in result.pump_heads] == approx([lift, 0])
+    assert [row["cost_per_m"] for row in result.critical_nodes] == approx([capital, 0], abs=1e-9)
+    assert result.total_cost == approx(20_000 + capital * lift)
+
+
+@pytest.mark.parametrize("count", [1, 2])
+def test_a_free_head_is_never_traded_for_a_dearer_pipe(count):
+    """Over a hundred metres of head save a hundred-thousandth of the cost, on a tree and in a loop."""
+    result = design(
+        pumps=[{"id": "k", "source": "tank", "efficiency": 0.7}],
+        pipes=[pipe("tank", "town", id=f"p{k}") for k in range(count)],
+        nodes=[node("town", 30 * count)],
+        catalogue=catalogue({100: 1000, 150: 1000.01}),
+    )
+    assert result.total_cost == approx(1e6 * count, rel=1e-9)
+    assert result.pump_heads[0]["head"] == approx(loss(30, 100) - 10, abs=0.01)

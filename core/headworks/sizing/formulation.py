@@ -1,13 +1,17 @@
 """The compiled model, set to given flows."""
 
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 from scipy import sparse
 
+from headworks.errors import SolverError
+from headworks.sizing.budget import Budget, OutOfTime
 from headworks.sizing.model import build_model
 from headworks.sizing.network import Design, Mask, Network
+from headworks.solver.highs import Lp
 from headworks.solver.program import Indices, Program, Vector, compile_model
 
 COST, MISSES = "cost", "misses"
@@ -39,7 +43,6 @@ class Formulation:
         self._cells = np.repeat(np.arange(matrix.shape[1]), np.diff(matrix.indptr)) * matrix.shape[0]
         self._cells += matrix.indices
         self._entries: dict[str, tuple[Any, Indices]] = {}
-        self.usual_cost = float(np.mean(network.cost[network.cost > 0])) if network.cost.any() else 1.0
 
     def entries(self, family: str) -> tuple[Any, Indices]:
         """A family's indices, as a tuple that picks from an array, and their entries in the program."""
@@ -96,6 +99,25 @@ class Formulation:
             program.objectives[MISSES][self.entries(family)[1]] = 1 / base.scale[self.entries(family)[1]]
         return program
 
+    def with_lowest_heads(self, program: Program, costs: Vector, values: Vector, budget: Budget) -> Vector:
+        """A pump's head that costs nothing could be any, so lower it with all that does cost held.
+
+        This is a solve of its own because a small price on the head would get into the duals and the total.
+        """
+        lifts = self.entries("lift")[1]
+        free = lifts[costs[lifts] == 0]
+        if not np.any(values[free] > 0):
+            return values
+        held = np.union1d(np.flatnonzero(costs), program.integers).astype(np.int64)
+        lower, upper, heads = program.lower.copy(), program.upper.copy(), np.zeros(program.columns)
+        lower[held] = upper[held] = values[held]
+        heads[free] = 1.0
+        with suppress(OutOfTime, SolverError):  # The heads in hand are valid, and as cheap.
+            lp = Lp(replace(program, lower=lower, upper=upper), budget)
+            if lp.minimise(heads):
+                return lp.values()
+        return values
+
     def design(self, values: Vector, senses: Vector, *, single: bool = False) -> Design:
         network = self.network
         shares = self.read(values, "share", network.cost.shape)
@@ -117,9 +139,7 @@ class Formulation:
         (loadings, pumps), lifts = self.entries("lift")
         rows = self._grid("energy", flows.shape)[loadings, network.pump_edge[pumps]]
         self._write(program, rows, lifts, -senses[pumps])
-        # A head that is free would otherwise be any that the rating allows.
-        running = network.lift_cost(flows, senses)[loadings, pumps]
-        costs[lifts] = np.where(running > 0, running, 1e-6 * self.usual_cost)
+        costs[lifts] = network.lift_cost(flows, senses)[loadings, pumps]
         boosts = network.pump_edge < len(network.problem.pipes)
         against = (flows[:, network.pump_edge] * senses < 0) & boosts
         program.upper[lifts[against[loadings, pumps]]] = 0.0

@@ -23,10 +23,12 @@ _SEARCH_SHARE = 0.7  # of the time; the rest is for sizing the best layouts exac
 
 def choose_layout(network: Network, budget: Budget, seed: int) -> Outcome:
     search = _Search(network, budget, np.random.default_rng(seed))
-    complete = False
-    with suppress(OutOfTime):
+    complete = timed_out = False
+    try:
         complete = search.explore()
-    return search.settle(complete)
+    except OutOfTime:
+        timed_out = True
+    return replace(search.settle(complete), timed_out=timed_out or budget.seconds_left <= 0)
 
 
 class _Search:

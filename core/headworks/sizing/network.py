@@ -113,6 +113,11 @@ class Network:
             [1 / pump.efficiency if pump.efficiency else 0.0 for pump in pumps],
         )
 
+    @property
+    def has_choices(self) -> bool:
+        """Whether there is more than one design."""
+        return bool((self.counts > 1).any() or len(self.pump_edge) or self.candidate.any())
+
     def lift_cost(self, flows: Vector, senses: Vector | float = 1.0) -> Vector:
         """By loading and pump: the running cost of a metre of head."""
         cost: Vector = self._head_cost + self.power_cost * np.maximum(flows[:, self.pump_edge] * senses, 0)

@@ -18,3 +18,5 @@ class Outcome:
     pressure_prices: Vector | None = None
     """By loading and vertex."""
     warnings: tuple[str, ...] = ()
+    timed_out: bool = False
+    """With no valid design: whether it was the clock that ended the search."""

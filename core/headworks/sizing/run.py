@@ -1,5 +1,7 @@
 """The least-cost design."""
 
+from dataclasses import replace
+
 from headworks.control import Control
 from headworks.errors import InputError
 from headworks.sizing.budget import Budget, OutOfTime
@@ -16,6 +18,10 @@ from headworks.sizing.trees import TreeSizing
 from headworks.sizing.validation import check
 
 _MOST_IN_A_SEARCH = 3000  # Pipes. The searches hold matrices of pipes by pipes.
+_NO_CHOICE = (
+    "There is nothing to choose: each pipe can have only one size, and there is no pump. Set `parallel` on "
+    "an existing pipe, take away its diameter_mm and roughness to size it afresh, or add sizes or a pump."
+)
 
 
 def design(
@@ -42,10 +48,18 @@ def design(
     try:
         outcome = _optimise(network, budget, seed)
     except OutOfTime:
-        outcome = Outcome("not_found", None)
+        outcome = Outcome("not_found", None, timed_out=True)
     if outcome.status == "not_found":
-        cause = "No valid design was found, though none is proved impossible. More time may find one."
-        outcome = Outcome("not_found", outcome.design, warnings=(cause,))
+        if outcome.timed_out:
+            advice = "More time may find one."
+        elif rounds is None:
+            advice = "The search ended by itself, so more time will not help. Another seed may."
+        else:
+            advice = "The search ended within its time. More rounds or another seed may find one."
+        cause = f"No valid design was found, though none is proved impossible. {advice}"
+        outcome = replace(outcome, warnings=(*outcome.warnings, cause))
+    elif outcome.status == "infeasible" and not network.has_choices:
+        outcome = replace(outcome, warnings=(*outcome.warnings, _NO_CHOICE))
     control.report(0.95, "Checking the design")
     return report(network, outcome)
 

@@ -108,7 +108,7 @@ class TreeSizing:
     def _settle(self, program: Program, relaxed: Lp, quiet: bool) -> _Solved | None:
         """None where it is proved that no whole solution exists."""
         if not self.has_choices:
-            return self._solved(relaxed.values(), relaxed.objective)
+            return self._solved(self._lowered(program, relaxed.values()), relaxed.objective)
         values = self._rounded_up(program, relaxed.values())
         bound = relaxed.objective
         if values is not None and not quiet:
@@ -122,9 +122,12 @@ class TreeSizing:
         if values is None and bound < np.inf:
             self._budget.check()
             raise SolverError("The solver stopped with neither a design nor a proof that there is none.")
-        return (
-            None if values is None else self._solved(values, bound if bound < np.inf else relaxed.objective)
-        )
+        if values is None:
+            return None
+        return self._solved(self._lowered(program, values), bound if bound < np.inf else relaxed.objective)
+
+    def _lowered(self, program: Program, values: Vector) -> Vector:
+        return self._formulation.with_lowest_heads(program, program.objectives[COST], values, self._budget)
 
     def _rounded_up(self, program: Program, values: Vector) -> Vector | None:
         """Each split pipe at the larger of its sizes, and each pump that is used at all built."""

@@ -121,7 +121,7 @@ class Descent:
             self._basis = None
             return None
         self._basis = self._basis if whole else lp.basis()
-        values = lp.values()
+        values = self._formulation.with_lowest_heads(program, costs, lp.values(), self._budget)
         self._merit = lp.objective + float((self._network.water_cost * flows).sum())
         design = self._formulation.design(values, self._hydraulics.senses)
         state = self._hydraulics.solve(design, flows + self._formulation.read(values, "shift", flows.shape))

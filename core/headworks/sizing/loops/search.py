@@ -4,7 +4,7 @@ A round sends the water another way and descends to a split design, then shakes 
 diameter a pipe. Work is counted in rounds, so only a time limit makes two runs differ.
 """
 
-from contextlib import suppress
+from collections.abc import Iterator
 
 import numpy as np
 
@@ -15,6 +15,7 @@ from headworks.sizing.loops.moves import Mover
 from headworks.sizing.loops.states import Hydraulics, State
 from headworks.sizing.network import Design, Mask, Network
 from headworks.sizing.outcome import Outcome
+from headworks.wording import listing
 
 _CUT_SHORT = "Time ran out in the first round, so this design may cost many times too much. Allow more time."
 _STEPS = (-2, -1, -1, 1, 1, 2, 3)  # through the catalogue, in a shake
@@ -22,12 +23,40 @@ _STEPS = (-2, -1, -1, 1, 1, 2, 3)  # through the catalogue, in a shake
 
 def search_loops(network: Network, budget: Budget, seed: int) -> Outcome:
     search, hopeless = _Search(network, budget, np.random.default_rng(seed)), _is_hopeless(network)
-    with suppress(OutOfTime):
-        search.run(1 if hopeless else budget.rounds)
+    timed_out = False
+    try:
+        search.run(1 if hopeless or not network.has_choices else budget.rounds)
+    except OutOfTime:
+        timed_out = True
     best = search.best
     if best.valid:
         return Outcome("feasible", best.design, best.cost, warnings=() if search.rounds else (_CUT_SHORT,))
-    return Outcome("infeasible" if hopeless else "not_found", best.design)
+    # Where there is only one design, simulating it is the proof.
+    proved = hopeless or (not network.has_choices and np.isfinite(best.misses))
+    remedies = () if hopeless else tuple(_remedies(network, search.looped, best))
+    return Outcome(
+        "infeasible" if proved else "not_found", best.design, warnings=remedies, timed_out=timed_out
+    )
+
+
+def _remedies(network: Network, looped: Mask, nearest: State) -> Iterator[str]:
+    """What no search can change, and the nearest design runs up against."""
+    problem = network.problem
+    backwards = looped & (nearest.flows < -1e-3 * network.usual_flow).any(axis=0)
+    pumps = zip(problem.pumps, network.pump_edge, strict=True)
+    if against := [pump for pump, edge in pumps if pump.pipe and backwards[edge]]:
+        yield (
+            "A booster in a loop pushes from its pipe's `from` to its `to`, and in the nearest design water "
+            f"runs the other way at {listing([pump.id for pump in against])}. Try swapping the ends of "
+            f"{listing([str(pump.pipe) for pump in against])}."
+        )
+    refilled = (backwards & (network.min_flow == 0))[len(problem.pipes) :]
+    if names := [source.id for source, back in zip(problem.sources, refilled, strict=True) if back]:
+        yield (
+            f"Sources have no check valves, so {listing(names)} must hold the network's head even when "
+            "giving nothing. Give it a pump that can, leave it out, or let it fill by giving it no cost and "
+            "no pump."
+        )
 
 
 def _is_hopeless(network: Network) -> bool:
@@ -43,6 +72,7 @@ class _Search:
         self._network, self._budget, self._random = network, budget, random
         self._split = network.problem.sizing == "split"
         self._hydraulics = Hydraulics(network, nearest_tree(network, network.length))
+        self.looped = self._hydraulics.looped
         self._mover = Mover(self._hydraulics, budget)
         self._descent = Descent(self._hydraulics, budget)
         self.rounds = self._idle = 0
