@@ -91,12 +91,13 @@ def _add_blending(plan: PlanResult, solved: Solved) -> None:
     case, blending, outcome = solved.formulation.case, solved.formulation.blending, solved.outcome
     add_quality(plan, case, typical_volume(case.system), blending.eased if blending else ())
     total = (plan.total_energy_kwh if plan.objective == "energy" else plan.total_cost) or 0.0
-    if isinstance(outcome, Blended) and outcome.optimum and outcome.unlimited_cost is not None:
-        plan.quality_cost = outcome.optimum.value_of("cost") - outcome.unlimited_cost
+    if isinstance(outcome, Blended) and outcome.optimum and outcome.unlimited:
+        plan.quality_cost = outcome.optimum.value_of("cost") - outcome.unlimited["cost"]
+        plan.quality_energy_kwh = outcome.optimum.value_of("energy") - outcome.unlimited["energy"]
         plan.local_marginal_costs = outcome.local
         if outcome.bound is not None:
             plan.lower_bound = min(outcome.bound, total)
             plan.gap = round((total - plan.lower_bound) / (abs(total) or abs(plan.lower_bound) or 1.0), 12)
     elif has_limits(case.system):  # No water can break them.
-        plan.quality_cost = 0.0
+        plan.quality_cost = plan.quality_energy_kwh = 0.0
         plan.lower_bound, plan.gap = (total, 0.0) if outcome.proved else (None, None)

@@ -223,6 +223,8 @@ class PlanResult(SystemResult):
     """How far the plan is above that bound, as a share of its own total."""
     quality_cost: float | None = None
     """The total cost, less that of the plan without quality limits."""
+    quality_energy_kwh: float | None = None
+    """The same for energy. Where that is the `objective`, this is the price of the limits."""
     local_marginal_costs: bool = False
     """Whether water is blended, so that marginal costs hold only for small changes around this plan."""
     flows: list[Flow] = []

@@ -25,8 +25,8 @@ _PRICING_RADIUS = 1e-4
 class Blended(Outcome):
     bound: float | None = None
     """On the last goal, among plans that do as well on the earlier ones."""
-    unlimited_cost: float | None = None
-    """Of the plan without quality limits."""
+    unlimited: dict[str, float] = field(default_factory=dict)
+    """The cost and the energy of the plan without quality limits."""
     local: bool = False
     """Whether prices come from tangents."""
     nearest: dict[QualityLimit, float] = field(default_factory=dict)
@@ -46,19 +46,19 @@ class Blender:
         if plain.optimum is None or not plain.settled:
             return Outcome(None, plain.proved and plain.optimum is None)
         point, goal = self._point(plain.optimum), self.ranking.goals[-1]
-        unlimited = plain.optimum.value_of("cost")
+        unlimited = {name: plain.optimum.value_of(name) for name in ("cost", "energy")}
         if point.meets_limits:
             bound = plain.optimum.value_of(goal) if plain.proved else None
             optimum = self._with_limits(plain.optimum, point)
             return Blended(
-                optimum, plain.proved, bound=bound, unlimited_cost=unlimited, local=not self.blending.linear
+                optimum, plain.proved, bound=bound, unlimited=unlimited, local=not self.blending.linear
             )
         if self.blending.linear:
             exact = settle(self._held(point), self.ranking, self.curves, self.control)
             if exact.optimum:
                 bound = exact.optimum.value_of(goal) if exact.proved else None
                 return Blended(exact.optimum, exact.proved, exact.settled, bound, unlimited)
-        return replace(self._search(plain.optimum), unlimited_cost=unlimited)
+        return replace(self._search(plain.optimum), unlimited=unlimited)
 
     def solve_near(self, near: Optimum) -> Outcome | None:
         """From the optimum of the same program with other bounds, keeping to its valley."""

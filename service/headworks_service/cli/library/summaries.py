@@ -98,9 +98,16 @@ def _quality(plan: PlanResult) -> None:
         return
     unit = "kWh" if plan.objective == "energy" else plan.currency
     bound = f" No plan within them is under {money(plan.lower_bound)} {unit}: a gap of {plan.gap or 0:.2%}."
+    price = plan.quality_energy_kwh if plan.objective == "energy" else plan.quality_cost
+    said = f"The quality limits cost {money(price)} {unit}."
+    if price is not None and round(price, 2) < 0:  # As when they leave an earlier goal less well met.
+        said = f"With the quality limits the total is {money(-price)} {unit} lower than without."
+    if plan.objective == "energy" and round(plan.quality_cost, 2):
+        change = f"{'more' if plan.quality_cost > 0 else 'less'} than without them"
+        said += f" The plan spends {money(abs(plan.quality_cost))} {plan.currency} {change}."
     say(
         "",
-        f"The quality limits cost {money(plan.quality_cost)} {plan.currency}."
+        said
         + bound * (plan.status != "optimal" and plan.lower_bound is not None)
         + " Marginal costs hold for small changes only." * plan.local_marginal_costs,
     )
