@@ -11,6 +11,7 @@ import headworks
 from headworks.quality import figures
 from headworks_service.cli import app
 from tests.cli.test_docs import blocks
+from tests.planning.systems import link, system
 from tests.quality.problems import consumer, domains, pipe, source
 
 PAGE = "docs/quality.md"
@@ -63,3 +64,34 @@ def test_ids_stay_text_in_the_diagrams():
     )
     assert name.encode() not in figures.page(result)
     assert figures.diagram(result, name, "C").layout.title.text.startswith("&lt;/script&gt;&lt;b&gt;x")
+
+
+def test_past_a_loss_figures_are_printed_as_bounds():
+    """The truth is 60·0.6 = 36, and 100 / 0.6 − 60 = 106.67 to add."""
+    built = system(
+        sources=[{"id": "f", "max": 200, "quality": {"cl": 100}}],
+        demands=[{"id": "a", "demand": 100}],
+        links=[link("f", "a", max=60, loss=0.4)],
+    )
+    Path("lossy.json").write_text(json.dumps(built.to_document()), encoding="utf-8")
+    printed = run("domains lossy.json")
+    for said in ("at most 60", "by at least 40", "add at least 40 in all"):
+        assert said in printed
+
+
+def test_with_energy_as_the_objective_the_limits_are_priced_in_energy():
+    """75 of the 100 move from w to f, at 2 kWh more and 1.9 less in money."""
+    sources = [
+        {"id": "f", "cost": 0.1, "energy": 3, "quality": {"cl": 100}},
+        {"id": "w", "cost": 2, "energy": 1, "quality": {"cl": 500}},
+    ]
+    built = system(
+        sources=sources,
+        demands=[{"id": "a", "demand": 100, "quality_max": {"cl": 200}}],
+        links=[link("f", "a"), link("w", "a")],
+        objective="energy",
+    )
+    plan = headworks.plan(built)
+    assert (plan.quality_energy_kwh, plan.quality_cost) == pytest.approx((150, -142.5))
+    Path("energy.json").write_text(json.dumps(built.to_document()), encoding="utf-8")
+    assert "The quality limits cost 150.00 kWh. The plan spends 142.50" in run("plan energy.json")

@@ -257,3 +257,76 @@ def test_a_misspelt_junction_does_not_go_unnoticed():
         problem(sources=TWO, pipes=[pipe("fresh", "M"), pipe("salty", "m"), pipe("M", "T")])
     pipes = [pipe("fresh", "mixer"), pipe("salty", "mixxer"), pipe("mixer", "T")]
     assert "pass through mixxer." in domains(sources=TWO, pipes=pipes, consumers=[{"id": "T"}]).warnings[0]
+
+
+def month(links, most=200, **more):
+    sources = [{"id": "f", "max": most, "quality": {"cl": 100}}]
+    demands = [{"id": "a", "demand": 100, "quality_max": {"cl": 200}}]
+    return headworks.domains(system(sources=sources, demands=demands, links=links, **more))
+
+
+@pytest.mark.parametrize("most", [200, None])
+def test_a_narrow_link_is_not_blamed_on_its_source(most):
+    result = month([link("f", "a", max=60)], most)
+    (found,), (wider,) = result.verdicts, result.enlargements
+    assert (found["screening"], found["most_q"], found["most_q_is"]) == ("full", 60, "exactly")
+    assert domain_at(result, "f", "cl")["parts"] == [[(0, 0), (200, 20_000)]]
+    assert (wider["added"], wider["added_is"]) == (40, "exactly")
+
+
+@pytest.mark.parametrize(
+    ("loss", "due"), [(0.4, (True, "at most", "at least")), (-1, (False, "about", "about"))]
+)
+def test_a_loss_makes_figures_bounds_and_a_gain_proves_nothing(loss, due):
+    """With the gain, 60 sent is 120 delivered, so the demand can in truth be met."""
+    result = month([link("f", "a", max=60, loss=loss)])
+    (found,), (wider,) = result.verdicts, result.enlargements
+    assert (found["exact"], found["most_q_is"], wider["added_is"]) == due
+
+
+@pytest.mark.parametrize(("most", "pipes"), [(None, ""), (70, "pipe capacity falls short, f-m by 30; ")])
+def test_a_tight_junction_is_named_with_what_it_lacks(most, pipes):
+    result = month([link("f", "m", id="f-m", max=most), link("m", "a")], junctions=[{"id": "m", "max": 50}])
+    assert result.verdicts[0]["obstacle"].endswith(f": {pipes}junction capacity falls short, m by 50.")
+
+
+def test_no_water_at_all_meets_no_part_of_a_demand():
+    consumers = [consumer(name, (0, 30), (None, 0.5)) for name in "ab"]
+    result = domains(sources=[source("f", 100, 1)], pipes=[pipe("f", n) for n in "ab"], consumers=consumers)
+    assert {(r["verdict"], r["screening"], r["exact"]) for r in result.verdicts} == {("none", "none", True)}
+    assert result.together[0]["answer"] == "infeasible"
+    assert verdict(consumer("T", (0, 30), (None, 1)))["verdict"] == "partial"
+
+
+@pytest.mark.parametrize(
+    ("most", "trunk", "asked", "why"),
+    [
+        (100, 40, [(30,), (30,)], "Between them, pipe capacity falls short, f → m by 20."),
+        (50, None, [(30,), (30,)], "They need 60 in all, and the sources that reach them give 50."),
+        (50, None, [(30,), (60,)], "b cannot be served even with no other drawing."),
+        (50, None, [(5, 1), ((0, 5), 3)], "no way of running it gives each its quality at once."),
+    ],
+)
+def test_consumers_that_cannot_be_served_at_once_are_told_why(most, trunk, asked, why):
+    (found,) = domains(
+        sources=[source("f", most, (1, 3))],
+        pipes=[pipe("f", "m", trunk), pipe("m", "a"), pipe("m", "b")],
+        consumers=[consumer(name, *demand) for name, demand in zip("ab", asked, strict=True)],
+    ).together
+    assert found["answer"] == "infeasible"
+    assert found["obstacle"].endswith(why)
+
+
+def test_a_well_that_cannot_be_shut_points_to_the_consumer_that_takes_its_water():
+    result = domains(
+        sources=[source("f", 60, 1), source("w", 50, 4, q_min=20)],
+        pipes=[pipe("f", "a"), pipe("w", "b")],
+        consumers=[consumer("a", (10, 30)), consumer("b", (20, 30))],
+    )
+    assert "list a with b in `together`" in result.verdicts[0]["obstacle"]
+    assert result.together[0]["answer"] == "feasible"
+
+
+def test_a_bound_on_several_pipes_is_stated_for_their_sum():
+    result = month([link("f", "m", max=70), link("m", "a", max=60, loss=0.4)], junctions=[{"id": "m"}])
+    assert result.verdicts[0]["obstacle"].endswith("by 40 (at least 70 in all).")

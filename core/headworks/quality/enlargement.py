@@ -35,7 +35,12 @@ def enlargement(network: Network, node: str, verdict: Met, control: Control) -> 
                 exact = closed and after.exact and as_aimed
                 added = rounded(sum(extra.values()))
                 return Enlargement(
-                    consumer=node, verdict=after.verdict, exact=exact, added=added, pipes=pipes
+                    consumer=node,
+                    verdict=after.verdict,
+                    exact=exact,
+                    added=added,
+                    added_is="exactly" if exact else "at most" if after.exact else "about",
+                    pipes=pipes,
                 )
     return None
 

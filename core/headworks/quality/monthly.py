@@ -30,6 +30,8 @@ class Month:
     network: Network
     overstated: set[str]
     """The nodes at which the network allows more than the system: past a loss, or where a store is filled."""
+    understated: set[str]
+    """The nodes at which it may allow less: past a link that gains."""
     warnings: list[str]
 
 
@@ -54,14 +56,16 @@ def month_of(system: System, month: str | None, control: Control) -> Month:
     stated = {source.id: case.bounds(source)[t][1] for source in system.sources}
     supplies, unlimited, plenty = [], [], 2 * sum(wanted.values()) or 1.0
     for origin in origins(system):
-        most = min(
-            stated.get(origin.id, math.inf), sum(pipe.most for pipe in pipes if pipe.start == origin.id)
-        )
-        unlimited += [origin.id] * (most == math.inf)
-        supplies.append(_supply(origin.id, plenty if most == math.inf else most, levels(origin.quality, 0.0)))
+        # Its links' limits stay on the links, so that screening lifts them and an enlargement finds them.
+        if (most := stated.get(origin.id, math.inf)) == math.inf:
+            outlets = sum(pipe.most for pipe in pipes if pipe.start == origin.id)
+            most = max(plenty, outlets) if outlets < math.inf else plenty
+            unlimited.append(origin.id)
+        supplies.append(_supply(origin.id, most, levels(origin.quality, 0.0)))
     if unlimited:
         warnings.append(
-            f"With no limit, {listing(unlimited)} is taken to give twice all demands, {figure(plenty)}."
+            f"With no limit, {listing(unlimited)} is taken to give twice all demands, {figure(plenty)}, "
+            "or the sum of its links' limits if that is more."
         )
     supplies += _stored(system, t, names, pipes, warnings, control)
 
@@ -78,7 +82,8 @@ def month_of(system: System, month: str | None, control: Control) -> Month:
         throughput={j.id: most for j in system.junctions if (most := case.bounds(j)[t][1]) < math.inf},
     )
     filled = {row.id for row in system.reservoirs if _inflow(pipes, row.id)}
-    return Month(system.horizon[t], network, {link.to for link in lossy} | filled, warnings)
+    gaining = {link.to for link in lossy if system.series(link.loss)[t] < 0}
+    return Month(system.horizon[t], network, {link.to for link in lossy} | filled, gaining, warnings)
 
 
 def _position(system: System, month: str | None) -> int:

@@ -7,14 +7,86 @@ from dataclasses import replace
 import numpy as np
 
 from headworks.control import Control
-from headworks.quality.enlargement import least_added
+from headworks.quality.geometry import rounded
 from headworks.quality.network import Need, Network, Supply
-from headworks.quality.routing import Routing
+from headworks.quality.results import Bound
+from headworks.quality.routing import Draws, Routing
 from headworks.wording import figure, listing
 
+_FORCED = "cannot be turned down far enough"
 
-def obstacle(network: Network, node: str, unmet: Need, control: Control) -> str:
-    return f"{_named(network, unmet)} cannot be had: {_cause(network, node, unmet, control)}."
+
+def obstacle(network: Network, node: str, unmet: Need, control: Control, bound: Bound = "exactly") -> str:
+    """`bound` is how a true lack of capacity stands to this network's."""
+    verb = "may not be had" if bound == "about" else "cannot be had"
+    return f"{_named(network, unmet)} {verb}: {_cause(network, node, unmet, control, bound)}."
+
+
+def joint_obstacle(network: Network, draws: Draws, control: Control, bound: Bound = "exactly") -> str:
+    """Why these cannot all draw at once. Quantity is tried without quality, which keeps the models linear."""
+    loosened = replace(network, supplies=[_shuttable(supply) for supply in network.supplies])
+    if alone := [node for node in draws if not _possible(loosened, {node: draws[node]}, control)]:
+        return f"{listing(alone)} cannot be served even with no other drawing."
+    empty = np.zeros(0)
+    supplies = [replace(s, low=empty, high=empty, slope=empty, waters=()) for s in network.supplies]
+    plain = replace(network, substances=[], supplies=supplies)
+    amounts = {node: Need(need.least, need.most, empty, empty) for node, need in draws.items()}
+    if _possible(plain, amounts, control):
+        return "Enough water can reach them, but no way of running it gives each its quality at once."
+    if bound == "exactly" and any(np.isfinite([need.low, need.high]).any() for need in draws.values()):
+        bound = "at least"
+    if tight := _short_capacity(plain, amounts, control, bound):
+        return f"Between them, {tight}."
+    supplies = plain.upstream(draws).supplies
+    wanted, given = sum(need.least for need in draws.values()), sum(supply.most for supply in supplies)
+    if wanted > given:
+        return f"They need {figure(wanted)} in all, and the sources that reach them give {figure(given)}."
+    for cause, changed in _lifted(plain, supplies, wanted):
+        if _possible(changed, amounts, control):
+            return f"Between them, {cause}."
+    return "The sources' limits and the network's between them leave no way to give each its least Q."
+
+
+def _possible(network: Network, draws: Draws, control: Control) -> bool:
+    return Routing(network, [draws]).minimise(control).values is not None
+
+
+def _short_capacity(network: Network, draws: Draws, control: Control, bound: Bound) -> str | None:
+    """The least to add to pipes or, failing that, to pipes and junctions."""
+    for widen in [False, *[True] * bool(network.throughput)]:
+        routing = Routing(network, [draws], enlarge=True, widen=widen)
+        columns = {"pipe": routing.program.family("added"), "junction": routing.program.family("widened")}
+        costs = routing.costs(*columns["pipe"].values(), *columns["junction"].values())
+        found = routing.minimise(control, costs)
+        if found.values is None:
+            continue
+        size = 100 * network.typical_flow
+        several = sum(bool(rounded(value, size)) for value in found.values[costs > 0]) > 1
+        # A bound holds for the sum, and not for each part of it.
+        by = "by" if bound == "exactly" or several else f"by {bound}"
+        in_all = f" ({bound} {figure(found.value)} in all)" * (several and bound != "exactly")
+        causes = []
+        for kind, own in columns.items():
+            more = {name: rounded(found.values[at], size) for name, at in own.items()}
+            if tight := [f"{name} {by} {figure(amount)}" for name, amount in more.items() if amount]:
+                causes.append(f"{kind} capacity falls short, {listing(tight)}")
+        return "; ".join(causes) + in_all if causes else None
+    return None
+
+
+def _way_out(network: Network, node: str, forced: set[str]) -> str:
+    """For a verdict that fails on water which has nowhere else to go."""
+    takers = [other for other in network.needs if other != node and network.reaching([other]) & forced]
+    remedy = (
+        f"list {node} with {listing(takers)} in `together`" if takers else "add a consumer to take the rest"
+    )
+    return (
+        f". A verdict is for one consumer drawing alone, and nothing spills: {remedy}, or lower the least Q"
+    )
+
+
+def _shuttable(supply: Supply) -> Supply:
+    return replace(supply, least=0.0, steps=(0.0, *supply.steps) if supply.steps else ())
 
 
 def _named(network: Network, need: Need) -> str:
@@ -31,14 +103,15 @@ def _named(network: Network, need: Need) -> str:
     return f"Q {span(need.least, need.most)}" + f" at {listing(levels)}" * bool(levels)
 
 
-def _cause(network: Network, node: str, unmet: Need, control: Control) -> str:
+def _cause(network: Network, node: str, unmet: Need, control: Control, bound: Bound) -> str:
     def possible(changed: Network, need: Need = unmet) -> bool:
-        return Routing(changed, [{node: need}]).minimise(control).values is not None
+        return _possible(changed, {node: need}, control)
 
     reached = network.reaching([node])
     supplies = [supply for supply in network.supplies if supply.node in reached]
     if stranded := [s.node for s in network.supplies if s.node not in reached and s.least > 0]:
-        return f"{listing(stranded)} cannot be shut, and no pipe leads from there to here"
+        cause = f"{listing(stranded)} cannot be shut, and no pipe leads from there to here"
+        return cause + _way_out(network, node, set(stranded))
     if not supplies:
         return "no pipe leads here from any source"
     for name, freshest, saltiest, low, high in zip(
@@ -48,12 +121,12 @@ def _cause(network: Network, node: str, unmet: Need, control: Control) -> str:
             return f"no source that reaches it has {name} below {figure(freshest)}"
         if low > saltiest:
             return f"no source that reaches it has {name} above {figure(saltiest)}"
-    least = least_added(network, node, [unmet], control)
-    if least and (tight := [f"{row['pipe']} by {figure(row['added'])}" for row in least[0] if row["added"]]):
-        return f"pipe capacity falls short, {listing(tight)}"
-    for cause, changed in _lifted(network, supplies, unmet):
+    if tight := _short_capacity(network, {node: unmet}, control, bound):
+        return tight
+    for cause, changed in _lifted(network, supplies, unmet.most):
         if possible(changed):
-            return cause
+            forced = {supply.node for supply in supplies if supply.least > 0}
+            return cause + (_way_out(network, node, forced) if cause.endswith(_FORCED) else "")
     if len(network.substances) > 1:
         alone = np.eye(len(network.substances), dtype=bool)
         each = [
@@ -65,13 +138,17 @@ def _cause(network: Network, node: str, unmet: Need, control: Control) -> str:
     open_pipes = [
         replace(pipe, most=math.inf, back=None if pipe.back is None else math.inf) for pipe in network.pipes
     ]
-    for cause, changed in _lifted(replace(network, pipes=open_pipes), supplies, unmet):
-        if possible(changed):
-            return f"{cause}, and pipe capacity falls short too"
+    opened = {"pipe": replace(network, pipes=open_pipes)}
+    if network.throughput:
+        opened["junction"] = replace(network, pipes=open_pipes, throughput={})
+    for kind, wider in opened.items():
+        for cause, changed in _lifted(wider, supplies, unmet.most):
+            if possible(changed):
+                return f"{cause}, and {kind} capacity falls short too"
     return f"no blend of {listing([supply.node for supply in supplies])} within their limits gives it"
 
 
-def _lifted(network: Network, supplies: list[Supply], unmet: Need) -> Iterator[tuple[str, Network]]:
+def _lifted(network: Network, supplies: list[Supply], wanted: float) -> Iterator[tuple[str, Network]]:
     def having(changed: list[Supply]) -> Network:
         by_node = {supply.node: supply for supply in changed}
         return replace(network, supplies=[by_node.get(supply.node, supply) for supply in supplies])
@@ -81,14 +158,10 @@ def _lifted(network: Network, supplies: list[Supply], unmet: Need) -> Iterator[t
             "it takes inlets to be mixed where there is no dilution",
             replace(network, undiluted=frozenset()),
         )
-    if network.throughput:
-        yield "a junction cannot pass enough", replace(network, throughput={})
     if discrete := [replace(s, steps=(), waters=()) for s in supplies if s.steps or s.waters]:
         yield f"it falls between the steps of {listing([s.node for s in discrete])}", having(discrete)
-    forced = [
-        replace(s, least=0.0, steps=(0.0, *s.steps) if s.steps else ()) for s in supplies if s.least > 0
-    ]
-    larger = [replace(s, most=unmet.most, steps=()) for s in supplies if s.most < unmet.most]
-    for cause, changed in (("cannot be turned down far enough", forced), ("cannot give enough", larger)):
+    forced = [_shuttable(s) for s in supplies if s.least > 0]
+    larger = [replace(s, most=wanted, steps=()) for s in supplies if s.most < wanted]
+    for cause, changed in ((_FORCED, forced), ("cannot give enough", larger)):
         for some in [*([supply] for supply in changed), *([changed] if len(changed) > 1 else [])]:
             yield f"{listing([supply.node for supply in some])} {cause}", having(some)

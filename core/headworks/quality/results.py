@@ -9,6 +9,7 @@ from headworks.planning.results import Result
 Shapes = list[list[tuple[float, float]]]
 Met = Literal["full", "partial", "none"]
 Answer = Literal["feasible", "infeasible", "undecided"]
+Bound = Literal["exactly", "at most", "at least", "about"]  # how the truth stands to a figure
 
 
 class Domain(TypedDict):
@@ -82,6 +83,7 @@ class Verdict(TypedDict):
     q_min: float
     q_max: float
     most_q: float | None
+    most_q_is: Bound
     obstacle: str | None
     substances: list[Asked]
     recipe: Recipe | None
@@ -104,6 +106,7 @@ class Enlargement(TypedDict):
     verdict: Met
     exact: bool
     added: float
+    added_is: Bound
     pipes: list[PipeFlow]
 
 
@@ -111,6 +114,7 @@ class Together(TypedDict):
     consumers: list[str]
     answer: Answer
     exact: bool
+    obstacle: str | None
     recipe: Recipe | None
 
 

@@ -23,11 +23,16 @@ _EFFORT = 60_000  # branches × products
 
 
 class Routing:
-    """Each of `cases` is routed by itself. With `enlarge`, they share capacity that is added to the pipes."""
+    """Each of `cases` is routed by itself.
 
-    def __init__(self, network: Network, cases: Sequence[Draws], *, enlarge: bool = False) -> None:
+    They share capacity that is added: to the pipes with `enlarge`, and to the junctions with `widen`.
+    """
+
+    def __init__(
+        self, network: Network, cases: Sequence[Draws], *, enlarge: bool = False, widen: bool = False
+    ) -> None:
         self.network, self.cases = network.upstream(node for draws in cases for node in draws), cases
-        self._model, self._enlarge = pyo.ConcreteModel(), enlarge
+        self._model, self._enlarge, self._widen = pyo.ConcreteModel(), enlarge, widen
         self._variables: dict[Key, Any] = {}
         self._products: list[tuple[Key, Key, Key]] = []
         self._choices: list[list[Key]] = []
@@ -137,7 +142,8 @@ class Routing:
             if node in self.network.undiluted:
                 self._choices.append([("flow", index) for index in arriving])
             if node in self.network.throughput:
-                self._require("water", -math.inf, self._sum("flow", arriving), self.network.throughput[node])
+                passing = self._sum("flow", arriving) + self._sum("widened", [], [node] * self._widen)
+                self._require("water", -math.inf, passing, self.network.throughput[node])
         for supply in self.network.supplies:
             inlets[supply.node].append((k, "given", supply.node))
         for node, need in draws.items():

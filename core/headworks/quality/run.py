@@ -7,7 +7,7 @@ from headworks.quality import analysis, questions
 from headworks.quality.checks import loose_ends
 from headworks.quality.monthly import month_of
 from headworks.quality.network import network_of
-from headworks.quality.results import DomainsResult
+from headworks.quality.results import Bound, DomainsResult
 from headworks.quality.schema import DomainsProblem
 from headworks.quality.validation import validate
 from headworks.wording import listing
@@ -58,10 +58,10 @@ def _of_problem(problem: DomainsProblem, control: Control) -> DomainsResult:
     try:
         analysis.add_domains(result, stated, control)
         analysis.add_screening(result, stated, control)
-        analysis.add_verdicts(result, network, stated, control)
+        analysis.add_verdicts(result, network, stated, control, {})
     except InputError as error:
         raise error.in_file(problem.name) from None
-    analysis.add_together(result, network, problem.together, control)
+    analysis.add_together(result, network, problem.together, control, {})
     result.points = [questions.answer_point(stated, point, control) for point in problem.points]
     result.slices = [
         row for asked in problem.slices for row in questions.answer_slices(stated, asked, control)
@@ -91,17 +91,18 @@ def _of_system(system: System, month: str | None, control: Control) -> DomainsRe
     )
     analysis.add_domains(result, network, control)
     analysis.add_screening(result, network, control)
-    analysis.add_verdicts(result, network, network, control)
-    analysis.add_together(result, network, None, control)
-    # There, the domain is an outer bound: it proves what cannot be had, and no more.
-    loose = {node for node in network.nodes if network.reaching([node]) & taken.overstated}
+    # There, the domain is an outer bound, and proves only what cannot be had. Past a gain it is no bound.
+    loose: dict[str, Bound] = {
+        node: "about" if above & taken.understated else "at least"
+        for node in network.nodes
+        if (above := network.reaching([node])) & taken.overstated
+    }
+    analysis.add_verdicts(result, network, network, control, loose)
+    analysis.add_together(result, network, None, control, loose)
     for domain in result.domains:
         if domain["node"] in loose:
             domain["exact"], domain["inner"] = False, []
     for verdict in result.verdicts:
-        verdict["exact"] &= verdict["verdict"] == "none" or verdict["consumer"] not in loose
-    for wider in result.enlargements:
-        wider["exact"] &= wider["consumer"] not in loose
-    for group in result.together:
-        group["exact"] &= group["answer"] == "infeasible" or loose.isdisjoint(group["consumers"])
+        if bound := loose.get(verdict["consumer"]):
+            verdict["exact"] &= verdict["verdict"] == "none" and bound == "at least"
     return result

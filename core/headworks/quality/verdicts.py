@@ -1,6 +1,6 @@
 """How much of a consumer's demand lies inside its domain."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from headworks.control import Control
 from headworks.quality.domain import Tracer
@@ -25,6 +25,10 @@ def judge(network: Network, node: str, control: Control) -> Judgement:
     found = routing.minimise(control)
     if found.values is None:
         return Judgement("none", found.closed, need)
+    if need.least == 0 < need.most:  # No water at all is within any limit, and meets no part of a demand.
+        most = routing.minimise(control, -routing.discharge(node))
+        if most.values is not None and -most.value <= 1e-7 * min(need.most, network.typical_flow):
+            return Judgement("none", most.closed, replace(need, least=need.most))
     corners = need.grid()
     if len(corners) == 1:
         return Judgement("full", True)

@@ -84,8 +84,10 @@ def _show(result: "DomainsResult") -> None:
     say(f"{', '.join(filter(None, [result.name, result.month]))}.{count}")
     for row in result.together:
         answer = _ANSWERS[row["answer"]].capitalize()
-        answer += " (not proved)" * (row["answer"] == "feasible" and not row["exact"])
+        answer += " (not proved)" * (row["answer"] != "undecided" and not row["exact"])
         say(f"Can {listing(row['consumers'])} be served at once? {answer}.")
+        if row["obstacle"]:
+            say(row["obstacle"])
     _show_verdicts(result)
     _show_domains(result)
     _show_questions(result)
@@ -106,7 +108,9 @@ def _show_verdicts(result: "DomainsResult") -> None:
                 r["verdict"] + " (not proved)" * (not r["exact"]),
                 r["screening"],
                 r["q_max"],
-                r["most_q"],
+                r["most_q"]
+                if r["most_q"] is None or r["most_q_is"] == "exactly"
+                else f"{r['most_q_is']} {figure(r['most_q'])}",
             ]
             for r in sorted(result.verdicts, key=lambda row: row["verdict"] == "full")
         ),
@@ -117,9 +121,15 @@ def _show_verdicts(result: "DomainsResult") -> None:
         added = listing(
             [f"{figure(row['added'])} to {row['pipe']}" for row in wider["pipes"] if row["added"]]
         )
-        say(
-            f"To meet {wider['consumer']} in {'full' if wider['verdict'] == 'full' else 'part'}, add {added}."
-        )
+        aim = f"To meet {wider['consumer']} in {'full' if wider['verdict'] == 'full' else 'part'}"
+        if wider["added_is"] == "at least":
+            say(
+                f"{aim}, add at least {figure(wider['added'])} in all ({added}). Losses or a reservoir's "
+                "mixing may call for more, or for more water."
+            )
+        else:
+            doubt = {"at most": " Less may do.", "about": " That is an estimate."}.get(wider["added_is"], "")
+            say(f"{aim}, add {added}.{doubt}")
     table(
         "Crops, at the freshest water to be had (dS/m)",
         ["", "crop", "limit", "water", "share of yield lost", "leaching requirement"],
