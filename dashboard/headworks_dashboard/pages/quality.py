@@ -88,8 +88,11 @@ def _answer(plan: PlanResult) -> str:
     }
     if outside:
         return f"Water is outside its quality limits at {wording.count(len(outside), 'demand')}"
-    cost = round(plan.quality_cost or 0, 2)
-    added = f", which adds {wording.amount(cost, plan.currency)} to its cost" if cost > 0 else ""
+    what, unit, price = "cost", plan.currency, plan.quality_cost
+    if plan.objective == "energy":
+        what, unit, price = "energy", "kWh", plan.quality_energy_kwh
+    price = round(price or 0, 2)
+    added = f", which adds {wording.amount(price, unit)} to its {what}" if price > 0 else ""
     return f"The plan keeps every quality limit{added}"
 
 
@@ -144,7 +147,8 @@ def _analysis(job: Job, address: Address) -> list[Part]:
         met += f" ({unproved} not proved)"
     together = [
         f"Together, {listing(row['consumers'])} {_TOGETHER[row['answer']]} be served"
-        + ("." if row["exact"] else " (not proved).")
+        + " (not proved)" * (not row["exact"])
+        + (f": {row['obstacle'].rstrip('.')}." if row["obstacle"] else ".")
         for row in result.together
     ]
     about = parts.aside(
@@ -180,6 +184,7 @@ def _verdicts(job: Job, result: DomainsResult, address: Address) -> Part:
         q_min=Column("Asks from", unit),
         q_max=Column("Asks to", unit),
         most_q=Column("Of that, can get", unit),
+        most_q_is=Column("That figure is"),
         obstacle=Column("What stands in the way"),
     )
     dress = linked(lambda at: address.but(job=job.id, node=ranked[at]["consumer"]))
