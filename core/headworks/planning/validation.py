@@ -1,7 +1,7 @@
 """From plain data to a checked system, or to one error that lists everything wrong with it."""
 
 import copy
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from typing import Any, get_args
 
 from pydantic import BaseModel, ValidationError
@@ -29,10 +29,7 @@ def validate(document: Any, file: str = "", locate: Callable[[Path], str] | None
     except ValidationError as error:
         found = [*field_faults(System, error), *_faults_in_the_rest(document, error)]
     if found:
-        raise InputError(
-            Problem(file, ", ".join(filter(None, [locate and locate(path), place(document, path)])), cause)
-            for path, cause in found
-        )
+        raise refusal(found, document, file, locate)
     return system
 
 
@@ -41,16 +38,23 @@ def parse(document: Any, file: str) -> System:
     try:
         return System.model_validate(document, by_name=False)
     except ValidationError as error:
-        raise InputError(
-            Problem(file, place(document, path), cause) for path, cause in field_faults(System, error)
-        ) from None
+        raise refusal(field_faults(System, error), document, file) from None
 
 
 def check(system: System) -> None:
     """For a system that was made in code, and so has not been through `validate`."""
     if found := list(faults(system)):
-        document = system.to_document()
-        raise InputError(Problem(system.name, place(document, path), cause) for path, cause in found)
+        raise refusal(found, system.to_document(), system.name)
+
+
+def refusal(
+    found: Iterable[Fault], document: Any, file: str, locate: Callable[[Path], str] | None = None
+) -> InputError:
+    """One error for all the faults, each with its place in the file and in the document."""
+    return InputError(
+        Problem(file, ", ".join(filter(None, [locate and locate(path), place(document, path)])), cause)
+        for path, cause in found
+    )
 
 
 def place(document: Any, path: Path) -> str:

@@ -6,9 +6,9 @@ from typing import Any
 
 from pydantic import ValidationError
 
-from headworks.errors import InputError, Problem
+from headworks.errors import InputError
 from headworks.planning.checks import Fault, Path
-from headworks.planning.validation import field_faults, place
+from headworks.planning.validation import field_faults, refusal
 from headworks.quality.checks import faults
 from headworks.quality.schema import DomainsProblem
 
@@ -31,10 +31,7 @@ def validate(document: Any, file: str = "", locate: Callable[[Path], str] | None
         found = [*field_faults(DomainsProblem, error), *_faults_in_the_rest(document, error)]
     if not found:
         return problem
-    raise InputError(
-        Problem(file, ", ".join(filter(None, [locate and locate(path), place(document, path)])), cause)
-        for path, cause in found
-    )
+    raise refusal(found, document, file, locate)
 
 
 def _faults_in_the_rest(document: dict[str, Any], error: ValidationError) -> Iterator[Fault]:

@@ -6,9 +6,9 @@ from typing import Any
 
 from pydantic import ValidationError
 
-from headworks.errors import InputError, Problem, suggestion
+from headworks.errors import InputError, suggestion
 from headworks.planning.checks import Fault, Path
-from headworks.planning.validation import field_faults, place
+from headworks.planning.validation import field_faults, refusal
 from headworks.sizing.checks import faults
 from headworks.sizing.schema import TABLES, DesignProblem
 
@@ -31,8 +31,7 @@ def validate(document: Any, file: str = "", locate: Callable[[Path], str] | None
         found = [*field_faults(DesignProblem, error), *_faults_in_the_rest(document, error)]
     if not found:
         return problem
-    places = (", ".join(filter(None, [locate and locate(path), place(document, path)])) for path, _ in found)
-    raise InputError(Problem(file, where, cause) for where, (_, cause) in zip(places, found, strict=True))
+    raise refusal(found, document, file, locate)
 
 
 def check(problem: DesignProblem) -> None:

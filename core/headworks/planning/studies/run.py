@@ -6,7 +6,7 @@ from typing import Any, get_args
 from pydantic import BaseModel, ValidationError
 
 from headworks.control import Control
-from headworks.errors import InputError, Problem
+from headworks.errors import InputError
 from headworks.planning.preparation import prepare
 from headworks.planning.records import Record
 from headworks.planning.schema import System
@@ -17,7 +17,7 @@ from headworks.planning.studies.price import price
 from headworks.planning.studies.results import StudyResult
 from headworks.planning.studies.storage import seasonal_storage
 from headworks.planning.studies.what_if import what_if
-from headworks.planning.validation import field_faults, place
+from headworks.planning.validation import field_faults, refusal
 
 
 def study(
@@ -58,6 +58,4 @@ def _parsed(document: Mapping[str, Any]) -> Any:
     try:
         return model.model_validate(document)
     except ValidationError as error:
-        raise InputError(
-            Problem("", place(document, path), cause) for path, cause in field_faults(model, error)
-        ) from None
+        raise refusal(field_faults(model, error), document, "") from None
