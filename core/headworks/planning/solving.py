@@ -114,10 +114,12 @@ def solve_in_hindsight(first: Formulation, as_ran: Solved, outlook: PlanResult, 
 
 
 def solve_freely(formulation: Formulation, control: Control, basis: Basis | None = None) -> Solved:
-    outcome = formulation.solve(control, _start(formulation, basis) if basis and basis.statuses else None)
+    names = _names(formulation) if basis else {}
+    start = _start(formulation.program, names, basis) if basis and basis.statuses else None
+    outcome = formulation.solve(control, start)
     if basis and outcome.optimum:
         statuses = outcome.optimum.first_basis.tolist()
-        basis.statuses = {name: statuses[entry] for entry, name in _names(formulation).items()}
+        basis.statuses = {name: statuses[entry] for entry, name in names.items()}
         basis.iterations = outcome.optimum.iterations
     return Solved(formulation, outcome, find_conflicts=lambda: find_conflicts(formulation, control))
 
@@ -206,10 +208,9 @@ def _names(formulation: Formulation) -> dict[int, str]:
     }
 
 
-def _start(formulation: Formulation, basis: Basis) -> Statuses:
-    program: Program = formulation.program
+def _start(program: Program, names: dict[int, str], basis: Basis) -> Statuses:
     statuses = np.full(len(program.lower), BASIC, dtype=np.int8)
     statuses[: program.columns] = AT_LOWER
-    for entry, name in _names(formulation).items():
+    for entry, name in names.items():
         statuses[entry] = basis.statuses.get(name, statuses[entry])
     return statuses
