@@ -15,9 +15,9 @@ from pathlib import Path
 
 import headworks
 from headworks import examples
-from headworks.files.designs import design_from_document
-from headworks.sizing.schema import DesignProblem
-from tests.sizing import engine, networks
+from headworks.files.problems.designs import design_from_document
+from headworks.pipe_design.schema import DesignProblem
+from testkit import design_problems, epanet_engine
 
 SECONDS = {
     **dict.fromkeys(["haenam", "haenam-single"], 60),
@@ -31,14 +31,16 @@ SECONDS = {
 
 def problem_for(case: str) -> DesignProblem | None:
     name = case.removesuffix("-split").removesuffix("-single")
-    single = case.endswith("-single") or case in (*networks.PUBLISHED, "grid-300")
+    single = case.endswith("-single") or case in (*design_problems.PUBLISHED, "grid-300")
     sizing = "single" if single else "split"
     if name == "haenam":
         return examples.haenam().model_copy(update={"sizing": sizing})
-    if name in networks.PUBLISHED:
+    if name in design_problems.PUBLISHED:
         folder = os.environ.get("HEADWORKS_REFERENCE_DATA")
-        return networks.published(Path(folder), name, sizing) if folder else None
-    invented = networks.tree(5000) if name == "tree-5000" else networks.grid(13, 13, max_velocity=2)
+        return design_problems.published(Path(folder), name, sizing) if folder else None
+    invented = (
+        design_problems.tree(5000) if name == "tree-5000" else design_problems.grid(13, 13, max_velocity=2)
+    )
     return design_from_document(invented | {"sizing": sizing}, name)
 
 
@@ -59,10 +61,10 @@ def measure(case: str, seed: int) -> str:
     found = [seconds for step, seconds in first_heard.items() if step.startswith("Best")] or [wall]
     cost, verdict = result.total_cost, "not run"
     if cost is not None and importlib.util.find_spec("epanet"):
-        verdict = "; ".join(engine.faults(problem, result)[:2]) or "valid"
+        verdict = "; ".join(epanet_engine.faults(problem, result)[:2]) or "valid"
     against = ""
-    if cost and case in networks.PUBLISHED:
-        against = f"{cost / networks.PUBLISHED[case][-1] - 1:+.2%} on best seen"
+    if cost and case in design_problems.PUBLISHED:
+        against = f"{cost / design_problems.PUBLISHED[case][-1] - 1:+.2%} on best seen"
     elif cost and result.lower_bound and result.status != "optimal":
         against = f"{cost / result.lower_bound - 1:+.2%} on bound"
     cells = [case, seed, len(problem.pipes), result.status, f"{cost:,.0f}" if cost else "", against]

@@ -22,10 +22,10 @@ from sqlalchemy import func, select
 import headworks
 from headworks import examples
 from headworks_service.store.tables import UNFINISHED, JobRow, ResultRow
-from tests.stacks import recipes
-from tests.stacks.servers import Servers
-from tests.stacks.up import Api, eventually
-from tests.stacks.village import COST, villages
+from testkit.stacks import recipes
+from testkit.stacks.servers import Servers
+from testkit.stacks.up import Api, eventually
+from testkit.stacks.village import COST, villages
 
 VILLAGES = 150
 IDLE_SECONDS = 10

@@ -12,7 +12,7 @@ from typing import Any
 
 import headworks
 from headworks import examples
-from tests.quality import problems
+from testkit import quality_problems
 
 REGIONS = ("region-1", "region-2", "region-3")
 EXAMPLES = ("brackish-district", "national", "national-saline")
@@ -27,7 +27,7 @@ def run_pooling(name: str) -> str:
     folder = os.environ.get("HEADWORKS_REFERENCE_DATA")
     if not folder:
         return "skipped: set HEADWORKS_REFERENCE_DATA"
-    system, optimum, constant = problems.pooling(Path(folder), name)
+    system, optimum, constant = quality_problems.pooling(Path(folder), name)
     plan, seconds = timed(lambda: headworks.plan(system))
     found, bound = plan.total_cost - constant, plan.lower_bound - constant
     return (
@@ -36,7 +36,7 @@ def run_pooling(name: str) -> str:
 
 
 def run_plan(name: str) -> str:
-    system = problems.region(int(name.split("-")[1])) if name in REGIONS else examples.load(name)
+    system = quality_problems.region(int(name.split("-")[1])) if name in REGIONS else examples.load(name)
     plan, seconds = timed(lambda: headworks.plan(system))
     binding = sum(row["concentration"] > (1 - 1e-5) * row["max"] for row in plan.concentrations if row["max"])
     line = f"{plan.status}, {len(system.nodes)} nodes, cost {plan.total_cost:,.2f}, {seconds:.1f} s"
@@ -52,7 +52,7 @@ def run_domains(name: str) -> str:
 
 
 CASES = {
-    **dict.fromkeys(problems.POOLING, run_pooling),
+    **dict.fromkeys(quality_problems.POOLING, run_pooling),
     **dict.fromkeys((*REGIONS, *EXAMPLES), run_plan),
     **dict.fromkeys(("domains-brackish-district", "domains-national-saline"), run_domains),
 }

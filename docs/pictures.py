@@ -5,8 +5,8 @@ from pathlib import Path
 
 from playwright.sync_api import Page, sync_playwright
 
-from tests.stacks.browsing import attach, find_chromium, holds, sign_in, visit
-from tests.stacks.up import Stack
+from testkit.stacks.browsing import attach, find_chromium, holds, sign_in, visit
+from testkit.stacks.up import Stack
 
 FOLDER = Path(__file__).with_suffix("")
 SLIPS = "month,id,volume\n2026-11,lake-lift,31.2\n2026-11,bay cty,3.4\n2026-11,carrier-1,-27\n"

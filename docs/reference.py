@@ -8,13 +8,13 @@ from typing import Any, Literal, Union, get_args, get_origin
 from pydantic import BaseModel
 from pydantic.fields import FieldInfo
 
-from headworks.files.tables.layout import Layout
-from headworks.planning.assets import Node
-from headworks.planning.schema import System
+from headworks.common.fields import monthly_fields
+from headworks.files.timeseries.layout import Layout
+from headworks.pipe_design.schema import DesignProblem
 from headworks.planning.studies.requests import StudyRequest
-from headworks.planning.values import monthly_fields
 from headworks.quality.schema import DomainsProblem
-from headworks.sizing.schema import DesignProblem
+from headworks.system.assets import Node
+from headworks.system.schema import System
 
 Model = type[BaseModel]
 

@@ -3,7 +3,7 @@ from pathlib import Path
 
 import pytest
 
-pytest_plugins = ["tests.stacks.fixtures"]
+pytest_plugins = ["tests.fixtures"]
 
 _SERVICES = ("stack", "embedded_site", "servers_site")
 

@@ -17,9 +17,9 @@ from benchmarks.speed.methods import compare_methods
 from benchmarks.speed.ratios import Ratio
 from headworks import Control, Record, System, examples
 from headworks.files.calvin import import_calvin
-from headworks.files.systems import write_system
+from headworks.files.problems.systems import write_system
 from headworks.solver.basis import Basis
-from tests.planning.carrier import carrier
+from testkit.carrier import carrier
 
 ONE_YEAR, FIVE_YEARS = "california-1922-penalised.csv", "california-1922-1926-penalised.csv.gz"
 

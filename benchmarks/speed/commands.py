@@ -8,7 +8,7 @@ from functools import partial
 
 from benchmarks.speed.meters import medians, seconds
 from benchmarks.speed.ratios import Ratio
-from tests.stacks.up import HEADWORKS
+from testkit.stacks.up import HEADWORKS
 
 
 def help_text() -> Iterator[Ratio]:

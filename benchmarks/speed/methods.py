@@ -5,9 +5,9 @@ from collections.abc import Iterator
 from benchmarks.speed.meters import seconds
 from benchmarks.speed.ratios import Ratio
 from headworks import Control, System
-from headworks.planning.case import Case
-from headworks.planning.formulation import formulate
-from headworks.planning.starts import start_for
+from headworks.planning.model.case import Case
+from headworks.planning.solve.formulation import formulate
+from headworks.planning.solve.warm_start import start_for
 from headworks.solver.highs import Lp
 
 

@@ -10,12 +10,12 @@ import headworks
 from benchmarks.speed.meters import medians, seconds
 from benchmarks.speed.ratios import Ratio
 from headworks import Control, System, examples
-from headworks.files.systems import write_system
-from headworks.planning.preparation import prepare
-from headworks.planning.report import report
+from headworks.files.problems.systems import write_system
+from headworks.planning.replan.prepare import prepare
+from headworks.planning.report.report import report
 from headworks.planning.results import PlanResult
-from headworks.planning.solving import solve_case
-from tests.stacks.up import Api, Stack
+from headworks.planning.solve.solving import solve_case
+from testkit.stacks.up import Api, Stack
 
 
 def marginal_costs() -> Iterator[Ratio]:

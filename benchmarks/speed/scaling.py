@@ -9,7 +9,7 @@ import headworks
 from benchmarks.speed.meters import highs_clock, medians, seconds
 from benchmarks.speed.ratios import Ratio
 from headworks import System
-from tests.planning.carrier import carrier
+from testkit.carrier import carrier
 
 REGIONS, MONTHS = 120, 12
 

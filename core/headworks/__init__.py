@@ -6,34 +6,34 @@ The names in `__all__` are the library's public surface. They load on first use,
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from headworks.control import Control
-from headworks.errors import Cancelled, InputError, SolverError
+from headworks.common.control import Control
+from headworks.common.errors import Cancelled, InputError, SolverError
 
 if TYPE_CHECKING:
-    from headworks.loading import load, load_actuals, load_forecast
-    from headworks.planning.calibration import calibrate
-    from headworks.planning.comparing import compare
-    from headworks.planning.records import Record
+    from headworks.files.loading import load, load_actuals, load_forecast
+    from headworks.pipe_design.run import design
+    from headworks.pipe_design.schema import DesignProblem
+    from headworks.planning.analysis.calibration import calibrate
+    from headworks.planning.analysis.plan_vs_actual import compare
     from headworks.planning.run import plan
-    from headworks.planning.schema import System
     from headworks.planning.studies.run import study
     from headworks.quality.run import domains
     from headworks.quality.schema import DomainsProblem
-    from headworks.sizing.run import design
-    from headworks.sizing.schema import DesignProblem
+    from headworks.system.schema import System
+    from headworks.system.timeseries import Record
 
 _HOMES = {
-    "DesignProblem": "sizing.schema",
+    "DesignProblem": "pipe_design.schema",
     "DomainsProblem": "quality.schema",
-    "Record": "planning.records",
-    "System": "planning.schema",
-    "calibrate": "planning.calibration",
-    "compare": "planning.comparing",
-    "design": "sizing.run",
+    "Record": "system.timeseries",
+    "System": "system.schema",
+    "calibrate": "planning.analysis.calibration",
+    "compare": "planning.analysis.plan_vs_actual",
+    "design": "pipe_design.run",
     "domains": "quality.run",
-    "load": "loading",
-    "load_actuals": "loading",
-    "load_forecast": "loading",
+    "load": "files.loading",
+    "load_actuals": "files.loading",
+    "load_forecast": "files.loading",
     "plan": "planning.run",
     "study": "planning.studies.run",
 }

@@ -11,8 +11,8 @@ from headworks_dashboard.parts import Part
 from headworks_service.api.guard import actor, service
 from headworks_service.jobs import queue, views
 from headworks_service.jobs.views import Job, JobFilter
+from headworks_service.store.stored import StoredSystem
 from headworks_service.store.tables import State
-from headworks_service.stored import StoredSystem
 
 _MOST_SHOWN = 3
 _DOING = {

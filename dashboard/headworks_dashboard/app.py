@@ -8,13 +8,13 @@ from dash import Dash, _dash_renderer, set_props
 from flask import Flask, request
 from werkzeug.routing import PathConverter
 
-from headworks.errors import InputError
+from headworks.common.errors import InputError
 from headworks_dashboard import activity, parts, plans, shell, signin
 from headworks_dashboard.pages import PAGES
+from headworks_service.access.roles import Role
 from headworks_service.api import guard
 from headworks_service.api.browsers import INLINE_SCRIPTS
 from headworks_service.errors import NotFound, Refusal
-from headworks_service.roles import Role
 
 CALLBACKS = "/_dash-update-component"
 

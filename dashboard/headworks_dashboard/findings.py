@@ -11,7 +11,7 @@ from headworks_service.api.guard import service
 from headworks_service.jobs import views
 from headworks_service.report import wording
 from headworks_service.report.sheets import Column, Sheet
-from headworks_service.stored import StoredSystem
+from headworks_service.store.stored import StoredSystem
 
 
 def ended_studies(system: StoredSystem) -> list[tuple[int, bool]]:

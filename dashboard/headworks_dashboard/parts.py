@@ -6,10 +6,10 @@ from typing import Any
 import dash_mantine_components as dmc
 from dash import dcc, html
 
+from headworks_service.access.roles import Role
 from headworks_service.api.guard import actor
 from headworks_service.report.position import Figure
-from headworks_service.review import Plan
-from headworks_service.roles import Role
+from headworks_service.usecases.plans import Plan
 
 # Dash and Mantine components share no useful static type.
 Part = Any

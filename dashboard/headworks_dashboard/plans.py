@@ -9,29 +9,29 @@ from headworks_dashboard.actions import go_to, on_press, send
 from headworks_dashboard.address import Address, link
 from headworks_dashboard.parts import Part
 from headworks_dashboard.tables import table
-from headworks_service import review
+from headworks_service.access.roles import Role
 from headworks_service.api.guard import actor, needs, service
-from headworks_service.formats import result_file
 from headworks_service.jobs import queue, views
 from headworks_service.jobs.kinds import PlanJob
 from headworks_service.report import plan_tables, position
 from headworks_service.report.monthly import monthly_report
-from headworks_service.review import Plan
-from headworks_service.roles import Role
-from headworks_service.stored import StoredSystem
+from headworks_service.store.stored import StoredSystem
+from headworks_service.usecases import plans
+from headworks_service.usecases.downloads import result_file
+from headworks_service.usecases.plans import Plan
 
 
 def newest_results(system: StoredSystem, _: Address) -> list[object]:
     found = [views.latest_job(service(), system.id, kind) for kind in ("plan", "compare")]
-    approved = review.find_plan(service(), system.id, "approved")
+    approved = plans.find_plan(service(), system.id, "approved")
     return [row.id if row else None for row in (*found, approved)]
 
 
 def chosen(system: StoredSystem, address: Address) -> Plan | None:
     wanted = address.number("plan")
     if wanted is None:
-        return review.find_plan(service(), system.id, "latest")
-    return review.get_plan(service(), system.id, wanted)
+        return plans.find_plan(service(), system.id, "latest")
+    return plans.get_plan(service(), system.id, wanted)
 
 
 def none_yet(system: StoredSystem) -> list[Part]:
@@ -49,7 +49,7 @@ def provenance(plan: Plan) -> list[Part]:
 def pointers(plan: Plan, path: str) -> Part:
     """So that nobody operates from a draft, or from old figures, without knowing it."""
     lines: list[Part] = []
-    approved = review.find_plan(service(), plan.system, "approved")
+    approved = plans.find_plan(service(), plan.system, "approved")
     if not plan.up_to_date:
         lines.append("Newer data have come since this plan was made. ")
     if approved and approved.id != plan.id:

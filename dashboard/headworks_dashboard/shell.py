@@ -14,12 +14,12 @@ from headworks_dashboard.address import Address, link
 from headworks_dashboard.pages import PAGES
 from headworks_dashboard.parts import Part
 from headworks_dashboard.signin import PASSWORD, SIGN_OUT
-from headworks_service import systems
+from headworks_service.access.roles import Role
 from headworks_service.api.guard import actor, needs, service
 from headworks_service.errors import Conflict, Forbidden, NotFound
-from headworks_service.roles import Role
 from headworks_service.store.paging import Paging
-from headworks_service.stored import StoredSystem
+from headworks_service.store.stored import StoredSystem
+from headworks_service.usecases import systems
 
 _THEME = {
     "primaryColor": "blue",

@@ -5,12 +5,12 @@ import re
 from flask import Blueprint, redirect, render_template, request
 from flask.typing import ResponseReturnValue
 
-from headworks.errors import InputError
+from headworks.common.errors import InputError
 from headworks_service.access import passwords, sessions
+from headworks_service.access.roles import Role
 from headworks_service.api import browsers
 from headworks_service.api.guard import SIGN_IN, actor, address, needs, public, service, session_holder
 from headworks_service.errors import NotSignedIn, TooMany
-from headworks_service.roles import Role
 
 SIGN_OUT = "/sign-out"
 PASSWORD = "/password"

@@ -8,7 +8,7 @@ from pathlib import Path
 from pydantic import Field, PositiveFloat, PositiveInt, ValidationError, field_validator
 from pydantic_settings import BaseSettings, SettingsConfigDict
 
-from headworks.errors import InputError, Problem
+from headworks.common.errors import InputError, Problem
 
 PREFIX = "HEADWORKS_"
 

@@ -4,7 +4,7 @@ from typing import Any, Self
 
 from pydantic import BaseModel, ConfigDict, ValidationError
 
-from headworks.errors import InputError, Problem, suggestion
+from headworks.common.errors import InputError, Problem, suggestion
 
 
 class Request(BaseModel):

@@ -11,15 +11,15 @@ import pytest
 from typer.testing import CliRunner
 
 import headworks
-from headworks.files.designs import design_from_document
 from headworks.files.epanet.read import import_epanet
 from headworks.files.export import result_tables, table_csv
-from headworks.files.systems import system_from_document
-from headworks.files.tables import read_records
+from headworks.files.problems.designs import design_from_document
+from headworks.files.problems.systems import system_from_document
+from headworks.files.timeseries import read_records
 from headworks_service.cli import app
+from testkit import design_problems
 from tests.files import problems
 from tests.files.samples import opened, refusal
-from tests.sizing import networks
 
 NAMES = ["<script>", "=1+1", "+1", "@x", "'; --", "../x", "[bold]", "-2", "[/]", "{=A1}", '"a,b"', "<r>x</r>"]
 DESCRIPTION = "=2+2\n[END]\n</script>\x1b[2J\r_x000A_\x85\u2028"
@@ -173,9 +173,9 @@ def test_diagrams_hold_no_markup_from_a_name():
 
 def test_an_epanet_file_keeps_its_sections_and_its_pipes():
     ends = ["tank", *NAMES, "[END]"]
-    nodes = [networks.node(name, 1) for name in ends[1:]]
-    pipes = [networks.pipe(start, end, 10) | {"id": end} for start, end in pairwise(ends)]
-    Path("chain.json").write_text(json.dumps(hostile(networks.document(nodes=nodes, pipes=pipes))))
+    nodes = [design_problems.node(name, 1) for name in ends[1:]]
+    pipes = [design_problems.pipe(start, end, 10) | {"id": end} for start, end in pairwise(ends)]
+    Path("chain.json").write_text(json.dumps(hostile(design_problems.document(nodes=nodes, pipes=pipes))))
     run("design chain.json -o chain.inp")
     sizes = (b"diameter_mm,cost_per_m,roughness\n100,20,130\n", "sizes.csv")
     again = import_epanet((Path("chain.inp").read_bytes(), "chain.inp"), sizes, min_pressure=0).problem

@@ -11,8 +11,8 @@ from pytest import approx
 from typer.testing import CliRunner
 
 from headworks_service.cli import app
-from tests.planning.systems import edited, two_towns_document
-from tests.planning.test_replanning import READINGS
+from testkit.systems import edited, two_towns_document
+from tests.planning.replan.test_replanning import READINGS
 
 
 @pytest.fixture(autouse=True)

@@ -9,7 +9,7 @@ from headworks_service.access import sessions
 from headworks_service.cli import main
 from headworks_service.context import Service
 from headworks_service.settings import Settings
-from tests.stacks.up import own_environment
+from testkit.stacks.up import own_environment
 
 
 @pytest.fixture

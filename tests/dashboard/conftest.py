@@ -1,6 +1,6 @@
 import pytest
 
-from tests.stacks.village import village
+from testkit.stacks.village import village
 
 
 @pytest.fixture

@@ -1,8 +1,8 @@
 import pytest
 from playwright.sync_api import expect
 
-from tests.stacks.browsing import attach, choose, downloaded, press, sign_in, visit
-from tests.stacks.up import Api
+from testkit.stacks.browsing import attach, choose, downloaded, press, sign_in, visit
+from testkit.stacks.up import Api
 
 
 def sign_in_as(page, name, password):

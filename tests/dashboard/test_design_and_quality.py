@@ -3,8 +3,8 @@ import json
 import pytest
 from playwright.sync_api import expect
 
-from tests.stacks.browsing import attach, cells, choose, downloaded, plotted, press, sign_in
-from tests.stacks.village import village
+from testkit.stacks.browsing import attach, cells, choose, downloaded, plotted, press, sign_in
+from testkit.stacks.village import village
 
 NETWORK = """[JUNCTIONS]
 mid 20 10

@@ -3,8 +3,8 @@ import json
 
 from playwright.sync_api import expect
 
-from tests.stacks.browsing import choose, holds, sign_in, visit
-from tests.stacks.village import SPRING_VARIANTS, readings
+from testkit.stacks.browsing import choose, holds, sign_in, visit
+from testkit.stacks.village import SPRING_VARIANTS, readings
 
 TITLES = [
     "Overview",

@@ -8,8 +8,8 @@ import openpyxl
 import pytest
 from playwright.sync_api import expect
 
-from tests.stacks.browsing import sign_in, visit
-from tests.stacks.up import Api
+from testkit.stacks.browsing import sign_in, visit
+from testkit.stacks.up import Api
 
 SCRIPT, FORMULA, QUOTE = "<script>window.ran=1</script>", "=1+1", "'; --"
 IMAGE, LINK = '<img src=x onerror="window.ran=1">', '<a href="/gone">[b](/gone)</a>'

@@ -5,8 +5,8 @@ import openpyxl
 import pytest
 from playwright.sync_api import expect
 
-from tests.stacks.browsing import cells, choose, downloaded, plotted, press, sign_in, visit
-from tests.stacks.village import COST, village
+from testkit.stacks.browsing import cells, choose, downloaded, plotted, press, sign_in, visit
+from testkit.stacks.village import COST, village
 
 
 def test_a_planner_picks_a_system_runs_it_and_reads_the_plan(stack, page):

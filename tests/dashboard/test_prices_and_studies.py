@@ -3,8 +3,8 @@ import json
 import pytest
 from playwright.sync_api import expect
 
-from tests.stacks.browsing import attach, cells, choose, plotted, press, sign_in, visit
-from tests.stacks.village import COST, SPRING_VARIANTS, village
+from testkit.stacks.browsing import attach, cells, choose, plotted, press, sign_in, visit
+from testkit.stacks.village import COST, SPRING_VARIANTS, village
 
 
 def test_a_click_on_a_price_gives_its_explanation_and_curve(stack, page):

@@ -7,7 +7,7 @@ from itertools import pairwise
 from headworks_dashboard.charts.layout import arranged
 from headworks_service.report import wording
 from headworks_service.report.sheets import Column, Sheet
-from tests.stacks.village import COST, readings, village
+from testkit.stacks.village import COST, readings, village
 
 
 def report(stack, system, plan="latest"):

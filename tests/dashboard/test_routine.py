@@ -7,8 +7,8 @@ import openpyxl
 import pytest
 from playwright.sync_api import expect
 
-from tests.stacks.browsing import attach, cells, choose, downloaded, plotted, press, sign_in, visit
-from tests.stacks.village import COST, readings, village
+from testkit.stacks.browsing import attach, cells, choose, downloaded, plotted, press, sign_in, visit
+from testkit.stacks.village import COST, readings, village
 
 
 def send_january(stack, system):

@@ -4,8 +4,8 @@ import pytest
 import requests
 from playwright.sync_api import expect
 
-from tests.stacks.browsing import sign_in
-from tests.stacks.village import village
+from testkit.stacks.browsing import sign_in
+from testkit.stacks.village import village
 
 
 @pytest.fixture

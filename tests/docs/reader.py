@@ -8,8 +8,8 @@ import sys
 
 import pytest
 
+from testkit.stacks.up import HEADWORKS, PATIENCE, own_environment
 from tests.docs.pages import fenced
-from tests.stacks.up import HEADWORKS, PATIENCE, own_environment
 
 _CHECKED = ("sh", "python", "yaml", "json")
 

@@ -10,7 +10,7 @@ import pytest
 import headworks
 from tests.docs.pages import ROOT, blocks
 from tests.docs.reader import Reader
-from tests.planning.test_replanning import actuals
+from tests.planning.replan.test_replanning import actuals
 
 # These install, or run until they are stopped. tests/e2e does both.
 SETTING_UP = re.compile(r"(\S*/)?(make|git|cd|source|pipx?|uv|python3? -m|headworks up)\b")

@@ -8,11 +8,11 @@ import subprocess
 import openpyxl
 import pytest
 
-from headworks.files.systems import starter
+from headworks.files.problems.systems import starter
+from testkit.stacks.up import Stack
 from tests.docs.pages import fenced
 from tests.docs.reader import Reader
 from tests.docs.valley import HINDSIGHT, OUTLOOK, PLAN, WELLS, fill_in
-from tests.stacks.up import Stack
 
 # The forecast takes 10 ML off March, which the wells would have given.
 REPLAN = OUTLOOK - 10 * WELLS

@@ -4,7 +4,7 @@ from datetime import date
 
 import pytest
 
-from tests.stacks.village import forecast, readings, village
+from testkit.stacks.village import forecast, readings, village
 
 # The spring may give 96 m3 a year and 10 a month. It is drawn unevenly, and the village uses 11 a month.
 BY_PIPE = [9, 7, 10, 6, 8, 9, 9, 5, 10, 7, 8, 8, 10, 9]

@@ -6,7 +6,7 @@ from contextlib import closing
 
 import pytest
 
-from tests.stacks.up import HEADWORKS, PATIENCE, own_environment
+from testkit.stacks.up import HEADWORKS, PATIENCE, own_environment
 
 STAYING_UP = ["serve --port=0", "worker", "sweeper"]
 

@@ -11,12 +11,12 @@ from urllib.parse import quote
 import pytest
 from pytest import approx
 
-from tests.stacks import recipes
-from tests.stacks.ports import free_port
-from tests.stacks.recipes import DEPLOY
-from tests.stacks.servers import Servers
-from tests.stacks.up import HEADWORKS, PATIENCE, descendants, eventually, running_processes
-from tests.stacks.village import COST, village
+from testkit.stacks import recipes
+from testkit.stacks.ports import free_port
+from testkit.stacks.recipes import DEPLOY
+from testkit.stacks.servers import Servers
+from testkit.stacks.up import HEADWORKS, PATIENCE, descendants, eventually, running_processes
+from testkit.stacks.village import COST, village
 
 
 def plan(site):

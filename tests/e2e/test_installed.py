@@ -9,7 +9,7 @@ from pathlib import Path
 
 import pytest
 
-from tests.stacks.up import Stack
+from testkit.stacks.up import Stack
 
 CHECKOUT = Path(__file__).parents[2]
 

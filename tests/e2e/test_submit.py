@@ -9,7 +9,7 @@ import openpyxl
 import pytest
 import yaml
 
-from tests.stacks.village import COST, SPRING_VARIANTS, readings, village
+from testkit.stacks.village import COST, SPRING_VARIANTS, readings, village
 
 TWO_TOWNS = files("headworks.examples") / "two-towns.yaml"
 ACTUALS = Path(__file__).with_name("two-towns-actuals.csv")

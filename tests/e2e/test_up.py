@@ -7,8 +7,8 @@ import sys
 
 import pytest
 
-from tests.stacks.up import Stack, eventually, running_processes
-from tests.stacks.village import COST, village
+from testkit.stacks.up import Stack, eventually, running_processes
+from testkit.stacks.village import COST, village
 
 
 def test_the_demo_has_its_plans_waiting(stack):

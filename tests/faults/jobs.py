@@ -5,9 +5,9 @@ from contextlib import contextmanager
 from pytest import approx
 
 from headworks_service.store.tables import JobRow, State
-from tests.sizing.networks import grid
-from tests.stacks.up import eventually
-from tests.stacks.village import COST, SPRING_VARIANTS, village, villages
+from testkit.design_problems import grid
+from testkit.stacks.up import eventually
+from testkit.stacks.village import COST, SPRING_VARIANTS, village, villages
 
 _MANY = 500
 

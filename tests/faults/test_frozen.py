@@ -8,9 +8,9 @@ from contextlib import contextmanager, suppress
 import pytest
 from sqlalchemy import text
 
-from headworks_service.up.stuck_writers import writer_of
-from tests.stacks.sites import wait_for_end
-from tests.stacks.up import PATIENCE, eventually
+from headworks_service.launcher.stuck_writers import writer_of
+from testkit.stacks.sites import wait_for_end
+from testkit.stacks.up import PATIENCE, eventually
 
 
 @contextmanager

@@ -6,8 +6,8 @@ from contextlib import suppress
 
 from sqlalchemy.exc import OperationalError
 
-from tests.stacks.sites import wait_for_end
-from tests.stacks.up import descendants, running_processes
+from testkit.stacks.sites import wait_for_end
+from testkit.stacks.up import descendants, running_processes
 
 
 def test_a_killed_solver_process_is_replaced_and_its_job_run_again(site, jobs):

@@ -2,9 +2,9 @@
 
 import pytest
 
+from testkit.stacks.up import eventually
+from testkit.stacks.village import villages
 from tests.faults.jobs import Jobs
-from tests.stacks.up import eventually
-from tests.stacks.village import villages
 
 
 @pytest.fixture

@@ -8,9 +8,9 @@ import sys
 import pytest
 from pytest import approx
 
-from tests.stacks.sites import wait_for_end
-from tests.stacks.up import descendants, eventually
-from tests.stacks.village import COST, forecast, village
+from testkit.stacks.sites import wait_for_end
+from testkit.stacks.up import descendants, eventually
+from testkit.stacks.village import COST, forecast, village
 
 
 def test_a_replan_overtakes_long_jobs_that_run_and_that_wait(site, jobs):

@@ -2,7 +2,7 @@
 
 import yaml
 
-from tests.sizing.networks import document, node, pipe
+from testkit.design_problems import document, node, pipe
 
 TREE = document(
     currency="USD",

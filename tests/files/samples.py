@@ -5,8 +5,8 @@ import io
 import openpyxl
 import pytest
 
-from headworks.errors import InputError
-from headworks.files.systems import read_system
+from headworks.common.errors import InputError
+from headworks.files.problems.systems import read_system
 
 SMALL = """\
 format: 1

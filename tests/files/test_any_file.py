@@ -11,19 +11,19 @@ import yaml
 from hypothesis import given
 
 import headworks
-from headworks.errors import InputError, SolverError
+from headworks.common.errors import InputError, SolverError
 from headworks.files.calvin import import_calvin
-from headworks.files.designs import read_design, write_design
-from headworks.files.documents import read_document
-from headworks.files.domains import read_domains, write_domains
 from headworks.files.epanet.read import import_epanet
-from headworks.files.systems import read_system, system_from_document, write_system
-from headworks.files.tables import read_layout, read_records
+from headworks.files.parsing.documents import read_document
+from headworks.files.problems.designs import read_design, write_design
+from headworks.files.problems.domains import read_domains, write_domains
+from headworks.files.problems.systems import read_system, system_from_document, write_system
+from headworks.files.timeseries import read_layout, read_records
 from tests.files import mutations, problems
 from tests.files.mutations import damaged_text, delimited, same_examples, with_values_changed  # noqa: F401
 from tests.files.samples import opened, system_of
 from tests.files.test_workbooks import EVERYTHING
-from tests.sizing.test_importing import INP
+from tests.pipe_design.test_importing import INP
 
 pytestmark = pytest.mark.usefixtures("same_examples")
 

@@ -8,14 +8,14 @@ import pytest
 from hypothesis import given
 
 import headworks
-from headworks.errors import InputError, SolverError
-from headworks.files.designs import design_from_document
-from headworks.files.domains import domains_from_document
-from headworks.files.systems import system_from_document
+from headworks.common.errors import InputError, SolverError
+from headworks.files.problems.designs import design_from_document
+from headworks.files.problems.domains import domains_from_document
+from headworks.files.problems.systems import system_from_document
+from testkit import design_problems
 from tests.files import mutations, problems
 from tests.files.mutations import same_examples  # noqa: F401
 from tests.files.samples import refusal
-from tests.sizing import networks
 
 pytestmark = pytest.mark.usefixtures("same_examples")
 
@@ -102,7 +102,7 @@ def test_what_a_spreadsheets_subtraction_leaves_behind_does_no_harm():
 
 def test_a_price_that_blinds_the_solver_gives_no_claim_of_the_cheapest_design():
     def designed(price):
-        document = networks.tree(30)
+        document = design_problems.tree(30)
         document["catalogue"][-1]["cost_per_m"] = price  # A size far larger than any pipe needs.
         return design(document)
 

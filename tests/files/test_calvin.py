@@ -6,7 +6,7 @@ from scipy.optimize import linprog
 
 import headworks
 from headworks.files.calvin import import_calvin
-from headworks.planning.size import LARGEST_MODEL, parts_of
+from headworks.system.size import LARGEST_MODEL, parts_of
 from tests.files.samples import refusal
 
 HEADER = "i,j,k,cost,amplitude,lower_bound,upper_bound\n"

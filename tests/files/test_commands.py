@@ -5,8 +5,8 @@ import typer
 from typer.testing import CliRunner
 
 import headworks
-from headworks.errors import InputError
-from headworks_service.cli.library import files
+from headworks.cli import files
+from headworks.common.errors import InputError
 from tests.files import problems
 from tests.files.samples import SMALL, refusal, system_of
 

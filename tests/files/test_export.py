@@ -6,8 +6,8 @@ from pydantic import BaseModel
 import headworks
 from headworks.files.export import result_tables, result_workbook, table_csv
 from headworks.planning.results import PlanResult
+from testkit import design_problems
 from tests.files.samples import opened
-from tests.sizing import networks
 
 MONTHS = ["2027-04", "2027-05"]
 HOSTILE = ["=1+1", "+1", "-x", "@SUM(A1)", "{=1+1}", "https://example.com", "<r><t>x</t></r>"]
@@ -83,7 +83,7 @@ def test_a_workbook_has_the_summary_first_and_months_across():
 
 
 def test_a_designs_bound_is_in_its_currency():
-    summary = opened(result_workbook(headworks.design(networks.problem(currency="KRW"))))["Summary"]
+    summary = opened(result_workbook(headworks.design(design_problems.problem(currency="KRW"))))["Summary"]
     assert {row[0]: row[2] for row in summary.values}["Lower bound"] == "KRW"
 
 

@@ -10,22 +10,22 @@ import zlib
 import pytest
 
 import headworks
-from headworks.errors import InputError
-from headworks.files import limits
+from headworks.common.errors import InputError
 from headworks.files.calvin import import_calvin
-from headworks.files.catalogues import read_catalogue
-from headworks.files.designs import design_from_document, read_design, write_design
-from headworks.files.domains import domains_from_document, read_domains, read_domains_or_system
 from headworks.files.epanet.read import import_epanet
-from headworks.files.sheets import read_sheets
-from headworks.files.systems import read_system, system_from_document
-from headworks.files.tables import read_layout, read_records
-from headworks.sizing.schema import DesignProblem
+from headworks.files.parsing import limits
+from headworks.files.parsing.sheets import read_sheets
+from headworks.files.problems.catalogues import read_catalogue
+from headworks.files.problems.designs import design_from_document, read_design, write_design
+from headworks.files.problems.domains import domains_from_document, read_domains, read_domains_or_system
+from headworks.files.problems.systems import read_system, system_from_document
+from headworks.files.timeseries import read_layout, read_records
+from headworks.pipe_design.schema import DesignProblem
+from testkit import design_problems
 from tests.files import problems
 from tests.files.samples import SMALL, refusal, system_of
 from tests.files.test_any_file import workbook
 from tests.files.test_systems import LAUGHS
-from tests.sizing import networks
 
 SHEET, STRINGS = "xl/worksheets/sheet1.xml", "xl/sharedStrings.xml"
 BOOK = workbook({"A": [["id", 1]]})
@@ -206,7 +206,7 @@ def test_a_calvin_file_whose_links_would_each_be_laid_out_over_a_century():
 
 
 def test_a_design_with_too_many_pipes_sizes_and_loadings():
-    large = networks.tree(200) | {"loadings": [{"id": f"hour {n}"} for n in range(800)]}
+    large = design_problems.tree(200) | {"loadings": [{"id": f"hour {n}"} for n in range(800)]}
     cause = (
         "200 pipes × 13 sizes and 202 nodes, sources and pumps, in 800 loadings, make a model of 2,241,600"
     )
@@ -223,7 +223,7 @@ def test_an_epanet_file_whose_patterns_make_too_large_a_design():
 
 
 def test_a_search_with_too_many_pipes():
-    looped = design_from_document(networks.grid(40, 40), "a")
+    looped = design_from_document(design_problems.grid(40, 40), "a")
     assert "at most 3,000" in refusal(headworks.design, looped)
 
 

@@ -2,7 +2,7 @@
 
 import pytest
 
-from headworks.files.tables import Layout, read_records
+from headworks.files.timeseries import Layout, read_records
 from tests.files.samples import SMALL, refusal, system_of
 
 

@@ -3,8 +3,8 @@ import json
 import pytest
 import yaml
 
-from headworks.files.disk import read_bytes, write_bytes
-from headworks.files.systems import read_system, system_from_document, write_system
+from headworks.files.parsing.disk import read_bytes, write_bytes
+from headworks.files.problems.systems import read_system, system_from_document, write_system
 from tests.files.samples import SMALL, refusal, system_of
 
 

@@ -5,7 +5,7 @@ import pytest
 
 import headworks
 from headworks.files.export import table_csv
-from headworks.files.tables import Layout, read_layout, read_records
+from headworks.files.timeseries import Layout, read_layout, read_records
 from tests.files.samples import SMALL, book_of, refusal, saved, system_of
 
 SYSTEM = system_of()

@@ -3,10 +3,10 @@ from importlib.resources import files
 
 import pytest
 
-from headworks.files.systems import read_system, starter, write_system
+from headworks.common.fields import Strict
+from headworks.files.problems.systems import read_system, starter, write_system
 from headworks.files.workbooks import read_workbook, write_workbook
-from headworks.planning.schema import TABLES
-from headworks.planning.values import Strict
+from headworks.system.schema import TABLES
 from tests.files.samples import book_of, opened, refusal, saved, system_of
 
 EVERYTHING = """\

@@ -6,10 +6,10 @@ from pytest import approx
 
 import headworks
 from headworks.planning.audit import audit
-from headworks.planning.validation import validate
 from headworks.solver.basis import Basis
-from tests.planning.random_systems import least_cost, random_document
-from tests.planning.systems import as_run, price
+from headworks.system.validation import validate
+from testkit.random_systems import least_cost, random_document
+from testkit.systems import as_run, price
 
 SEEDS = range(60)
 STEP = 1e-4

@@ -4,12 +4,12 @@ import pytest
 
 import headworks
 from headworks import InputError, Record, examples
-from headworks.files.systems import read_system, write_system
-from headworks.planning import formulation
+from headworks.files.problems.systems import read_system, write_system
 from headworks.planning.audit import audit
+from headworks.planning.solve import formulation
 from headworks.planning.studies.requests import CurveRequest, WhatIfRequest
-from tests.planning.systems import link, plan, system
-from tests.quality.problems import region, simulate, tangle
+from testkit.quality_problems import region, simulate, tangle
+from testkit.systems import link, plan, system
 
 FRESH = {"id": "fresh", "cost": 5, "quality": {"cl": 100}}
 SALTY = {"id": "salty", "cost": 1, "quality": {"cl": 500}}

@@ -2,7 +2,7 @@ import pytest
 
 from headworks import InputError
 from headworks.quality.crops import crop, sar
-from tests.quality.problems import consumer, domains, pipe, source
+from testkit.quality_problems import consumer, domains, pipe, source
 
 
 def test_tomatoes_lose_a_tenth_of_their_yield_at_a_soil_salinity_of_three_and_a_half():

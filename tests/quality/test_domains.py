@@ -8,8 +8,8 @@ from scipy.optimize import linprog
 
 import headworks
 from headworks import InputError
-from tests.planning.systems import link, system
-from tests.quality.problems import area, consumer, domain_at, domains, pipe, problem, source
+from testkit.quality_problems import area, consumer, domain_at, domains, pipe, problem, source
+from testkit.systems import link, system
 
 TWO = [source("fresh", 10, 1), source("salty", 6, 3)]
 TO_M = [pipe("fresh", "M"), pipe("salty", "M")]

@@ -8,7 +8,7 @@ import pytest
 from scipy.integrate import simpson
 
 import headworks
-from tests.quality.problems import POOLING, area, domain_at, domains, pooling
+from testkit.quality_problems import POOLING, area, domain_at, domains, pooling
 
 
 @cache

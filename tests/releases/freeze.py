@@ -12,21 +12,21 @@ from tempfile import TemporaryDirectory
 
 import headworks
 from headworks import examples
-from headworks.files.designs import write_design
-from headworks.files.domains import domains_from_document, write_domains
-from headworks.files.systems import write_system
-from headworks_service import backups
+from headworks.files.problems.designs import write_design
+from headworks.files.problems.domains import domains_from_document, write_domains
+from headworks.files.problems.systems import write_system
 from headworks_service.access import tokens, users
+from headworks_service.access.roles import Actor, Role
 from headworks_service.api.app import create_app
 from headworks_service.context import Service
-from headworks_service.roles import Actor, Role
 from headworks_service.settings import Settings
+from headworks_service.store import backups
 from headworks_service.store.database import sqlite_file
 from headworks_service.store.migrate import migrate
+from testkit.stacks.village import forecast, village
 from tests.releases import FOLDER, PASSWORD
 from tests.releases.surface import surface
 from tests.service.conftest import Client, run_ready_jobs
-from tests.stacks.village import forecast, village
 
 READINGS = FOLDER.parent / "e2e"
 FIELD = {

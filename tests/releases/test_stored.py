@@ -5,16 +5,16 @@ import gzip
 import pytest
 
 import headworks
-from headworks_service import backups
 from headworks_service.access import sessions
 from headworks_service.api.app import create_app
 from headworks_service.context import Service
 from headworks_service.jobs import history
 from headworks_service.settings import Settings
+from headworks_service.store import backups
 from headworks_service.store.migrate import migrate
+from testkit.stacks.village import COST
 from tests.releases import PASSWORD, RELEASES
 from tests.service.conftest import Client, run_ready_jobs
-from tests.stacks.village import COST
 
 
 def only_what_was(old, new):

@@ -4,15 +4,15 @@ import pytest
 from sqlalchemy import select
 
 from headworks_service.access import tokens
+from headworks_service.access.roles import Actor, Role
 from headworks_service.api.app import create_app
 from headworks_service.context import Service
 from headworks_service.jobs.waking import ready_to_claim
-from headworks_service.roles import Actor, Role
 from headworks_service.settings import Settings
 from headworks_service.store.migrate import migrate
 from headworks_service.store.tables import JobRow
 from headworks_worker.running import run_job
-from tests.stacks.village import village
+from testkit.stacks.village import village
 
 
 class Client:

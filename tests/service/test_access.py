@@ -8,7 +8,7 @@ from sqlalchemy import select
 
 from headworks_dashboard.app import CALLBACKS, mount
 from headworks_service.access import sessions, tokens
-from headworks_service.roles import Role
+from headworks_service.access.roles import Role
 from headworks_service.store.columns import now
 from headworks_service.store.tables import CredentialRow, Row
 

@@ -1,4 +1,4 @@
-from tests.stacks.village import readings, village
+from testkit.stacks.village import readings, village
 
 
 def test_the_log_says_who_changed_and_approved_what(api, client_as, system, work):

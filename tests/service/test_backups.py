@@ -7,17 +7,17 @@ import pytest
 from alembic import command
 from sqlalchemy import select, text
 
-from headworks.errors import InputError
-from headworks_service import backups, pruning
+from headworks.common.errors import InputError
 from headworks_service.access import sessions, users
+from headworks_service.access.roles import Role
 from headworks_service.api.app import create_app
 from headworks_service.context import Service
 from headworks_service.errors import Conflict
-from headworks_service.roles import Role
+from headworks_service.store import backups, pruning
 from headworks_service.store.migrate import alembic_config
 from headworks_service.store.tables import CredentialRow, JobRow, RevisionRow, Row, SystemRow
 from headworks_worker.running import run_job
-from tests.stacks.village import COST, SPRING_VARIANTS, forecast, readings
+from testkit.stacks.village import COST, SPRING_VARIANTS, forecast, readings
 
 
 @pytest.fixture(params=["to sqlite", "to postgresql"])

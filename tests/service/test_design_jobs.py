@@ -4,7 +4,7 @@ from pytest import approx
 
 import headworks
 from headworks import examples
-from tests.sizing.networks import document, grid, loss, node, problem
+from testkit.design_problems import document, grid, loss, node, problem
 
 
 def submit(api, design_problem, **options):

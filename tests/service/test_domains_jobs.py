@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.quality.problems import consumer, pipe, source
+from testkit.quality_problems import consumer, pipe, source
 from tests.quality.test_domains import seasonal
 
 FIELD = {

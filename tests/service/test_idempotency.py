@@ -3,7 +3,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import yaml
 
-from tests.stacks.village import village
+from testkit.stacks.village import village
 
 KEY = {"Idempotency-Key": "march-run"}
 

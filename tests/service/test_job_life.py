@@ -5,19 +5,19 @@ from datetime import timedelta
 import pytest
 
 import headworks
-from headworks.errors import Cancelled
-from headworks.files.systems import system_from_document
+from headworks.common.errors import Cancelled
+from headworks.files.problems.systems import system_from_document
 from headworks.planning.results import PlanResult
-from headworks_service.failures import Failure
 from headworks_service.jobs import life
+from headworks_service.jobs.failures import Failure
 from headworks_service.jobs.kinds import KINDS, JobRequest, Kind
+from headworks_service.jobs.sweeper import sweep
 from headworks_service.store.columns import now
 from headworks_service.store.tables import JobRow
-from headworks_service.sweeper import sweep
 from headworks_worker.heartbeat import heartbeat
 from headworks_worker.running import run_claimed
-from tests.stacks.up import eventually
-from tests.stacks.village import COST, village
+from testkit.stacks.up import eventually
+from testkit.stacks.village import COST, village
 
 
 @pytest.fixture

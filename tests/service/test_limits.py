@@ -3,12 +3,12 @@
 import pytest
 from pytest import approx
 
-from headworks.control import Control
+from headworks.common.control import Control
 from headworks_service.jobs import life
 from headworks_worker.watchdog import watchdog
-from tests.sizing.networks import document
-from tests.stacks.up import eventually
-from tests.stacks.village import COST, SPRING_VARIANTS, forecast
+from testkit.design_problems import document
+from testkit.stacks.up import eventually
+from testkit.stacks.village import COST, SPRING_VARIANTS, forecast
 
 
 def ask(api, **request):

@@ -5,8 +5,8 @@ import pytest
 from sqlalchemy.exc import IntegrityError
 
 from headworks_service import logs
+from headworks_service.launcher import log_files
 from headworks_service.store.tables import ReplyRow
-from headworks_service.up import log_files
 
 
 def line(message, error=None, **facts):

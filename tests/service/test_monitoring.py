@@ -5,11 +5,11 @@ from prometheus_client.parser import text_string_to_metric_families
 from sqlalchemy import text
 
 from headworks_service.jobs import life, workers
-from headworks_service.queues import Queue
+from headworks_service.jobs.queues import Queue
+from headworks_service.jobs.sweeper import sweep
 from headworks_service.store.tables import JobRow, WorkerRow
-from headworks_service.sweeper import sweep
-from tests.stacks.recipes import DEPLOY
-from tests.stacks.village import SPRING_VARIANTS
+from testkit.stacks.recipes import DEPLOY
+from testkit.stacks.village import SPRING_VARIANTS
 
 
 @pytest.fixture

@@ -5,14 +5,13 @@ from datetime import timedelta
 import pytest
 from sqlalchemy import select
 
-from headworks.errors import InputError
+from headworks.common.errors import InputError
 from headworks_dashboard.signin import routes
-from headworks_service import audit
-from headworks_service.access import tokens, users
+from headworks_service.access import audit_log, tokens, users
+from headworks_service.access.roles import Actor, Role
 from headworks_service.api.app import create_app
 from headworks_service.context import Service
 from headworks_service.errors import Conflict, Forbidden
-from headworks_service.roles import Actor, Role
 from headworks_service.store.paging import Paging
 from headworks_service.store.tables import AttemptRow, Row
 
@@ -107,7 +106,7 @@ def test_a_forwarded_address_is_believed_only_from_the_stated_proxies(
     service, admin, site, proxies, believed
 ):
     sign_in(site(proxies=proxies).test_client(), headers={"X-Forwarded-For": "127.0.0.7, 127.0.0.8"})
-    assert audit.list_events(service, admin, audit.EventFilter()).items[0].address == believed
+    assert audit_log.list_events(service, admin, audit_log.EventFilter()).items[0].address == believed
 
 
 def test_behind_tls_the_cookie_is_secure_and_browsers_are_told_to_stay_on_it(site):

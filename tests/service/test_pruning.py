@@ -3,9 +3,9 @@ from datetime import timedelta
 import pytest
 from sqlalchemy import select
 
-from headworks_service import pruning
+from headworks_service.store import pruning
 from headworks_service.store.tables import JobRow
-from tests.stacks.village import COST, SPRING_VARIANTS, forecast, readings
+from testkit.stacks.village import COST, SPRING_VARIANTS, forecast, readings
 
 
 def job_ids(service):

@@ -6,7 +6,7 @@ import pytest
 from headworks_service.jobs import life
 from headworks_service.store.tables import JobRow, ResultRow
 from headworks_worker.running import run_claimed
-from tests.stacks.village import COST, forecast, readings
+from testkit.stacks.village import COST, forecast, readings
 
 
 def cost_with_march_at(demand):

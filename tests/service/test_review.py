@@ -4,7 +4,7 @@ import io
 import openpyxl
 import pytest
 
-from tests.stacks.village import COST, forecast, readings, village
+from testkit.stacks.village import COST, forecast, readings, village
 
 
 @pytest.fixture

@@ -2,7 +2,7 @@ import io
 
 import pytest
 
-from tests.stacks.village import COST, forecast, readings, village
+from testkit.stacks.village import COST, forecast, readings, village
 
 JANUARY = readings("2027-01", pipe=5, road=4)
 

@@ -3,11 +3,11 @@ from urllib.parse import unquote, urlsplit
 
 import pytest
 
-from headworks.errors import InputError
-from headworks_service.broker import broker_url
+from headworks.common.errors import InputError
+from headworks_service.jobs.broker import broker_url
 from headworks_service.settings import PREFIX, Settings
 from headworks_service.store.database import Store
-from tests.stacks.recipes import DEPLOY
+from testkit.stacks.recipes import DEPLOY
 
 PASSWORD = "hunter/2@#?%41 é"
 

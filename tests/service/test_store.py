@@ -7,14 +7,14 @@ from alembic.migration import MigrationContext
 from sqlalchemy import make_url, text
 from sqlalchemy.exc import OperationalError
 
-from headworks.errors import InputError
+from headworks.common.errors import InputError
 from headworks_service.context import Service
 from headworks_service.errors import Unavailable
 from headworks_service.settings import Settings
 from headworks_service.store.migrate import migrate
 from headworks_service.store.tables import Row, SystemRow
-from tests.stacks.postgres import cluster
-from tests.stacks.up import eventually
+from testkit.stacks.postgres import cluster
+from testkit.stacks.up import eventually
 
 
 def test_migrations_build_exactly_the_declared_tables(service):

@@ -2,7 +2,7 @@ import pytest
 
 from headworks_service.jobs import life
 from headworks_worker.running import run_claimed, run_job
-from tests.stacks.village import COST, SPRING_VARIANTS, forecast
+from testkit.stacks.village import COST, SPRING_VARIANTS, forecast
 
 
 @pytest.fixture

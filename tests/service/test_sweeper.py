@@ -4,11 +4,11 @@ import pytest
 from sqlalchemy import update
 
 from headworks_service.jobs import life
-from headworks_service.queues import Queue
+from headworks_service.jobs.queues import Queue
+from headworks_service.jobs.sweeper import Attendance, sweep
 from headworks_service.store import columns
 from headworks_service.store.tables import JobRow
-from headworks_service.sweeper import Attendance, sweep
-from tests.stacks.village import SPRING_VARIANTS
+from testkit.stacks.village import SPRING_VARIANTS
 
 
 class BrokerInMemory:

@@ -4,7 +4,7 @@ import json
 import pytest
 import yaml
 
-from tests.stacks.village import COST, village
+from testkit.stacks.village import COST, village
 
 
 def attached(data, name):

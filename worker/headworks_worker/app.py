@@ -13,9 +13,9 @@ from celery import platforms, shared_task, signals
 from celery.exceptions import SecurityWarning
 
 import headworks
-from headworks_service.broker import RUN_JOB, celery_app
 from headworks_service.context import Service, start_logging
-from headworks_service.queues import Queue
+from headworks_service.jobs.broker import RUN_JOB, celery_app
+from headworks_service.jobs.queues import Queue
 from headworks_service.settings import Settings, read_settings
 from headworks_worker.running import run_job
 

@@ -20,7 +20,7 @@ from sqlalchemy.exc import OperationalError
 
 from headworks_service.context import Service, start_logging
 from headworks_service.jobs import life, workers
-from headworks_service.queues import Queue
+from headworks_service.jobs.queues import Queue
 from headworks_worker.app import STOP_SIGNALS, consume, warm_up
 
 _PAUSE_SECONDS = 0.2

@@ -8,14 +8,15 @@ from pydantic import BaseModel
 from sqlalchemy import select
 from sqlalchemy.exc import OperationalError
 
-from headworks.control import Control
-from headworks.errors import Cancelled, InputError, SolverError
-from headworks_service import logs, stored
+from headworks.common.control import Control
+from headworks.common.errors import Cancelled, InputError, SolverError
+from headworks_service import logs
 from headworks_service.context import Service
-from headworks_service.failures import Failure
 from headworks_service.jobs import life
+from headworks_service.jobs.failures import Failure
 from headworks_service.jobs.inputs import read_inputs
 from headworks_service.jobs.kinds import KINDS, read_request
+from headworks_service.store import stored
 from headworks_service.store.packing import unpack_text
 from headworks_service.store.tables import JobRow, ResultRow
 from headworks_worker.heartbeat import heartbeat

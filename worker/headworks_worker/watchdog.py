@@ -13,10 +13,10 @@ import time
 from contextlib import AbstractContextManager
 from typing import NoReturn
 
-from headworks.control import Control
+from headworks.common.control import Control
 from headworks_service.context import Service
-from headworks_service.failures import Failure
 from headworks_service.jobs import life
+from headworks_service.jobs.failures import Failure
 from headworks_service.settings import Settings
 from headworks_worker.heartbeat import repeating
 

@@ -3,12 +3,12 @@
 from importlib.resources import files
 
 from headworks.examples.saline import with_saline_lake
-from headworks.files.designs import read_design
-from headworks.files.systems import read_system
-from headworks.planning.records import Record
+from headworks.files.problems.designs import read_design
+from headworks.files.problems.systems import read_system
+from headworks.pipe_design.schema import DesignProblem
 from headworks.planning.results import PlanResult
-from headworks.planning.schema import System
-from headworks.sizing.schema import DesignProblem
+from headworks.system.schema import System
+from headworks.system.timeseries import Record
 
 
 def names() -> list[str]:

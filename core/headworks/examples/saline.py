@@ -1,7 +1,7 @@
 """The national example with a saline lake. Chloride is in mg/L, and every figure is invented."""
 
-from headworks.planning.schema import System
-from headworks.planning.validation import validate
+from headworks.system.schema import System
+from headworks.system.validation import validate
 
 _LAKE = [255, 260, 270, 280, 290, 300, 305, 305, 295, 280, 265, 255]  # It freshens with the winter's floods.
 _CELLS = {"coastal": 130, "mountain": 60}

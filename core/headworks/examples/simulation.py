@@ -2,11 +2,11 @@
 
 import random
 
-from headworks.planning import months
-from headworks.planning.records import Record
+from headworks.common import months
 from headworks.planning.results import PlanResult
 from headworks.planning.run import plan
-from headworks.planning.schema import System
+from headworks.system.schema import System
+from headworks.system.timeseries import Record
 
 MONTHS_READ = 7
 _HOT = {"jun": 1.03, "jul": 1.05, "aug": 1.05, "sep": 1.03}

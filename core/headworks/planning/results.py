@@ -2,10 +2,10 @@
 
 from typing import Literal
 
-from pydantic import BaseModel, ConfigDict
 from typing_extensions import TypedDict
 
-Status = Literal["optimal", "feasible", "infeasible", "not_found"]
+from headworks.common.results import Result
+
 Origin = Literal["planned", "metered", "inferred", "estimated"]
 
 
@@ -184,13 +184,6 @@ class Conflict(TypedDict):
     amount: float
     unit: str
     relaxations: list[Relaxation]
-
-
-class Result(BaseModel):
-    model_config = ConfigDict(use_attribute_docstrings=True)
-
-    status: Status
-    warnings: list[str] = []
 
 
 class SystemResult(Result):

@@ -2,15 +2,15 @@
 
 from collections.abc import Sequence
 
-from headworks.control import Control
-from headworks.memory import collector_paused
-from headworks.planning.preparation import prepare
-from headworks.planning.records import Record
-from headworks.planning.report import report
+from headworks.common.control import Control
+from headworks.common.memory import collector_paused
+from headworks.planning.replan.prepare import prepare
+from headworks.planning.report.report import report
 from headworks.planning.results import PlanResult
-from headworks.planning.schema import System
-from headworks.planning.solving import solve_case
+from headworks.planning.solve.solving import solve_case
 from headworks.solver.basis import Basis
+from headworks.system.schema import System
+from headworks.system.timeseries import Record
 
 
 @collector_paused()

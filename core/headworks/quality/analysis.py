@@ -4,7 +4,7 @@ import math
 from collections.abc import Mapping
 from dataclasses import replace
 
-from headworks.control import Control
+from headworks.common.control import Control
 from headworks.quality import geometry
 from headworks.quality.addition import node_by_node
 from headworks.quality.domain import Tracer

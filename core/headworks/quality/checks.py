@@ -3,12 +3,12 @@
 import unicodedata
 from collections.abc import Iterator
 
-from headworks.errors import InputError, suggestion
-from headworks.planning.checks import Fault, Path
+from headworks.common.errors import InputError, suggestion
+from headworks.common.formatting import figure, listing
+from headworks.common.validation import Fault, Path
 from headworks.quality.crops import crop
 from headworks.quality.network import consumer_need, spread
 from headworks.quality.schema import SALINITY, BySubstance, Consumer, DomainsProblem, Source, concentrations
-from headworks.wording import figure, listing
 
 
 def faults(problem: DomainsProblem) -> Iterator[Fault]:

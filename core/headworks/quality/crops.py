@@ -3,8 +3,8 @@
 import math
 from collections.abc import Iterable
 
-from headworks.errors import InputError, suggestion
-from headworks.planning.values import Id, NotNegative, Positive, Strict
+from headworks.common.errors import InputError, suggestion
+from headworks.common.fields import Id, NotNegative, Positive, Strict
 
 SOIL_PER_WATER = 1.5  # ECe / ECw, at a leaching fraction of 0.15 to 0.20
 

@@ -7,8 +7,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from headworks.control import Control
-from headworks.errors import InputError
+from headworks.common.control import Control
+from headworks.common.errors import InputError
 from headworks.quality import geometry
 from headworks.quality.geometry import Shape, Vertex
 from headworks.quality.network import Need, Network, Supply

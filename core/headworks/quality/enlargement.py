@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from headworks.control import Control
+from headworks.common.control import Control
 from headworks.quality.geometry import rounded
 from headworks.quality.network import Need, Network
 from headworks.quality.recipes import carried

@@ -5,18 +5,18 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from headworks.control import Control
-from headworks.errors import InputError, Problem
-from headworks.planning import months
-from headworks.planning.blending.waters import initial_quality, origins, substances
-from headworks.planning.case import Case
-from headworks.planning.report import report
-from headworks.planning.schema import System
-from headworks.planning.solving import solve_case
-from headworks.planning.validation import check
-from headworks.planning.values import MonthlyValue
+from headworks.common import months
+from headworks.common.control import Control
+from headworks.common.errors import InputError, Problem
+from headworks.common.fields import MonthlyValue
+from headworks.common.formatting import figure, listing
+from headworks.planning.model.case import Case
+from headworks.planning.report.report import report
+from headworks.planning.solve.solving import solve_case
 from headworks.quality.network import Levels, Need, Network, Pipe, Supply
-from headworks.wording import figure, listing
+from headworks.system.schema import System
+from headworks.system.validation import check
+from headworks.system.water_quality import initial_quality, origins, substances
 
 _LEFT_OUT = (
     "This is one month by itself: capacities and outages count, and least flows, annual limits, shares, "

@@ -6,12 +6,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from headworks.control import Control
+from headworks.common.control import Control
+from headworks.common.formatting import figure, listing
 from headworks.quality.geometry import rounded
 from headworks.quality.network import Need, Network, Supply
 from headworks.quality.results import Bound
 from headworks.quality.routing import Draws, Routing
-from headworks.wording import figure, listing
 
 _FORCED = "cannot be turned down far enough"
 

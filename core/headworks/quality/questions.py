@@ -6,8 +6,8 @@ from contextlib import suppress
 
 import numpy as np
 
-from headworks.control import Control
-from headworks.errors import InputError
+from headworks.common.control import Control
+from headworks.common.errors import InputError
 from headworks.quality import schema
 from headworks.quality.crops import crop
 from headworks.quality.geometry import rounded

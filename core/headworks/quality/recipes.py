@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from headworks.control import Control
+from headworks.common.control import Control
 from headworks.quality.crops import sar
 from headworks.quality.geometry import rounded
 from headworks.quality.network import Levels, Network

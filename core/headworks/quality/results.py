@@ -4,7 +4,7 @@ from typing import Literal
 
 from typing_extensions import TypedDict
 
-from headworks.planning.results import Result
+from headworks.common.results import Result
 
 Shapes = list[list[tuple[float, float]]]
 Met = Literal["full", "partial", "none"]

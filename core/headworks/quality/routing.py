@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 from pyomo import core as pyo
 
-from headworks.control import Control
+from headworks.common.control import Control
 from headworks.quality.network import Need, Network, Supply
 from headworks.solver.bilinear import Bilinear, Found, branch_and_bound
 from headworks.solver.program import Key, Vector, compile_model

@@ -1,8 +1,8 @@
 """Feasibility domains."""
 
-from headworks.control import Control
-from headworks.errors import InputError
-from headworks.planning.schema import System
+from headworks.common.control import Control
+from headworks.common.errors import InputError
+from headworks.common.formatting import listing
 from headworks.quality import analysis, questions
 from headworks.quality.checks import loose_ends
 from headworks.quality.monthly import month_of
@@ -11,7 +11,7 @@ from headworks.quality.results import Bound, DomainsResult
 from headworks.quality.schema import DomainsProblem
 from headworks.quality.size import check_ranges
 from headworks.quality.validation import validate
-from headworks.wording import listing
+from headworks.system.schema import System
 
 _UNCERTAIN = (
     "The sources' concentrations are uncertain. Domains, points and slices show what may arrive; verdicts "

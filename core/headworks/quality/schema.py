@@ -4,7 +4,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator, Field, PlainSerializer, PlainValidator, StringConstraints
 
-from headworks.planning.values import Id, NotNegative, Strict, number
+from headworks.common.fields import Id, NotNegative, Strict, number
 from headworks.quality.crops import Crop
 
 BySubstance = float | dict[str, float]

@@ -2,8 +2,8 @@
 
 from typing import Any
 
-from headworks.errors import InputError
-from headworks.planning.size import length, rows_of
+from headworks.common.errors import InputError
+from headworks.common.size_limits import length, rows_of
 from headworks.quality.network import Network
 
 LARGEST_NETWORK = 5000

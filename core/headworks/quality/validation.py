@@ -6,9 +6,8 @@ from typing import Any
 
 from pydantic import ValidationError
 
-from headworks.errors import few_suggestions
-from headworks.planning.checks import Fault, Path
-from headworks.planning.validation import check_kind, field_faults, refusal
+from headworks.common.errors import few_suggestions
+from headworks.common.validation import Fault, Path, check_kind, field_faults, refusal
 from headworks.quality.checks import faults
 from headworks.quality.schema import DomainsProblem
 from headworks.quality.size import check_size

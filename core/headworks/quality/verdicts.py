@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, replace
 
-from headworks.control import Control
+from headworks.common.control import Control
 from headworks.quality.domain import Tracer
 from headworks.quality.network import Need, Network
 from headworks.quality.results import Met

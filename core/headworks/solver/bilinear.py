@@ -12,8 +12,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy import sparse
 
-from headworks.control import Control
-from headworks.errors import SolverError
+from headworks.common.control import Control
+from headworks.common.errors import SolverError
 from headworks.solver.elastic import Soft, soften
 from headworks.solver.highs import Lp, Statuses
 from headworks.solver.program import Indices, Program, Vector

@@ -12,12 +12,12 @@ from functools import cached_property
 
 import numpy as np
 
-from headworks.control import Control
-from headworks.errors import SolverError
+from headworks.common.control import Control
+from headworks.common.errors import SolverError
 from headworks.solver.elastic import Soft, soften
 from headworks.solver.highs import BASIC, Lp, Unbounded, dual_tolerance
+from headworks.solver.lexicographic import Optimum, Ranking, optimise
 from headworks.solver.program import Indices, Vector
-from headworks.solver.ranks import Optimum, Ranking, optimise
 from headworks.solver.responses import responses
 
 Shift = tuple[int, float, float]  # an entry, and the rates at which its lower and upper bounds move

@@ -11,12 +11,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy import sparse
 
-from headworks.control import Control
+from headworks.common.control import Control
 from headworks.solver.elastic import Soft, soften
 from headworks.solver.highs import Statuses, extended
-from headworks.solver.pieces import with_broken_lines
+from headworks.solver.lexicographic import Optimum, Ranking, optimise
+from headworks.solver.piecewise import with_broken_lines
 from headworks.solver.program import Indices, Program, Vector
-from headworks.solver.ranks import Optimum, Ranking, optimise
 
 ROUNDS = 150
 _CHOOSING_ROUNDS = 6  # after these, integer columns stay as they are while the tangents allow it

@@ -6,8 +6,8 @@ import highspy
 import numpy as np
 from numpy.typing import NDArray
 
-from headworks.control import Control
-from headworks.errors import SolverError
+from headworks.common.control import Control
+from headworks.common.errors import SolverError
 from headworks.solver.program import Indices, Program, Vector, power_of_two
 
 Statuses = NDArray[np.int8]

@@ -6,10 +6,10 @@ from typing import Any
 
 import plotly.graph_objects as go
 
-from headworks.planning.assets import Link
-from headworks.planning.case import Case
+from headworks.planning.model.case import Case
 from headworks.planning.results import PlanResult
-from headworks.planning.schema import System
+from headworks.system.assets import Link
+from headworks.system.schema import System
 from headworks_dashboard.charts import base, layout, prices
 from headworks_dashboard.charts.drawing import MOST_LABELLED, Stroke, dots, drawing, strokes
 from headworks_service.report import wording

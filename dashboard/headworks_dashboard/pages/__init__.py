@@ -22,7 +22,7 @@ from headworks_dashboard.pages import (
 )
 from headworks_dashboard.parts import Part
 from headworks_dashboard.plans import newest_results
-from headworks_service.roles import Role
+from headworks_service.access.roles import Role
 
 
 @dataclass(frozen=True)

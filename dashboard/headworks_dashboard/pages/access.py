@@ -5,20 +5,19 @@ from typing import Any
 import dash_mantine_components as dmc
 from dash import ALL, Dash, ctx, set_props
 
-from headworks.errors import InputError
+from headworks.common.errors import InputError
 from headworks_dashboard import parts
 from headworks_dashboard.actions import on_press
 from headworks_dashboard.address import Address
 from headworks_dashboard.parts import Part
 from headworks_dashboard.tables import table
-from headworks_service import audit
-from headworks_service.access import passwords, tokens, users
+from headworks_service.access import audit_log, passwords, tokens, users
+from headworks_service.access.roles import Role
 from headworks_service.api.guard import actor, needs, service
 from headworks_service.report import wording
 from headworks_service.report.sheets import Column, Sheet
-from headworks_service.roles import Role
 from headworks_service.store.paging import every
-from headworks_service.stored import StoredSystem
+from headworks_service.store.stored import StoredSystem
 
 _ROLES = {role.value: role.capitalize() for role in Role}
 _LIVES = {"30": "30 days", "90": "90 days", "365": "A year", "0": "Never"}
@@ -155,7 +154,7 @@ def _token_card(listed: list[tokens.Token]) -> Part:
 
 
 def _log() -> Part:
-    found = audit.list_events(service(), actor(), audit.EventFilter(limit=_MOST_EVENTS))
+    found = audit_log.list_events(service(), actor(), audit_log.EventFilter(limit=_MOST_EVENTS))
     rows = [
         [
             wording.moment(event.at),

@@ -3,21 +3,22 @@
 import dash_mantine_components as dmc
 from dash import ALL, Dash, ctx
 
-from headworks.planning.comparison import Comparison
+from headworks.planning.analysis.comparison import Comparison
 from headworks_dashboard import parts, plans
 from headworks_dashboard.actions import on_press
 from headworks_dashboard.address import Address, link
 from headworks_dashboard.charts import costs
 from headworks_dashboard.parts import Part
 from headworks_dashboard.tables import linked, table
-from headworks_service import outlook, review
 from headworks_service.api.guard import actor, service
 from headworks_service.jobs import history, queue
 from headworks_service.jobs.kinds import CompareJob
 from headworks_service.report import comparison_tables, position, wording
 from headworks_service.report.position import Compared, Figure
 from headworks_service.store.paging import Paging
-from headworks_service.stored import StoredSystem
+from headworks_service.store.stored import StoredSystem
+from headworks_service.usecases import outlook
+from headworks_service.usecases import plans as review
 
 
 def watch(system: StoredSystem, _: Address) -> object:

@@ -5,16 +5,17 @@ from typing import Any
 import dash_mantine_components as dmc
 from dash import ALL, Dash, ctx
 
-from headworks.errors import InputError
-from headworks.files.designs import read_design
-from headworks.sizing.results import DesignResult
-from headworks.sizing.schema import TIME_LIMIT, DesignProblem
+from headworks.common.errors import InputError
+from headworks.files.problems.designs import read_design
+from headworks.pipe_design.results import DesignResult
+from headworks.pipe_design.schema import TIME_LIMIT, DesignProblem
 from headworks_dashboard import activity, parts, plans, problems
 from headworks_dashboard.actions import go_to, on_press, send, uploaded
 from headworks_dashboard.address import Address
 from headworks_dashboard.charts import pipes
 from headworks_dashboard.parts import Part
 from headworks_dashboard.tables import table
+from headworks_service.access.roles import Role
 from headworks_service.api.guard import actor, needs, service
 from headworks_service.errors import Conflict
 from headworks_service.jobs import history, queue, views
@@ -22,7 +23,6 @@ from headworks_service.jobs.kinds import DesignJob
 from headworks_service.report import wording
 from headworks_service.report.position import Figure
 from headworks_service.report.sheets import Column, Sheet
-from headworks_service.roles import Role
 from headworks_service.store.tables import State
 
 _SIZINGS = {"split": "May change along a pipe", "single": "One for each pipe"}

@@ -8,17 +8,17 @@ from headworks_dashboard.actions import on_press
 from headworks_dashboard.address import Address, link
 from headworks_dashboard.parts import Part
 from headworks_dashboard.tables import table
-from headworks_service import systems
 from headworks_service.api.guard import actor, service
 from headworks_service.jobs import history, views
 from headworks_service.jobs.load import Load, load
+from headworks_service.jobs.queues import Queue
 from headworks_service.jobs.views import Job
-from headworks_service.queues import Queue
 from headworks_service.report import wording
 from headworks_service.report.position import Figure
 from headworks_service.report.sheets import Column, Sheet
+from headworks_service.store.stored import StoredSystem
 from headworks_service.store.tables import State
-from headworks_service.stored import StoredSystem
+from headworks_service.usecases import systems
 
 _SHOWN = 20
 _STATES = {state.value: state.capitalize() for state in State}

@@ -6,12 +6,12 @@ from headworks_dashboard.address import Address, link
 from headworks_dashboard.charts import costs, volumes
 from headworks_dashboard.parts import Part
 from headworks_dashboard.tables import linked, table
-from headworks_service import review
 from headworks_service.api.guard import service
 from headworks_service.report import comparison_tables, plan_tables, wording
 from headworks_service.report.position import Position, position_of
-from headworks_service.review import Plan
-from headworks_service.stored import StoredSystem
+from headworks_service.store.stored import StoredSystem
+from headworks_service.usecases import plans as review
+from headworks_service.usecases.plans import Plan
 
 _MOST_LIMITS = 8
 

@@ -1,20 +1,21 @@
 """What do we run this month?"""
 
+from headworks.common.formatting import listing
 from headworks.planning.results import PlanResult
-from headworks.planning.schema import System
-from headworks.wording import listing
+from headworks.system.schema import System
 from headworks_dashboard import parts, plans
 from headworks_dashboard.address import Address
 from headworks_dashboard.charts import network, volumes
 from headworks_dashboard.charts.drawing import MOST_LABELLED
 from headworks_dashboard.parts import Part
 from headworks_dashboard.tables import table
-from headworks_service import outlook, review
 from headworks_service.api.guard import service
 from headworks_service.report import plan_tables, wording
 from headworks_service.report.position import Figure, plan_answer
 from headworks_service.report.sheets import Sheet
-from headworks_service.stored import StoredSystem
+from headworks_service.store.stored import StoredSystem
+from headworks_service.usecases import outlook
+from headworks_service.usecases import plans as review
 
 
 def render(system: StoredSystem, address: Address) -> list[Part]:

@@ -15,16 +15,17 @@ from headworks_dashboard.charts import prices as charts
 from headworks_dashboard.charts.base import as_text
 from headworks_dashboard.parts import Part
 from headworks_dashboard.tables import table
-from headworks_service import outlook, review
+from headworks_service.access.roles import Role
 from headworks_service.api.guard import actor, needs, service
 from headworks_service.jobs import history, queue, views
 from headworks_service.jobs.kinds import StudyJob
 from headworks_service.report import wording
 from headworks_service.report.sheets import Column, Sheet
-from headworks_service.review import Plan
-from headworks_service.roles import Role
+from headworks_service.store.stored import StoredSystem
 from headworks_service.store.tables import State as JobState
-from headworks_service.stored import StoredSystem
+from headworks_service.usecases import outlook
+from headworks_service.usecases import plans as review
+from headworks_service.usecases.plans import Plan
 
 _MOST_DEMANDS = 25
 

@@ -5,27 +5,28 @@ from collections import Counter
 import dash_mantine_components as dmc
 from dash import ALL, Dash, ctx
 
-from headworks.files.domains import read_domains_or_system
-from headworks.planning.blending.waters import substances
+from headworks.common.formatting import listing
+from headworks.files.problems.domains import read_domains_or_system
 from headworks.planning.results import PlanResult
 from headworks.quality.figures import diagram
 from headworks.quality.results import DomainsResult
-from headworks.wording import listing
+from headworks.system.water_quality import substances
 from headworks_dashboard import activity, parts, plans, problems
 from headworks_dashboard.actions import go_to, on_press, uploaded
 from headworks_dashboard.address import Address
 from headworks_dashboard.charts import blends
 from headworks_dashboard.parts import Part
 from headworks_dashboard.tables import linked, table
-from headworks_service import outlook, review, systems
 from headworks_service.api.guard import actor, service
 from headworks_service.jobs import queue, views
 from headworks_service.jobs.kinds import DomainsJob
 from headworks_service.jobs.views import Job
 from headworks_service.report import wording
 from headworks_service.report.sheets import Column, Sheet
+from headworks_service.store.stored import StoredSystem
 from headworks_service.store.tables import State
-from headworks_service.stored import StoredSystem
+from headworks_service.usecases import outlook, systems
+from headworks_service.usecases import plans as review
 
 _VERDICTS = {"none": "Not met", "partial": "Met in part", "full": "Met in full"}
 _TOGETHER = {"feasible": "can", "infeasible": "cannot", "undecided": "may or may not"}

@@ -3,20 +3,22 @@
 import dash_mantine_components as dmc
 from dash import ALL, Dash, ctx
 
-from headworks.planning.difference import Difference
+from headworks.planning.analysis.plan_diff import Difference
 from headworks_dashboard import parts, plans
 from headworks_dashboard.actions import on_press
 from headworks_dashboard.address import Address, link
 from headworks_dashboard.charts import costs
 from headworks_dashboard.parts import Part
 from headworks_dashboard.tables import linked, table
-from headworks_service import review, revisions, stored
 from headworks_service.api.guard import actor, service
 from headworks_service.report import position, wording
 from headworks_service.report.sheets import Column, Sheet
-from headworks_service.review import Plan
+from headworks_service.store import stored
 from headworks_service.store.paging import Paging
-from headworks_service.stored import StoredSystem
+from headworks_service.store.stored import StoredSystem
+from headworks_service.usecases import plans as review
+from headworks_service.usecases import timeseries
+from headworks_service.usecases.plans import Plan
 
 
 def render(system: StoredSystem, _: Address) -> list[Part]:
@@ -88,7 +90,7 @@ def _upload_warnings(draft: Plan, approved: Plan | None) -> list[str]:
     warnings = []
     for kind in stored.RECORD_KINDS:
         first, last = (getattr(plan.inputs, f"{kind}_revision") if plan else 0 for plan in (approved, draft))
-        for revision in revisions.list_revisions(service(), draft.system, kind, Paging(limit=500)).items:
+        for revision in timeseries.list_revisions(service(), draft.system, kind, Paging(limit=500)).items:
             if first < revision.number <= last:
                 warnings += [
                     f"{kind.capitalize()} revision {revision.number}: {text}" for text in revision.warnings

@@ -6,18 +6,17 @@ from typing import Any
 import dash_mantine_components as dmc
 from dash import Dash, Input, Output, dcc
 
-from headworks.errors import InputError
-from headworks.files.documents import read_document
-from headworks.planning.schema import ENERGY_PRICE, System
+from headworks.common.errors import InputError
+from headworks.common.formatting import listing
+from headworks.files.parsing.documents import read_document
 from headworks.planning.studies.results import Study, WhatIf
-from headworks.wording import listing
+from headworks.system.schema import ENERGY_PRICE, System
 from headworks_dashboard import activity, findings, parts, plans
 from headworks_dashboard.actions import go_to, on_press, uploaded
 from headworks_dashboard.address import Address, link
 from headworks_dashboard.charts import base, costs
 from headworks_dashboard.parts import Part
 from headworks_dashboard.tables import linked, table
-from headworks_service import outlook, systems
 from headworks_service.api.guard import actor, service
 from headworks_service.errors import NotFound
 from headworks_service.jobs import history, queue, views
@@ -25,8 +24,9 @@ from headworks_service.jobs.kinds import StudyJob
 from headworks_service.jobs.views import Job
 from headworks_service.report import wording
 from headworks_service.report.sheets import Column, Sheet
+from headworks_service.store.stored import StoredSystem
 from headworks_service.store.tables import State
-from headworks_service.stored import StoredSystem
+from headworks_service.usecases import outlook, systems
 
 # What can be changed: its words, table and field.
 _FIGURES = {

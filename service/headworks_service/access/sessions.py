@@ -5,11 +5,10 @@ from datetime import timedelta
 from sqlalchemy import delete
 from sqlalchemy.orm import Session
 
-from headworks_service import audit
-from headworks_service.access import credentials, passwords, throttle, users
+from headworks_service.access import audit_log, credentials, passwords, throttle, users
+from headworks_service.access.roles import Actor, Role
 from headworks_service.context import Service
 from headworks_service.errors import Forbidden, NotSignedIn
-from headworks_service.roles import Actor, Role
 from headworks_service.store.columns import now
 from headworks_service.store.tables import CredentialRow, UserRow
 
@@ -82,7 +81,7 @@ def _prove(service: Service, name: str, password: str, address: str, refusal: st
     with service.store.write() as session:
         # A name that is nobody's may be a password typed into the wrong box.
         claimed = Actor(user.name if user else "(unknown)", Role.viewer, "", address)
-        audit.record(session, claimed, "sign_in.fail", "Failed to sign in")
+        audit_log.record(session, claimed, "sign_in.fail", "Failed to sign in")
     raise NotSignedIn(refusal)
 
 
@@ -102,5 +101,5 @@ def _open_for(session: Session, user: UserRow, address: str) -> str:
 
 
 def _open(session: Session, actor: Actor) -> tuple[str, CredentialRow]:
-    audit.record(session, actor, "sign_in", f"Signed in as {actor.role}")
+    audit_log.record(session, actor, "sign_in", f"Signed in as {actor.role}")
     return credentials.issue(session, "session", actor.name, actor.role, now() + SESSION_LIFE)

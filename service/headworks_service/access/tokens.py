@@ -7,12 +7,11 @@ from pydantic import BaseModel
 from sqlalchemy import delete, select
 from sqlalchemy.orm import Session
 
-from headworks.errors import InputError
-from headworks_service import audit
-from headworks_service.access import credentials
+from headworks.common.errors import InputError
+from headworks_service.access import audit_log, credentials
+from headworks_service.access.roles import Actor, Role
 from headworks_service.context import Service
 from headworks_service.errors import NotFound
-from headworks_service.roles import Actor, Role
 from headworks_service.store.columns import now
 from headworks_service.store.paging import Page, Paging, page_of
 from headworks_service.store.tables import CredentialRow
@@ -40,7 +39,7 @@ def create_token(service: Service, actor: Actor, name: str, role: Role, days: in
     with service.store.write() as session:
         secret, row = credentials.issue(session, "token", name, role, expires_at)
         life = f"until {expires_at:%Y-%m-%d}" if expires_at else "with no expiry"
-        audit.record(session, actor, "token.create", f"Made token {row.id} for {name} ({role}), {life}")
+        audit_log.record(session, actor, "token.create", f"Made token {row.id} for {name} ({role}), {life}")
         return secret
 
 
@@ -67,7 +66,7 @@ def revoke(session: Session, actor: Actor, row: CredentialRow) -> None:
     """The row stays, so that the audit log's "token 7" can still be looked up."""
     row.revoked_at = now()
     session.execute(delete(CredentialRow).where(CredentialRow.token_id == row.id))
-    audit.record(session, actor, "token.revoke", f"Revoked token {row.id} of {row.name}")
+    audit_log.record(session, actor, "token.revoke", f"Revoked token {row.id} of {row.name}")
 
 
 def _view(row: CredentialRow) -> Token:

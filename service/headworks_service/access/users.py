@@ -7,12 +7,11 @@ from pydantic import BaseModel
 from sqlalchemy import delete, select
 from sqlalchemy.orm import Session
 
-from headworks.errors import suggestion
-from headworks_service import audit
-from headworks_service.access import credentials, passwords, throttle, tokens
+from headworks.common.errors import suggestion
+from headworks_service.access import audit_log, credentials, passwords, throttle, tokens
+from headworks_service.access.roles import Actor, Role
 from headworks_service.context import Service
 from headworks_service.errors import Conflict, NotFound
-from headworks_service.roles import Actor, Role
 from headworks_service.store.tables import CredentialRow, UserRow
 
 
@@ -43,7 +42,7 @@ def create_user(service: Service, actor: Actor, name: str, role: Role, password:
                 name=name, login=login_of(name), role=role, password_hash=password_hash, created_by=actor.name
             )
         )
-        audit.record(session, actor, "user.create", f"Added {name} ({role})")
+        audit_log.record(session, actor, "user.create", f"Added {name} ({role})")
 
 
 def list_users(service: Service, actor: Actor) -> list[User]:
@@ -59,7 +58,7 @@ def set_role(service: Service, actor: Actor, name: str, role: Role) -> None:
     with service.store.write() as session:
         user = _another_user(session, actor, name)
         if user.role != role:
-            audit.record(session, actor, "user.role", f"Changed {user.name} from {user.role} to {role}")
+            audit_log.record(session, actor, "user.role", f"Changed {user.name} from {user.role} to {role}")
             user.role = role
             _end_sessions(session, user)
             for token in _tokens_of(session, user):
@@ -74,7 +73,7 @@ def set_disabled(service: Service, actor: Actor, name: str, *, disabled: bool) -
         user = _another_user(session, actor, name)
         if user.disabled != disabled:
             user.disabled, verb = disabled, "disable" if disabled else "enable"
-            audit.record(session, actor, f"user.{verb}", f"{verb.capitalize()}d {user.name}")
+            audit_log.record(session, actor, f"user.{verb}", f"{verb.capitalize()}d {user.name}")
         if disabled:
             _end_sessions(session, user)
             for token in _tokens_of(session, user):
@@ -93,7 +92,7 @@ def store_password(session: Session, actor: Actor, user: UserRow, password_hash:
     user.password_hash = password_hash
     _end_sessions(session, user)
     throttle.forgive(session, user.login)
-    audit.record(session, actor, "user.password", f"Set the password of {user.name}")
+    audit_log.record(session, actor, "user.password", f"Set the password of {user.name}")
 
 
 def _user(session: Session, name: str) -> UserRow:

@@ -1,11 +1,10 @@
 from apiflask import APIBlueprint
 
-from headworks_service import audit
-from headworks_service.access import tokens
+from headworks_service.access import audit_log, tokens
+from headworks_service.access.audit_log import Event, EventFilter
+from headworks_service.access.roles import Role
 from headworks_service.access.tokens import Token
 from headworks_service.api.guard import actor, needs, service
-from headworks_service.audit import Event, EventFilter
-from headworks_service.roles import Role
 from headworks_service.store.paging import Page, Paging
 
 routes = APIBlueprint("admin", __name__, tag="For admins")
@@ -25,7 +24,7 @@ class TokenPage(Page[Token]):
 @needs(Role.admin)
 def list_events(query_data: EventFilter) -> Page[Event]:
     """Who changed or approved what"""
-    return audit.list_events(service(), actor(), query_data)
+    return audit_log.list_events(service(), actor(), query_data)
 
 
 @routes.get("/tokens")

@@ -5,8 +5,8 @@ from typing import Any
 
 from flask import request
 
-from headworks.errors import InputError
-from headworks_service.formats import MEDIA_TYPES
+from headworks.common.errors import InputError
+from headworks_service.usecases.downloads import MEDIA_TYPES
 
 File = tuple[bytes, str]  # its content and its name
 

@@ -6,8 +6,8 @@ from flask import Response, request, url_for
 from pydantic import Field
 
 from headworks_service.api.guard import service
-from headworks_service.formats import MEDIA_TYPES, ResultFormat, result_file
 from headworks_service.jobs.views import get_job
+from headworks_service.usecases.downloads import MEDIA_TYPES, ResultFormat, result_file
 from headworks_service.validation import Request
 
 

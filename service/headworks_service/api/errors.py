@@ -7,10 +7,10 @@ from flask import Response, current_app, jsonify, request
 from sqlalchemy.exc import OperationalError
 from werkzeug.exceptions import HTTPException, RequestEntityTooLarge
 
-from headworks.errors import InputError
+from headworks.common.errors import InputError
 from headworks_service.api.guard import service, wants_a_page
 from headworks_service.errors import Conflict, Forbidden, NotFound, NotSignedIn, Refusal, TooMany, Unavailable
-from headworks_service.failures import Failure
+from headworks_service.jobs.failures import Failure
 
 _STATUS = {
     NotSignedIn: 401,

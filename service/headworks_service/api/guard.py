@@ -8,10 +8,10 @@ from flask import current_app, g, redirect, request
 from werkzeug import Response
 
 from headworks_service.access import credentials
+from headworks_service.access.roles import Actor, Role
 from headworks_service.api import browsers
 from headworks_service.context import Service
 from headworks_service.errors import NotSignedIn
-from headworks_service.roles import Actor, Role
 
 API = "/api/v1"
 SIGN_IN = "/sign-in"

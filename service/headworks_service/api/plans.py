@@ -2,15 +2,15 @@ from apiflask import APIBlueprint
 from flask import Response
 from pydantic import Field
 
-from headworks.planning.difference import Difference
-from headworks_service import review
+from headworks.planning.analysis.plan_diff import Difference
 from headworks_service.api.bodies import json_body
 from headworks_service.api.downloads import ResultQuery, file_reply, result_reply
 from headworks_service.api.guard import actor, service
 from headworks_service.api.spec import RESULT_FILES, body_of, files
 from headworks_service.report.monthly import monthly_report
-from headworks_service.review import Plan, WhichPlan
 from headworks_service.store.paging import Id, Page, Paging
+from headworks_service.usecases import plans
+from headworks_service.usecases.plans import Plan, WhichPlan
 from headworks_service.validation import Request
 
 routes = APIBlueprint("plans", __name__, tag="Plans and review")
@@ -33,14 +33,14 @@ class ApprovalRequest(Request):
 @routes.output(PlanPage)
 def list_plans(system_id: int, query_data: Paging) -> Page[Plan]:
     """The history of a system's plans and approvals"""
-    return review.list_plans(service(), system_id, query_data)
+    return plans.list_plans(service(), system_id, query_data)
 
 
 @routes.get("/systems/<int:system_id>/plans/<plan:plan>")
 @routes.output(Plan)
 def get_plan(system_id: int, plan: WhichPlan) -> Plan:
     """A plan's standing and inputs, by its id or as `approved` or `latest`"""
-    return review.get_plan(service(), system_id, plan)
+    return plans.get_plan(service(), system_id, plan)
 
 
 @routes.get("/systems/<int:system_id>/plans/<plan:plan>/result")
@@ -48,7 +48,7 @@ def get_plan(system_id: int, plan: WhichPlan) -> Plan:
 @routes.doc(responses=RESULT_FILES)
 def get_plan_result(system_id: int, plan: WhichPlan, query_data: ResultQuery) -> Response:
     """A plan's figures. With `approved` or `latest`, an address for a report to poll"""
-    return result_reply(review.get_plan(service(), system_id, plan).id, query_data)
+    return result_reply(plans.get_plan(service(), system_id, plan).id, query_data)
 
 
 @routes.get("/systems/<int:system_id>/plans/<plan:plan>/difference")
@@ -56,14 +56,14 @@ def get_plan_result(system_id: int, plan: WhichPlan, query_data: ResultQuery) ->
 @routes.output(Difference)
 def get_difference(system_id: int, plan: WhichPlan, query_data: DifferenceQuery) -> Difference:
     """How a plan differs from the approved one: what it costs, and which flows moved"""
-    return review.difference_of(service(), system_id, plan, query_data.against or "approved")
+    return plans.difference_of(service(), system_id, plan, query_data.against or "approved")
 
 
 @routes.get("/systems/<int:system_id>/plans/<plan:plan>/report")
 @routes.doc(responses=files("html"))
 def get_report(system_id: int, plan: WhichPlan) -> Response:
     """The monthly report on a plan, as one HTML file"""
-    plan_id = review.get_plan(service(), system_id, plan).id
+    plan_id = plans.get_plan(service(), system_id, plan).id
     return file_reply(monthly_report(service(), system_id, plan_id), f"report-{plan_id}", "html")
 
 
@@ -72,6 +72,6 @@ def get_report(system_id: int, plan: WhichPlan) -> Response:
 @routes.doc(extensions=body_of(ApprovalRequest))
 def approve_plan(system_id: int, plan: int) -> Plan:
     """Approve the draft"""
-    return review.approve(
+    return plans.approve(
         service(), actor(), system_id, plan, ApprovalRequest.model_validate(json_body()).note
     )

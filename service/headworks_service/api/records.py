@@ -8,16 +8,16 @@ from pydantic import Field
 
 from headworks.files.export import table_csv
 from headworks.files.export.tidy import Table
-from headworks.files.tables import read_layout
-from headworks.planning.records import Record, RecordKind
-from headworks_service import revisions
+from headworks.files.timeseries import read_layout
+from headworks.system.timeseries import Record, RecordKind
 from headworks_service.api.bodies import files_in_body
 from headworks_service.api.downloads import file_reply
 from headworks_service.api.guard import actor, service
 from headworks_service.api.spec import TABLE_BODY, files
 from headworks_service.api.systems import NoteQuery
-from headworks_service.revisions import Receipt, Revision
 from headworks_service.store.paging import Page, Paging
+from headworks_service.usecases import timeseries
+from headworks_service.usecases.timeseries import Receipt, Revision
 from headworks_service.validation import Request
 
 routes = APIBlueprint("records", __name__, tag="Actuals and forecasts")
@@ -54,7 +54,7 @@ def _add_routes(name: str, kind: RecordKind) -> None:
     def upload(system_id: int, query_data: UploadQuery) -> Receipt:
         parts = files_in_body("layout")
         layout = read_layout(*parts["layout"]) if "layout" in parts else None
-        return revisions.upload(
+        return timeseries.upload(
             service(), actor(), system_id, kind, *parts["file"], layout=layout, **dict(query_data)
         )
 
@@ -63,7 +63,7 @@ def _add_routes(name: str, kind: RecordKind) -> None:
     @routes.output(RevisionPage)
     @routes.doc(summary=f"List the revisions of the {name}")
     def list_revisions(system_id: int, query_data: Paging) -> Page[Revision]:
-        return revisions.list_revisions(service(), system_id, kind, query_data)
+        return timeseries.list_revisions(service(), system_id, kind, query_data)
 
     @routes.delete(address, endpoint=f"withdraw_{name}")
     @routes.input(WithdrawalQuery, location="query")
@@ -71,7 +71,7 @@ def _add_routes(name: str, kind: RecordKind) -> None:
     @routes.doc(summary=f"Withdraw whole months of {name} by a new revision, and replan")
     def withdraw(system_id: int, query_data: WithdrawalQuery) -> Receipt:
         months = query_data.months.split(",")
-        return revisions.withdraw(service(), actor(), system_id, kind, months, query_data.note)
+        return timeseries.withdraw(service(), actor(), system_id, kind, months, query_data.note)
 
     @routes.get(f"{address}/<version:revision>", endpoint=f"download_{name}")
     @routes.input(RecordsFormat, location="query")
@@ -81,7 +81,7 @@ def _add_routes(name: str, kind: RecordKind) -> None:
     def download(system_id: int, revision: int | str, query_data: RecordsFormat) -> Response:
         number = revision if isinstance(revision, int) else None
         rows = [
-            record.model_dump() for record in revisions.records_in_force(service(), system_id, kind, number)
+            record.model_dump() for record in timeseries.records_in_force(service(), system_id, kind, number)
         ]
         if query_data.format == "json":
             return jsonify(rows)

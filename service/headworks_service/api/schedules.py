@@ -1,12 +1,12 @@
 from apiflask import APIBlueprint
 from flask import Response
 
-from headworks_service import schedules
 from headworks_service.api.bodies import json_body
 from headworks_service.api.guard import actor, service
 from headworks_service.api.spec import body_of
-from headworks_service.schedules import Schedule, ScheduleRequest
 from headworks_service.store.paging import Page, Paging
+from headworks_service.usecases import schedules
+from headworks_service.usecases.schedules import Schedule, ScheduleRequest
 
 routes = APIBlueprint("schedules", __name__, tag="Schedules")
 

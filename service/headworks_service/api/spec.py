@@ -7,13 +7,13 @@ from apiflask import APIFlask
 from flask import Response, send_from_directory
 from pydantic import TypeAdapter
 
-from headworks.planning.records import Record
-from headworks.planning.schema import System
+from headworks.system.schema import System
+from headworks.system.timeseries import Record
 from headworks_service.api.guard import API
 from headworks_service.api.idempotency import HEADER
-from headworks_service.failures import Failure
-from headworks_service.formats import MEDIA_TYPES
+from headworks_service.jobs.failures import Failure
 from headworks_service.jobs.kinds import KINDS
+from headworks_service.usecases.downloads import MEDIA_TYPES
 
 _DESCRIPTION = """Plans the monthly operation of a water supply system.
 

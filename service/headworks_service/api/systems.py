@@ -4,15 +4,15 @@ from apiflask import APIBlueprint
 from flask import Response
 from pydantic import Field
 
-from headworks.files.systems import read_system, write_system
-from headworks_service import systems
+from headworks.files.problems.systems import read_system, write_system
 from headworks_service.api.bodies import files_in_body
 from headworks_service.api.downloads import file_reply
 from headworks_service.api.guard import actor, service
 from headworks_service.api.spec import SYSTEM_BODY, files
 from headworks_service.store.paging import Page, Paging
-from headworks_service.stored import StoredSystem
-from headworks_service.systems import Version, VersionReceipt
+from headworks_service.store.stored import StoredSystem
+from headworks_service.usecases import systems
+from headworks_service.usecases.systems import Version, VersionReceipt
 from headworks_service.validation import Request
 
 routes = APIBlueprint("systems", __name__, tag="Systems")

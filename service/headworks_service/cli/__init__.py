@@ -7,8 +7,9 @@ from typing import Any
 import typer
 from typer.core import TyperGroup
 
-from headworks.errors import InputError, SolverError
-from headworks_service.cli import access, library, service, upkeep
+from headworks import cli
+from headworks.common.errors import InputError, SolverError
+from headworks_service.cli import access, service, upkeep
 from headworks_service.errors import Refusal
 
 PANELS = {
@@ -42,7 +43,7 @@ app = typer.Typer(
     add_completion=False,
     pretty_exceptions_enable=False,
 )
-library.register(app)
+cli.register(app)
 service.register(app)
 access.register(app)
 upkeep.register(app)

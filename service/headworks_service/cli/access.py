@@ -7,6 +7,7 @@ from typing import Annotated
 
 import typer
 
+from headworks_service.access.roles import Role, operator
 from headworks_service.cli.store import (
     Data,
     existing_service,
@@ -14,7 +15,6 @@ from headworks_service.cli.store import (
     service_made_if_need_be,
     settings_for,
 )
-from headworks_service.roles import Role, operator
 
 _ROLES = "A viewer reads; a planner also uploads, runs and approves; an admin also manages access."
 
@@ -158,7 +158,7 @@ def _day(time: datetime | None) -> str:
 
 
 def _show(title: str, header: Sequence[str], rows: Sequence[Sequence[str]]) -> None:
-    from headworks_service.cli.library import terminal
+    from headworks.cli import terminal
 
     if not rows:
         print(f"There are no {title.lower()}.")

@@ -7,8 +7,8 @@ from typing import Annotated
 
 import typer
 
-from headworks.errors import InputError
-from headworks_service.cli.library.common import check_output
+from headworks.cli.common import check_output
+from headworks.common.errors import InputError
 
 
 def report(
@@ -18,8 +18,8 @@ def report(
     url: Annotated[str, typer.Option(envvar="HEADWORKS_URL", help="The service.")] = "http://127.0.0.1:8050",
 ) -> None:
     """Save the monthly report from a running service, with the token in HEADWORKS_TOKEN."""
-    from headworks.files.disk import write_bytes
-    from headworks_service.client import Client
+    from headworks.files.parsing.disk import write_bytes
+    from headworks_service.cli.client import Client
 
     if not re.fullmatch("latest|approved|[0-9]+", plan):
         raise InputError.at("", "--plan", "give a plan's id, `approved` or `latest`.")

@@ -10,7 +10,7 @@ import typer
 from headworks_service.cli.report import report
 from headworks_service.cli.store import Data, settings_for
 from headworks_service.cli.submit import submit
-from headworks_service.queues import Queue
+from headworks_service.jobs.queues import Queue
 
 _BLAS_THREADS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
 
@@ -35,8 +35,8 @@ def up(
     workers: Solvers = None,
 ) -> None:
     """Run the dashboard, the API and the workers on this machine, until Ctrl-C."""
+    from headworks_service.launcher import stack
     from headworks_service.settings import read_settings
-    from headworks_service.up import stack
 
     stack.run(read_settings(data), port=port, workers=workers or _by_the_cores(), demo=demo)
 
@@ -61,11 +61,11 @@ def serve(
 ) -> None:
     """Run the API and the dashboard."""
     _keep_blas_to_one_thread()
+    from headworks_service.api.listening import listen
     from headworks_service.context import checked_service, start_logging
-    from headworks_service.listening import listen
 
     service = checked_service(settings_for(data))
-    from headworks_service import web
+    from headworks_service.api import web
 
     listener = listen(host, port) if inherited_socket is None else socket.socket(fileno=inherited_socket)
     start_logging(service, "web")
@@ -96,7 +96,7 @@ def sweeper(data: Data = None) -> None:
     from headworks_service.context import checked_service, start_logging
 
     service = checked_service(settings_for(data))
-    from headworks_service import sweeper
+    from headworks_service.jobs import sweeper
 
     start_logging(service, "sweeper")
     sweeper.run(service)

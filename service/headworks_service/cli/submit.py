@@ -8,11 +8,11 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from headworks.errors import InputError, Problem
-from headworks_service.cli.library.common import AsJson, Layout, Output, check_output, finish
+from headworks.cli.common import AsJson, Layout, Output, check_output, finish
+from headworks.common.errors import InputError, Problem
 
 if TYPE_CHECKING:
-    from headworks_service.client import Client
+    from headworks_service.cli.client import Client
 
 
 class What(StrEnum):
@@ -47,7 +47,7 @@ def submit(
     url: Annotated[str, typer.Option(envvar="HEADWORKS_URL", help="The service.")] = "http://127.0.0.1:8050",
 ) -> None:
     """Send a system, a table or a job to a running service, with the token in HEADWORKS_TOKEN."""
-    from headworks_service.client import Client
+    from headworks_service.cli.client import Client
 
     is_table = what in _TABLES
     _refuse(
@@ -93,8 +93,8 @@ def _refuse(*checks: tuple[object, str, str]) -> None:
 
 def _read_study(file: Path) -> Any:
     """The file of variants that `study what-if` takes, or any other study's request."""
-    from headworks.files.disk import read_bytes
-    from headworks.files.documents import read_document
+    from headworks.files.parsing.disk import read_bytes
+    from headworks.files.parsing.documents import read_document
 
     document = read_document(read_bytes(file), str(file)).data
     return {"study": "what-if"} | (document if isinstance(document, dict) else {"variants": document})
@@ -119,7 +119,7 @@ def _report_table(receipt: dict[str, Any], dry_run: bool) -> None:
 def _show_result(client: "Client", job: int, kind: str, as_json: bool, output: Path | None) -> None:
     _tell(f"Waiting for job {job}.")
     text = client.wait_for(job)
-    from headworks_service.cli.library import summaries
+    from headworks.cli import summaries
     from headworks_service.jobs.kinds import KINDS
 
     shows: dict[str, Any] = {

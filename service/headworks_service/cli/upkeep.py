@@ -5,9 +5,9 @@ from typing import Annotated
 
 import typer
 
-from headworks.errors import InputError
+from headworks.common.errors import InputError
+from headworks_service.access.roles import operator
 from headworks_service.cli.store import Data, existing_service, say_done, settings_for
-from headworks_service.roles import operator
 
 
 def register(app: typer.Typer) -> None:
@@ -22,8 +22,8 @@ def backup(
     data: Data = None,
 ) -> None:
     """Write the whole store to one file. The service may be running."""
-    from headworks_service import backups
     from headworks_service.context import service_on_existing_store
+    from headworks_service.store import backups
 
     if file.endswith("/") and not Path(file).is_dir():
         raise InputError.at(file, "", "there is no such folder.")
@@ -36,8 +36,8 @@ def restore(
     file: Annotated[Path, typer.Argument(help="A file that `backup` wrote.")], data: Data = None
 ) -> None:
     """Fill an empty store, on SQLite or PostgreSQL, from a backup."""
-    from headworks_service import backups
     from headworks_service.context import Service
+    from headworks_service.store import backups
 
     settings = settings_for(data, strictly=True)
     if not file.is_file():
@@ -52,7 +52,7 @@ def prune(
     data: Data = None,
 ) -> None:
     """Remove old jobs and their results. Approved plans and their inputs always stay."""
-    from headworks_service import pruning
+    from headworks_service.store import pruning
 
     service = existing_service(settings_for(data, strictly=True))
     pruned = pruning.prune(service, operator(), older_than, dry_run=dry_run)

@@ -3,13 +3,13 @@
 from sqlalchemy import select
 from sqlalchemy.orm import undefer
 
-from headworks_service import stored
+from headworks_service.access.roles import Actor, Role
 from headworks_service.context import Service
 from headworks_service.errors import Conflict
 from headworks_service.jobs import queue
 from headworks_service.jobs.kinds import JobRequest, StudyJob, read_request
 from headworks_service.jobs.views import InputsView, Job, get_job, view_of
-from headworks_service.roles import Actor, Role
+from headworks_service.store import stored
 from headworks_service.store.tables import JobRow, State
 
 

@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 from sqlalchemy.orm import Session
 
-from headworks.planning.records import Record
 from headworks.planning.results import PlanResult
-from headworks.planning.schema import System
-from headworks_service import stored
+from headworks.system.schema import System
+from headworks.system.timeseries import Record
+from headworks_service.store import stored
 from headworks_service.store.tables import JobRow, ResultRow, SystemRow
 
 

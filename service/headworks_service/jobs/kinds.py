@@ -7,23 +7,23 @@ from typing import Any, Literal, Self
 from pydantic import BaseModel, Field, TypeAdapter
 
 import headworks
-from headworks.control import Control
-from headworks.errors import InputError, suggestion
-from headworks.files.designs import design_from_document
-from headworks.files.domains import domains_or_system_from_document
-from headworks.planning.calibration import Calibration, calibrate
-from headworks.planning.comparison import Comparison
+from headworks.common.control import Control
+from headworks.common.errors import InputError, suggestion
+from headworks.files.problems.designs import design_from_document
+from headworks.files.problems.domains import domains_or_system_from_document
+from headworks.pipe_design.results import DesignResult
+from headworks.pipe_design.schema import TIME_LIMIT, DesignProblem
+from headworks.planning.analysis.calibration import Calibration, calibrate
+from headworks.planning.analysis.comparison import Comparison
 from headworks.planning.results import PlanResult
-from headworks.planning.schema import System
 from headworks.planning.studies import fanout
 from headworks.planning.studies.requests import StudyRequest
 from headworks.planning.studies.results import StudyResult
 from headworks.quality.results import DomainsResult
 from headworks.quality.schema import DomainsProblem
-from headworks.sizing.results import DesignResult
-from headworks.sizing.schema import TIME_LIMIT, DesignProblem
+from headworks.system.schema import System
 from headworks_service.jobs.inputs import Inputs
-from headworks_service.queues import Queue
+from headworks_service.jobs.queues import Queue
 from headworks_service.store.paging import Id
 from headworks_service.validation import Request
 

@@ -10,7 +10,7 @@ from sqlalchemy import ColumnElement, or_, select, update
 from sqlalchemy.orm import Session
 
 from headworks_service.context import Service
-from headworks_service.failures import Failure
+from headworks_service.jobs.failures import Failure
 from headworks_service.jobs.waking import ready_to_claim, wake_workers
 from headworks_service.store.clock import StoreTime, store_time
 from headworks_service.store.database import after_commit

@@ -9,8 +9,8 @@ from sqlalchemy.orm import Session
 from headworks_service.context import Service
 from headworks_service.jobs import workers
 from headworks_service.jobs.kinds import kinds_in
+from headworks_service.jobs.queues import Queue
 from headworks_service.jobs.workers import Worker
-from headworks_service.queues import Queue
 from headworks_service.store.tables import UNFINISHED, JobRow
 
 

@@ -3,8 +3,9 @@
 from sqlalchemy import func, select
 from sqlalchemy.orm import Session
 
-from headworks.errors import InputError
-from headworks_service import audit, stored
+from headworks.common.errors import InputError
+from headworks_service.access import audit_log
+from headworks_service.access.roles import Actor, Role
 from headworks_service.context import Service
 from headworks_service.errors import Conflict, TooMany
 from headworks_service.jobs.inputs import pin_like, pin_newest
@@ -12,7 +13,7 @@ from headworks_service.jobs.kinds import KINDS, DesignJob, JobRequest, SystemJob
 from headworks_service.jobs.life import end_with_its_parts, log_on_commit
 from headworks_service.jobs.views import Job, view_of
 from headworks_service.jobs.waking import wake_workers
-from headworks_service.roles import Actor, Role
+from headworks_service.store import stored
 from headworks_service.store.clock import store_time
 from headworks_service.store.tables import UNFINISHED, JobRow, State
 
@@ -36,7 +37,7 @@ def submit(service: Service, actor: Actor, request: JobRequest) -> Job:
         log_on_commit(session, job, "Queued")
         to_run = _add_parts(session, job, parts) if len(parts) > 1 else [job]
         wake_workers(service, session, {row.id: row.kind for row in to_run})
-        audit.record(session, actor, "job.submit", f"Asked for {job.kind} job {job.id}", job.system_id)
+        audit_log.record(session, actor, "job.submit", f"Asked for {job.kind} job {job.id}", job.system_id)
         return view_of(job)
 
 
@@ -47,7 +48,9 @@ def cancel(service: Service, actor: Actor, job_id: int) -> Job:
         job = stored.job_row(session, job_id)
         if job.state in UNFINISHED:
             end_with_its_parts(session, job, State.cancelled, step=f"Cancelled by {actor.name}")
-            audit.record(session, actor, "job.cancel", f"Cancelled {job.kind} job {job.id}", job.system_id)
+            audit_log.record(
+                session, actor, "job.cancel", f"Cancelled {job.kind} job {job.id}", job.system_id
+            )
         elif job.state != State.cancelled:
             raise Conflict(f"Job {job_id} has already {job.state}, so it cannot be cancelled.")
         return view_of(job)

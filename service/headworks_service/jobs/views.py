@@ -6,16 +6,16 @@ from typing import Any
 from pydantic import BaseModel, Field
 from sqlalchemy import select
 
-from headworks_service import stored
 from headworks_service.context import Service
 from headworks_service.errors import Conflict
-from headworks_service.failures import Failure
+from headworks_service.jobs.failures import Failure
 from headworks_service.jobs.kinds import KINDS
+from headworks_service.store import stored
 from headworks_service.store.columns import now
 from headworks_service.store.packing import unpack_text
 from headworks_service.store.paging import Id, Page, Paging, page_of
+from headworks_service.store.stored import StoredSystem
 from headworks_service.store.tables import UNFINISHED, JobRow, ResultRow, State
-from headworks_service.stored import StoredSystem
 
 _SENT_WITHIN = timedelta(seconds=15)
 

@@ -8,7 +8,7 @@ from sqlalchemy import delete, select
 from sqlalchemy.orm import Session
 
 from headworks_service.context import Service
-from headworks_service.queues import Queue
+from headworks_service.jobs.queues import Queue
 from headworks_service.store.clock import StoreTime, store_time
 from headworks_service.store.tables import WorkerRow
 

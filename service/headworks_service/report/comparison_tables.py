@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 
-from headworks.planning.comparison import Alert, Comparison
+from headworks.planning.analysis.comparison import Alert, Comparison
 from headworks_service.report import wording
 from headworks_service.report.sheets import Column, Sheet
 

@@ -4,17 +4,17 @@ from typing import Any
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
-from headworks.planning.comparison import Comparison
-from headworks_service import review, systems
+from headworks.planning.analysis.comparison import Comparison
 from headworks_service.context import Service
 from headworks_service.report import comparison_tables, plan_tables, position, wording
+from headworks_service.usecases import plans, systems
 
 _MONTHS_AHEAD = 6  # as many as fit across a sheet of paper
 _PAGES = Environment(loader=PackageLoader(__package__, "."), autoescape=True, undefined=StrictUndefined)
 
 
-def monthly_report(service: Service, system_id: int, which: review.WhichPlan) -> bytes:
-    plan = review.get_plan(service, system_id, which)
+def monthly_report(service: Service, system_id: int, which: plans.WhichPlan) -> bytes:
+    plan = plans.get_plan(service, system_id, which)
     now = position.position_of(service, plan)
     system = systems.read_version(service, system_id, plan.inputs.system_version)
     ahead = [month for month in now.result.months if month not in now.result.closed_months][:_MONTHS_AHEAD]

@@ -3,9 +3,9 @@
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 
-from headworks.planning.difference import asset_months
+from headworks.planning.analysis.plan_diff import asset_months
 from headworks.planning.results import AnnualUse, PlanResult, SystemResult
-from headworks.planning.schema import System
+from headworks.system.schema import System
 from headworks_service.report import wording
 from headworks_service.report.sheets import Column, Sheet
 

@@ -3,14 +3,14 @@
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from headworks.planning.comparison import Comparison
+from headworks.planning.analysis.comparison import Comparison
 from headworks.planning.results import PlanResult
-from headworks_service import review, revisions, systems
 from headworks_service.context import Service
 from headworks_service.jobs import history, views
 from headworks_service.report import plan_tables, wording
-from headworks_service.review import Plan
 from headworks_service.store.paging import Paging
+from headworks_service.usecases import plans, systems, timeseries
+from headworks_service.usecases.plans import Plan
 
 MEANING = (
     "Hindsight is the best plan had the real demands and losses been known at the start. "
@@ -125,7 +125,7 @@ class Position:
 
 
 def position_of(service: Service, plan: Plan) -> Position:
-    return Position(plan, review.result_of(service, plan), compared_on(service, plan.system, plan.inputs))
+    return Position(plan, plans.result_of(service, plan), compared_on(service, plan.system, plan.inputs))
 
 
 def compared_on(service: Service, system_id: int, data: views.InputsView) -> Compared | None:
@@ -135,7 +135,7 @@ def compared_on(service: Service, system_id: int, data: views.InputsView) -> Com
         return None
     result, against = views.result_of(service, job.id), job.inputs.approved_plan
     assert isinstance(result, Comparison)
-    yardstick = review.result_of(service, review.get_plan(service, system_id, against)) if against else None
+    yardstick = plans.result_of(service, plans.get_plan(service, system_id, against)) if against else None
     return Compared(result, against, bool(yardstick and yardstick.closed_months))
 
 
@@ -164,7 +164,7 @@ def remarks(service: Service, system_id: int, data: views.InputsView) -> list[st
     found = [systems.read_version(service, system_id, data.system_version).description.strip()]
     if data.actuals_revision:
         newest_used = Paging(limit=1, before=data.actuals_revision + 1)
-        (actuals,) = revisions.list_revisions(service, system_id, "actuals", newest_used).items
+        (actuals,) = timeseries.list_revisions(service, system_id, "actuals", newest_used).items
         found.append(actuals.note and f"Actuals: {actuals.note}")
     return list(filter(None, found))
 

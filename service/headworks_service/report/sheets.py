@@ -9,7 +9,7 @@ from typing import Any
 
 from headworks.files.export import table_csv
 from headworks.files.export.tidy import Table
-from headworks.files.writing import Writer, width
+from headworks.files.workbooks.writing import Writer, width
 
 NO_FIGURE = "–"
 

@@ -11,12 +11,12 @@ from itertools import islice
 from operator import itemgetter
 from typing import NamedTuple
 
-from headworks.errors import InputError, Problem
-from headworks.files import limits, numbers
-from headworks.files.grids import Cell, Grid, folded, parse_delimited, text_of
-from headworks.files.text import decode
-from headworks.planning.months import parse_month
-from headworks.wording import figure, listing
+from headworks.common.errors import InputError, Problem
+from headworks.common.formatting import figure, listing
+from headworks.common.months import parse_month
+from headworks.files.parsing import limits, numbers
+from headworks.files.parsing.grids import Cell, Grid, folded, parse_delimited, text_of
+from headworks.files.parsing.text import decode
 
 _COLUMNS = ("i", "j", "k", "cost", "amplitude", "lower_bound", "upper_bound")
 _DATED = re.compile(r"(.+)\.(\d{4}-\d\d-\d\d)")

@@ -11,13 +11,13 @@ from dataclasses import dataclass, field
 from pathlib import PurePath
 from typing import Any
 
-from headworks.errors import InputError, Problem
+from headworks.common.errors import InputError, Problem
+from headworks.common.memory import collector_paused
+from headworks.common.months import between, shift
 from headworks.files.calvin.links import Arc, Node, Piece, read_arcs
-from headworks.files.systems import system_from_document
-from headworks.memory import collector_paused
-from headworks.planning.months import between, shift
-from headworks.planning.schema import System
-from headworks.planning.size import check_parts
+from headworks.files.problems.systems import system_from_document
+from headworks.system.schema import System
+from headworks.system.size import check_parts
 
 _SOURCE, _SINK, _INITIAL, _FINAL = (Node(name, None) for name in ("SOURCE", "SINK", "INITIAL", "FINAL"))
 _NO_LIMIT = 1e6  # CALVIN's stand-in for one.

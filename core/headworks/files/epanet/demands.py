@@ -7,7 +7,7 @@ from typing import Any
 
 from headworks.files.epanet.options import Options
 from headworks.files.epanet.sections import Line, Sections
-from headworks.sizing.size import check_size
+from headworks.pipe_design.size import check_size
 
 _SECONDS = {"SEC": 1, "MIN": 60, "HOU": 3600, "DAY": 86_400}
 _MOST_LOADINGS = 200

@@ -2,9 +2,9 @@
 
 from dataclasses import dataclass
 
+from headworks.common.units import CUBIC_METRES
 from headworks.files.epanet.sections import Line, Sections
-from headworks.sizing.schema import FLOW_UNITS, Headloss
-from headworks.units import CUBIC_METRES
+from headworks.pipe_design.schema import FLOW_UNITS, Headloss
 
 _FOOT = 0.3048
 # EPANET's name → the problem's unit, and how many of those are in one.

@@ -5,16 +5,16 @@ from dataclasses import dataclass
 from pathlib import PurePath
 from typing import Any
 
-from headworks.errors import InputError, Problem, few_suggestions, suggestion
-from headworks.files.catalogues import Row, read_catalogue, read_limits
+from headworks.common.errors import InputError, Problem, few_suggestions, suggestion
+from headworks.common.tiny_values import refuse_specks
+from headworks.common.validation import Path
 from headworks.files.epanet import network
 from headworks.files.epanet.demands import read_demands, read_patterns, tidy
 from headworks.files.epanet.options import read_options
 from headworks.files.epanet.sections import Sections
-from headworks.planning.checks import Path
-from headworks.planning.specks import refuse_specks
-from headworks.sizing.schema import DesignProblem, Sizing
-from headworks.sizing.validation import validate
+from headworks.files.problems.catalogues import Row, read_catalogue, read_limits
+from headworks.pipe_design.schema import DesignProblem, Sizing
+from headworks.pipe_design.validation import validate
 
 File = tuple[bytes, str]  # the content and the name
 

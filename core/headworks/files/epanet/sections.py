@@ -5,8 +5,8 @@ import re
 from collections import defaultdict
 from dataclasses import dataclass
 
-from headworks.errors import InputError, Problem, suggestion
-from headworks.files.text import decode
+from headworks.common.errors import InputError, Problem, suggestion
+from headworks.files.parsing.text import decode
 
 _READ = "JUNCTIONS RESERVOIRS PIPES DEMANDS PATTERNS STATUS OPTIONS TIMES COORDINATES TITLE EMITTERS LEAKAGE"
 _REFUSED = "TANKS PUMPS VALVES CONTROLS RULES"

@@ -4,10 +4,10 @@ import re
 from collections import defaultdict
 from typing import Any
 
-from headworks.errors import InputError
-from headworks.sizing.results import DesignResult
-from headworks.sizing.schema import FLOW_UNITS, DesignProblem, Headloss
-from headworks.sizing.works import Conduit, Lift, build_works
+from headworks.common.errors import InputError
+from headworks.pipe_design.results import DesignResult
+from headworks.pipe_design.schema import FLOW_UNITS, DesignProblem, Headloss
+from headworks.pipe_design.works import Conduit, Lift, build_works
 
 _LONGEST_ID = 31  # bytes
 _TRICKLE = 1e-3  # L/s; EPANET refuses a pump curve through much less

@@ -2,7 +2,7 @@
 
 from pydantic import BaseModel
 
-from headworks.sizing.results import DesignResult
+from headworks.pipe_design.results import DesignResult
 
 _VOLUME, _MONEY, _MARGINAL, _SAVING = "volume_unit", "currency", "marginal_unit", "saving_unit"
 _THREE = ("plan_cost", "hindsight_cost", "outlook_cost", "circumstances", "operation", "metered_energy_cost")

@@ -9,9 +9,9 @@ from typing import Any, get_args, get_origin, get_type_hints
 from pydantic import BaseModel
 from typing_extensions import is_typeddict
 
+from headworks.common.months import describe, parse_month
 from headworks.files.export.measures import unit_of
-from headworks.files.grids import needs_apostrophe
-from headworks.planning.months import describe, parse_month
+from headworks.files.parsing.grids import needs_apostrophe
 
 Row = dict[str, Any]
 

@@ -6,10 +6,10 @@ from typing import Any
 
 from pydantic import BaseModel
 
+from headworks.common.memory import collector_paused
 from headworks.files.export.measures import adds_up, label, unit_of
 from headworks.files.export.tidy import Row, columns_of, result_tables
-from headworks.files.writing import Writer, width
-from headworks.memory import collector_paused
+from headworks.files.workbooks.writing import Writer, width
 
 _MOST_MONTHS_ACROSS = 120
 _LONGEST_TEXT = 32_000  # A cell holds no more.

@@ -5,11 +5,11 @@ import re
 from datetime import date
 from typing import Any
 
-from headworks.files import dates, numbers
-from headworks.files.grids import Cell, folded, text_of
+from headworks.common.months import NAMES
+from headworks.files.parsing import dates, numbers
+from headworks.files.parsing.grids import Cell, folded, text_of
+from headworks.files.parsing.xlsx import UNCALCULATED
 from headworks.files.workbooks.outline import Kind
-from headworks.files.xlsx import UNCALCULATED
-from headworks.planning.months import NAMES
 
 _ERROR = re.compile(r"#(?:REF!|N/A|VALUE!|DIV/0!|NAME\?|NUM!|NULL!|SPILL!|CALC!)")
 

@@ -10,7 +10,7 @@ from typing import Annotated, Any, Literal, Union, get_args, get_origin
 from pydantic import BaseModel
 from pydantic.fields import FieldInfo
 
-from headworks.planning.values import monthly_fields, substance_fields
+from headworks.common.fields import monthly_fields, substance_fields
 
 SETTINGS = "settings"
 SETTING, VALUE, KEY, POSITION, BY_MONTH = "setting", "value", "name", "position", "by_month"

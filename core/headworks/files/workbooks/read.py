@@ -7,14 +7,14 @@ from typing import Any
 
 from pydantic import BaseModel
 
-from headworks.errors import InputError, Problem, few_suggestions, suggestion
-from headworks.files.documents import Document
-from headworks.files.grids import Cell, Grid, cell_at, column_letters, folded, text_of
-from headworks.files.sheets import read_sheets
+from headworks.common.errors import InputError, Problem, few_suggestions, suggestion
+from headworks.files.parsing.documents import Document
+from headworks.files.parsing.grids import Cell, Grid, cell_at, column_letters, folded, text_of
+from headworks.files.parsing.sheets import read_sheets
+from headworks.files.parsing.yaml_data import Path
 from headworks.files.workbooks import outline
 from headworks.files.workbooks.cells import key_of, month_key, value_of
 from headworks.files.workbooks.outline import BY_MONTH, KEY, POSITION, SETTING, SETTINGS, VALUE, Kind, Outline
-from headworks.files.yaml_data import Path
 
 Row = dict[str, Any]
 

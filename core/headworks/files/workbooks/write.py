@@ -7,10 +7,10 @@ from typing import Any
 
 from pydantic import BaseModel
 
+from headworks.common.months import NAMES
 from headworks.files.workbooks import outline
 from headworks.files.workbooks.outline import BY_MONTH, KEY, POSITION, SETTING, VALUE, Column, Outline
-from headworks.files.writing import Writer, width
-from headworks.planning.months import NAMES
+from headworks.files.workbooks.writing import Writer, width
 
 Row = dict[str, Any]
 

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from headworks.planning.audit import curves, limits, mixing, money
 from headworks.planning.audit.ledger import Ledger
 from headworks.planning.results import PlanResult
-from headworks.planning.schema import System
+from headworks.system.schema import System
 
 HEAD_TOLERANCE = 0.1  # m
 LOSS_TOLERANCE = 0.005

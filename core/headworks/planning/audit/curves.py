@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from headworks.planning.assets import PumpStation, Reservoir
+from headworks.common.units import CUBIC_METRES
 from headworks.planning.audit.ledger import Column, Ledger, Series
 from headworks.planning.results import PumpOperation
-from headworks.units import CUBIC_METRES
+from headworks.system.assets import PumpStation, Reservoir
 
 
 def _conditions(ledger: Ledger) -> dict[str, tuple[float, float]]:

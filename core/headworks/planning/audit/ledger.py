@@ -9,10 +9,10 @@ from typing import Any
 
 import numpy as np
 
-from headworks.planning.assets import Asset
+from headworks.common.fields import MonthlyValue
 from headworks.planning.results import PlanResult
-from headworks.planning.schema import System
-from headworks.planning.values import MonthlyValue
+from headworks.system.assets import Asset
+from headworks.system.schema import System
 
 Series = np.ndarray
 Table = np.ndarray  # a series for each of several assets

@@ -4,10 +4,10 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from headworks.planning import months
-from headworks.planning.assets import Asset
+from headworks.common import months
 from headworks.planning.audit.ledger import Ledger, Table, days
-from headworks.planning.topology import inlets_reached
+from headworks.system.assets import Asset
+from headworks.system.topology import inlets_reached
 
 
 def _balances(ledger: Ledger) -> None:

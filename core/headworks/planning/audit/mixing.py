@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from headworks.planning.audit.ledger import Ledger
-from headworks.planning.blending.waters import initial_quality, origins, substances
+from headworks.system.water_quality import initial_quality, origins, substances
 
 _TOLERANCE = 2e-6  # of a concentration
 Month = dict[str, tuple[float, float]]

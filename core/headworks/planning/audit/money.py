@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from headworks.planning.assets import Asset
 from headworks.planning.audit.ledger import Column, Ledger, Table
+from headworks.system.assets import Asset
 
 _Slice = tuple[Table, Table, Table]  # least, most and cost
 

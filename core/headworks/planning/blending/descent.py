@@ -2,15 +2,15 @@
 
 import numpy as np
 
-from headworks.control import Control
-from headworks.errors import SolverError
+from headworks.common.control import Control
+from headworks.common.errors import SolverError
 from headworks.planning.blending.linearising import Point, held, limit_rows, one_way, tangent
 from headworks.planning.blending.problem import Blending
 from headworks.planning.blending.streams import Array
 from headworks.solver.elastic import Soft, soften
 from headworks.solver.highs import Statuses
+from headworks.solver.lexicographic import Optimum, Ranking, optimise
 from headworks.solver.program import Program, Vector
-from headworks.solver.ranks import Optimum, Ranking, optimise
 
 _ROUNDS = 80
 _LAST_ROUNDS = 14  # in which only the limits matter

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from headworks.planning.blending.streams import PURE, Array, Streams, streams_of
-from headworks.planning.case import Past, Slot
-from headworks.planning.reservoir_curves import loss_curves
-from headworks.planning.schema import System
+from headworks.planning.model.case import Past, Slot
+from headworks.system.reservoir_curves import loss_curves
+from headworks.system.schema import System
 
 
 @dataclass(frozen=True)

@@ -8,10 +8,10 @@ from functools import cached_property
 import numpy as np
 
 from headworks.planning.blending.streams import Array, Streams, streams_of
-from headworks.planning.case import Case
-from headworks.planning.model import Model
-from headworks.planning.schema import System
+from headworks.planning.model.builder import Model
+from headworks.planning.model.case import Case
 from headworks.solver.program import Program
+from headworks.system.schema import System
 
 
 @dataclass(frozen=True)

@@ -6,14 +6,14 @@ from collections.abc import Collection, Iterator, Mapping
 
 import numpy as np
 
-from headworks.planning import months
+from headworks.common import months
+from headworks.common.formatting import figure, listing
 from headworks.planning.blending.mixture import Mixture, mixture
 from headworks.planning.blending.problem import QualityLimit, stated_limits
-from headworks.planning.blending.waters import initial_quality, origins
-from headworks.planning.case import Case
+from headworks.planning.model.case import Case
 from headworks.planning.results import Breach, Concentration, Conflict, PlanResult, Relaxation, SourceShare
-from headworks.planning.schema import System
-from headworks.wording import figure, listing
+from headworks.system.schema import System
+from headworks.system.water_quality import initial_quality, origins
 
 _DRY = 1e-7  # of a typical volume
 _NOTICEABLE = 1e-6  # of a limit

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from headworks.control import Control
+from headworks.common.control import Control
 from headworks.planning.blending.descent import Descent
 from headworks.planning.blending.linearising import Point
 from headworks.planning.blending.problem import Blending

@@ -5,16 +5,16 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from headworks.control import Control
-from headworks.errors import SolverError
+from headworks.common.control import Control
+from headworks.common.errors import SolverError
 from headworks.planning.blending.descent import Descent, moving, within
 from headworks.planning.blending.linearising import Point, held, limit_rows, one_way, tangent
 from headworks.planning.blending.problem import Blending, QualityLimit
 from headworks.planning.blending.search import search
 from headworks.solver.curves import Curve, Outcome, at_tangents, settle, settle_near, without_move_limits
 from headworks.solver.highs import extended
+from headworks.solver.lexicographic import Optimum, Ranking, optimise
 from headworks.solver.program import Program
-from headworks.solver.ranks import Optimum, Ranking, optimise
 
 _CURVE_ROUNDS = 3
 _PRICING_RADIUS = 1e-4

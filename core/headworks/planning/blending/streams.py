@@ -8,9 +8,9 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.linalg import splu
 
-from headworks.planning.blending.waters import initial_quality, origins, substances
-from headworks.planning.case import Slot
-from headworks.planning.schema import System
+from headworks.planning.model.case import Slot
+from headworks.system.schema import System
+from headworks.system.water_quality import initial_quality, origins, substances
 
 Array = np.ndarray
 PURE = ("", 0)  # The origin of what evaporates: a stream of less than nothing, which carries no salt.

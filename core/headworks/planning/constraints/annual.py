@@ -2,8 +2,8 @@
 
 import math
 
-from headworks.planning.case import limit_years
-from headworks.planning.model import Model
+from headworks.planning.model.builder import Model
+from headworks.planning.model.case import limit_years
 
 
 def limit_annual_draw(model: Model) -> None:

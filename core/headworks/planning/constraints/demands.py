@@ -3,9 +3,9 @@
 import math
 from itertools import repeat
 
-from headworks.planning.assets import Demand
-from headworks.planning.model import Model
+from headworks.planning.model.builder import Model
 from headworks.solver.sums import Term
+from headworks.system.assets import Demand
 
 
 def meet_demands(model: Model) -> None:

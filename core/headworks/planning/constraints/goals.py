@@ -3,9 +3,9 @@
 import math
 from itertools import product
 
-from headworks.planning.case import limit_years
-from headworks.planning.model import Model
-from headworks.planning.records import is_reversible
+from headworks.planning.model.builder import Model
+from headworks.planning.model.case import limit_years
+from headworks.system.timeseries import is_reversible
 
 
 def aim_at_levels(model: Model) -> None:

@@ -8,11 +8,11 @@ from collections import defaultdict
 from itertools import product
 
 from headworks.planning.constraints.reservoirs import mean_storage
-from headworks.planning.hydraulics import flow_conditions, friction_curve, hourly_rates, power, usual_flow
-from headworks.planning.model import Model, Relation
-from headworks.planning.reservoir_curves import level_curve
-from headworks.planning.topology import main_links
+from headworks.planning.model.builder import Model, Relation
 from headworks.solver.sums import Term
+from headworks.system.hydraulics import flow_conditions, friction_curve, hourly_rates, power, usual_flow
+from headworks.system.reservoir_curves import level_curve
+from headworks.system.topology import main_links
 
 
 def split_into_conditions(model: Model) -> None:

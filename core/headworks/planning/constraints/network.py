@@ -4,9 +4,9 @@ import math
 from itertools import compress, product, repeat
 from typing import Any
 
-from headworks.planning.assets import Link, Reservoir
-from headworks.planning.model import Model
+from headworks.planning.model.builder import Model
 from headworks.solver.sums import Term
+from headworks.system.assets import Link, Reservoir
 
 
 def move_water(model: Model) -> None:

@@ -5,10 +5,10 @@ from itertools import repeat
 
 from pyomo.core import Binary
 
-from headworks.planning.assets import Reservoir
 from headworks.planning.constraints.network import split_into_tiers
-from headworks.planning.model import Model, Relation
-from headworks.planning.reservoir_curves import drying_volume, loss_curves
+from headworks.planning.model.builder import Model, Relation
+from headworks.system.assets import Reservoir
+from headworks.system.reservoir_curves import drying_volume, loss_curves
 
 
 def carry_storage(model: Model) -> None:

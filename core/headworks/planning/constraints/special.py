@@ -3,13 +3,13 @@
 import math
 from collections.abc import Iterator
 
-from headworks.planning import months
-from headworks.planning.assets import Rule
-from headworks.planning.case import limit_years
+from headworks.common import months
 from headworks.planning.constraints.network import arriving
-from headworks.planning.model import Model
-from headworks.planning.schema import System
-from headworks.planning.topology import inlets_reached
+from headworks.planning.model.builder import Model
+from headworks.planning.model.case import limit_years
+from headworks.system.assets import Rule
+from headworks.system.schema import System
+from headworks.system.topology import inlets_reached
 
 
 def share_dual_purpose_wells(model: Model) -> None:

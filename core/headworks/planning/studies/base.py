@@ -3,15 +3,15 @@
 from dataclasses import dataclass
 from typing import Any
 
-from headworks.control import Control
-from headworks.errors import InputError, suggestion
-from headworks.planning import months
-from headworks.planning.case import Case
-from headworks.planning.formulation import Formulation
-from headworks.planning.report import heading, report
+from headworks.common import months
+from headworks.common.control import Control
+from headworks.common.errors import InputError, suggestion
+from headworks.planning.model.case import Case
+from headworks.planning.report.report import heading, report
 from headworks.planning.results import PlanResult
-from headworks.planning.solving import Solved, solve_case
-from headworks.solver.ranks import Optimum
+from headworks.planning.solve.formulation import Formulation
+from headworks.planning.solve.solving import Solved, solve_case
+from headworks.solver.lexicographic import Optimum
 
 LOCAL = "This system has curved hydraulics, losses or blending, so these figures are close, and not exact."
 

@@ -2,16 +2,16 @@
 
 from collections import defaultdict
 
-from headworks.control import Control
-from headworks.errors import InputError, suggestion
-from headworks.planning.case import Case, limit_years
-from headworks.planning.limits import Limit, limits_of
+from headworks.common.control import Control
+from headworks.common.errors import InputError, suggestion
+from headworks.common.formatting import figure
+from headworks.planning.model.case import Case, limit_years
+from headworks.planning.model.family import Limit, limits_of
 from headworks.planning.studies.base import Base, open_years
 from headworks.planning.studies.requests import BottlenecksRequest, Investment
 from headworks.planning.studies.results import Bottleneck, Bottlenecks, Payback
 from headworks.planning.studies.sweep import Point, Sweep
 from headworks.solver.cone import Shift
-from headworks.wording import figure
 
 _EASED = {
     ("flow", 1),

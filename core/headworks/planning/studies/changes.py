@@ -3,16 +3,17 @@
 from dataclasses import replace
 from typing import Any
 
-from headworks.errors import InputError, Problem, suggestion
-from headworks.planning import months
-from headworks.planning.case import Case
-from headworks.planning.checks import Path, faults
-from headworks.planning.schema import TABLES, System
-from headworks.planning.size import check_size
-from headworks.planning.specks import refuse_specks
+from headworks.common import months
+from headworks.common.errors import InputError, Problem, suggestion
+from headworks.common.fields import monthly_fields, number, spread, substance_fields
+from headworks.common.tiny_values import refuse_specks
+from headworks.common.validation import Path, place
+from headworks.planning.model.case import Case
 from headworks.planning.studies.requests import Change, Variant
-from headworks.planning.validation import parse, place
-from headworks.planning.values import monthly_fields, number, spread, substance_fields
+from headworks.system.checks import faults
+from headworks.system.schema import TABLES, System
+from headworks.system.size import check_size
+from headworks.system.validation import parse
 
 _FIXED = (
     "id",

@@ -6,18 +6,18 @@ from itertools import pairwise
 
 import numpy as np
 
-from headworks.control import Control
-from headworks.planning.case import Case, Slot
-from headworks.planning.formulation import Formulation
-from headworks.planning.limits import Limit, limits_of, name_limits
+from headworks.common.control import Control
+from headworks.common.formatting import figure
+from headworks.planning.model.case import Case, Slot
+from headworks.planning.model.family import Limit, limits_of, name_limits
+from headworks.planning.solve.formulation import Formulation
 from headworks.planning.studies.base import Base, known, open_month
 from headworks.planning.studies.explanation import name_supply, steps
 from headworks.planning.studies.requests import CurveRequest
 from headworks.planning.studies.results import Curve, Segment, SegmentFlow
 from headworks.planning.studies.sweep import Point, Sweep
 from headworks.solver.cone import touching
-from headworks.solver.ranks import Ranking
-from headworks.wording import figure
+from headworks.solver.lexicographic import Ranking
 
 
 def curve(case: Case, request: CurveRequest, control: Control) -> Curve:

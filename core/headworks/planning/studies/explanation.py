@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from headworks.planning.formulation import Formulation
+from headworks.common.formatting import listing
+from headworks.planning.solve.formulation import Formulation
 from headworks.planning.studies.results import Step
 from headworks.solver.program import Vector
-from headworks.wording import listing
 
 _KINDS: dict[str, Any] = {
     "flow": "link",

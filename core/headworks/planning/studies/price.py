@@ -4,20 +4,20 @@ from dataclasses import replace
 
 import numpy as np
 
-from headworks.control import Control
-from headworks.errors import InputError
-from headworks.planning.case import Case
-from headworks.planning.conflicts import GIVE, holding, least_give
-from headworks.planning.formulation import Formulation
-from headworks.planning.limits import Limit, limits_of, name_limits
-from headworks.planning.prices import BREACHES
-from headworks.planning.schema import System
+from headworks.common.control import Control
+from headworks.common.errors import InputError
+from headworks.common.formatting import figure
+from headworks.planning.model.case import Case
+from headworks.planning.model.family import Limit, limits_of, name_limits
+from headworks.planning.solve.formulation import Formulation
+from headworks.planning.solve.infeasibility import GIVE, holding, least_give
+from headworks.planning.solve.marginal_costs import BREACHES
 from headworks.planning.studies.base import Base, known, open_month
 from headworks.planning.studies.explanation import name_supply, steps
 from headworks.planning.studies.requests import PriceRequest
 from headworks.planning.studies.results import Hindrance, Price
 from headworks.solver.cone import Move
-from headworks.wording import figure
+from headworks.system.schema import System
 
 
 def price(case: Case, request: PriceRequest, control: Control) -> Price:

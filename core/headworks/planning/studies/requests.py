@@ -4,7 +4,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import Field, model_validator
 
-from headworks.planning.values import Id, Month, MonthOrName, NotNegative, Number, Positive, Strict
+from headworks.common.fields import Id, Month, MonthOrName, NotNegative, Number, Positive, Strict
 
 _MOST_VALUES = 200_000
 

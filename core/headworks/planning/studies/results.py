@@ -5,8 +5,9 @@ from typing import Annotated, Literal
 from pydantic import Field
 from typing_extensions import TypedDict
 
-from headworks.planning.difference import AssetKind
-from headworks.planning.results import Status, SystemResult
+from headworks.common.results import Status
+from headworks.planning.analysis.plan_diff import AssetKind
+from headworks.planning.results import SystemResult
 
 
 class Study(SystemResult):

@@ -5,11 +5,10 @@ from typing import Any, get_args
 
 from pydantic import BaseModel, ValidationError
 
-from headworks.control import Control
-from headworks.errors import InputError
-from headworks.planning.preparation import prepare
-from headworks.planning.records import Record
-from headworks.planning.schema import System
+from headworks.common.control import Control
+from headworks.common.errors import InputError
+from headworks.common.validation import field_faults, refusal
+from headworks.planning.replan.prepare import prepare
 from headworks.planning.studies import requests
 from headworks.planning.studies.bottlenecks import bottlenecks
 from headworks.planning.studies.curve import curve
@@ -17,7 +16,8 @@ from headworks.planning.studies.price import price
 from headworks.planning.studies.results import StudyResult
 from headworks.planning.studies.storage import seasonal_storage
 from headworks.planning.studies.what_if import what_if
-from headworks.planning.validation import field_faults, refusal
+from headworks.system.schema import System
+from headworks.system.timeseries import Record
 
 
 def study(

@@ -2,15 +2,15 @@
 
 from dataclasses import replace
 
-from headworks.control import Control
-from headworks.errors import InputError
-from headworks.planning.case import Case
-from headworks.planning.solving import solve_case
+from headworks.common.control import Control
+from headworks.common.errors import InputError
+from headworks.common.formatting import figure
+from headworks.planning.model.case import Case
+from headworks.planning.solve.solving import solve_case
 from headworks.planning.studies.base import Base, known, open_years
 from headworks.planning.studies.requests import StorageRequest
 from headworks.planning.studies.results import Schedule, SeasonalStorage, SizeSaving
 from headworks.planning.studies.sweep import Sweep
-from headworks.wording import figure
 
 
 def seasonal_storage(case: Case, request: StorageRequest, control: Control) -> SeasonalStorage:

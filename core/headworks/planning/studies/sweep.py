@@ -9,11 +9,11 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 
-from headworks.control import Control
-from headworks.errors import SolverError
-from headworks.planning.formulation import Formulation
+from headworks.common.control import Control
+from headworks.common.errors import SolverError
+from headworks.planning.solve.formulation import Formulation
 from headworks.solver.cone import Cone, Shift
-from headworks.solver.ranks import Optimum
+from headworks.solver.lexicographic import Optimum
 
 
 @dataclass

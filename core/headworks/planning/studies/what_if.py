@@ -2,9 +2,9 @@
 
 from dataclasses import replace
 
-from headworks.control import Control
-from headworks.planning.case import Case
-from headworks.planning.difference import difference
+from headworks.common.control import Control
+from headworks.planning.analysis.plan_diff import difference
+from headworks.planning.model.case import Case
 from headworks.planning.studies.base import Base, open_years
 from headworks.planning.studies.changes import changed
 from headworks.planning.studies.fanout import combine

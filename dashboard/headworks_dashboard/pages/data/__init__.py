@@ -7,12 +7,13 @@ from headworks_dashboard.address import Address
 from headworks_dashboard.pages.data import forecast, schedules, templates, uploads
 from headworks_dashboard.parts import Part
 from headworks_dashboard.tables import table
-from headworks_service import outlook, revisions, stored, systems
 from headworks_service.api.guard import service
 from headworks_service.report import wording
 from headworks_service.report.sheets import Column, Sheet
+from headworks_service.store import stored
 from headworks_service.store.paging import Paging
-from headworks_service.stored import StoredSystem
+from headworks_service.store.stored import StoredSystem
+from headworks_service.usecases import outlook, systems, timeseries
 
 
 def watch(system: StoredSystem | None, _: Address) -> object:
@@ -58,7 +59,7 @@ def _history(system: StoredSystem) -> Part:
             row.note or row.file,
         )
         for kind in stored.RECORD_KINDS
-        for row in revisions.list_revisions(service(), system.id, kind, paging).items
+        for row in timeseries.list_revisions(service(), system.id, kind, paging).items
     ]
     rows = [[*rest, wording.moment(sent)] for sent, *rest in sorted(found, reverse=True)]
     columns = [Column(title) for title in ("What", "Months", "By", "Note", "Sent")]

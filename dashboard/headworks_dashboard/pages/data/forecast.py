@@ -7,17 +7,17 @@ import dash_ag_grid as dag
 import dash_mantine_components as dmc
 from dash import Dash, dcc
 
-from headworks.errors import InputError
-from headworks.planning.schema import ENERGY_PRICE, System
+from headworks.common.errors import InputError
+from headworks.system.schema import ENERGY_PRICE, System
 from headworks_dashboard import parts
 from headworks_dashboard.actions import go_to, on_press
 from headworks_dashboard.address import link
 from headworks_dashboard.parts import Part
-from headworks_service import outlook, revisions
 from headworks_service.api.guard import actor, service
 from headworks_service.jobs.views import InputsView
 from headworks_service.report import wording
-from headworks_service.stored import StoredSystem
+from headworks_service.store.stored import StoredSystem
+from headworks_service.usecases import outlook, timeseries
 
 
 def figures(system: System, months: list[str]) -> dict[str, dict[str, float]]:
@@ -89,5 +89,5 @@ def register(app: Dash) -> None:
                 "", f"{blank['id']} in {wording.month(blank['month'])}", "is blank. Type a figure, or 0."
             )
         table = json.dumps(changed).encode()
-        revisions.upload(service(), actor(), system_id, "forecast", table, "the grid", note=note or "")
+        timeseries.upload(service(), actor(), system_id, "forecast", table, "the grid", note=note or "")
         go_to(link("/review", system=system_id))

@@ -7,17 +7,17 @@ import dash_mantine_components as dmc
 from cronsim import CronSim
 from dash import ALL, Dash, ctx
 
-from headworks.errors import InputError
+from headworks.common.errors import InputError
 from headworks_dashboard import parts
 from headworks_dashboard.actions import on_press
 from headworks_dashboard.parts import Part
 from headworks_dashboard.tables import table
-from headworks_service import schedules
 from headworks_service.api.guard import actor, service
 from headworks_service.report import wording
 from headworks_service.report.sheets import Column, Sheet
 from headworks_service.store.paging import Paging
-from headworks_service.stored import StoredSystem
+from headworks_service.store.stored import StoredSystem
+from headworks_service.usecases import schedules
 
 _KINDS = {"plan": "Plan", "compare": "Compare with actuals", "calibrate": "Calibrate"}
 # Cron's last three fields. Days past the 28th would pass over February.

@@ -3,19 +3,19 @@
 import dash_mantine_components as dmc
 from dash import ALL, Dash, ctx
 
-from headworks.files.systems import starter, write_system
-from headworks.planning.records import record_ids
-from headworks.planning.schema import ENERGY_PRICE
+from headworks.files.problems.systems import starter, write_system
+from headworks.system.schema import ENERGY_PRICE
+from headworks.system.timeseries import record_ids
 from headworks_dashboard import parts
 from headworks_dashboard.actions import on_press, send
 from headworks_dashboard.pages.data import forecast
 from headworks_dashboard.parts import Part
-from headworks_service import outlook, systems
+from headworks_service.access.roles import Role
 from headworks_service.api.guard import needs, service
 from headworks_service.errors import Conflict
 from headworks_service.report.sheets import Column, Sheet
-from headworks_service.roles import Role
-from headworks_service.stored import StoredSystem
+from headworks_service.store.stored import StoredSystem
+from headworks_service.usecases import outlook, systems
 
 _TEMPLATES = {
     "readings": "Next month's readings",

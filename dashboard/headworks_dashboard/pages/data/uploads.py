@@ -5,23 +5,23 @@ from typing import Any
 import dash_mantine_components as dmc
 from dash import Dash, Input, Output, State, dcc, html
 
-from headworks.errors import InputError
-from headworks.files.systems import read_system
-from headworks.files.tables import read_layout
-from headworks.planning.records import RecordKind
-from headworks.planning.schema import TABLES
+from headworks.common.errors import InputError
+from headworks.files.problems.systems import read_system
+from headworks.files.timeseries import read_layout
+from headworks.system.schema import TABLES
+from headworks.system.timeseries import RecordKind
 from headworks_dashboard import parts
 from headworks_dashboard.actions import go_to, on_press, uploaded
 from headworks_dashboard.address import link
 from headworks_dashboard.parts import Part
 from headworks_dashboard.tables import rows_of
-from headworks_service import revisions, systems
 from headworks_service.api.guard import actor, service
 from headworks_service.jobs import queue
 from headworks_service.jobs.kinds import PlanJob
 from headworks_service.report import wording
 from headworks_service.report.sheets import Column, Sheet
-from headworks_service.stored import StoredSystem
+from headworks_service.store.stored import StoredSystem
+from headworks_service.usecases import systems, timeseries
 
 _KINDS = {
     "actuals": "Meter readings",
@@ -119,15 +119,15 @@ def _send_table(
     layout_name: str,
     to: int,
     **options: Any,
-) -> revisions.Receipt:
+) -> timeseries.Receipt:
     options["layout"] = read_layout(*uploaded(layout, layout_name)) if layout else None
     file = uploaded(data, name)
-    return revisions.upload(
+    return timeseries.upload(
         service(), actor(), int(to), _RECORDS[kind], *file, replace_months=bool(replace), **options
     )
 
 
-def _about_table(receipt: revisions.Receipt) -> list[Part]:
+def _about_table(receipt: timeseries.Receipt) -> list[Part]:
     if not receipt.changed:
         return [parts.callout([f"This says nothing new, so revision {receipt.revision} stands."], "blue")]
     counts = f"{receipt.added:,} added, {receipt.corrected:,} corrected, {receipt.withdrawn:,} withdrawn"

@@ -1,0 +1,92 @@
+"""The options, inputs and output that the solving commands share."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any, TypeVar
+
+import typer
+
+from headworks.common.errors import InputError, Problem
+
+if TYPE_CHECKING:
+    from headworks.common.results import Result
+    from headworks.system.schema import System
+    from headworks.system.timeseries import Record
+
+SystemFile = Annotated[Path, typer.Argument(help="A system: a .yaml, .json or .xlsx file.")]
+Actuals = Annotated[Path | None, typer.Option(help="A table of meter readings. Its months are closed.")]
+Forecast = Annotated[Path | None, typer.Option(help="A table of new demands, capacities or energy prices.")]
+Layout = Annotated[
+    Path | None, typer.Option(help="A file that names the tables' own columns, ids and units.")
+]
+AsJson = Annotated[bool, typer.Option("--json", help="Print the whole result as JSON, and nothing else.")]
+Output = Annotated[
+    Path | None, typer.Option("--output", "-o", help="Write the result to a .xlsx or .json file.")
+]
+
+R = TypeVar("R", bound="Result")
+NO_ANSWER = 3
+
+
+@dataclass(frozen=True)
+class Inputs:
+    system: "System"
+    actuals: "list[Record]"
+    forecast: "list[Record]"
+    warnings: list[str]
+
+
+def read_inputs(
+    system_file: Path, actuals: Path | None, forecast: Path | None, layout: Path | None
+) -> Inputs:
+    from headworks.files.loading import load_system, load_table
+    from headworks.system.timeseries import closed_months
+
+    system = load_system(system_file)
+    tables: dict[str, list[Record]] = {"actuals": [], "forecast": []}
+    warnings: list[str] = []
+    problems: list[Problem] = []
+    kinds: list[tuple[Any, Path | None]] = [("actuals", actuals), ("forecast", forecast)]
+    for kind, path in kinds:
+        try:
+            if path:
+                upload = load_table(path, system, kind, layout)
+                tables[kind], warnings = upload.records, warnings + upload.warnings
+        except InputError as error:
+            problems += error.problems
+    if problems:
+        raise InputError(problems)
+    closed_months(system, tables["actuals"], str(actuals))
+    return Inputs(system, tables["actuals"], tables["forecast"], warnings)
+
+
+def check_output(
+    output: Path | None, *inputs: Path | None, suffixes: tuple[str, ...] = (".xlsx", ".json")
+) -> None:
+    """Before the solve, so that a slip in the name costs no wait."""
+    if output is None:
+        return
+    if output.suffix.lower() not in suffixes:
+        raise InputError.at(str(output), "", f"the name should end in {' or '.join(suffixes)}.")
+    if not output.parent.is_dir():
+        raise InputError.at(str(output), "", "there is no such folder.")
+    if output.exists() and any(path and path.exists() and output.samefile(path) for path in inputs):
+        raise InputError.at(str(output), "", "this is one of the inputs. Choose another name.")
+
+
+def finish(result: R, show: Callable[[R], None], as_json: bool, output: Path | None) -> None:
+    if output:
+        from headworks.files.export import result_workbook
+        from headworks.files.parsing.disk import write_bytes
+
+        as_workbook = output.suffix.lower() == ".xlsx"
+        write_bytes(output, result_workbook(result) if as_workbook else result.model_dump_json().encode())
+    if as_json:
+        typer.echo(result.model_dump_json().encode())
+    else:
+        show(result)
+        if output:
+            print(f"\nWrote {output}.")
+    if result.status in ("infeasible", "not_found"):
+        raise typer.Exit(NO_ANSWER)

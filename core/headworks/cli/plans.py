@@ -1,0 +1,138 @@
+"""`plan`, `compare`, `calibrate` and `example`."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from headworks.cli.common import (
+    Actuals,
+    AsJson,
+    Forecast,
+    Layout,
+    Output,
+    SystemFile,
+    check_output,
+    finish,
+    read_inputs,
+)
+from headworks.cli.design import save_design
+from headworks.cli.files import save
+from headworks.common.errors import InputError, suggestion
+
+if TYPE_CHECKING:
+    from headworks.planning.results import PlanResult
+
+Readings = Annotated[
+    Path, typer.Option("--actuals", help="A table of meter readings. Its months are closed.")
+]
+Approved = Annotated[Path | None, typer.Option(help="The approved plan, as saved by `plan -o FILE.json`.")]
+
+
+def register(app: typer.Typer) -> None:
+    for command in (plan, compare, calibrate, example):
+        app.command()(command)
+
+
+def plan(
+    system: SystemFile,
+    actuals: Actuals = None,
+    forecast: Forecast = None,
+    layout: Layout = None,
+    approved: Approved = None,
+    as_json: AsJson = False,
+    output: Output = None,
+) -> None:
+    """Plan the open months at least cost."""
+    check_output(output, system, actuals, forecast, layout)
+    inputs, earlier = read_inputs(system, actuals, forecast, layout), _read_plan(approved)
+    from headworks.cli.summaries import show_plan
+    from headworks.planning import run
+
+    result = run.plan(inputs.system, actuals=inputs.actuals, forecast=inputs.forecast, approved=earlier)
+    result.warnings[:0] = inputs.warnings
+    finish(result, lambda found: show_plan(found, earlier), as_json, output)
+
+
+def compare(
+    system: SystemFile,
+    actuals: Readings,
+    forecast: Forecast = None,
+    layout: Layout = None,
+    approved: Approved = None,
+    threshold: Annotated[float, typer.Option(min=0, help="Alert past this share of a planned volume.")] = 0.1,
+    as_json: AsJson = False,
+    output: Output = None,
+) -> None:
+    """Set actual operation against the plan, and against the best plan in hindsight."""
+    check_output(output, system, actuals, forecast, layout, approved)
+    inputs, earlier = read_inputs(system, actuals, forecast, layout), _read_plan(approved)
+    from headworks.cli.summaries import show_comparison
+    from headworks.planning.analysis import plan_vs_actual
+
+    result = plan_vs_actual.compare(
+        inputs.system, actuals=inputs.actuals, forecast=inputs.forecast, approved=earlier, threshold=threshold
+    )
+    result.warnings[:0] = inputs.warnings
+    finish(result, show_comparison, as_json, output)
+
+
+def calibrate(
+    system: SystemFile,
+    actuals: Readings,
+    layout: Layout = None,
+    as_json: AsJson = False,
+    output: Annotated[
+        Path | None, typer.Option("--output", "-o", help="Write the calibrated system here.")
+    ] = None,
+) -> None:
+    """Work out energy coefficients from metered energy."""
+    from headworks.cli.summaries import show_calibration
+    from headworks.planning.analysis import calibration
+    from headworks.system.validation import validate
+
+    check_output(output, system, actuals, layout, suffixes=(".yaml", ".yml", ".json", ".xlsx"))
+    inputs = read_inputs(system, actuals, None, layout)
+    result = calibration.calibrate(inputs.system, inputs.actuals)
+    result.warnings[:0] = inputs.warnings
+    finish(result, show_calibration, as_json, None)
+    if output:
+        save(validate(result.system), output, quiet=as_json)
+
+
+def example(
+    name: Annotated[
+        str,
+        typer.Argument(
+            help="two-towns, national, national-saline, brackish-district, or the design problem haenam."
+        ),
+    ],
+    file: Annotated[Path, typer.Argument(help="A .yaml, .json or .xlsx file that does not exist yet.")],
+) -> None:
+    """Write out an example. The systems' numbers are invented, and Haenam's layout is fitted."""
+    from headworks import examples
+
+    names = [*examples.names(), "national-saline", "haenam"]
+    if name not in names:
+        raise InputError.at("", "", f'No example is called "{name}".{suggestion(name, names)}')
+    if file.exists():
+        raise InputError.at(str(file), "", "this already exists. Choose another name.")
+    if name == "haenam":
+        save_design(examples.haenam(), file)
+    else:
+        save(examples.load(name), file)
+
+
+def _read_plan(path: Path | None) -> "PlanResult | None":
+    if path is None:
+        return None
+    from pydantic import ValidationError
+
+    from headworks.files.parsing.disk import read_bytes
+    from headworks.files.parsing.documents import read_document
+    from headworks.planning.results import PlanResult
+
+    try:
+        return PlanResult.model_validate(read_document(read_bytes(path), str(path)).data)
+    except ValidationError:
+        raise InputError.at(str(path), "", "this is not a plan. Save one with `plan -o FILE.json`.") from None

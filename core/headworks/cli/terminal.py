@@ -1,0 +1,57 @@
+"""Text and tables for a person at a terminal."""
+
+from collections.abc import Iterable, Sequence
+
+from rich import box
+from rich.console import Console
+from rich.table import Table
+
+from headworks.common.errors import printable
+from headworks.common.formatting import figure
+
+Cell = str | float | None
+
+
+def _console() -> Console:
+    # Ids are the user's text, and must not be read as markup.
+    console = Console(markup=False, highlight=False, emoji=False)
+    if not console.is_terminal:
+        console.width = 160
+    return console
+
+
+def say(*lines: str) -> None:
+    for line in lines:
+        _console().print(printable(line), soft_wrap=True)
+
+
+def money(value: float | None) -> str:
+    return (
+        "–" if value is None else f"{round(value):,}" if abs(value) >= 1000 or not value else f"{value:z.2f}"
+    )
+
+
+def table(title: str, header: Sequence[str], rows: Iterable[Sequence[Cell]], most: int = 24) -> None:
+    """Nothing is shown for no rows, and only the first `most` of many."""
+    rows = list(rows)
+    if not rows:
+        return
+    cells = [
+        [
+            "–" if cell is None else cell if isinstance(cell, str) else figure(round(cell, 11), 4)
+            for cell in row
+        ]
+        for row in rows
+    ]
+    shown = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
+    for name, column in zip(header, zip(*cells, strict=True), strict=True):
+        numeric = all(
+            cell.lstrip("-–").replace(",", "").replace(".", "").isdigit() or cell == "–" for cell in column
+        )
+        shown.add_column(printable(name), justify="right" if numeric else "left", overflow="fold")
+    for row in cells[:most]:
+        shown.add_row(*map(printable, row))
+    say("", title)
+    _console().print(shown)
+    if len(rows) > most:
+        say(f"... and {len(rows) - most:,} more. Use -o or --json for all.")

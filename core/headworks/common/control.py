@@ -1,0 +1,46 @@
+"""How a caller watches, limits and stops a long computation."""
+
+import math
+import threading
+import time
+from collections.abc import Callable
+
+from headworks.common.errors import Cancelled, SolverError
+
+
+class Control:
+    """`on_progress` gets the share done (0 to 1) and a few words; `time_limit` is in seconds from now."""
+
+    def __init__(
+        self, *, on_progress: Callable[[float, str], None] | None = None, time_limit: float | None = None
+    ) -> None:
+        self._on_progress = on_progress
+        self._time_limit = math.inf if time_limit is None else time_limit
+        self._deadline = time.monotonic() + self._time_limit
+        self._cancelled = threading.Event()
+        self._done = 0.0
+
+    def cancel(self) -> None:
+        """Make the computation raise `Cancelled` soon. Safe to call from any thread."""
+        self._cancelled.set()
+
+    @property
+    def cancelled(self) -> bool:
+        return self._cancelled.is_set()
+
+    @property
+    def seconds_left(self) -> float:
+        return self._deadline - time.monotonic()
+
+    def check(self) -> None:
+        if self.cancelled:
+            raise Cancelled
+        if self.seconds_left <= 0:
+            raise SolverError(f"No answer within the time limit of {self._time_limit:g} seconds.")
+
+    def report(self, done: float, step: str) -> None:
+        self.check()
+        # A study plans many times over, and its progress must not run backwards.
+        self._done = max(self._done, done)
+        if self._on_progress:
+            self._on_progress(self._done, step)

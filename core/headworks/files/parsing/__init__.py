@@ -1,0 +1,1 @@
+"""From bytes to text, numbers, dates, grids and plain data."""

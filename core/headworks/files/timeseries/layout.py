@@ -1,0 +1,61 @@
+"""What a user tells the reader about their own files."""
+
+from typing import Annotated, Literal
+
+from pydantic import AfterValidator, BeforeValidator, ValidationError
+
+from headworks.common.fields import Id, Strict
+from headworks.common.validation import field_faults, refusal
+from headworks.files.parsing.documents import check_faults, read_document
+from headworks.files.timeseries.measures import parse_unit
+
+Role = Literal["month", "id", "volume", "energy_kwh", "unit", "year"]
+DateOrder = Literal["dmy", "mdy", "ymd"]
+
+
+def _known_unit(text: str) -> str:
+    parse_unit(text)
+    return text
+
+
+_Unit = Annotated[str, AfterValidator(_known_unit)]
+_Names = Annotated[list[Id], BeforeValidator(lambda value: [value] if isinstance(value, str) else value)]
+
+
+class Layout(Strict):
+    """How to read a table. Everything is optional."""
+
+    sheet: _Names = []
+    """The sheet to read, or a list of them. Absent: the one named for the upload, or every visible one."""
+    columns: dict[Role, Id] = {}
+    """Your heading for `month`, `id`, `volume`, `energy_kwh`, `unit` or `year`, such as `{month: Date}`."""
+    ids: dict[Id, Id] = {}
+    """The system's id for each name in the file."""
+    ignore: _Names = []
+    """Names in the file to leave out."""
+    ignore_unknown: bool = False
+    """Leave out, with a warning, every name that the system does not have."""
+    unit: _Unit | None = None
+    """The unit of volume or rate, such as `ML` or `m3/s`. It comes before a title's, and must agree with a
+    heading's. Absent: what the file states, or the system's."""
+    units: dict[Id, _Unit] = {}
+    """The unit of each id that differs from the rest. It comes before anything in the file."""
+    decimal: Literal[".", ","] | None = None
+    """The decimal mark. Absent: settled from the numbers."""
+    date_order: DateOrder | None = None
+    """The order of day, month and year. Absent: settled from the dates."""
+    repeated: Literal["refuse", "sum", "last"] = "refuse"
+    """What to do where an id has several rows for one month. `last` takes the last that has a figure."""
+
+
+def read_layout(data: bytes, name: str) -> Layout:
+    document = read_document(data, name)
+    check_faults(document.data, Layout, name)
+    try:
+        return Layout.model_validate(document.data)
+    except ValidationError as error:
+        # Pydantic marks a fault in a mapping's key with a step of its own.
+        faults = (
+            (tuple(p for p in path if p != "[key]"), cause) for path, cause in field_faults(Layout, error)
+        )
+        raise refusal(faults, document.data, name, document.locate) from None

@@ -1,0 +1,90 @@
+"""Warnings for figures so far from what was expected that their unit or decimal mark is in doubt."""
+
+from collections.abc import Sequence
+
+from headworks.common.formatting import figure
+from headworks.planning.results import PlanResult
+from headworks.system.assets import Demand
+from headworks.system.schema import ENERGY_PRICE, System
+from headworks.system.timeseries import Record, RecordKind
+
+# A slip of a thousand still shows in a month that ran at a tenth of the plan.
+_FAR = 100
+_MOST_WARNINGS = 10
+
+
+def scale_warnings(
+    records: Sequence[Record], system: System, kind: RecordKind, plan: PlanResult | None
+) -> list[str]:
+    planned = _planned(plan) if plan and kind == "actuals" and plan.volume_unit == system.volume_unit else {}
+    yardsticks = _Yardsticks(system)
+    far: dict[tuple[str, str], list[str]] = {}
+    for record in records:
+        for field, value in (("volume", record.volume), ("energy_kwh", record.energy_kwh)):
+            if not value:
+                continue
+            unit: str = "kWh" if field == "energy_kwh" else system.volume_unit
+            unit = f"{system.currency}/kWh" if record.id == ENERGY_PRICE else unit
+            if expected := planned.get((record.id, record.month, field)):
+                against = [("the plan's", expected, True, True)]
+            else:
+                against = yardsticks.of(record, kind) if field == "volume" else []
+            for whose, expected, from_above, from_below in against:
+                ratio = abs(value / expected)
+                if (from_above and ratio >= _FAR) or (from_below and 0 < ratio <= 1 / _FAR):
+                    size = figure(float(f"{max(ratio, 1 / ratio):.2g}"))
+                    how = f"{size} times" if ratio > 1 else f"1/{size} of"
+                    text = f"{record.id} in {record.month} is {figure(value)} {unit}, about {how} {whose}"
+                    far.setdefault((record.id, field), []).append(f"{text} {figure(expected)}.")
+                    break
+    warnings = []
+    for first, *others in far.values():
+        more = f" {len(others)} more of its months {'is' if len(others) == 1 else 'are'} far off too."
+        warnings.append(f"{first}{more if others else ''} Check the unit and the decimal mark.")
+    if len(warnings) > _MOST_WARNINGS:
+        rest = len(warnings) - _MOST_WARNINGS + 1
+        warnings[_MOST_WARNINGS - 1 :] = [f"{rest} more ids have figures that are as far off."]
+    return warnings
+
+
+def _planned(plan: PlanResult) -> dict[tuple[str, str, str], float]:
+    planned: dict[tuple[str, str, str], float] = {}
+    for flow in plan.flows:
+        planned[flow["link"], flow["month"], "volume"] = flow["volume"]
+        planned[flow["link"], flow["month"], "energy_kwh"] = flow["energy_kwh"]
+    for draw in plan.supply:
+        planned[draw["source"], draw["month"], "volume"] = draw["volume"]
+        planned[draw["source"], draw["month"], "energy_kwh"] = draw["energy_kwh"]
+    planned |= {(row["demand"], row["month"], "volume"): row["required"] for row in plan.deliveries}
+    planned |= {(row["reservoir"], row["month"], "volume"): row["volume"] for row in plan.storage}
+    return {key: value for key, value in planned.items() if abs(value) > 1e-6}
+
+
+class _Yardsticks:
+    """What the system itself leads one to expect."""
+
+    def __init__(self, system: System) -> None:
+        self.system, self.assets = system, system.by_id()
+        self.positions = {month: position for position, month in enumerate(system.horizon)}
+        demands = [system.series(demand.demand) for demand in system.demands]
+        self.peak_demand = max(map(sum, zip(*demands, strict=True)), default=0.0)
+
+    def of(self, record: Record, kind: RecordKind) -> list[tuple[str, float, bool, bool]]:
+        """Each with its name, and whether a figure far above it and one far below it are suspect."""
+        asset = self.assets.get(record.id)
+
+        def value(owner: object, field: str) -> float:
+            series = self.system.series(getattr(owner, field, None))
+            return series[self.positions[record.month]] if record.month in self.positions else max(series)
+
+        if asset is None:
+            found = [("the system's", value(self.system, "energy_price"), True, True)]
+        elif isinstance(asset, Demand):
+            found = [("its demand of", value(asset, "demand"), True, True)]
+        elif most := value(asset, "max"):
+            # A forecast replaces the max. A reading may well be a trickle beside it.
+            found = [("its max of", most, True, kind == "forecast")]
+        else:
+            found = [("the system's peak demand of", self.peak_demand, not hasattr(asset, "initial"), False)]
+        found.append(("its min of", value(asset, "min"), False, True))
+        return [yardstick for yardstick in found if yardstick[1] > 0]

@@ -1,0 +1,173 @@
+"""From an uploaded file to records: all of it, or one error that lists what is wrong."""
+
+import contextlib
+import math
+from collections.abc import Sequence
+
+from pydantic import BaseModel, ConfigDict
+
+from headworks.common.errors import few_suggestions, suggestion
+from headworks.common.fields import LARGEST
+from headworks.common.formatting import listing
+from headworks.common.months import describe
+from headworks.files.parsing.grids import folded, text_of
+from headworks.files.timeseries.entries import Entry
+from headworks.files.timeseries.figures import Figure, Figures, Refused
+from headworks.files.timeseries.layout import Layout
+from headworks.files.timeseries.months import settle_months
+from headworks.files.timeseries.names import Names
+from headworks.files.timeseries.report import Report
+from headworks.files.timeseries.scale import scale_warnings
+from headworks.files.timeseries.sources import read_entries, read_grids
+from headworks.planning.results import PlanResult
+from headworks.system.schema import ENERGY_PRICE, System
+from headworks.system.timeseries import Record, RecordKind, record_faults, record_ids
+
+Key = tuple[str, str]  # month and id
+Readings = dict[Key, dict[str, list[tuple[Entry, Figure]]]]  # then by field
+
+
+class Upload(BaseModel):
+    model_config = ConfigDict(use_attribute_docstrings=True)
+
+    records: list[Record]
+    """By month and id, in the system's volume unit."""
+    warnings: list[str]
+    """What deserves a second look before the records are used."""
+    notes: list[str]
+    """How the file was read."""
+
+
+@few_suggestions()
+def read_records(
+    data: bytes,
+    name: str,
+    system: System,
+    kind: RecordKind,
+    *,
+    layout: Layout | None = None,
+    plan: PlanResult | None = None,
+) -> Upload:
+    """`plan` is the yardstick for figures that look a thousand times off."""
+    layout, report = layout or Layout(), Report(name)
+    ids = record_ids(system, kind)
+    names = Names(ids, layout)
+    _check_layout(layout, ids, names, report)
+    grids = read_grids(data, [*ids, *layout.ids, *layout.ignore, *layout.columns.values()], report)
+    entries = _without_ignored(read_entries(grids, kind, names, layout, report), names, layout, report)
+    figures = Figures(entries, system, names, layout, report)
+    # Whoever separates with commas, or writes JSON, has the point for decimals.
+    figures.settle_decimals(
+        "." if all(g.sheet is None and g.delimiter in (",", None) for g in grids) else None
+    )
+    months = settle_months(entries, system, layout, report)
+    _check_names(entries, system, kind, names, report)
+
+    readings: Readings = {}
+    outside = set()
+    for entry in entries:
+        month, id = months.get(entry.month.cell), names.find(entry.name.cell)[0]
+        if month and (month < system.start or (month > system.horizon[-1] and not system.look_ahead)):
+            outside.add(month)
+            continue
+        with contextlib.suppress(Refused):
+            # An entry with a bad label is still read, so that one message lists all its faults.
+            figure = figures.read(entry, id or "", month or system.start)
+            if month and id:
+                readings.setdefault((month, id), {}).setdefault(figure.field, []).append((entry, figure))
+    records = _records(readings, system, kind, layout, report)
+
+    horizon = f"the horizon, {describe(system.horizon)}"
+    if not records and not report.problems:
+        cause = f"its months, {describe(outside)}, are all outside {horizon}."
+        report.refuse("", cause if outside and not readings else "the table holds no figures.")
+    report.raise_problems()
+    if outside:
+        report.warnings.append(f"Left out as outside {horizon}: {describe(outside)}.")
+    warnings = [*scale_warnings(records, system, kind, plan), *report.warnings]
+    return Upload(records=records, warnings=warnings, notes=report.notes)
+
+
+def _check_layout(layout: Layout, ids: list[str], names: Names, report: Report) -> None:
+    known = set(ids)
+    for field, given in (("ids", layout.ids), ("units", layout.units)):
+        for name in given:
+            if (id := names.find(name)[0]) not in known:
+                cause = f'"{id or name}" is not an id that this table can hold.{suggestion(id or name, ids)}'
+                report.refuse(f"the layout's {field}", cause)
+    report.raise_problems()
+
+
+def _without_ignored(entries: list[Entry], names: Names, layout: Layout, report: Report) -> list[Entry]:
+    labels = dict.fromkeys(entry.name.cell for entry in entries if entry.name.cell is not None)
+    ignored = [cell for cell in labels if names.ignores(cell)]
+    unknown = [c for c in labels if layout.ignore_unknown and not names.knows(c) and not names.ignores(c)]
+    if ignored:
+        report.notes.append(f"Left out as the layout asks: {listing([text_of(cell) for cell in ignored])}.")
+    if unknown:
+        report.warnings.append(f"Left out as not in the system: {listing(list(map(text_of, unknown)), 20)}.")
+    dropped = {*ignored, *unknown}
+    return [entry for entry in entries if entry.name.cell not in dropped]
+
+
+def _check_names(
+    entries: Sequence[Entry], system: System, kind: RecordKind, names: Names, report: Report
+) -> None:
+    places: dict[str, str] = {}
+    for label in dict.fromkeys(entry.name for entry in entries):
+        if not folded(label.cell):
+            report.refuse(label.place, "the id is blank.")
+        elif not names.knows(label.cell):
+            places.setdefault(" ".join(text_of(label.cell).split())[:200], label.place)
+    strangers = [Record.model_construct(month=system.start, id=name) for name in places][:200]
+    for position, cause in record_faults(system, strangers, kind):
+        report.refuse(places[strangers[position].id], cause)
+
+
+def _records(
+    readings: Readings, system: System, kind: RecordKind, layout: Layout, report: Report
+) -> list[Record]:
+    levels = {ENERGY_PRICE, *(reservoir.id for reservoir in system.reservoirs)}
+    records, places, blanks = [], [], []
+    for (month, id), fields in sorted(readings.items()):
+        values = {
+            field: _one_value(found, (month, id), id in levels, layout, report)
+            for field, found in fields.items()
+        }
+        if "volume" in values and values["volume"] is None:
+            blanks.append((id, month))
+        if any(value is not None for value in values.values()):
+            records.append(Record.model_validate({"month": month, "id": id, **values}))
+            places.append(next(iter(fields.values()))[-1][0].place)
+    for position, cause in record_faults(system, records, kind):
+        report.refuse(places[position], cause)
+    if blanks:
+        by_id: dict[str, list[str]] = {}
+        for id, month in blanks:
+            by_id.setdefault(id, []).append(month)
+        which = listing([f"{id} ({describe(months)})" for id, months in by_id.items()])
+        text = f"Blank, so left out and not taken as zero: {which}."
+        (report.warnings if kind == "actuals" else report.notes).append(text)
+    return records
+
+
+def _one_value(
+    found: list[tuple[Entry, Figure]], key: Key, is_level: bool, layout: Layout, report: Report
+) -> float | None:
+    values = [figure.value for _, figure in found if figure.value is not None]
+    if len(found) == 1 or not values or layout.repeated == "last":
+        return values[-1] if values else None
+    (first, _), (second, _), *_ = found
+    repeat = f"{key[1]} is given {'twice' if len(found) == 2 else f'{len(found)} times'} for {key[0]}"
+    if layout.repeated == "refuse":
+        way_out = "Keep one, or set `repeated` to sum or last in a layout."
+        report.refuse(second.place, f"{repeat}, first at {first.place}. {way_out}")
+        return None
+    over_time = len({entry.month.cell for entry, _ in found}) > 1
+    if key[1] == ENERGY_PRICE or (over_time and (is_level or any(figure.is_rate for _, figure in found))):
+        report.refuse(second.place, f"{repeat}, and rates, prices and storage do not add up over time.")
+    elif abs(total := math.fsum(values)) > LARGEST:
+        report.refuse(second.place, f"{repeat}, and the sum is too large.")
+    elif len(values) == len(found):  # A sum with a blank in it is not known.
+        return float(f"{total:.15g}")
+    return None

@@ -1,0 +1,98 @@
+"""Simulated works against the problem's limits."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+
+from headworks.common.formatting import figure
+from headworks.pipe_design.results import LimitName, Shortfall
+from headworks.pipe_design.schema import FLOW_UNITS, DesignProblem
+from headworks.pipe_design.simulation import Simulated
+from headworks.pipe_design.works import Works
+
+Runs = Mapping[str, Simulated]  # by loading
+
+
+@dataclass(frozen=True)
+class Tolerance:
+    metres: float
+    share: float
+
+
+VALID = Tolerance(0.01, 1e-3)
+EXACT = Tolerance(1e-7, 1e-9)
+
+
+def shortfalls(problem: DesignProblem, works: Works, runs: Runs, tolerance: Tolerance) -> list[Shortfall]:
+    """Each limit that is missed, in the loading where it is missed most, largest first."""
+    worst: dict[tuple[str, str], Shortfall] = {}
+    for check in (_pressures, _flows, _scouring, _supplies):
+        for miss in check(problem, works, runs, tolerance):
+            key = miss["limit"], miss["id"]
+            if key not in worst or miss["amount"] > worst[key]["amount"]:
+                worst[key] = miss
+    return sorted(
+        worst.values(), key=lambda miss: (miss["limit"] != "min_pressure", miss["limit"], -miss["amount"])
+    )
+
+
+def _miss(
+    what: str, name: str, loading: str, limit: LimitName, value: float, bound: float, unit: str
+) -> Shortfall:
+    amount = float(abs(value - bound))
+    side = "short of" if value < bound else "over"
+    has = f'{what} {name} has {figure(value, 4)} {unit} in the loading "{loading}"'
+    message = f"{has}, {figure(amount, 4)} {unit} {side} its {limit} of {figure(bound)}."
+    if limit == "backflow":
+        message = (
+            f'{figure(amount, 4)} {unit} runs backwards at {what.lower()} {name} in the loading "{loading}".'
+        )
+    return Shortfall(message=message, id=name, loading=loading, limit=limit, amount=amount)
+
+
+def _pressures(problem: DesignProblem, _: Works, runs: Runs, tolerance: Tolerance) -> Iterator[Shortfall]:
+    for loading, run in runs.items():
+        for node, head in zip(problem.nodes, run.heads, strict=False):
+            pressure = head - node.elevation
+            if pressure < node.min_pressure - tolerance.metres:
+                yield _miss("Node", node.id, loading, "min_pressure", pressure, node.min_pressure, "m")
+            if node.max_pressure is not None and pressure > node.max_pressure + tolerance.metres:
+                yield _miss("Node", node.id, loading, "max_pressure", pressure, node.max_pressure, "m")
+
+
+def _flows(problem: DesignProblem, works: Works, runs: Runs, tolerance: Tolerance) -> Iterator[Shortfall]:
+    for loading, run in runs.items():
+        for conduit, velocity, gradient in zip(works.conduits, run.velocities, run.gradients, strict=True):
+            pipe, per_km = conduit.pipe, abs(gradient) * 1e3
+            if (most := pipe.max_velocity or problem.max_velocity) and velocity > most * (
+                1 + tolerance.share
+            ):
+                yield _miss("Pipe", pipe.id, loading, "max_velocity", velocity, most, "m/s")
+            if (most := pipe.max_gradient or problem.max_gradient) and per_km > most * (1 + tolerance.share):
+                yield _miss("Pipe", pipe.id, loading, "max_gradient", per_km, most, "m/km")
+
+
+def _scouring(problem: DesignProblem, works: Works, runs: Runs, tolerance: Tolerance) -> Iterator[Shortfall]:
+    if not (least := problem.min_velocity):
+        return
+    for at, conduit in enumerate(works.conduits):
+        velocity, loading = max((run.velocities[at], loading) for loading, run in runs.items())
+        if conduit.pipe.diameter_mm is None and velocity < least * (1 - tolerance.share):
+            yield _miss("Pipe", conduit.pipe.id, loading, "min_velocity", velocity, least, "m/s")
+
+
+def _supplies(problem: DesignProblem, works: Works, runs: Runs, tolerance: Tolerance) -> Iterator[Shortfall]:
+    unit, per_unit = problem.flow_unit, FLOW_UNITS[problem.flow_unit]
+    pumped = {pump.source for pump in problem.pumps}
+    peak = max(sum(problem.draw(node, loading) for node in problem.nodes) for loading in problem.loadings)
+    trace = (tolerance.share * peak / len(problem.nodes) + 1e-9) / per_unit
+    for loading, run in runs.items():
+        supplies = run.outflows[len(problem.nodes) :][: len(problem.sources)] / per_unit
+        for source, supply in zip(problem.sources, supplies, strict=True):
+            if source.max_supply and supply > source.max_supply * (1 + tolerance.share):
+                yield _miss("Source", source.id, loading, "max_supply", supply, source.max_supply, unit)
+            if (source.cost or source.id in pumped) and supply < -trace:
+                yield _miss("Source", source.id, loading, "backflow", supply, 0.0, unit)
+        for lift in works.lifts:
+            running = run.heads[lift.end] > run.heads[lift.start] + 1e-8
+            if running and (flow := run.pumped[lift.pump] / per_unit) < -trace:
+                yield _miss("Pump", lift.pump, loading, "backflow", flow, 0.0, unit)

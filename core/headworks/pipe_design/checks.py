@@ -1,0 +1,152 @@
+"""What can be wrong with a design problem beyond a single field."""
+
+from collections.abc import Collection, Iterator
+
+from headworks.common.errors import suggestion
+from headworks.common.formatting import figure, listing
+from headworks.common.validation import Fault, Path
+from headworks.pipe_design.groups import Groups
+from headworks.pipe_design.schema import DesignProblem, Headloss
+
+_SUPPLY = ""  # No id is empty, so this can stand for all the sources together.
+
+
+def faults(problem: DesignProblem) -> Iterator[Fault]:
+    for check in (_tables, _ids, _headloss, _nodes, _pipes, _pumps, _reach, _candidates):
+        yield from check(problem)
+
+
+def roughness_fault(headloss: Headloss, roughness: float, diameter_mm: float) -> str | None:
+    """The two laws give roughness such different ranges that one is seldom valid for the other."""
+    if headloss.formula == "hazen-williams" and not 20 <= roughness <= 200:
+        return f"{figure(roughness)} is no Hazen-Williams C, which lies between 20 and 200."
+    if headloss.formula == "darcy-weisbach" and roughness > min(30, diameter_mm / 5):
+        return f"{figure(roughness)} mm is too rough for Darcy-Weisbach. Is it a Hazen-Williams C?"
+    return None
+
+
+def _unknown(path: Path, name: str, what: str, known: Collection[str]) -> Iterator[Fault]:
+    if name not in known:
+        yield path, f'no {what} is called "{name}".{suggestion(name, known)}'
+
+
+def _tables(problem: DesignProblem) -> Iterator[Fault]:
+    for table in ("loadings", "sources", "nodes", "pipes"):
+        if not getattr(problem, table):
+            yield (table,), "this is empty, and a design needs at least one."
+    if not problem.catalogue:
+        yield ("catalogue",), "this is empty. List the diameters that can be bought."
+    if (hours := sum(loading.hours for loading in problem.loadings)) > 8784.001:
+        yield ("loadings",), f"their hours add up to {figure(hours)}, which is more than a year."
+    if problem.min_velocity and problem.max_velocity and problem.min_velocity > problem.max_velocity:
+        yield ("min_velocity",), "this is above max_velocity."
+
+
+def _ids(problem: DesignProblem) -> Iterator[Fault]:
+    for tables in (["loadings"], ["sources", "nodes"], ["pipes"], ["pumps"]):
+        seen: dict[str, str] = {}
+        for table in tables:
+            for at, row in enumerate(getattr(problem, table)):
+                if row.id in seen:
+                    yield (table, at, "id"), f'"{row.id}" is already an id in {seen[row.id]}.'
+                seen[row.id] = table
+    first: dict[float, int] = {}
+    for at, size in enumerate(problem.catalogue):
+        if first.setdefault(size.diameter_mm, at) != at:
+            yield ("catalogue", at, "diameter_mm"), f"{figure(size.diameter_mm)} mm is listed twice."
+
+
+def _headloss(problem: DesignProblem) -> Iterator[Fault]:
+    law = problem.headloss
+    for name in ["viscosity"] if law.formula == "hazen-williams" else ["coefficient", "diameter_exponent"]:
+        if getattr(law, name) != getattr(Headloss(), name):
+            yield ("headloss", name), f"{law.formula} does not use this."
+    for table in ("catalogue", "pipes"):
+        for at, row in enumerate(getattr(problem, table)):
+            given = row.diameter_mm and row.roughness is not None
+            if given and (cause := roughness_fault(law, row.roughness, row.diameter_mm)):
+                yield (table, at, "roughness"), cause
+
+
+def _nodes(problem: DesignProblem) -> Iterator[Fault]:
+    loadings = dict.fromkeys(loading.id for loading in problem.loadings)
+    for at, node in enumerate(problem.nodes):
+        if node.max_pressure is not None and node.max_pressure < node.min_pressure:
+            yield ("nodes", at, "max_pressure"), f"this is below min_pressure, {figure(node.min_pressure)}."
+        if node.area and not problem.irrigation:
+            yield ("nodes", at, "area"), "an area needs `irrigation`, with its unit_requirement."
+        for name in node.demands:
+            yield from _unknown(("nodes", at, "demands", name), name, "loading", loadings)
+
+
+def _pipes(problem: DesignProblem) -> Iterator[Fault]:
+    places = {place.id for place in (*problem.sources, *problem.nodes)}
+    for at, pipe in enumerate(problem.pipes):
+        yield from _unknown(("pipes", at, "from"), pipe.from_, "node or source", places)
+        yield from _unknown(("pipes", at, "to"), pipe.to, "node or source", places)
+        exists = pipe.diameter_mm is not None
+        if pipe.from_ == pipe.to:
+            yield ("pipes", at, "to"), "the pipe ends where it starts."
+        if exists != (pipe.roughness is not None):
+            yield ("pipes", at), "an existing pipe needs both diameter_mm and roughness, a new one neither."
+        if pipe.parallel and not exists:
+            yield ("pipes", at, "parallel"), "only an existing pipe, with a diameter_mm, can have a parallel."
+        if pipe.candidate and exists:
+            yield ("pipes", at, "candidate"), "an existing pipe cannot be a candidate."
+        if problem.catalogue and (pipe.parallel or not exists) and not problem.sizes_for(pipe):
+            path = ("pipes", at, "min_diameter_mm") if pipe.min_diameter_mm else ("min_diameter_mm",)
+            yield path, "nothing in the catalogue is this large."
+
+
+def _pumps(problem: DesignProblem) -> Iterator[Fault]:
+    known = {"source": {row.id for row in problem.sources}, "pipe": {row.id for row in problem.pipes}}
+    loadings = dict.fromkeys(loading.id for loading in problem.loadings)
+    taken: dict[tuple[str, str], str] = {}
+    for at, pump in enumerate(problem.pumps):
+        if (pump.source is None) == (pump.pipe is None):
+            yield ("pumps", at), "give either source or pipe."
+        for field, ids in known.items():
+            if name := getattr(pump, field):
+                yield from _unknown(("pumps", at, field), name, field, ids)
+                if (other := taken.setdefault((field, name), pump.id)) != pump.id:
+                    yield ("pumps", at, field), f'the pump "{other}" is already there.'
+        if (pump.efficiency is None) == (not pump.cost_per_m_head):
+            yield ("pumps", at), "give either efficiency or cost_per_m_head."
+        for name in pump.cost_per_m_head:
+            yield from _unknown(("pumps", at, "cost_per_m_head", name), name, "loading", loadings)
+        if pump.cost_per_m_head and (missing := [n for n in loadings if n not in pump.cost_per_m_head]):
+            yield ("pumps", at, "cost_per_m_head"), f"there is no cost for the loading {listing(missing)}."
+        if pump.fixed_cost and pump.max_head is None:
+            yield ("pumps", at), "a pump with a fixed_cost needs a max_head."
+
+
+def _fed(problem: DesignProblem) -> Groups[str]:
+    groups: Groups[str] = Groups()
+    for source in problem.sources:
+        groups.join(source.id, _SUPPLY)
+    return groups
+
+
+def _reach(problem: DesignProblem) -> Iterator[Fault]:
+    if not problem.sources or not problem.pipes:
+        return
+    groups = _fed(problem)
+    for pipe in problem.pipes:
+        groups.join(pipe.from_, pipe.to)
+    for at, node in enumerate(problem.nodes):
+        if groups.of(node.id) != groups.of(_SUPPLY):
+            yield ("nodes", at), "no pipes join this node to a source."
+    ends = {end for pipe in problem.pipes for end in (pipe.from_, pipe.to)}
+    for at, source in enumerate(problem.sources):
+        if source.id not in ends:
+            yield ("sources", at), "no pipe leaves this source."
+
+
+def _candidates(problem: DesignProblem) -> Iterator[Fault]:
+    if not any(pipe.candidate for pipe in problem.pipes):
+        return
+    groups = _fed(problem)
+    for at, pipe in enumerate(problem.pipes):
+        if not pipe.candidate and not groups.join(pipe.from_, pipe.to):
+            cause = "candidates are chosen to make a tree, but this pipe closes a loop or joins two sources."
+            yield ("pipes", at), f"{cause} Make it a candidate too."

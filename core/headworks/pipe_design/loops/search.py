@@ -1,0 +1,177 @@
+"""The seeded search for a looped network's design.
+
+A round sends the water another way and descends to a split design, then shakes the design that has one
+diameter a pipe. Work is counted in rounds, so only a time limit makes two runs differ.
+"""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from headworks.common.formatting import listing
+from headworks.pipe_design.budget import Budget, OutOfTime
+from headworks.pipe_design.graph import Tree, nearest_tree
+from headworks.pipe_design.loops.descent import Descent
+from headworks.pipe_design.loops.moves import Mover
+from headworks.pipe_design.loops.states import Hydraulics, State
+from headworks.pipe_design.network import Design, Mask, Network
+from headworks.pipe_design.outcome import Outcome
+
+_CUT_SHORT = "Time ran out in the first round, so this design may cost many times too much. Allow more time."
+_STEPS = (-2, -1, -1, 1, 1, 2, 3)  # through the catalogue, in a shake
+
+
+def search_loops(network: Network, budget: Budget, seed: int) -> Outcome:
+    search, hopeless = _Search(network, budget, np.random.default_rng(seed)), _is_hopeless(network)
+    timed_out = False
+    try:
+        search.run(1 if hopeless or not network.has_choices else budget.rounds)
+    except OutOfTime:
+        timed_out = True
+    best = search.best
+    if best.valid:
+        return Outcome("feasible", best.design, best.cost, warnings=() if search.rounds else (_CUT_SHORT,))
+    # Where there is only one design, simulating it is the proof.
+    proved = hopeless or (not network.has_choices and np.isfinite(best.misses))
+    remedies = () if hopeless else tuple(_remedies(network, search.looped, best))
+    return Outcome(
+        "infeasible" if proved else "not_found", best.design, warnings=remedies, timed_out=timed_out
+    )
+
+
+def _remedies(network: Network, looped: Mask, nearest: State) -> Iterator[str]:
+    """What no search can change, and the nearest design runs up against."""
+    problem = network.problem
+    backwards = looped & (nearest.flows < -1e-3 * network.usual_flow).any(axis=0)
+    pumps = zip(problem.pumps, network.pump_edge, strict=True)
+    if against := [pump for pump, edge in pumps if pump.pipe and backwards[edge]]:
+        yield (
+            "A booster in a loop pushes from its pipe's `from` to its `to`, and in the nearest design water "
+            f"runs the other way at {listing([pump.id for pump in against])}. Try swapping the ends of "
+            f"{listing([str(pump.pipe) for pump in against])}."
+        )
+    refilled = (backwards & (network.min_flow == 0))[len(problem.pipes) :]
+    if names := [source.id for source, back in zip(problem.sources, refilled, strict=True) if back]:
+        yield (
+            f"Sources have no check valves, so {listing(names)} must hold the network's head even when "
+            "giving nothing. Give it a pump that can, leave it out, or let it fill by giving it no cost and "
+            "no pump."
+        )
+
+
+def _is_hopeless(network: Network) -> bool:
+    """Whether some node is out of reach of every pump and source, or the sources give too little."""
+    inlets = slice(len(network.problem.pipes), None)
+    highest = network.level[inlets].max() + network.max_lift.sum()
+    too_little = network.demands.sum(axis=1).max() > network.max_flow[inlets].sum() * (1 + 1e-5)
+    return bool(network.min_head.max() > highest + 1e-4 or too_little)
+
+
+class _Search:
+    def __init__(self, network: Network, budget: Budget, random: np.random.Generator) -> None:
+        self._network, self._budget, self._random = network, budget, random
+        self._split = network.problem.sizing == "split"
+        self._hydraulics = Hydraulics(network, nearest_tree(network, network.length))
+        self.looped = self._hydraulics.looped
+        self._mover = Mover(self._hydraulics, budget)
+        self._descent = Descent(self._hydraulics, budget)
+        self.rounds = self._idle = 0
+        largest = np.eye(network.counts.max())[network.counts - 1]
+        idle_pumps = np.zeros((network.loadings, len(network.pump_edge)))
+        self.best = self._hydraulics.solve(Design(largest, idle_pumps, self._hydraulics.senses))
+        self._best_single = self.best
+        self._walker = self.best  # what is shaken; it may be a little dearer than the best
+        self._guide: tuple[float, State] | None = None  # the best descent, with its merit
+
+    def run(self, rounds: float) -> None:
+        self._walk_to(self._descent.set_pumps(self.best))
+        patience = 20 + 5 * int(self._hydraulics.looped.sum())
+        while self.rounds < rounds and self._idle < patience:
+            self._tell()
+            self._idle += 1
+            self._reroute()
+            if self._wants_singles:
+                self._shake()
+            self.rounds += 1
+
+    @property
+    def _wants_singles(self) -> bool:
+        # Limits on flow rule whole sizes in or out, which descent cannot see past and shaking can.
+        stepped = np.isfinite(self._network.capacity).any() or self._network.scouring_flow.any()
+        return not self._split or not self.best.valid or bool(stepped)
+
+    def _tell(self) -> None:
+        self._budget.tell(self.best.cost if self.best.valid else None, self.rounds)
+
+    def _offer(self, state: State) -> None:
+        if state.beats(self.best):
+            if state.misses < 0.999 * self.best.misses or state.cost < (1 - 1e-5) * self.best.cost:
+                self._idle = 0
+            self.best = state
+            self._tell()
+
+    def _reroute(self) -> None:
+        start = self._descent.from_tree(self._next_tree())
+        if start is None:
+            return
+        merit, split = self._descent.descend(start)
+        if self._guide is None or merit < self._guide[0] * (1 - 1e-4):
+            self._guide, self._idle = (merit, split), 0
+        if self.best.valid and merit > self.best.cost:
+            return
+        if self._split:
+            self._offer(self._descent.finish(split))
+        if self._wants_singles:
+            self._walk_to(self._polish(self._hydraulics.with_sizes(split.sizes, split)))
+
+    def _next_tree(self) -> Tree:
+        """Mostly the guide's own tree with a few branches exchanged, and now and then a fresh one."""
+        network, random = self._network, self._random
+        if self._guide is None and not self.rounds:
+            return self._hydraulics.tree
+        if self._guide is None or random.random() < 0.2:
+            return nearest_tree(network, network.length * random.lognormal(0, 0.7, network.edges))
+        flows = np.abs(self._guide[1].flows).max(axis=0)
+        tree = Tree(network, np.argsort(-flows, kind="stable").tolist())
+        for _ in range(random.integers(1, 4)):
+            chord = int(random.choice(np.flatnonzero(~tree.holds)))
+            if pipes := [edge for edge in tree.loop(chord) if network.length[edge]]:
+                # Cutting a loop where little flows changes least, and is likeliest to pay.
+                odds = 1 / (flows[pipes] + network.usual_flow)
+                cut, kept = random.choice(pipes, p=odds / odds.sum()), np.flatnonzero(tree.holds)
+                tree = Tree(network, [chord, *kept[kept != cut].tolist()])
+        return tree
+
+    def _shake(self) -> None:
+        """Resize a few pipes at random, and see where mending and cheapening lead."""
+        network, random = self._network, self._random
+        free = np.flatnonzero(network.counts > 1)
+        # The larger the network, the more a shake costs and the less of it a shake touches.
+        shakes = min(20, 1 + 1000 // network.edges)
+        for _ in range(shakes if len(free) else 0):
+            edges = random.choice(free, min(len(free), int(random.integers(1, 5))), replace=False)
+            sizes = self._walker.sizes.copy()
+            sizes[edges] += random.choice(_STEPS, len(edges))
+            sizes = np.clip(sizes, 0, network.counts - 1)
+            if (held := sizes != self._walker.sizes).any():
+                self._walk_to(self._polish(self._hydraulics.with_sizes(sizes, self._walker), held))
+
+    def _polish(self, state: State, held: Mask | None = None) -> State:
+        has_pumps = len(self._network.pump_edge) > 0
+        # Pipes and pumps can each make up for the other, so they take turns at going first.
+        if has_pumps and self._random.random() < 0.5:
+            state = self._descent.set_pumps(state)
+        state = self._mover.improve(state, held)
+        if has_pumps and (not self._walker.valid or state.cost < 1.02 * self._walker.cost):
+            state = self._mover.improve(self._descent.set_pumps(state))
+        return state
+
+    def _walk_to(self, state: State) -> None:
+        self._offer(state)
+        if state.beats(self._best_single):
+            self._best_single = state
+            if self._split and state.valid and self._guide and state.cost < 1.03 * self.best.cost:
+                self._offer(self._descent.finish(state))
+        leeway = self._random.exponential(0.1 / self._network.edges)  # about a tenth of one pipe's cost
+        if state.beats(self._walker) or (state.valid and state.cost < self._best_single.cost * (1 + leeway)):
+            self._walker = state

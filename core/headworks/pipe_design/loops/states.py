@@ -1,0 +1,135 @@
+"""The flows and heads that a design gives, found quickly by Newton's method on the loop flows."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy import sparse
+
+from headworks.pipe_design.graph import Tree
+from headworks.pipe_design.loops.easing import Easing
+from headworks.pipe_design.network import Design, Mask, Network
+from headworks.solver.program import Indices, Vector
+
+SLACK = 1e-5  # metres by which a limit may be missed
+_SEEP = 5e-4  # Of a node's usual demand. Less than this running backwards is standing water.
+_FLOW_WEIGHT = 10.0  # A flow a tenth past its limit counts as a metre of pressure does.
+
+
+@dataclass(frozen=True)
+class State:
+    """Arrays are by loading, then by edge, vertex or limit."""
+
+    design: Design
+    flows: Vector
+    heads: Vector
+    slopes: Vector
+    margins: Vector
+    misses: float
+    cost: float
+
+    @property
+    def valid(self) -> bool:
+        return self.misses == 0
+
+    @cached_property
+    def sizes(self) -> Indices:
+        """The option that most of each edge has."""
+        return np.asarray(self.design.shares.argmax(axis=1), dtype=np.int64)
+
+    def beats(self, other: "State | None") -> bool:
+        if other is None:
+            return True
+        return (
+            self.cost < other.cost * (1 - 1e-9) if self.misses == other.misses else self.misses < other.misses
+        )
+
+
+def misses_of(margins: Vector) -> Vector:
+    """The sum over the last axis of what limits are missed by."""
+    misses: Vector = np.maximum(-SLACK - margins, 0.0).sum(axis=-1)
+    return misses
+
+
+class Hydraulics:
+    def __init__(self, network: Network, tree: Tree) -> None:
+        self.network, self.tree = network, tree
+        self.looped: Mask = np.asarray(tree.loops.any(axis=0))
+        self.senses = np.where(self.looped, 1.0, tree.senses)[network.pump_edge]
+        self._paths = sparse.csr_array(tree.paths[: network.root])
+        self._easing = Easing(tree.loops)
+        self._low = np.flatnonzero(np.isfinite(network.min_head))
+        self._high = np.flatnonzero(np.isfinite(network.max_head))
+        self._fast = np.flatnonzero(np.isfinite(network.capacity[:, 0]))
+        self._slow = np.flatnonzero(network.scouring_flow[:, 0] > 0)
+        self._capped = np.flatnonzero(np.isfinite(network.max_flow))
+
+    def with_sizes(self, sizes: Indices, near: State) -> State:
+        shares = np.zeros(self.network.cost.shape)
+        shares[np.arange(len(sizes)), sizes] = 1.0
+        return self.solve(Design(shares, near.design.lifts, self.senses), near.flows)
+
+    def solve(self, design: Design, start: Vector | None = None) -> State:
+        """`start` is any flows that meet the demands."""
+        network = self.network
+        edges, options = np.nonzero(design.shares)
+        used = edges, options
+        shares, firsts = design.shares[used], np.searchsorted(edges, np.arange(network.edges))
+        gains = np.tile(network.level, (network.loadings, 1))
+        gains[:, network.pump_edge] += design.lifts * design.senses
+        flows = (self.tree.flows if start is None else start).copy()
+        for _ in range(100):
+            losses, slopes = (
+                np.add.reduceat(part * shares, firsts, axis=1) for part in network.loss(flows[:, edges], used)
+            )
+            unbalanced = self._easing.unbalanced(losses - gains)
+            if settled := np.abs(unbalanced).max() < 1e-7 + 1e-12 * np.abs(losses).max():
+                break
+            flows += self._easing.shifts(slopes, unbalanced)
+        heads = (self._paths @ (gains - losses).T).T
+        capacity = np.minimum.reduceat(network.capacity[used], firsts)
+        scouring = np.maximum.reduceat(network.scouring_flow[used], firsts)
+        margins = self.margins(heads, flows, capacity, scouring, design.lifts)
+        misses = float(misses_of(margins)) if settled else np.inf
+        return State(design, flows, heads, slopes, margins, misses, network.cost_of(design, flows))
+
+    def responses(self, state: State) -> tuple[Vector, Vector]:
+        """For a metre more lost in an edge, by that edge and loading: the falls in flows and in heads."""
+        yields = [self._easing.yields(slopes) for slopes in state.slopes]
+        # The heads beyond the edge fall, less what the shifted flows give back.
+        falls = [
+            (self._paths @ (np.eye(len(slopes)) - slopes[:, None] * own)).T
+            for slopes, own in zip(state.slopes, yields, strict=True)
+        ]
+        return np.stack(yields, axis=1), np.stack(falls, axis=1)
+
+    def margins(
+        self, heads: Vector, flows: Vector, capacity: Vector, scouring: Vector, lifts: Vector
+    ) -> Vector:
+        """What every limit has to spare, along the last axis. Any leading axis is kept."""
+        network, fast, slow, capped = self.network, self._fast, self._slow, self._capped
+        parts = [heads[..., self._low] - network.min_head[self._low]]
+        if len(self._high):
+            parts.append(network.max_head[self._high] - heads[..., self._high])
+        if len(fast):
+            parts.append(_FLOW_WEIGHT * (1 - np.abs(flows[..., fast]) / capacity[..., None, fast]))
+        if len(slow):
+            peak = np.abs(flows[..., slow]).max(axis=-2, keepdims=True)
+            parts.append(_FLOW_WEIGHT * (peak / scouring[..., None, slow] - 1))
+        if len(capped):
+            parts.append(_FLOW_WEIGHT * (1 - flows[..., capped] / network.max_flow[capped]))
+        if (forward := self.one_way(lifts)).any():
+            parts.append(
+                np.where(forward, flows / network.usual_flow + _SEEP, 1.0)[..., self._may_be_one_way]
+            )
+        return np.concatenate([part.reshape(*heads.shape[:-2], -1) for part in parts], axis=-1)
+
+    def one_way(self, lifts: Vector) -> Mask:
+        """By loading and edge: where water must not run backwards."""
+        forward: Mask = np.tile(self.network.min_flow == 0, (len(lifts), 1))
+        forward[:, self.network.pump_edge] |= lifts > 0
+        return forward & self.looped
+
+    @cached_property
+    def _may_be_one_way(self) -> Indices:
+        return np.flatnonzero(self.one_way(np.ones((1, len(self.senses)))))

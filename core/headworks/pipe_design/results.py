@@ -1,0 +1,129 @@
+"""What a design holds. Lengths and heads are metres, and flows are in `flow_unit`."""
+
+from typing import Literal
+
+from typing_extensions import TypedDict
+
+from headworks.common.results import Result
+from headworks.pipe_design.schema import Sizing
+
+LimitName = Literal[
+    "min_pressure", "max_pressure", "min_velocity", "max_velocity", "max_gradient", "max_supply", "backflow"
+]
+
+
+class Segment(TypedDict):
+    """New pipe, beginning `start` metres from its pipe's `from` end. On an existing pipe it is a parallel."""
+
+    pipe: str
+    diameter_mm: float
+    length: float
+    start: float
+
+
+class Quantity(TypedDict):
+    """A line of the bill, at the catalogue's prices."""
+
+    diameter_mm: float
+    length: float
+    cost_per_m: float
+    cost: float
+
+
+class Station(TypedDict):
+    """A pump that is built, with the node or source that it draws from and its highest head."""
+
+    pump: str
+    at: str
+    head: float
+    cost: float
+
+
+class PumpHead(TypedDict):
+    """A pump's duty. Energy is a year's, and unknown where the pump has no efficiency."""
+
+    pump: str
+    loading: str
+    head: float
+    flow: float
+    energy_kwh: float | None
+    cost: float
+
+
+class SupplyRate(TypedDict):
+    """What a source gives, and a year's cost of that water."""
+
+    source: str
+    loading: str
+    flow: float
+    cost: float
+
+
+class Pressure(TypedDict):
+    node: str
+    loading: str
+    head: float
+    pressure: float
+
+
+class PipeFlow(TypedDict):
+    """Flow is positive from `from` to `to`. Velocity (m/s) and gradient (m/km) are the pipe's highest."""
+
+    pipe: str
+    loading: str
+    flow: float
+    velocity: float
+    gradient: float
+    headloss: float
+
+
+class CriticalNode(TypedDict):
+    """`margin` is the pressure above the least allowed; `cost_per_m` is what raising that least costs."""
+
+    node: str
+    loading: str
+    pressure: float
+    margin: float
+    cost_per_m: float | None
+
+
+class Shortfall(TypedDict):
+    """A limit that the nearest design misses, at the node, pipe, source or pump `id`."""
+
+    message: str
+    id: str
+    loading: str
+    limit: LimitName
+    amount: float
+
+
+class DesignResult(Result):
+    """With no valid design, there are only `shortfalls` and `warnings`."""
+
+    kind: Literal["design"] = "design"
+    name: str
+    description: str = ""
+    currency: str
+    flow_unit: str
+    sizing: Sizing
+    total_cost: float | None = None
+    """The sum of the four costs that follow. With `finance`, all are a year's."""
+    pipe_cost: float | None = None
+    pump_cost: float | None = None
+    energy_cost: float | None = None
+    water_cost: float | None = None
+    lower_bound: float | None = None
+    """No design costs less than this, where that is proved."""
+    cost_of_more_pressure: float | None = None
+    """On a tree, what one more metre of `min_pressure` at every node would add to the total."""
+    segments: list[Segment] = []
+    unbuilt_pipes: list[str] = []
+    """The candidates that were left out."""
+    quantities: list[Quantity] = []
+    pumps: list[Station] = []
+    pump_heads: list[PumpHead] = []
+    supply_rates: list[SupplyRate] = []
+    pressures: list[Pressure] = []
+    pipe_flows: list[PipeFlow] = []
+    critical_nodes: list[CriticalNode] = []
+    shortfalls: list[Shortfall] = []

@@ -1,0 +1,1 @@
+"""Plans set against actual operation and against each other."""

@@ -1,0 +1,1 @@
+"""The inputs of one plan, and what constraint families are declared and built with."""

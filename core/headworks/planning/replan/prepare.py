@@ -1,0 +1,151 @@
+"""From a system, its actuals and its forecast to the case to solve."""
+
+from collections.abc import Callable, Iterable, Sequence
+from functools import cache
+
+from headworks.common import months
+from headworks.common.control import Control
+from headworks.common.errors import InputError
+from headworks.common.formatting import figure, listing
+from headworks.planning.model.case import ROUNDING, Case, Past, Slot
+from headworks.planning.replan import rolling_horizon
+from headworks.planning.replan.reconciliation import Volumes, complete
+from headworks.planning.results import Origin, PlanResult
+from headworks.planning.solve.formulation import typical_volume
+from headworks.planning.solve.solution import Reading
+from headworks.planning.solve.solving import solve_case
+from headworks.system.forecasts import with_forecast
+from headworks.system.schema import ENERGY_PRICE, System
+from headworks.system.timeseries import Record, check_records, closed_months
+from headworks.system.validation import check
+
+
+def prepare(
+    system: System,
+    actuals: Sequence[Record] | None,
+    forecast: Sequence[Record] | None,
+    approved: PlanResult | None,
+    control: Control,
+    horizon: list[str] | None = None,
+) -> Case:
+    """With `horizon`, the case covers those months, whatever the system's own have rolled on to."""
+    check(system)
+    actuals, forecast = actuals or [], forecast or []
+    check_records(system, actuals, "actuals")
+    check_records(system, forecast, "forecast")
+    closed = len(closed_months(system, actuals))
+    count = max(system.months, closed + system.look_ahead) if system.look_ahead else system.months
+    if system.look_ahead and system.whole_years:
+        count += -count % 12
+    first = closed // 12 * 12 if system.look_ahead else 0
+    if horizon:
+        first, count = months.between(system.start, horizon[0]), months.between(system.start, horizon[-1]) + 1
+        closed = min(closed, count)
+    if count > system.months and system.months < 12:
+        raise InputError.at(system.name, "look_ahead", "a horizon needs 12 months of data to roll forward.")
+    warnings = []
+    if count > system.months:
+        added = months.describe(
+            months.shift(system.start, t) for t in range(max(first, system.months), count)
+        )
+        warnings.append(f"For {added}, figures that no forecast gives are those of a year before.")
+    system = rolling_horizon.over(system, 0, count)
+    prices = [record for record in actuals if record.id == ENERGY_PRICE]
+    system = with_forecast(system, [*forecast, *prices])
+    if not closed:
+        return Case(system, approved=approved, warnings=tuple(warnings))
+    past = _past(
+        system, closed, actuals, cache(lambda: _expected(system, closed, approved, control)), control
+    )
+    system, past = rolling_horizon.without_first_years(system, past, first)
+    return Case(system, past, approved, (*warnings, *_meter_warnings(system, past)))
+
+
+def _expected(system: System, closed: int, approved: PlanResult | None, control: Control) -> Volumes:
+    """The planned volumes of the closed months: the approved plan's, or else the system's own best."""
+    wanted = {
+        (demand.id, t): volume
+        for demand in system.demands
+        for t, volume in enumerate(system.series(demand.demand))
+    }
+    volumes = wanted | {(row.id, t): row.initial for row in system.reservoirs for t in range(closed)}
+    if approved and not (approved.flows and approved.volume_unit == system.volume_unit):
+        approved = None
+    if approved is None or system.horizon[closed - 1] not in approved.months:
+        solved = solve_case(Case(system), control)
+        if solved.outcome.optimum:
+            volumes |= Reading(solved).summed("flow", "draw", "supplied", "storage")
+    if approved:
+        position = {month: months.between(system.start, month) for month in approved.months}
+        volumes |= {(row["link"], position[row["month"]]): row["volume"] for row in approved.flows}
+        volumes |= {(row["source"], position[row["month"]]): row["volume"] for row in approved.supply}
+        volumes |= {(row["reservoir"], position[row["month"]]): row["volume"] for row in approved.storage}
+        for row in approved.deliveries:
+            if (slot := (row["demand"], position[row["month"]])) in wanted:
+                volumes[slot] = max(0.0, wanted[slot] - row["shortage"])
+    return volumes
+
+
+def _past(
+    system: System, closed: int, actuals: Sequence[Record], expected: Callable[[], Volumes], control: Control
+) -> Past:
+    readings = {
+        (record.id, t): record
+        for record in actuals
+        if record.id != ENERGY_PRICE and 0 <= (t := months.between(system.start, record.month)) < closed
+    }
+    metered = {slot: record.volume for slot, record in readings.items() if record.volume is not None}
+    completed = complete(system, closed, metered, expected, control)
+    origins: dict[Slot, Origin] = {
+        slot: "metered" if slot in metered else "estimated" if slot in completed.undetermined else "inferred"
+        for slot in completed.volumes
+    }
+    # Consuming less than was forecast is no shortage, unless the plan meant to cut the supply.
+    shortages = {}
+    for demand in system.demands:
+        if demand.shortage_cost is not None or demand.shortage_tiers:
+            for t, wanted in enumerate(system.series(demand.demand)[:closed]):
+                slot = demand.id, t
+                if completed.volumes[slot] < wanted:
+                    shortages[slot] = max(0.0, wanted - max(completed.volumes[slot], expected()[slot]))
+    kwh = {slot: record.energy_kwh for slot, record in readings.items() if record.energy_kwh is not None}
+    return Past(closed, completed.volumes, origins, completed.unaccounted, shortages, kwh)
+
+
+def _meter_warnings(system: System, past: Past) -> list[str]:
+    def named(slots: Iterable[Slot]) -> str:
+        when: dict[str, list[str]] = {}
+        for name, t in slots:
+            when.setdefault(name, []).append(system.horizon[t])
+        return listing([f"{name} ({months.describe(dates)})" for name, dates in when.items()], most=8)
+
+    sources = {source.id for source in system.sources}
+    warnings = []
+    if inferred := named(
+        slot for slot, how in past.origins.items() if how == "inferred" and slot[0] not in sources
+    ):
+        warnings.append(f"No reading for {inferred}: worked out from the water balances.")
+    if estimated := named(slot for slot, how in past.origins.items() if how == "estimated"):
+        warnings.append(
+            f"No reading for {estimated}, and the balances do not settle them. They are estimated, as "
+            "near to the plan as the other readings allow, and totals and annual limits rest on that."
+        )
+    named_assets, pumped = system.by_id(), {station.link for station in system.pump_stations}
+    if unmodelled := {
+        name: None
+        for (name, _), kwh in past.metered_kwh.items()
+        if kwh and name not in pumped and not any(system.series(named_assets[name].energy))
+    }:
+        warnings.append(
+            f"The system gives no energy to {listing(list(unmodelled))}, so all that was metered there "
+            "counts as extra. If it is modelled on another link or source, give the reading under that id."
+        )
+    noticeable = ROUNDING * typical_volume(system)
+    gaps = {slot: volume for slot, volume in past.unaccounted.items() if abs(volume) > noticeable}
+    if gaps:
+        (node, t), worst = max(gaps.items(), key=lambda gap: abs(gap[1]))
+        warnings.append(
+            f"The meters do not balance: {figure(sum(gaps.values()), 3)} {system.volume_unit} is "
+            f"unaccounted for, net. The largest gap is {figure(worst, 3)} at {node} in {system.horizon[t]}."
+        )
+    return warnings

@@ -1,0 +1,107 @@
+"""From a solved case to an audited result."""
+
+from typing import Any
+
+from headworks.common.control import Control
+from headworks.common.errors import SolverError
+from headworks.common.formatting import listing
+from headworks.planning.audit import audit
+from headworks.planning.blending.reporting import add_quality
+from headworks.planning.blending.solve import Blended
+from headworks.planning.model import warnings as cautions
+from headworks.planning.model.case import ROUNDING, Case
+from headworks.planning.report.tables import plan_tables
+from headworks.planning.results import PlanResult
+from headworks.planning.solve.formulation import typical_volume
+from headworks.planning.solve.marginal_costs import NOT_REACHED, marginal_costs
+from headworks.planning.solve.solving import Solved
+from headworks.system.water_quality import has_limits, substances
+
+_LEAST = {"m": 0.1, "months": 1e-4}  # breach worth a mention, in units other than volume
+
+
+def heading(case: Case) -> dict[str, Any]:
+    """The fields that every result about a system starts with."""
+    system = case.system
+    return {
+        "name": system.name,
+        "months": list(system.horizon),
+        "closed_months": system.horizon[: case.past.closed],
+        "currency": system.currency,
+        "volume_unit": system.volume_unit,
+        "price_unit": system.price_unit,
+        "objective": system.objective,
+        "marginal_unit": f"{'kWh' if system.objective == 'energy' else system.currency}/{system.price_unit}",
+    }
+
+
+def report(solved: Solved, control: Control, *, priced: bool = True) -> PlanResult:
+    case, optimum = solved.formulation.case, solved.outcome.optimum
+    warnings = [*case.warnings, *cautions.part_year(case), *cautions.free_energy(case.system)]
+    if optimum is None:
+        control.report(0.6, "Finding out why there is no plan")
+        if solved.status == "not_found" and solved.formulation.blending:
+            warnings.append("No plan was found that meets the quality limits, though one may exist.")
+        elif solved.status == "not_found":
+            warnings.append(
+                "No plan was found that fits the main's and reservoirs' curves, though one may exist."
+            )
+        return PlanResult(
+            status=solved.status, warnings=warnings, conflicts=solved.find_conflicts(), **heading(case)
+        )
+
+    plan = PlanResult.model_construct(
+        status=solved.status, warnings=warnings, **heading(case), **plan_tables(solved)
+    )
+    if substances(case.system):
+        _add_blending(plan, solved)
+    checked = audit(case.system, plan)
+    if checked.faults:
+        raise SolverError(f"The plan failed its audit, so it is withheld: {listing(checked.faults, most=3)}.")
+    plan.head_error, plan.loss_error = checked.head_error, checked.loss_error
+    rounding = ROUNDING * typical_volume(case.system)
+    plan.unaccounted = [row for row in plan.unaccounted if abs(row["volume"]) > rounding]
+    plan.breaches = [
+        row
+        for row in plan.breaches
+        if row["field"].startswith("quality") or abs(row["change"]) > _LEAST.get(row["unit"], rounding)
+    ]
+    warnings += cautions.of_breaches(plan.breaches) + cautions.uneven_pumping(case.system, plan)
+    if not checked.on_the_curves:
+        plan.status = "not_found"
+        warnings.append(
+            f"The plan did not settle, so do not run it: its heads are up to {checked.head_error or 0:.2f} m "
+            f"and its reservoir losses up to {checked.loss_error or 0:.1%} off the true curves."
+        )
+        plan.conflicts = solved.find_conflicts()
+    elif not solved.outcome.settled:
+        plan.status = "feasible"
+        warnings.append(
+            "The plan fits the true curves, but did not settle: a slightly cheaper one may exist."
+        )
+    if swamped := cautions.swamped_costs(case.system, solved.formulation.program, optimum.values):
+        plan.status = "feasible" if plan.status == "optimal" else plan.status
+        plan.lower_bound = plan.gap = None
+        warnings += swamped
+    if priced and plan.status != "not_found":
+        control.report(0.6, "Working out marginal costs")
+        plan.marginal_costs = marginal_costs(solved.formulation, optimum, control)
+        if late := sum(NOT_REACHED in (row["note"] or "") for row in plan.marginal_costs):
+            warnings.append(f"{late} marginal costs were not worked out both ways in the time allowed.")
+    return plan
+
+
+def _add_blending(plan: PlanResult, solved: Solved) -> None:
+    case, blending, outcome = solved.formulation.case, solved.formulation.blending, solved.outcome
+    add_quality(plan, case, typical_volume(case.system), blending.eased if blending else ())
+    total = (plan.total_energy_kwh if plan.objective == "energy" else plan.total_cost) or 0.0
+    if isinstance(outcome, Blended) and outcome.optimum and outcome.unlimited:
+        plan.quality_cost = outcome.optimum.value_of("cost") - outcome.unlimited["cost"]
+        plan.quality_energy_kwh = outcome.optimum.value_of("energy") - outcome.unlimited["energy"]
+        plan.local_marginal_costs = outcome.local
+        if outcome.bound is not None:
+            plan.lower_bound = min(outcome.bound, total)
+            plan.gap = round((total - plan.lower_bound) / (abs(total) or abs(plan.lower_bound) or 1.0), 12)
+    elif has_limits(case.system):  # No water can break them.
+        plan.quality_cost = plan.quality_energy_kwh = 0.0
+        plan.lower_bound, plan.gap = (total, 0.0) if outcome.proved else (None, None)

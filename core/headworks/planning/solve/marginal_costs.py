@@ -1,0 +1,76 @@
+"""Marginal costs: what one more unit of demand costs, and what one less saves."""
+
+import time
+
+from headworks.common.control import Control
+from headworks.planning.results import MarginalCost
+from headworks.planning.solve.formulation import Formulation
+from headworks.planning.solve.infeasibility import GIVE
+from headworks.solver.lexicographic import Optimum
+from headworks.system.assets import Demand
+
+BUDGET_SECONDS = 30.0
+NO_MORE = "No more can be supplied."
+NO_LESS = "No less can be taken."
+GOES_SHORT = "More demand here means a shortage, which this figure leaves out."
+BREACHES = "More demand here takes the plan further past a limit that it already breaks."
+NOT_REACHED = "Not worked out in the time allowed. Ask for it with `headworks study price`."
+_IMPOSSIBLE = {1.0: NO_MORE, -1.0: NO_LESS}
+
+
+def marginal_costs(
+    formulation: Formulation, optimum: Optimum, control: Control, budget: float = BUDGET_SECONDS
+) -> list[MarginalCost]:
+    """A dual for every node in each open month, and both sides for every demand."""
+    case, program = formulation.case, formulation.program
+    system, open_months = case.system, case.open_months
+    horizon, units = system.horizon, system.price_units
+    duals = (optimum.duals[-1] / units + 0.0).tolist()
+    demands, balances = program.family("demand"), program.family("balance")
+    rows: list[MarginalCost] = []
+    asked = {}
+    for node in system.nodes:
+        name, wants = node.id, isinstance(node, Demand)
+        priced = demands if wants else balances
+        for t in open_months:
+            if (entry := priced.get((name, t))) is not None:
+                row: MarginalCost = {
+                    "node": name,
+                    "month": horizon[t],
+                    "dual": duals[entry],
+                    "cost_of_more": None,
+                    "saving_of_less": None,
+                    "note": None,
+                }
+                rows.append(row)
+                if wants:
+                    asked[entry] = row
+    if not asked:
+        return rows
+
+    cone = formulation.cone(optimum, control)
+    deadline = time.monotonic() + min(budget, control.seconds_left / 2)
+    rates = {}
+    for step, rate in cone.rates([(entry, sign) for entry in asked for sign in _IMPOSSIBLE], deadline):
+        rates[step] = rate
+        control.report(0.6 + 0.15 * len(rates) / len(asked), "Working out marginal costs")
+    for entry, row in asked.items():
+        more, less = (rates.get((entry, sign)) for sign in _IMPOSSIBLE)
+        notes = [
+            impossible if (entry, sign) in rates else NOT_REACHED
+            for sign, impossible in _IMPOSSIBLE.items()
+            if rates.get((entry, sign)) is None
+        ]
+        row["cost_of_more"] = None if more is None else more / units + 0.0
+        row["saving_of_less"] = None if less is None else -less / units + 0.0
+        if more is not None and less is not None and abs(more + less) <= 1e-9 * abs(more):
+            row["dual"] = more / units + 0.0
+        row["note"] = " ".join(dict.fromkeys(notes)) or None
+    # What an earlier goal gives up for the extra unit is in no price, so it is owned up to.
+    goals = list(optimum.ranking.goals[:-1])
+    for goal, caveat in ((GIVE, BREACHES), ("shortage", GOES_SHORT)):
+        if goal in goals and (goal == GIVE or system.objective == "energy"):
+            for entry, row in asked.items():
+                if optimum.duals[goals.index(goal)][entry] > 0 and row["cost_of_more"] is not None:
+                    row["note"] = row["note"] or caveat
+    return rows

@@ -1,0 +1,58 @@
+"""A program that repeats itself, folded into the mean of its repeats, whose optimum is a good place to start.
+
+Most of the choices in a plan are the same in every month, and the simplex method finds them far sooner in
+one month than in each of sixty. Only the start is taken from a fold, so no answer depends on it.
+"""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+from scipy import sparse
+
+from headworks.common.control import Control
+from headworks.common.errors import SolverError
+from headworks.solver.highs import BASIC, Lp, Statuses, Unbounded
+from headworks.solver.program import Indices, Program
+
+
+def folded_start(program: Program, goal: str, folds: Sequence[Indices], control: Control) -> Statuses | None:
+    """Each fold numbers the entries, with one number for those that it merges and −1 for rows left out.
+
+    Folds go from the coarsest to the finest, and each starts from the one before.
+    """
+    start = None
+    for fold in folds:
+        kept = np.flatnonzero(fold >= 0)
+        rows_last = np.where(kept < program.columns, 0, fold.max() + 1) + fold[kept]
+        _, first, merged = np.unique(rows_last, return_index=True, return_inverse=True)
+        mean = _mean(program, goal, kept, merged)
+        lp = Lp(mean, control, None if start is None else start[kept[first]])
+        lp.set_option("presolve", "off")
+        try:
+            # A mean month may have no solution though the real ones do, and its last basis still helps.
+            lp.minimise(mean.objectives[goal])
+            basis = lp.basis()
+        except (Unbounded, SolverError):
+            continue
+        start = np.full(len(fold), BASIC, dtype=np.int8)
+        start[kept] = basis[merged]
+    return start
+
+
+def _mean(program: Program, goal: str, kept: Indices, merged: Indices) -> Program:
+    n, columns = program.columns, merged[kept < program.columns].max() + 1
+    sums = sparse.csr_array(
+        (np.ones(len(kept)), (merged, kept)), shape=(merged.max() + 1, len(program.lower))
+    )
+    means = sparse.diags_array(1 / np.bincount(merged)) @ sums
+    return replace(
+        program,
+        matrix=sparse.csc_array(means[columns:, n:] @ program.matrix @ sums[:columns, :n].T),
+        lower=means @ program.lower,
+        upper=means @ program.upper,
+        scale=program.scale[kept[np.unique(merged, return_index=True)[1]]],
+        objectives={goal: sums[:columns, :n] @ program.objectives[goal]},
+        integers=program.integers[:0],
+        entries={},
+    )

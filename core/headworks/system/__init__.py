@@ -1,0 +1,1 @@
+"""A water supply system as the user describes it, with no solver."""

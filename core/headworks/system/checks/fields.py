@@ -1,0 +1,239 @@
+"""Faults that show within one row."""
+
+import math
+from collections.abc import Collection, Iterator
+from functools import cache
+from itertools import pairwise
+from operator import gt
+from typing import Any
+
+from pydantic import BaseModel
+
+from headworks.common import months
+from headworks.common.fields import ByMonth, monthly_fields, spread, substance_fields
+from headworks.common.formatting import figure
+from headworks.common.validation import Fault, Path
+from headworks.system import assets
+from headworks.system.schema import TABLES, System
+
+_ORDERED = [
+    ("min", "max"),
+    ("annual_min", "annual_max"),
+    ("net_min", "net_max"),
+    ("head_min", "head_max"),
+    ("min_supply", "demand"),
+    ("final_min", "final_max"),
+    ("min", "size"),
+]
+_fields = cache(monthly_fields)
+_substance_fields = cache(substance_fields)
+
+
+@cache
+def _ordered_fields(model: type[BaseModel]) -> list[tuple[str, str]]:
+    return [pair for pair in _ORDERED if model.model_fields.keys() >= set(pair)]
+
+
+def monthly_faults(system: System) -> Iterator[Fault]:
+    def within(path: Path, row: BaseModel) -> Iterator[Fault]:
+        fields = row.__dict__
+        for name, mark in _fields(type(row)).items():
+            value = fields[name]
+            if value is None or (value.__class__ is float and mark.least <= value <= mark.most):
+                continue
+            if cause := _monthly_cause(system, value, mark):
+                yield (*path, name), cause
+        for name, mark in _substance_fields(type(row)).items():
+            for substance, value in getattr(row, name).items():
+                if cause := _monthly_cause(system, value, mark):
+                    yield (*path, name, substance), cause
+        for part in ("tiers", "shortage_tiers"):
+            for position, tier in enumerate(row.__dict__.get(part, ())):
+                yield from within((*path, part, position), tier)
+
+    yield from within((), system)
+    for table in TABLES:
+        for position, row in enumerate(getattr(system, table)):
+            yield from within((table, position), row)
+
+
+def _monthly_cause(system: System, value: Any, mark: ByMonth) -> str | None:
+    if isinstance(value, list) and len(value) != system.months:
+        return f"the list has {len(value)} numbers, and the horizon has {system.months} months."
+    if isinstance(value, dict) and (cause := outside_horizon(system, list(value))):
+        return cause
+    entries = spread(value, system.horizon)
+    if mark.whole and None in entries:
+        blank = [month for month, entry in zip(system.horizon, entries, strict=True) if entry is None]
+        return f"no value for {months.describe(blank)}. Give every month, or a `default`."
+    for month, entry in zip(system.horizon, entries, strict=True):
+        if entry is not None and not mark.least <= entry <= mark.most:
+            when = "" if isinstance(value, float) else f" in {month}"
+            bound = f"below {mark.least:g}" if entry < mark.least else f"above {mark.most:g}"
+            share = " It is a share: write 5% as 0.05." if entry > mark.most == 1 else ""
+            return f"{figure(entry)}{when} is {bound}.{share}"
+    return None
+
+
+def outside_horizon(system: System, keys: list[str]) -> str | None:
+    """A rolling horizon reaches every later month in time."""
+    last = "9999" if system.look_ahead else system.horizon[-1]
+    outside = [key for key in keys if key[0].isdigit() and not system.start <= key <= last]
+    if outside:
+        return f"{months.describe(outside)} is outside the horizon, {months.describe(system.horizon)}."
+    return None
+
+
+def row_faults(system: System, skipped: Collection[Path]) -> Iterator[Fault]:
+    if sorted(system.ranking) != ["objective", "priorities", "targets"]:
+        yield ("ranking",), "list targets, priorities and objective, each once, from first to last."
+    for table in TABLES:
+        for position, row in enumerate(getattr(system, table)):
+            if (table, position) not in skipped:
+                for path, cause in [*_misordered(system, row), *_own_faults(system, row)]:
+                    yield (table, position, *path), cause
+
+
+def _misordered(system: System, row: BaseModel) -> Iterator[Fault]:
+    fields = row.__dict__
+    for low, high in _ordered_fields(type(row)):
+        if fields[low] is None or fields[high] is None:
+            continue
+        lows, highs = system.series(fields[low], -math.inf), system.series(fields[high], math.inf)
+        if not any(map(gt, lows, highs)):
+            continue
+        for month, least, most in zip(system.horizon, lows, highs, strict=True):
+            if least > most:
+                steady = isinstance(fields[low], float) and isinstance(fields[high], float)
+                when = "" if steady else f" in {month}"
+                yield (low,), f"{low} ({figure(least, 9)}) is above {high} ({figure(most, 9)}){when}."
+                break
+
+
+def _own_faults(system: System, row: assets.Asset) -> Iterator[Fault]:
+    match row:
+        case assets.Link():
+            yield from _link_faults(system, row)
+            yield from _tier_faults(system, row.tiers) if row.tiers else ()
+        case assets.Junction():
+            pass  # Early, as there are many and a case that fails is slow.
+        case assets.Reservoir():
+            yield from _reservoir_faults(system, row)
+            yield from _tier_faults(system, row.tiers)
+        case assets.Demand():
+            yield from _shortage_faults(system, row)
+        case assets.Aquifer():
+            stated = [row.target_level, row.initial_level, row.volume_per_metre]
+            if any(value is not None for value in stated) and None in stated[1:]:
+                yield (), "a water level needs both initial_level and volume_per_metre."
+        case assets.PumpStation():
+            for position, point in enumerate(row.points):
+                if (point.efficiency is None) == (point.power is None):
+                    yield ("points", position), "give either efficiency or power."
+        case assets.Share():
+            if (row.source is None) == (not row.links):
+                yield (), "give either source or links."
+            elif row.source and row.min is not None:
+                yield (
+                    ("min",),
+                    "a least share needs links: an inlet may mix in other water than the source's.",
+                )
+            yield from _unlimited(row)
+        case assets.Rule():
+            if row.months and (cause := outside_horizon(system, row.months)):
+                yield ("months",), cause
+            if not any(row.links.values()):
+                yield ("links",), "every weight is 0."
+            for side in ("min", "max"):
+                if row.per != "month" and isinstance(getattr(row, side), list | dict):
+                    yield (side,), f"a limit per {row.per} is one number."
+            yield from _unlimited(row)
+        case assets.Outage():
+            if cause := outside_horizon(system, [row.month]):
+                yield ("month",), cause
+            if row.days and row.days > months.days_in(row.month):
+                yield (
+                    ("days",),
+                    f"{row.month} has {months.days_in(row.month)} days. Give each month its own outage.",
+                )
+
+
+def _unlimited(row: assets.Share | assets.Rule) -> Iterator[Fault]:
+    if row.min is None and row.max is None:
+        yield (), "give min or max."
+
+
+def _link_faults(system: System, link: assets.Link) -> Iterator[Fault]:
+    if link.from_ == link.to:
+        yield ("to",), "a link must join two different nodes."
+    lows, highs = system.series(link.min), system.series(link.max)
+    if min(highs) < 0 and any(most < 0 <= least for least, most in zip(lows, highs, strict=True)):
+        yield ("max",), "a negative max needs a negative min."
+    if min(lows) < 0 and (
+        link.tiers or any(any(system.series(v)) for v in (link.cost, link.energy, link.loss))
+    ):
+        yield (
+            ("min",),
+            "a link that runs backwards cannot have cost, energy, loss or tiers. Use a link each way.",
+        )
+
+
+def _tier_faults(system: System, tiers: list[assets.Tier]) -> Iterator[Fault]:
+    dearest = [-math.inf] * system.months
+    for position, tier in enumerate(tiers):
+        for path, cause in _misordered(system, tier):
+            yield ("tiers", position, *path), cause
+        sizes, floors = system.series(tier.size, math.inf), system.series(tier.min)
+        for t, cost in enumerate(system.series(tier.cost)):
+            if sizes[t] <= floors[t]:
+                continue
+            if cost < dearest[t]:
+                yield ("tiers", position, "cost"), _falling(system.horizon[t], dearest[t], cost)
+                return
+            dearest[t] = cost
+
+
+def _falling(month: str, before: float, cost: float) -> str:
+    return f"the cost falls from {figure(before)} to {figure(cost)} in {month}. Tiers fill cheapest first."
+
+
+def _shortage_faults(system: System, demand: assets.Demand) -> Iterator[Fault]:
+    steps: list[tuple[Path, list[float]]] = []
+    for position, tier in enumerate(demand.shortage_tiers):
+        if (tier.size is None) == (tier.share is None):
+            yield ("shortage_tiers", position), "give either size or share."
+        steps.append((("shortage_tiers", position, "cost"), system.series(tier.cost)))
+    steps.append((("shortage_cost",), system.series(demand.shortage_cost, math.inf)))
+    for (_, earlier), (path, later) in pairwise(steps):
+        for month, before, cost in zip(system.horizon, earlier, later, strict=True):
+            if cost < before:
+                yield path, _falling(month, before, cost)
+                break
+
+
+def _reservoir_faults(system: System, reservoir: assets.Reservoir) -> Iterator[Fault]:
+    ceilings = system.series(reservoir.max, math.inf)
+    top = min(ceilings[-1], math.inf if reservoir.final_max is None else reservoir.final_max)
+    if isinstance(reservoir.max, float) and reservoir.initial > reservoir.max:
+        yield ("initial",), f"initial ({figure(reservoir.initial)}) is above max ({figure(reservoir.max)})."
+    elif reservoir.final_floor > top and (
+        reservoir.final_min is None or reservoir.final_floor > ceilings[-1]
+    ):
+        cause = f"it must end with {figure(reservoir.final_floor)} and may hold only {figure(top)} then."
+        yield ("final_min",), f"{cause} Give a lower final_min."
+    if reservoir.dead_storage and math.inf in ceilings:
+        yield ("dead_storage",), "dead storage needs a max in every month."
+    curve = reservoir.curve
+    evaporates = any(system.series(reservoir.evaporation)) or any(system.series(reservoir.seepage))
+    if evaporates and not any(point.area_km2 is not None for point in curve):
+        yield ("curve",), "evaporation and seepage need a curve with area_km2."
+    if not curve:
+        return
+    if any(later.volume <= earlier.volume for earlier, later in pairwise(curve)):
+        yield ("curve",), "volumes must rise from each point to the next."
+    for field in ("level", "area_km2"):
+        values = [getattr(point, field) for point in curve if getattr(point, field) is not None]
+        if len(values) == 1:
+            yield ("curve",), f"give {field} at two points or more."
+        if any(later < earlier for earlier, later in pairwise(values)):
+            yield ("curve",), f"{field} must not fall as the volume rises."

@@ -1,0 +1,51 @@
+"""Faults in what a system says about water quality."""
+
+import math
+from collections.abc import Iterator
+
+from headworks.common.errors import suggestion
+from headworks.common.formatting import figure, listing
+from headworks.common.validation import Fault
+from headworks.system.schema import System
+from headworks.system.water_quality import substances, upstream
+
+
+def quality_faults(system: System) -> Iterator[Fault]:
+    known = substances(system)
+    for table, fields in (("reservoirs", ["initial_quality"]), ("demands", ["quality_max", "quality_min"])):
+        for position, row in enumerate(getattr(system, table)):
+            for field in fields:
+                for name in getattr(row, field):
+                    if name not in known:
+                        cause = f'no source or aquifer has a quality for "{name}".{suggestion(name, known)}'
+                        yield (table, position, field), cause
+    yield from _misordered(system)
+    yield from _unstated(system, known)
+
+
+def _misordered(system: System) -> Iterator[Fault]:
+    for position, demand in enumerate(system.demands):
+        for name, value in demand.quality_min.items():
+            lows, highs = system.series(value), system.series(demand.quality_max.get(name), math.inf)
+            for month, least, most in zip(system.horizon, lows, highs, strict=True):
+                if least > most:
+                    cause = f"{figure(least, 9)} is above its quality_max, {figure(most, 9)}, in {month}."
+                    yield ("demands", position, "quality_min", name), cause
+                    break
+
+
+def _unstated(system: System, known: list[str]) -> Iterator[Fault]:
+    """A blank is never read as pure water."""
+    limited = [demand for demand in system.demands if demand.quality_max or demand.quality_min]
+    above = {demand.id: upstream(system, demand.id) for demand in limited}
+    for table in ("sources", "aquifers") if limited else ():
+        for position, origin in enumerate(getattr(system, table)):
+            for name in known:
+                asking = [
+                    demand.id
+                    for demand in limited
+                    if origin.id in above[demand.id] and name in demand.quality_max | demand.quality_min
+                ]
+                if asking and name not in origin.quality:
+                    cause = f"no value for {name}, which is limited downstream at {listing(asking, 3)}."
+                    yield (table, position, "quality"), cause

@@ -1,0 +1,128 @@
+"""A water supply system, as its file describes it."""
+
+from collections.abc import Iterator
+from functools import lru_cache
+from typing import Annotated, Any, Literal
+
+from pydantic import BeforeValidator, Field, StringConstraints
+
+from headworks.common.fields import Hours, Id, Month, MonthlyValue, Rate, Strict, spread
+from headworks.common.months import shift
+from headworks.common.units import CUBIC_METRES, VolumeUnit
+from headworks.system import assets
+
+Goal = Literal["targets", "priorities", "objective"]
+
+TABLES: dict[str, type[assets.Asset]] = {
+    "sources": assets.Source,
+    "aquifer_groups": assets.AquiferGroup,
+    "aquifers": assets.Aquifer,
+    "reservoirs": assets.Reservoir,
+    "junctions": assets.Junction,
+    "demands": assets.Demand,
+    "outlets": assets.Outlet,
+    "links": assets.Link,
+    "dual_purpose_wells": assets.DualPurposeWells,
+    "flow_conditions": assets.FlowCondition,
+    "sections": assets.Section,
+    "pump_stations": assets.PumpStation,
+    "shares": assets.Share,
+    "rules": assets.Rule,
+    "outages": assets.Outage,
+}
+ENERGY_PRICE = "energy_price"  # its id in forecasts and actuals
+
+
+@lru_cache(maxsize=64)
+def _horizon(start: str, months: int) -> list[str]:
+    return [shift(start, by) for by in range(months)]
+
+
+class System(Strict):
+    """A water supply system and the months to plan it for."""
+
+    format: Annotated[Literal[1], BeforeValidator(lambda value: 1 if value == "1" else value)]
+    """The version of this format."""
+    kind: Literal["system"]
+    """What the file holds."""
+    name: Id
+    """What it is called in results and pages."""
+    description: Annotated[str, StringConstraints(pattern=r"^[^\x00]*$")] = ""
+    """Free text."""
+    start: Month
+    """The first month, YYYY-MM. Annual limits apply to each 12 months from here."""
+    months: int = Field(ge=1, le=1200)
+    """The length of the horizon."""
+    look_ahead: int | None = Field(None, ge=1, le=120)
+    """Keep at least this many open months planned, rolling the horizon forward as actuals close months."""
+    whole_years: bool = False
+    """Round a rolling horizon up to the end of a year, so that no annual limit is shared out by days."""
+    volume_unit: VolumeUnit
+    """The unit of every volume."""
+    price_unit: VolumeUnit = "m3"
+    """The volume that costs and energy are quoted for."""
+    currency: Id
+    """The name of the money, such as USD."""
+    energy_price: Rate = 0.0
+    """Cost of a kWh."""
+    objective: Literal["cost", "energy"] = "cost"
+    """What to minimise."""
+    ranking: list[Goal] = ["targets", "priorities", "objective"]
+    """Goals from first to last. A later one chooses only among plans that the earlier ones tie."""
+    available_hours: Hours = 700.0
+    """Hours in a month that the main line runs."""
+
+    sources: list[assets.Source] = []
+    aquifer_groups: list[assets.AquiferGroup] = []
+    aquifers: list[assets.Aquifer] = []
+    reservoirs: list[assets.Reservoir] = []
+    junctions: list[assets.Junction] = []
+    demands: list[assets.Demand] = []
+    outlets: list[assets.Outlet] = []
+    links: list[assets.Link] = []
+    dual_purpose_wells: list[assets.DualPurposeWells] = []
+    flow_conditions: list[assets.FlowCondition] = []
+    sections: list[assets.Section] = []
+    pump_stations: list[assets.PumpStation] = []
+    shares: list[assets.Share] = []
+    rules: list[assets.Rule] = []
+    outages: list[assets.Outage] = []
+
+    @property
+    def horizon(self) -> list[str]:
+        return _horizon(self.start, self.months)
+
+    @property
+    def price_units(self) -> float:
+        """Price units in one unit of volume."""
+        return CUBIC_METRES[self.volume_unit] / CUBIC_METRES[self.price_unit]
+
+    @property
+    def nodes(self) -> list[assets.Node]:
+        return [
+            *self.sources,
+            *self.aquifers,
+            *self.reservoirs,
+            *self.junctions,
+            *self.demands,
+            *self.outlets,
+        ]
+
+    def assets(self) -> Iterator[assets.Asset]:
+        for table in TABLES:
+            yield from getattr(self, table)
+
+    def by_id(self) -> "dict[str, Any]":
+        return {asset.id: asset for asset in self.assets()}
+
+    def series(self, value: MonthlyValue | None, absent: float = 0.0) -> list[float]:
+        """A monthly value as one number a month, with `absent` in the months that it leaves out."""
+        if isinstance(value, float):
+            return [value] * self.months
+        if value is None:
+            return [absent] * self.months
+        return [absent if entry is None else entry for entry in spread(value, self.horizon)]
+
+    def to_document(self) -> dict[str, Any]:
+        """Plain data that reads back as an equal system."""
+        return self.model_dump(exclude_defaults=True)

@@ -1,0 +1,90 @@
+"""Actuals and forecasts: rows of month, id and volume."""
+
+from collections.abc import Iterator, Sequence
+from typing import Literal
+
+from headworks.common import months
+from headworks.common.errors import InputError, Problem, suggestion
+from headworks.common.fields import Id, Month, Number, Strict, spread
+from headworks.common.formatting import figure
+from headworks.system.assets import Link
+from headworks.system.schema import ENERGY_PRICE, System
+
+RecordKind = Literal["actuals", "forecast"]
+
+_TABLES = {
+    "actuals": ("links", "demands", "reservoirs", "sources"),
+    "forecast": ("demands", "sources", "links", "junctions", "reservoirs"),
+}
+
+
+class Record(Strict):
+    month: Month
+    id: Id
+    """An asset of the system, or `energy_price`."""
+    volume: Number | None = None
+    """In the system's volume unit; for `energy_price`, the cost of a kWh. Absent: not known."""
+    energy_kwh: Number | None = None
+    """Metered energy of a link or source. Only in actuals."""
+
+
+def record_ids(system: System, kind: RecordKind) -> list[str]:
+    """The ids that a table of this kind may name."""
+    return [*(asset.id for table in _TABLES[kind] for asset in getattr(system, table)), ENERGY_PRICE]
+
+
+def record_faults(system: System, records: Sequence[Record], kind: RecordKind) -> Iterator[tuple[int, str]]:
+    """The position and cause of each thing wrong with the records."""
+    known = set(record_ids(system, kind))
+    metered = {asset.id for asset in [*system.links, *system.sources]} if kind == "actuals" else set()
+    signed = {ENERGY_PRICE, *(link.id for link in system.links if is_reversible(system, link))}
+    *others, last = (table.removesuffix("s") for table in _TABLES[kind])
+    seen: set[tuple[str, str]] = set()
+    unknown: set[str] = set()
+    for position, record in enumerate(records):
+        if record.id not in known:
+            if record.id not in unknown:
+                unknown.add(record.id)
+                hint = suggestion(record.id, sorted(known))
+                yield position, f'no {", ".join(others)} or {last} is called "{record.id}".{hint}'
+            continue
+        if (record.month, record.id) in seen:
+            yield position, f"{record.id} is given twice for {record.month}."
+        seen.add((record.month, record.id))
+        if record.volume is not None and record.volume < 0 and record.id not in signed:
+            yield position, f"{record.id} cannot have a negative volume ({figure(record.volume)})."
+        if record.energy_kwh is not None and record.id not in metered:
+            yield position, f"{record.id} cannot have metered energy: only links and sources do, in actuals."
+
+
+def check_records(system: System, records: Sequence[Record], kind: RecordKind) -> None:
+    problems = [
+        Problem(kind, f"{records[position].id} in {records[position].month}", cause)
+        for position, cause in record_faults(system, records, kind)
+    ]
+    if problems:
+        raise InputError(problems)
+
+
+def closed_months(system: System, actuals: Sequence[Record], file: str = "actuals") -> list[str]:
+    """The months that have readings. They must run unbroken from the start: a plan cannot skip a month."""
+    read = {
+        record.month
+        for record in actuals
+        if record.id != ENERGY_PRICE and record.volume is not None and record.month >= system.start
+    }
+    if not system.look_ahead:
+        read &= set(system.horizon)
+    closed = (
+        [months.shift(system.start, t) for t in range(months.between(system.start, max(read)) + 1)]
+        if read
+        else []
+    )
+    if skipped := [month for month in closed if month not in read]:
+        cause = f"there are readings for {closed[-1]}, but none for {months.describe(skipped)}."
+        raise InputError.at(file, "", f"{cause} Add them, or correct the month of the later ones.")
+    return closed
+
+
+def is_reversible(system: System, link: Link) -> bool:
+    return link.min is not None and any(entry and entry < 0 for entry in spread(link.min, system.horizon))

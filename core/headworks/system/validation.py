@@ -1,0 +1,78 @@
+"""From plain data to a checked system, or to one error that lists everything wrong with it."""
+
+import copy
+from collections.abc import Callable, Iterator
+from typing import Any
+
+from pydantic import ValidationError
+
+from headworks.common.errors import suggestion
+from headworks.common.validation import Fault, Path, check_kind, field_faults, refusal
+from headworks.system.checks import faults
+from headworks.system.schema import TABLES, System
+from headworks.system.size import check_size
+
+# Enough to go on checking the tables when the top level is at fault.
+_STAND_INS = {"format": 1, "kind": "system", "name": "-", "volume_unit": "m3", "currency": "-"}
+
+
+def validate(document: Any, file: str = "", locate: Callable[[Path], str] | None = None) -> System:
+    """`locate` turns a path in the document, such as ("links", 3, "max"), into a line or cell of the file."""
+    check_kind(document, file, "system", "a system")
+    try:
+        system = System.model_validate(document, by_name=False)
+        found = list(faults(system))
+    except ValidationError as error:
+        found = [*field_faults(System, error), *_faults_in_the_rest(document, error)]
+    if found:
+        raise refusal(found, document, file, locate)
+    return system
+
+
+def parse(document: Any, file: str) -> System:
+    """Each field checked by itself, and no more."""
+    try:
+        return System.model_validate(document, by_name=False)
+    except ValidationError as error:
+        raise refusal(field_faults(System, error), document, file) from None
+
+
+def check(system: System) -> None:
+    """For a system that was made in code, and so has not been through `validate`."""
+    check_size(
+        vars(system) | {table: list(map(vars, getattr(system, table))) for table in TABLES}, system.name
+    )
+    if found := list(faults(system)):
+        raise refusal(found, system.to_document(), system.name)
+
+
+def _faults_in_the_rest(document: dict[str, Any], error: ValidationError) -> Iterator[Fault]:
+    """Check what does parse, so that one message lists as much as can be known."""
+    rest = copy.deepcopy(document)
+    spoilt = {detail["loc"][:3] for detail in error.errors()}
+    for path in spoilt:
+        holder: Any = rest[path[0]][path[1]] if len(path) == 3 and path[0] in TABLES else rest
+        if len(path) == 1 or path[0] not in TABLES or len(path) == 3:
+            holder.pop(path[0] if holder is rest else path[2], None)
+    positions: dict[str, list[int]] = {}
+    unread: set[str] = set()
+    for table, model in TABLES.items():
+        rows, positions[table] = [], []
+        for position, row in enumerate(rest.get(table, [])):
+            try:
+                rows.append(model.model_validate(row))
+                positions[table].append(position)
+            except ValidationError:
+                if isinstance(row, dict):
+                    unread.add(str(row.get("id")))
+        rest[table] = rows
+    try:
+        system = System.model_validate(_STAND_INS | rest)
+    except ValidationError:
+        return
+    if any(len(path) == 1 and suggestion(str(path[0]), TABLES) for path in spoilt):
+        return  # With a whole table unread, every mention of its ids would be listed as a fault.
+    for path, cause in faults(system, unread):
+        whole = (path[0], positions[str(path[0])][int(path[1])], *path[2:]) if path[1:] else path
+        if whole[:3] not in spoilt and whole != ("links",):
+            yield whole, cause

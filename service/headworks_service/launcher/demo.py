@@ -1,0 +1,68 @@
+"""`--demo`: the examples, planned by the real workers. What is already there is left as it is."""
+
+from collections.abc import Callable
+
+from sqlalchemy import select
+
+from headworks import examples
+from headworks_service.access.roles import Actor, Role
+from headworks_service.context import Service
+from headworks_service.jobs import queue, views
+from headworks_service.jobs.kinds import DesignJob, PlanJob
+from headworks_service.store.tables import JobRow, SystemRow
+from headworks_service.usecases import plans as review
+from headworks_service.usecases import systems, timeseries
+
+_DEMO = Actor("demo", Role.planner)
+_IN_PROGRESS = "national"
+
+WaitUntil = Callable[[Callable[[], bool]], None]
+
+
+def load_demo(service: Service, wait_until: WaitUntil, say: Callable[[str], None]) -> None:
+    say("Planning the examples.")
+    ids = {name: _ensure_system(service, name) for name in examples.names()}
+    design_id = _ensure_design(service)
+
+    def own_jobs() -> list[views.Job]:
+        pages = (views.list_jobs(service, views.JobFilter(system=system_id)) for system_id in ids.values())
+        plans = [job for page in pages for job in page.items if job.created_by == _DEMO.name]
+        return [*plans, views.get_job(service, design_id)]
+
+    wait_until(lambda: all(job.finished for job in own_jobs()))
+    _simulate_year(service, ids[_IN_PROGRESS])
+    wait_until(lambda: all(job.finished for job in own_jobs()))
+    for job in own_jobs():
+        if job.error:
+            say(f"Job {job.id} of the demo failed: {job.error.message}")
+
+
+def _ensure_system(service: Service, name: str) -> int:
+    with service.store.write() as session:
+        if found := session.scalar(select(SystemRow.id).filter_by(example=name)):
+            return found
+        system = systems.create_system(service, _DEMO, examples.load(name), note="An example", example=name)
+        queue.submit(service, _DEMO, PlanJob(system=system.id))
+        return system.id
+
+
+def _ensure_design(service: Service) -> int:
+    with service.store.write() as session:
+        found = session.scalar(select(JobRow.id).filter_by(kind="design", created_by=_DEMO.name))
+        return found or queue.submit(service, _DEMO, DesignJob(problem=examples.haenam())).id
+
+
+def _simulate_year(service: Service, system_id: int) -> None:
+    """Approve the first plan and send in readings, unless someone has made the example their own."""
+    system, plan = systems.get_system(service, system_id), review.find_plan(service, system_id, "latest")
+    untouched = (system.version, system.actuals_revision, system.forecast_revision) == (1, 0, 0)
+    if not untouched or plan is None or review.why_not_approvable(plan):
+        return
+    actuals, forecast = examples.simulated_year(_IN_PROGRESS, review.result_of(service, plan))
+    readings = timeseries.Change(actuals, [], note="Simulated readings, not from real meters")
+    with service.store.batch():
+        review.approve(service, _DEMO, system_id, plan.id, "The plan for the year")
+        timeseries.revise(service, _DEMO, system_id, "actuals", readings)
+        timeseries.revise(
+            service, _DEMO, system_id, "forecast", timeseries.Change(forecast, [], note="Simulated")
+        )

@@ -1,0 +1,105 @@
+"""Removing old jobs and their results. Systems, records, approvals and the audit log are never removed."""
+
+from collections import defaultdict
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+from itertools import islice
+
+from sqlalchemy import delete, func, select, update
+from sqlalchemy.orm import Session
+
+from headworks_service.access import audit_log
+from headworks_service.access.roles import Actor, Role
+from headworks_service.context import Service
+from headworks_service.report.wording import count
+from headworks_service.store import stored
+from headworks_service.store.columns import now
+from headworks_service.store.tables import UNFINISHED, ApprovalRow, JobRow, ResultRow, ScheduleRow, SystemRow
+
+# Few enough that workers, who wait for their turn to write, keep their leases.
+_AT_ONCE = 500
+
+
+@dataclass
+class Pruned:
+    jobs: int = 0
+    size: int = 0
+
+    def __str__(self) -> str:
+        return f"{count(self.jobs, 'job')}, with {self.size / 1e6:,.1f} MB of results"
+
+
+def prune(service: Service, actor: Actor, days: int, *, dry_run: bool = False) -> Pruned:
+    actor.require(Role.admin)
+    ended_before, pruned = now() - timedelta(days=days), Pruned()
+    if dry_run:
+        with service.store.read() as session:
+            ids = iter(_needless(session, ended_before))
+            while some := list(islice(ids, _AT_ONCE)):
+                pruned.jobs, pruned.size = pruned.jobs + len(some), pruned.size + _size(session, some)
+        return pruned
+    while True:
+        with service.store.write() as session:
+            # Worked out afresh each time: meanwhile a new job may have come to need an old one.
+            some = _needless(session, ended_before)[:_AT_ONCE]
+            if not some:
+                return pruned
+            gone = Pruned(len(some), _size(session, some))
+            _remove(session, some)
+            audit_log.record(
+                session, actor, "store.prune", f"Removed {gone}, older than {count(days, 'day')}"
+            )
+        pruned.jobs, pruned.size = pruned.jobs + gone.jobs, pruned.size + gone.size
+
+
+def _needless(session: Session, ended_before: datetime) -> list[int]:
+    """The newest first, so that a job goes before those that it needs."""
+    jobs = session.scalars(select(JobRow).order_by(JobRow.id.desc())).all()
+    needs: defaultdict[int, set[int | None]] = defaultdict(set)
+    for job in jobs:
+        needs[job.id] |= {job.approved_plan, job.same_inputs_as, job.parent_id}
+        if job.parent_id:
+            needs[job.parent_id].add(job.id)
+    kept: set[int] = set()
+    waiting = _wanted(session, list(jobs), ended_before)
+    while waiting:
+        if (job_id := waiting.pop()) and job_id not in kept:
+            kept.add(job_id)
+            waiting |= needs[job_id]
+    return [job.id for job in jobs if job.id not in kept]
+
+
+def _wanted(session: Session, jobs: list[JobRow], ended_before: datetime) -> set[int | None]:
+    """The jobs that are kept for their own sake, or as where an approved or unfinished plan starts from."""
+    approved = set(session.scalars(select(ApprovalRow.plan_id)))
+    # The comparison on an approved plan's data is part of its monthly report.
+    reported = {_data_of(job) for job in jobs if job.id in approved}
+    wanted: set[int | None] = set(session.scalars(select(ScheduleRow.last_job)))
+    for job in jobs:
+        if job.id in approved or job.state in UNFINISHED:
+            wanted |= {job.id, job.started_from_plan}
+        recent = job.finished_at and job.finished_at >= ended_before
+        if recent or (job.kind == "compare" and _data_of(job) in reported):
+            wanted.add(job.id)
+    for system_id in session.scalars(select(SystemRow.id)).all():
+        latest = (stored.latest_job(session, system_id, kind) for kind in ("plan", "compare"))
+        wanted |= {job.id for job in latest if job}
+    return wanted
+
+
+def _data_of(job: JobRow) -> tuple[int | None, ...]:
+    return job.system_id, job.system_version, job.actuals_revision, job.forecast_revision
+
+
+def _size(session: Session, job_ids: list[int]) -> int:
+    size = func.length(ResultRow.body) + func.coalesce(func.length(ResultRow.basis), 0)
+    return session.scalar(select(func.sum(size)).where(ResultRow.job_id.in_(job_ids))) or 0
+
+
+def _remove(session: Session, job_ids: list[int]) -> None:
+    # Each plan starts from the one before, so honouring that would keep them all.
+    session.execute(
+        update(JobRow).where(JobRow.started_from_plan.in_(job_ids)).values(started_from_plan=None)
+    )
+    session.execute(delete(ResultRow).where(ResultRow.job_id.in_(job_ids)))
+    session.execute(delete(JobRow).where(JobRow.id.in_(job_ids)))

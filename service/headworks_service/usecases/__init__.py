@@ -1,0 +1,1 @@
+"""What users ask of the service. Routes, callbacks and commands only call these."""

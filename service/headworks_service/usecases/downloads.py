@@ -1,0 +1,42 @@
+"""The formats in which things leave the service."""
+
+from typing import Literal
+
+from headworks.common.errors import InputError, suggestion
+from headworks.files.export import result_tables, result_workbook, table_csv
+from headworks_service.context import Service
+from headworks_service.errors import Conflict
+from headworks_service.jobs import views
+
+MEDIA_TYPES = {
+    "json": "application/json",
+    "yaml": "application/yaml",
+    "csv": "text/csv",
+    "html": "text/html",
+    "xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
+}
+
+ResultFormat = Literal["json", "csv", "xlsx"]
+
+
+def result_file(service: Service, job_id: int, format: ResultFormat, table: str | None = None) -> bytes:
+    if format != "csv":
+        if table is not None:
+            raise InputError.at(
+                "request", "table", "goes with `format=csv`. The other formats hold every table."
+            )
+        if format == "json":
+            return views.result_json(service, job_id)
+        return result_workbook(views.result_of(service, job_id))
+    result = views.result_of(service, job_id)
+    tables = result_tables(result)
+    status = getattr(result, "status", None)
+    if status in ("infeasible", "not_found") and not tables.get(table or ""):
+        # A report that polls this address would show an empty table as zeros.
+        raise Conflict(
+            f"Job {job_id} has no figures, because its status is {status}. Its JSON result says why."
+        )
+    if table not in tables:
+        cause = f"must be one of {', '.join(tables)}.{suggestion(table or '', tables)}"
+        raise InputError.at("request", "table", cause)
+    return table_csv(tables[table])

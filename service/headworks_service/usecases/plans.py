@@ -1,0 +1,144 @@
+"""A system's plans: the latest, the approved one, and approving. A plan has the id of its job."""
+
+from datetime import datetime
+from typing import Any, Literal
+
+from pydantic import BaseModel, Field
+from sqlalchemy import select
+from sqlalchemy.orm import Session
+
+from headworks.planning.analysis.plan_diff import Difference, difference
+from headworks.planning.results import PlanResult
+from headworks_service.access import audit_log
+from headworks_service.access.roles import Actor, Role
+from headworks_service.context import Service
+from headworks_service.errors import Conflict, NotFound
+from headworks_service.jobs.views import InputsView
+from headworks_service.store import stored
+from headworks_service.store.paging import Page, Paging, page_of
+from headworks_service.store.stored import StoredSystem
+from headworks_service.store.tables import ApprovalRow, JobRow, State
+
+WhichPlan = int | Literal["latest", "approved"]
+Standing = Literal["draft", "approved", "formerly_approved", "superseded"]
+
+
+class Approval(BaseModel):
+    note: str
+    created_by: str
+    created_at: datetime
+
+
+class Plan(BaseModel):
+    id: int = Field(description="The job that made it.")
+    system: int
+    standing: Standing
+    up_to_date: bool = Field(description="False once newer actuals, forecasts or a system version have come.")
+    causes: list[str] = Field(description="What set it off.")
+    inputs: InputsView
+    summary: dict[str, Any] = Field(description="The result's `status` and its other single values.")
+    finished_at: datetime
+    approval: Approval | None
+
+    @property
+    def solved(self) -> bool:
+        return self.summary["status"] in ("optimal", "feasible")
+
+
+def get_plan(service: Service, system_id: int, which: WhichPlan) -> Plan:
+    with service.store.read() as session:
+        return _view(session, _find(session, system_id, which))
+
+
+def find_plan(service: Service, system_id: int, which: WhichPlan) -> Plan | None:
+    try:
+        return get_plan(service, system_id, which)
+    except NotFound:
+        return None
+
+
+def list_plans(service: Service, system_id: int, paging: Paging) -> Page[Plan]:
+    with service.store.read() as session:
+        plans = stored.jobs_in_routine(stored.system_row(session, system_id).id, "plan")
+        query = plans.where(JobRow.state == State.succeeded)
+        return page_of(session, query, JobRow.id, paging, lambda job: _view(session, job))
+
+
+def result_of(service: Service, plan: Plan) -> PlanResult:
+    with service.store.read() as session:
+        return stored.plan_result(session, plan.id)
+
+
+def difference_of(
+    service: Service, system_id: int, which: WhichPlan, against: WhichPlan = "approved"
+) -> Difference:
+    with service.store.read() as session:
+        after, before = (
+            stored.plan_result(session, _find(session, system_id, w).id) for w in (which, against)
+        )
+    return difference(before, after)
+
+
+def approve(service: Service, actor: Actor, system_id: int, plan_id: int, note: str) -> Plan:
+    """By id, so that nobody approves a draft that arrived after the one they read."""
+    actor.require(Role.planner)
+    with service.store.write() as session:
+        job = _find(session, system_id, plan_id)
+        plan = _view(session, job)
+        if reason := why_not_approvable(plan):
+            raise Conflict(reason)
+        session.add(
+            ApprovalRow(system_id=system_id, plan_id=plan_id, note=note.strip(), created_by=actor.name)
+        )
+        audit_log.record(
+            session, actor, "plan.approve", audit_log.noted(f"Approved plan {plan_id}", note), system_id
+        )
+        return _view(session, job)
+
+
+def why_not_approvable(plan: Plan) -> str | None:
+    if plan.approval:
+        return f"Plan {plan.id} was already approved by {plan.approval.created_by}."
+    if plan.standing != "draft":
+        return f"Plan {plan.id} has been superseded. Review the latest plan instead."
+    if not plan.up_to_date:
+        return f"Newer data have come since plan {plan.id} was made. Review the plan made from them instead."
+    if not plan.solved:
+        return f"Plan {plan.id} found no way to meet every limit, so there is nothing to approve."
+    return None
+
+
+def _find(session: Session, system_id: int, which: WhichPlan) -> JobRow:
+    stored.system_row(session, system_id)
+    if isinstance(which, int):
+        return stored.plan_row(session, system_id, which)
+    if which == "latest" and (latest := stored.latest_job(session, system_id, "plan")):
+        return latest
+    if which == "approved" and (approved := stored.approved_plan_id(session, system_id)):
+        return stored.job_row(session, approved)
+    raise NotFound(f"System {system_id} has no {'approved ' * (which == 'approved')}plan yet.")
+
+
+def _view(session: Session, job: JobRow) -> Plan:
+    assert job.system_id and job.summary and job.finished_at
+    approval = session.scalar(select(ApprovalRow).filter_by(plan_id=job.id))
+    standing: Standing
+    if approval:
+        standing = (
+            "approved" if stored.approved_plan_id(session, job.system_id) == job.id else "formerly_approved"
+        )
+    else:
+        standing = "draft" if stored.latest_job(session, job.system_id, "plan") is job else "superseded"
+    system = StoredSystem.model_validate(stored.system_row(session, job.system_id))
+    inputs = InputsView.model_validate(job, from_attributes=True)
+    return Plan(
+        id=job.id,
+        system=job.system_id,
+        standing=standing,
+        up_to_date=inputs.are_newest_of(system),
+        causes=job.causes,
+        inputs=inputs,
+        summary=job.summary,
+        finished_at=job.finished_at,
+        approval=Approval.model_validate(approval, from_attributes=True) if approval else None,
+    )

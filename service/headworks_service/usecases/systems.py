@@ -1,0 +1,119 @@
+"""Systems and their versions. A version never changes; an edit is a new one."""
+
+from datetime import datetime
+
+from pydantic import BaseModel, Field
+from sqlalchemy import select
+from sqlalchemy.orm import Session
+
+from headworks.common.errors import InputError, Problem
+from headworks.system.schema import System
+from headworks_service.access import audit_log
+from headworks_service.access.roles import Actor, Role
+from headworks_service.context import Service
+from headworks_service.store import stored
+from headworks_service.store.packing import pack, unpack
+from headworks_service.store.paging import Page, Paging, page_of
+from headworks_service.store.stored import StoredSystem
+from headworks_service.store.tables import SystemRow, VersionRow
+from headworks_service.usecases import replanning
+
+
+class Version(BaseModel):
+    number: int
+    note: str
+    created_by: str
+    created_at: datetime
+
+
+class VersionReceipt(BaseModel):
+    version: int
+    changed: bool = Field(description="False if the system was already exactly this.")
+    job: int = Field(description="The replan.")
+
+
+def create_system(
+    service: Service, actor: Actor, system: System, *, note: str = "", example: str | None = None
+) -> StoredSystem:
+    actor.require(Role.planner)
+    document = pack(system.to_document())
+    with service.store.write() as session:
+        row = SystemRow(name=system.name, version=1, created_by=actor.name, example=example)
+        session.add(row)
+        session.flush()
+        session.add(
+            VersionRow(system_id=row.id, number=1, document=document, note=note, created_by=actor.name)
+        )
+        audit_log.record(session, actor, "system.create", audit_log.noted(f"Added {row.name}", note), row.id)
+        return StoredSystem.model_validate(row)
+
+
+def add_version(
+    service: Service, actor: Actor, system_id: int, system: System, note: str = ""
+) -> VersionReceipt:
+    actor.require(Role.planner)
+    document = pack(system.to_document())
+    with service.store.write() as session:
+        row = stored.system_row(session, system_id)
+        if unpack(session.get_one(VersionRow, (row.id, row.version)).document) == unpack(document):
+            cause = f"System version {row.version}, sent again by {actor.name}"
+            job = replanning.replan_unless_planned(service, session, row, actor.name, cause)
+            return VersionReceipt(version=row.version, changed=False, job=job)
+        _check_records_still_fit(session, row, system)
+        row.name, row.version = system.name, row.version + 1
+        session.add(
+            VersionRow(
+                system_id=row.id, number=row.version, document=document, note=note, created_by=actor.name
+            )
+        )
+        audit_log.record(
+            session, actor, "system.version", audit_log.noted(f"Stored version {row.version}", note), row.id
+        )
+        job = replanning.replan(
+            service, session, row, actor.name, f"System version {row.version} by {actor.name}"
+        )
+        return VersionReceipt(version=row.version, changed=True, job=job)
+
+
+def get_system(service: Service, system_id: int) -> StoredSystem:
+    with service.store.read() as session:
+        return StoredSystem.model_validate(stored.system_row(session, system_id))
+
+
+def list_systems(service: Service, paging: Paging) -> Page[StoredSystem]:
+    with service.store.read() as session:
+        return page_of(session, select(SystemRow), SystemRow.id, paging, StoredSystem.model_validate)
+
+
+def list_versions(service: Service, system_id: int, paging: Paging) -> Page[Version]:
+    with service.store.read() as session:
+        query = select(VersionRow).filter_by(system_id=stored.system_row(session, system_id).id)
+        return page_of(
+            session,
+            query,
+            VersionRow.number,
+            paging,
+            lambda row: Version.model_validate(row, from_attributes=True),
+        )
+
+
+def read_version(service: Service, system_id: int, number: int | None = None) -> System:
+    """The newest version, unless `number` names another."""
+    with service.store.read() as session:
+        row = stored.system_row(session, system_id)
+        return stored.system_at(session, row.id, number or row.version)
+
+
+def _check_records_still_fit(session: Session, row: SystemRow, system: System) -> None:
+    problems: list[Problem] = []
+    for kind in stored.RECORD_KINDS:
+        records = stored.records_at(session, row.id, kind, stored.newest_revision(row, kind))
+        try:
+            stored.check_fit(system, records, kind, f"the stored {kind}")
+        except InputError as error:
+            problems += error.problems
+    if problems:
+        way_out = (
+            "does not fit the records already stored. Withdraw those records, or post it as a new system."
+        )
+        raise InputError([Problem("the new version", "", way_out), *problems])

@@ -1,0 +1,190 @@
+"""Actuals and forecasts, kept as revisions that are only ever added to."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import datetime
+
+from pydantic import BaseModel, Field
+from sqlalchemy import select
+from sqlalchemy.orm import Session
+
+from headworks.files.timeseries import Layout, read_records
+from headworks.system.timeseries import Record, RecordKind
+from headworks_service.access import audit_log
+from headworks_service.access.roles import Actor, Role
+from headworks_service.context import Service
+from headworks_service.errors import NotFound
+from headworks_service.store import stored
+from headworks_service.store.packing import pack
+from headworks_service.store.paging import Page, Paging, page_of
+from headworks_service.store.tables import RevisionRow, SystemRow
+from headworks_service.usecases import replanning
+
+
+class Revision(BaseModel):
+    number: int
+    file: str
+    note: str
+    months: list[str] = Field(description="The months of the records that it brought.")
+    replaced_months: list[str] = Field(description="The months whose earlier records it withdrew.")
+    warnings: list[str]
+    created_by: str
+    created_at: datetime
+
+
+class Receipt(BaseModel):
+    job: int | None = Field(description="The replan. Null after a dry run.")
+    revision: int = Field(description="The revision now in force.")
+    changed: bool = Field(description="Whether the records in force changed, or in a dry run would.")
+    added: int
+    corrected: int
+    withdrawn: int
+    months: list[str]
+    warnings: list[str]
+    notes: list[str] = Field(default=[], description="How the file was read.")
+    records: list[Record] | None = Field(default=None, description="In a dry run, the file as it was read.")
+
+
+@dataclass(frozen=True)
+class Change:
+    records: list[Record]
+    replaced_months: list[str]
+    file: str = ""
+    note: str = ""
+    warnings: Sequence[str] = ()
+
+
+def upload(
+    service: Service,
+    actor: Actor,
+    system_id: int,
+    kind: RecordKind,
+    data: bytes,
+    name: str,
+    *,
+    layout: Layout | None = None,
+    replace_months: bool = False,
+    dry_run: bool = False,
+    note: str = "",
+) -> Receipt:
+    actor.require(Role.planner)
+    with service.store.read() as session:
+        row = stored.system_row(session, system_id)
+        system = stored.system_at(session, row.id, row.version)
+        latest = stored.latest_job(session, row.id, "plan")
+        # The approved plan is the better yardstick: a draft may have been made from the same slip.
+        yardstick = stored.approved_plan_id(session, row.id) or (latest.id if latest else None)
+        plan = stored.plan_result(session, yardstick) if yardstick else None
+    read = read_records(data, name, system, kind, layout=layout, plan=plan)
+    change = Change(read.records, _months(read.records) if replace_months else [], name, note, read.warnings)
+    receipt = revise(service, actor, system_id, kind, change, dry_run=dry_run)
+    receipt.notes = read.notes
+    return receipt
+
+
+def withdraw(
+    service: Service, actor: Actor, system_id: int, kind: RecordKind, months: list[str], note: str = ""
+) -> Receipt:
+    """Take whole months out of force. The revisions that brought them stay on record."""
+    return revise(service, actor, system_id, kind, Change([], sorted(set(months)), note=note))
+
+
+def revise(
+    service: Service, actor: Actor, system_id: int, kind: RecordKind, change: Change, *, dry_run: bool = False
+) -> Receipt:
+    actor.require(Role.planner)
+    with service.store.read() if dry_run else service.store.write() as session:
+        row = stored.system_row(session, system_id)
+        receipt = _preview(session, row, kind, change)
+        if dry_run:
+            receipt.records = change.records
+        elif receipt.changed:
+            receipt.revision += 1
+            _append(session, row, kind, receipt.revision, change, actor)
+            counts = (
+                f"{receipt.added:,} added, {receipt.corrected:,} corrected, {receipt.withdrawn:,} withdrawn"
+            )
+            detail = f"Stored {kind} revision {receipt.revision} ({counts})"
+            audit_log.record(session, actor, f"{kind}.revise", audit_log.noted(detail, change.note), row.id)
+            cause = audit_log.noted(
+                f"{kind.capitalize()} revision {receipt.revision} by {actor.name}", change.note
+            )
+            receipt.job = replanning.replan(service, session, row, actor.name, cause)
+        else:
+            cause = f"{kind.capitalize()} sent again by {actor.name}"
+            receipt.job = replanning.replan_unless_planned(service, session, row, actor.name, cause)
+        return receipt
+
+
+def list_revisions(service: Service, system_id: int, kind: RecordKind, paging: Paging) -> Page[Revision]:
+    with service.store.read() as session:
+        query = select(RevisionRow).filter_by(system_id=stored.system_row(session, system_id).id, kind=kind)
+        return page_of(
+            session,
+            query,
+            RevisionRow.number,
+            paging,
+            lambda row: Revision.model_validate(row, from_attributes=True),
+        )
+
+
+def records_in_force(
+    service: Service, system_id: int, kind: RecordKind, revision: int | None = None
+) -> list[Record]:
+    """As they stand now, or as they stood once `revision` had been made."""
+    with service.store.read() as session:
+        newest = stored.newest_revision(stored.system_row(session, system_id), kind)
+        if revision is not None and revision > newest:
+            raise NotFound(f"System {system_id} has no {kind} revision {revision}.")
+        return stored.records_at(session, system_id, kind, newest if revision is None else revision)
+
+
+def _preview(session: Session, row: SystemRow, kind: RecordKind, change: Change) -> Receipt:
+    revision = stored.newest_revision(row, kind)
+    in_force = stored.records_at(session, row.id, kind, revision)
+    proposed = stored.revised(in_force, change.replaced_months, change.records)
+    system = stored.system_at(session, row.id, row.version)
+    stored.check_fit(system, proposed, kind, change.file or f"the {kind} that would remain")
+    before = {(record.month, record.id): record for record in in_force}
+    after = {(record.month, record.id): record for record in proposed}
+    added, withdrawn = len(after.keys() - before.keys()), len(before.keys() - after.keys())
+    corrected = sum(
+        before[key].model_dump() != after[key].model_dump() for key in before.keys() & after.keys()
+    )
+    return Receipt(
+        job=None,
+        revision=revision,
+        changed=bool(added or corrected or withdrawn),
+        added=added,
+        corrected=corrected,
+        withdrawn=withdrawn,
+        warnings=list(change.warnings),
+        months=_months(change.records) or change.replaced_months,
+    )
+
+
+def _append(
+    session: Session, row: SystemRow, kind: RecordKind, number: int, change: Change, by: Actor
+) -> None:
+    session.add(
+        RevisionRow(
+            system_id=row.id,
+            kind=kind,
+            number=number,
+            file=change.file,
+            note=change.note,
+            warnings=list(change.warnings),
+            months=_months(change.records),
+            replaced_months=change.replaced_months,
+            records=pack([record.model_dump(exclude_none=True) for record in change.records]),
+            created_by=by.name,
+        )
+    )
+    if kind == "actuals":
+        row.actuals_revision = number
+    else:
+        row.forecast_revision = number
+
+
+def _months(records: list[Record]) -> list[str]:
+    return sorted({record.month for record in records})
