@@ -8,7 +8,7 @@ from pathlib import Path
 from pydantic import Field, PositiveFloat, PositiveInt, ValidationError, field_validator
 from pydantic_settings import BaseSettings, SettingsConfigDict
 
-from headworks.common.errors import InputError, Problem
+from headworks.common.errors import ErrorDetail, InputError
 
 PREFIX = "HEADWORKS_"
 
@@ -63,6 +63,6 @@ def read_settings(data: Path | None = None) -> Settings:
         return Settings() if data is None else Settings(data=data)
     except ValidationError as error:
         raise InputError(
-            Problem("", PREFIX + str(found["loc"][0]).upper(), found["msg"].removeprefix("Value error, "))
+            ErrorDetail("", PREFIX + str(found["loc"][0]).upper(), found["msg"].removeprefix("Value error, "))
             for found in error.errors()
         ) from None

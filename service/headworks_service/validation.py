@@ -4,7 +4,7 @@ from typing import Any, Self
 
 from pydantic import BaseModel, ConfigDict, ValidationError
 
-from headworks.common.errors import InputError, Problem, suggestion
+from headworks.common.errors import ErrorDetail, InputError, suggestion
 
 
 class Request(BaseModel):
@@ -21,7 +21,7 @@ class Request(BaseModel):
             raise InputError(_problem(cls, found) for found in error.errors()) from None
 
 
-def _problem(model: type[BaseModel], found: Any) -> Problem:
+def _problem(model: type[BaseModel], found: Any) -> ErrorDetail:
     path = [str(part) for part in found["loc"]]
     if found["type"] == "missing":
         cause = "is required."
@@ -29,4 +29,4 @@ def _problem(model: type[BaseModel], found: Any) -> Problem:
         cause = "is not known here." + (suggestion(path[0], model.model_fields) if len(path) == 1 else "")
     else:
         cause = found["msg"].removeprefix("Value error, ")
-    return Problem("request", ".".join(path), cause)
+    return ErrorDetail("request", ".".join(path), cause)

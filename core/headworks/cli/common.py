@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Any, TypeVar
 
 import typer
 
-from headworks.common.errors import InputError, Problem
+from headworks.common.errors import ErrorDetail, InputError
 
 if TYPE_CHECKING:
     from headworks.common.results import Result
@@ -46,7 +46,7 @@ def read_inputs(
     system = load_system(system_file)
     tables: dict[str, list[Record]] = {"actuals": [], "forecast": []}
     warnings: list[str] = []
-    problems: list[Problem] = []
+    problems: list[ErrorDetail] = []
     kinds: list[tuple[Any, Path | None]] = [("actuals", actuals), ("forecast", forecast)]
     for kind, path in kinds:
         try:

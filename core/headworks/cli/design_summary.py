@@ -1,7 +1,7 @@
 """A design, as a person reads it."""
 
 from headworks.cli.terminal import money, say, table
-from headworks.common.formatting import listing
+from headworks.common.formatting import format_list
 from headworks.pipe_design.results import DesignResult
 
 _VERDICTS = {
@@ -41,7 +41,7 @@ def _costs(result: DesignResult, unit: str) -> None:
     if (more := result.cost_of_more_pressure) is not None:
         say(f"One more metre of pressure everywhere would add {money(more)} {unit}".rstrip() + ".")
     if result.unbuilt_pipes:
-        say(f"Candidates left out: {listing(result.unbuilt_pipes, most=20)}.")
+        say(f"Candidates left out: {format_list(result.unbuilt_pipes, most=20)}.")
 
 
 def _tables(result: DesignResult) -> None:

@@ -8,7 +8,7 @@ import typer
 
 from headworks.cli.common import AsJson, check_output, finish
 from headworks.common.errors import InputError
-from headworks.common.formatting import figure, listing
+from headworks.common.formatting import format_list, format_number
 
 if TYPE_CHECKING:
     from headworks.quality.results import DomainsResult, Recipe
@@ -61,10 +61,10 @@ def crop(
     grown = crops.crop(name)
     limit = grown.water_limit(yield_loss)
     lines = [
-        f"For a loss of up to {figure(100 * yield_loss)}%, {grown.id} takes water of {figure(limit, 4)} dS/m."
+        f"For a loss of up to {format_number(100 * yield_loss)}%, {grown.id} takes water of {format_number(limit, 4)} dS/m."
     ]
     if ec is not None:
-        lines.append(f"Water of {figure(ec)} dS/m loses {grown.yield_loss(ec):.1%} of the yield.")
+        lines.append(f"Water of {format_number(ec)} dS/m loses {grown.yield_loss(ec):.1%} of the yield.")
         try:
             lines.append(
                 f"To keep to that first loss, leach {grown.leaching_requirement(ec, yield_loss):.1%}."
@@ -85,7 +85,7 @@ def _show(result: "DomainsResult") -> None:
     for row in result.together:
         answer = _ANSWERS[row["answer"]].capitalize()
         answer += " (not proved)" * (row["answer"] != "undecided" and not row["exact"])
-        say(f"Can {listing(row['consumers'])} be served at once? {answer}.")
+        say(f"Can {format_list(row['consumers'])} be served at once? {answer}.")
         if row["obstacle"]:
             say(row["obstacle"])
     _show_verdicts(result)
@@ -110,7 +110,7 @@ def _show_verdicts(result: "DomainsResult") -> None:
                 r["q_max"],
                 r["most_q"]
                 if r["most_q"] is None or r["most_q_is"] == "exactly"
-                else f"{r['most_q_is']} {figure(r['most_q'])}",
+                else f"{r['most_q_is']} {format_number(r['most_q'])}",
             ]
             for r in sorted(result.verdicts, key=lambda row: row["verdict"] == "full")
         ),
@@ -118,13 +118,13 @@ def _show_verdicts(result: "DomainsResult") -> None:
     if obstacles := [f"{row['consumer']}: {row['obstacle']}" for row in result.verdicts if row["obstacle"]]:
         say("", *obstacles)
     for wider in result.enlargements:
-        added = listing(
-            [f"{figure(row['added'])} to {row['pipe']}" for row in wider["pipes"] if row["added"]]
+        added = format_list(
+            [f"{format_number(row['added'])} to {row['pipe']}" for row in wider["pipes"] if row["added"]]
         )
         aim = f"To meet {wider['consumer']} in {'full' if wider['verdict'] == 'full' else 'part'}"
         if wider["added_is"] == "at least":
             say(
-                f"{aim}, add at least {figure(wider['added'])} in all ({added}). Losses or a reservoir's "
+                f"{aim}, add at least {format_number(wider['added'])} in all ({added}). Losses or a reservoir's "
                 "mixing may call for more, or for more water."
             )
         else:
@@ -158,7 +158,7 @@ def _show_questions(result: "DomainsResult") -> None:
 
     def sources(recipe: "Recipe | None") -> str:
         return (
-            ", ".join(f"{figure(row['q'], 4)} of {row['source']}" for row in recipe["sources"])
+            ", ".join(f"{format_number(row['q'], 4)} of {row['source']}" for row in recipe["sources"])
             if recipe
             else ""
         )
@@ -170,7 +170,7 @@ def _show_questions(result: "DomainsResult") -> None:
             [
                 r["node"],
                 r["q"],
-                ", ".join(map(figure, r["c"].values())),
+                ", ".join(map(format_number, r["c"].values())),
                 _ANSWERS[r["answer"]],
                 sources(r["recipe"]),
             ]

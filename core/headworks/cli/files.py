@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Literal
 import typer
 
 from headworks.common.errors import InputError, printable
-from headworks.common.formatting import figure
+from headworks.common.formatting import format_number
 
 if TYPE_CHECKING:
     from headworks.files.timeseries import Upload
@@ -111,7 +111,9 @@ def _shown(upload: "Upload", system: "System") -> str:
 
     rows = [["month", "id", f"volume ({system.volume_unit})", "energy (kWh)"]]
     for record in upload.records:
-        figures = ("" if value is None else figure(value, 9) for value in (record.volume, record.energy_kwh))
+        figures = (
+            "" if value is None else format_number(value, 9) for value in (record.volume, record.energy_kwh)
+        )
         rows.append([record.month, record.id, *figures])
     if all(record.energy_kwh is None for record in upload.records):
         rows[0][3] = ""

@@ -4,7 +4,7 @@ from collections import defaultdict
 
 from headworks.cli.terminal import Cell, money, say, table
 from headworks.common import months
-from headworks.common.formatting import figure, listing
+from headworks.common.formatting import format_list, format_number
 from headworks.common.results import Result
 from headworks.planning.analysis.calibration import Calibration
 from headworks.planning.analysis.comparison import Comparison
@@ -57,7 +57,7 @@ def show_plan(plan: PlanResult, approved: PlanResult | None = None) -> None:
         say(
             f"Total cost {money(plan.total_cost)} {plan.currency}; "
             f"energy {money(plan.total_energy_kwh)} kWh; "
-            f"shortage {figure(plan.total_shortage or 0.0)} {plan.volume_unit}."
+            f"shortage {format_number(plan.total_shortage or 0.0)} {plan.volume_unit}."
         )
         if plan.metered_energy:
             beyond = money(sum(row["cost"] for row in plan.metered_energy))
@@ -117,7 +117,7 @@ def _quality(plan: PlanResult) -> None:
     for row in plan.concentrations:
         for side, limit in (("max", row["max"]), ("min", row["min"])):
             if limit is not None and abs(row["concentration"] - limit) <= 1e-5 * limit:
-                reached[row["node"], row["substance"], f"{side} {figure(limit)}"].append(row["month"])
+                reached[row["node"], row["substance"], f"{side} {format_number(limit)}"].append(row["month"])
     rows = ([*key, months.describe(when)] for key, when in reached.items())
     table("Quality limits that are reached", ["", "substance", "limit", "in"], rows, most=10)
 
@@ -140,7 +140,7 @@ def _marginal_costs(plan: PlanResult) -> None:
     table(f"Cost of one more unit ({plan.marginal_unit}), dearest first", header, with_full, most=10)
     for caveat in (marginal_costs.BREACHES, marginal_costs.GOES_SHORT):
         if where := list(dict.fromkeys(row["node"] for row in plan.marginal_costs if row["note"] == caveat)):
-            say(f"{listing(where)}, in some months: {caveat}")
+            say(f"{format_list(where)}, in some months: {caveat}")
 
 
 def show_comparison(result: Comparison) -> None:
@@ -165,7 +165,7 @@ def show_comparison(result: Comparison) -> None:
             ["", "actual", "hindsight"],
             ([row["item"], row["actual"], row["model"]] for row in result.production),
         )
-        say(f"Needless recharge: {figure(result.needless_recharge or 0.0, 4)} {result.volume_unit}.")
+        say(f"Needless recharge: {format_number(result.needless_recharge or 0.0, 4)} {result.volume_unit}.")
         table(
             f"By asset ({result.currency})",
             ["", "circumstances", "operation"],

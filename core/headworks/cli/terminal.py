@@ -7,7 +7,7 @@ from rich.console import Console
 from rich.table import Table
 
 from headworks.common.errors import printable
-from headworks.common.formatting import figure
+from headworks.common.formatting import format_number
 
 Cell = str | float | None
 
@@ -38,7 +38,7 @@ def table(title: str, header: Sequence[str], rows: Iterable[Sequence[Cell]], mos
         return
     cells = [
         [
-            "–" if cell is None else cell if isinstance(cell, str) else figure(round(cell, 11), 4)
+            "–" if cell is None else cell if isinstance(cell, str) else format_number(round(cell, 11), 4)
             for cell in row
         ]
         for row in rows

@@ -15,7 +15,7 @@ _comparisons_left: ContextVar[int | None] = ContextVar("comparisons_left", defau
 
 
 @dataclass(frozen=True)
-class Problem:
+class ErrorDetail:
     """One thing wrong with the input. `file` and `place` are empty where they are unknown."""
 
     file: str
@@ -37,11 +37,11 @@ class Problem:
 class InputError(ValueError):
     """Bad input, with the problems that were found in it: all of them, or the first hundred."""
 
-    def __init__(self, problems: Iterable[Problem]) -> None:
-        found: dict[Problem, None] = {}
+    def __init__(self, problems: Iterable[ErrorDetail]) -> None:
+        found: dict[ErrorDetail, None] = {}
         for problem in problems:
             if len(found) == _MOST_PROBLEMS and problem not in found:
-                found[Problem(problem.file, "", "there are more problems than these.")] = None
+                found[ErrorDetail(problem.file, "", "there are more problems than these.")] = None
                 break
             found[problem] = None
         self.problems = list(found)
@@ -49,7 +49,7 @@ class InputError(ValueError):
 
     @classmethod
     def at(cls, file: str, place: str, cause: str) -> "InputError":
-        return cls([Problem(file, place, cause)])
+        return cls([ErrorDetail(file, place, cause)])
 
     def in_file(self, file: str) -> "InputError":
         """The same error, with `file` named wherever no file was."""

@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 
 
-def figure(value: float, digits: int = 5) -> str:
+def format_number(value: float, digits: int = 5) -> str:
     """Rounded to `digits` significant figures, but never in the whole part, and with no exponent."""
     if value == 0 or not math.isfinite(value):
         return f"{abs(value) if value == 0 else value:g}"
@@ -13,7 +13,7 @@ def figure(value: float, digits: int = 5) -> str:
     return text.rstrip("0").rstrip(".") if "." in text else text
 
 
-def listing(words: Sequence[str], most: int = 6) -> str:
+def format_list(words: Sequence[str], most: int = 6) -> str:
     """`a, b and c`, cut short past `most`."""
     if len(words) > most:
         words = [*words[: most - 1], f"{len(words) - most + 1} more"]

@@ -4,7 +4,7 @@ import calendar
 import re
 from collections.abc import Iterable
 
-from headworks.common.formatting import listing
+from headworks.common.formatting import format_list
 
 _FULL_NAMES = (
     *("january", "february", "march", "april", "may", "june"),
@@ -68,4 +68,4 @@ def describe(months: Iterable[str]) -> str:
             runs[-1].append(month)
         else:
             runs.append([month])
-    return listing([run[0] if len(run) == 1 else f"{run[0]} to {run[-1]}" for run in runs])
+    return format_list([run[0] if len(run) == 1 else f"{run[0]} to {run[-1]}" for run in runs])

@@ -6,7 +6,7 @@ from typing import Any
 
 from pydantic import BaseModel
 
-from headworks.common.validation import Fault, Path, refusal
+from headworks.common.validation import FieldError, Path, input_error
 
 SMALLEST = 1e-30
 """Far under the 1e-17 or so that a spreadsheet's subtraction leaves behind."""
@@ -14,16 +14,16 @@ SMALLEST = 1e-30
 _MAY_HOLD_ONE = re.compile(r"e-(?:[3-9]\d|\d{3})")
 
 
-def refuse_specks(problem: BaseModel, file: str, locate: Callable[[Path], str] | None) -> None:
+def reject_tiny_values(problem: BaseModel, file: str, locate: Callable[[Path], str] | None) -> None:
     if _MAY_HOLD_ONE.search(problem.model_dump_json(exclude_defaults=True)):  # Much quicker than the walk.
         data = problem.model_dump(exclude_defaults=True)
-        if found := list(_specks(data, ())):
-            raise refusal(found, data, file, locate)
+        if found := list(_tiny_values(data, ())):
+            raise input_error(found, data, file, locate)
 
 
-def _specks(data: Any, path: Path) -> Iterator[Fault]:
+def _tiny_values(data: Any, path: Path) -> Iterator[FieldError]:
     if isinstance(data, dict | list):
         for key, value in data.items() if isinstance(data, dict) else enumerate(data):
-            yield from _specks(value, (*path, key))
+            yield from _tiny_values(value, (*path, key))
     elif isinstance(data, float) and 0 < abs(data) < SMALLEST:
         yield path, f"{data:g} is too small to compute with. Write 0, or at least {SMALLEST:g}."

@@ -6,12 +6,12 @@ from typing import Any, get_args
 from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
 
-from headworks.common.errors import InputError, Problem, suggestion
+from headworks.common.errors import ErrorDetail, InputError, suggestion
 
 Path = tuple[str | int, ...]
 
 
-Fault = tuple[Path, str]
+FieldError = tuple[Path, str]
 
 
 def check_kind(document: Any, file: str, kind: str, noun: str) -> None:
@@ -24,12 +24,12 @@ def check_kind(document: Any, file: str, kind: str, noun: str) -> None:
         raise InputError.at(file, "kind", f'this holds a "{document["kind"]}", and {needed} is needed.')
 
 
-def refusal(
-    found: Iterable[Fault], document: Any, file: str, locate: Callable[[Path], str] | None = None
+def input_error(
+    found: Iterable[FieldError], document: Any, file: str, locate: Callable[[Path], str] | None = None
 ) -> InputError:
     """One error for all the faults, each with its place in the file and in the document."""
     return InputError(
-        Problem(file, ", ".join(filter(None, [locate and locate(path), place(document, path)])), cause)
+        ErrorDetail(file, ", ".join(filter(None, [locate and locate(path), place(document, path)])), cause)
         for path, cause in found
     )
 
@@ -50,7 +50,7 @@ def place(document: Any, path: Path) -> str:
     return ", ".join(words)
 
 
-def field_faults(model: type[BaseModel], error: ValidationError) -> Iterator[Fault]:
+def field_errors(model: type[BaseModel], error: ValidationError) -> Iterator[FieldError]:
     for detail in error.errors(include_url=False):
         yield detail["loc"], _cause(model, detail)
 

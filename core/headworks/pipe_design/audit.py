@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 
-from headworks.common.formatting import figure
+from headworks.common.formatting import format_number
 from headworks.pipe_design.results import LimitName, Shortfall
 from headworks.pipe_design.schema import FLOW_UNITS, DesignProblem
 from headworks.pipe_design.simulation import Simulated
@@ -40,12 +40,10 @@ def _miss(
 ) -> Shortfall:
     amount = float(abs(value - bound))
     side = "short of" if value < bound else "over"
-    has = f'{what} {name} has {figure(value, 4)} {unit} in the loading "{loading}"'
-    message = f"{has}, {figure(amount, 4)} {unit} {side} its {limit} of {figure(bound)}."
+    has = f'{what} {name} has {format_number(value, 4)} {unit} in the loading "{loading}"'
+    message = f"{has}, {format_number(amount, 4)} {unit} {side} its {limit} of {format_number(bound)}."
     if limit == "backflow":
-        message = (
-            f'{figure(amount, 4)} {unit} runs backwards at {what.lower()} {name} in the loading "{loading}".'
-        )
+        message = f'{format_number(amount, 4)} {unit} runs backwards at {what.lower()} {name} in the loading "{loading}".'
     return Shortfall(message=message, id=name, loading=loading, limit=limit, amount=amount)
 
 

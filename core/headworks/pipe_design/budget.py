@@ -4,7 +4,7 @@ import math
 
 from headworks.common.control import Control
 from headworks.common.errors import Cancelled
-from headworks.common.formatting import figure
+from headworks.common.formatting import format_number
 
 
 class OutOfTime(Exception):
@@ -34,5 +34,5 @@ class Budget(Control):
     def tell(self, cost: float | None, rounds: int = 0) -> None:
         """Report the cost of the best valid design so far."""
         spent = 1 - self.seconds_left / self._seconds if math.isfinite(self._seconds) else 0.0
-        step = "No valid design yet" if cost is None else f"Best design so far costs {figure(cost, 7)}"
+        step = "No valid design yet" if cost is None else f"Best design so far costs {format_number(cost, 7)}"
         self._caller.report(0.05 + 0.9 * min(1.0, max(spent, rounds / self.rounds)), step)

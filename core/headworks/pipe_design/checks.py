@@ -3,15 +3,15 @@
 from collections.abc import Collection, Iterator
 
 from headworks.common.errors import suggestion
-from headworks.common.formatting import figure, listing
-from headworks.common.validation import Fault, Path
+from headworks.common.formatting import format_list, format_number
+from headworks.common.validation import FieldError, Path
 from headworks.pipe_design.groups import Groups
 from headworks.pipe_design.schema import DesignProblem, Headloss
 
 _SUPPLY = ""  # No id is empty, so this can stand for all the sources together.
 
 
-def faults(problem: DesignProblem) -> Iterator[Fault]:
+def find_errors(problem: DesignProblem) -> Iterator[FieldError]:
     for check in (_tables, _ids, _headloss, _nodes, _pipes, _pumps, _reach, _candidates):
         yield from check(problem)
 
@@ -19,30 +19,30 @@ def faults(problem: DesignProblem) -> Iterator[Fault]:
 def roughness_fault(headloss: Headloss, roughness: float, diameter_mm: float) -> str | None:
     """The two laws give roughness such different ranges that one is seldom valid for the other."""
     if headloss.formula == "hazen-williams" and not 20 <= roughness <= 200:
-        return f"{figure(roughness)} is no Hazen-Williams C, which lies between 20 and 200."
+        return f"{format_number(roughness)} is no Hazen-Williams C, which lies between 20 and 200."
     if headloss.formula == "darcy-weisbach" and roughness > min(30, diameter_mm / 5):
-        return f"{figure(roughness)} mm is too rough for Darcy-Weisbach. Is it a Hazen-Williams C?"
+        return f"{format_number(roughness)} mm is too rough for Darcy-Weisbach. Is it a Hazen-Williams C?"
     return None
 
 
-def _unknown(path: Path, name: str, what: str, known: Collection[str]) -> Iterator[Fault]:
+def _unknown(path: Path, name: str, what: str, known: Collection[str]) -> Iterator[FieldError]:
     if name not in known:
         yield path, f'no {what} is called "{name}".{suggestion(name, known)}'
 
 
-def _tables(problem: DesignProblem) -> Iterator[Fault]:
+def _tables(problem: DesignProblem) -> Iterator[FieldError]:
     for table in ("loadings", "sources", "nodes", "pipes"):
         if not getattr(problem, table):
             yield (table,), "this is empty, and a design needs at least one."
     if not problem.catalogue:
         yield ("catalogue",), "this is empty. List the diameters that can be bought."
     if (hours := sum(loading.hours for loading in problem.loadings)) > 8784.001:
-        yield ("loadings",), f"their hours add up to {figure(hours)}, which is more than a year."
+        yield ("loadings",), f"their hours add up to {format_number(hours)}, which is more than a year."
     if problem.min_velocity and problem.max_velocity and problem.min_velocity > problem.max_velocity:
         yield ("min_velocity",), "this is above max_velocity."
 
 
-def _ids(problem: DesignProblem) -> Iterator[Fault]:
+def _ids(problem: DesignProblem) -> Iterator[FieldError]:
     for tables in (["loadings"], ["sources", "nodes"], ["pipes"], ["pumps"]):
         seen: dict[str, str] = {}
         for table in tables:
@@ -53,10 +53,10 @@ def _ids(problem: DesignProblem) -> Iterator[Fault]:
     first: dict[float, int] = {}
     for at, size in enumerate(problem.catalogue):
         if first.setdefault(size.diameter_mm, at) != at:
-            yield ("catalogue", at, "diameter_mm"), f"{figure(size.diameter_mm)} mm is listed twice."
+            yield ("catalogue", at, "diameter_mm"), f"{format_number(size.diameter_mm)} mm is listed twice."
 
 
-def _headloss(problem: DesignProblem) -> Iterator[Fault]:
+def _headloss(problem: DesignProblem) -> Iterator[FieldError]:
     law = problem.headloss
     for name in ["viscosity"] if law.formula == "hazen-williams" else ["coefficient", "diameter_exponent"]:
         if getattr(law, name) != getattr(Headloss(), name):
@@ -68,18 +68,21 @@ def _headloss(problem: DesignProblem) -> Iterator[Fault]:
                 yield (table, at, "roughness"), cause
 
 
-def _nodes(problem: DesignProblem) -> Iterator[Fault]:
+def _nodes(problem: DesignProblem) -> Iterator[FieldError]:
     loadings = dict.fromkeys(loading.id for loading in problem.loadings)
     for at, node in enumerate(problem.nodes):
         if node.max_pressure is not None and node.max_pressure < node.min_pressure:
-            yield ("nodes", at, "max_pressure"), f"this is below min_pressure, {figure(node.min_pressure)}."
+            yield (
+                ("nodes", at, "max_pressure"),
+                f"this is below min_pressure, {format_number(node.min_pressure)}.",
+            )
         if node.area and not problem.irrigation:
             yield ("nodes", at, "area"), "an area needs `irrigation`, with its unit_requirement."
         for name in node.demands:
             yield from _unknown(("nodes", at, "demands", name), name, "loading", loadings)
 
 
-def _pipes(problem: DesignProblem) -> Iterator[Fault]:
+def _pipes(problem: DesignProblem) -> Iterator[FieldError]:
     places = {place.id for place in (*problem.sources, *problem.nodes)}
     for at, pipe in enumerate(problem.pipes):
         yield from _unknown(("pipes", at, "from"), pipe.from_, "node or source", places)
@@ -98,7 +101,7 @@ def _pipes(problem: DesignProblem) -> Iterator[Fault]:
             yield path, "nothing in the catalogue is this large."
 
 
-def _pumps(problem: DesignProblem) -> Iterator[Fault]:
+def _pumps(problem: DesignProblem) -> Iterator[FieldError]:
     known = {"source": {row.id for row in problem.sources}, "pipe": {row.id for row in problem.pipes}}
     loadings = dict.fromkeys(loading.id for loading in problem.loadings)
     taken: dict[tuple[str, str], str] = {}
@@ -115,7 +118,10 @@ def _pumps(problem: DesignProblem) -> Iterator[Fault]:
         for name in pump.cost_per_m_head:
             yield from _unknown(("pumps", at, "cost_per_m_head", name), name, "loading", loadings)
         if pump.cost_per_m_head and (missing := [n for n in loadings if n not in pump.cost_per_m_head]):
-            yield ("pumps", at, "cost_per_m_head"), f"there is no cost for the loading {listing(missing)}."
+            yield (
+                ("pumps", at, "cost_per_m_head"),
+                f"there is no cost for the loading {format_list(missing)}.",
+            )
         if pump.fixed_cost and pump.max_head is None:
             yield ("pumps", at), "a pump with a fixed_cost needs a max_head."
 
@@ -127,7 +133,7 @@ def _fed(problem: DesignProblem) -> Groups[str]:
     return groups
 
 
-def _reach(problem: DesignProblem) -> Iterator[Fault]:
+def _reach(problem: DesignProblem) -> Iterator[FieldError]:
     if not problem.sources or not problem.pipes:
         return
     groups = _fed(problem)
@@ -142,7 +148,7 @@ def _reach(problem: DesignProblem) -> Iterator[Fault]:
             yield ("sources", at), "no pipe leaves this source."
 
 
-def _candidates(problem: DesignProblem) -> Iterator[Fault]:
+def _candidates(problem: DesignProblem) -> Iterator[FieldError]:
     if not any(pipe.candidate for pipe in problem.pipes):
         return
     groups = _fed(problem)

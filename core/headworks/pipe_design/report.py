@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from headworks.common.errors import SolverError
-from headworks.common.formatting import figure, listing
+from headworks.common.formatting import format_list, format_number
 from headworks.pipe_design import audit, results
 from headworks.pipe_design.drawings import segments_of, stations_of
 from headworks.pipe_design.network import Design, Network
@@ -176,7 +176,7 @@ def _warnings(problem: DesignProblem, result: DesignResult) -> Iterator[str]:
         yield "The cost of water is not counted. Give the hours of each loading."
     trace = 1e-6 * max(abs(row["flow"]) for row in result.supply_rates) + 1e-9
     if filled := list(dict.fromkeys(row["source"] for row in result.supply_rates if row["flow"] < -trace)):
-        yield f"Water flows into the source {listing(filled)} from the network, as it would into a tank."
+        yield f"Water flows into the source {format_list(filled)} from the network, as it would into a tank."
     if result.status == "feasible" and result.lower_bound and result.total_cost:
         gap = 100 * (1 - result.lower_bound / result.total_cost)
-        yield f"Time ran out before the proof. The cheapest design costs at most {figure(gap, 2)}% less."
+        yield f"Time ran out before the proof. The cheapest design costs at most {format_number(gap, 2)}% less."

@@ -7,8 +7,8 @@ from typing import Any
 from pydantic import ValidationError
 
 from headworks.common.errors import InputError, few_suggestions, suggestion
-from headworks.common.validation import Fault, Path, check_kind, field_faults, refusal
-from headworks.pipe_design.checks import faults
+from headworks.common.validation import FieldError, Path, check_kind, field_errors, input_error
+from headworks.pipe_design.checks import find_errors
 from headworks.pipe_design.schema import TABLES, DesignProblem
 from headworks.pipe_design.size import check_size
 
@@ -24,23 +24,23 @@ def validate(document: Any, file: str = "", locate: Callable[[Path], str] | None
     check_size(document, file)
     try:
         problem = DesignProblem.model_validate(document, by_name=False)
-        found = list(faults(problem))
+        found = list(find_errors(problem))
     except ValidationError as error:
-        found = [*field_faults(DesignProblem, error), *_faults_in_the_rest(document, error)]
+        found = [*field_errors(DesignProblem, error), *_errors_in_the_rest(document, error)]
     if not found:
         return problem
-    raise refusal(found, document, file, locate)
+    raise input_error(found, document, file, locate)
 
 
 def check(problem: DesignProblem) -> None:
     """For a problem that was made in code, and so has not been through `validate`."""
     if not isinstance(problem, DesignProblem):
         raise InputError.at("", "kind", "a design problem is needed, with `kind: design`.")
-    if any(True for _ in faults(problem)):
+    if any(True for _ in find_errors(problem)):
         validate(problem.to_document(), problem.name)
 
 
-def _faults_in_the_rest(document: dict[str, Any], error: ValidationError) -> Iterator[Fault]:
+def _errors_in_the_rest(document: dict[str, Any], error: ValidationError) -> Iterator[FieldError]:
     rest = copy.deepcopy(document)
     spoilt = {detail["loc"][: 3 if detail["loc"][0] in TABLES else 1] for detail in error.errors()}
     for table, *within in spoilt:
@@ -57,4 +57,4 @@ def _faults_in_the_rest(document: dict[str, Any], error: ValidationError) -> Ite
     except ValidationError:
         return
     said = spoilt | {path[:2] for path in spoilt}
-    yield from ((path, cause) for path, cause in faults(problem) if path[:3] not in said)
+    yield from ((path, cause) for path, cause in find_errors(problem) if path[:3] not in said)

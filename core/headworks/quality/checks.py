@@ -4,34 +4,37 @@ import unicodedata
 from collections.abc import Iterator
 
 from headworks.common.errors import InputError, suggestion
-from headworks.common.formatting import figure, listing
-from headworks.common.validation import Fault, Path
+from headworks.common.formatting import format_list, format_number
+from headworks.common.validation import FieldError, Path
 from headworks.quality.crops import crop
 from headworks.quality.network import consumer_need, spread
 from headworks.quality.schema import SALINITY, BySubstance, Consumer, DomainsProblem, Source, concentrations
 
 
-def faults(problem: DomainsProblem) -> Iterator[Fault]:
+def find_errors(problem: DomainsProblem) -> Iterator[FieldError]:
     names = problem.substances
-    for table, check in (("sources", _source_faults), ("consumers", _consumer_faults)):
+    for table, check in (("sources", _source_errors), ("consumers", _consumer_errors)):
         for position, row in enumerate(getattr(problem, table)):
             yield from (((table, position, *path), cause) for path, cause in check(problem, names, row))
     yield from _repeated_ids(problem)
-    yield from _pipe_faults(problem)
+    yield from _pipe_errors(problem)
     yield from _misspelt_junctions(problem)
-    yield from _question_faults(problem)
+    yield from _question_errors(problem)
 
 
-def _source_faults(_: DomainsProblem, names: list[str], source: Source) -> Iterator[Fault]:
+def _source_errors(_: DomainsProblem, names: list[str], source: Source) -> Iterator[FieldError]:
     if (source.q_values is None) == (source.q_max is None) or (source.q_values and source.q_min is not None):
         yield (), "give either q_max, with any q_min, or q_values."
     elif source.q_max is not None and (source.q_min or 0.0) > source.q_max:
-        yield ("q_min",), f"q_min ({figure(source.q_min or 0)}) is above q_max ({figure(source.q_max)})."
+        yield (
+            ("q_min",),
+            f"q_min ({format_number(source.q_min or 0)}) is above q_max ({format_number(source.q_max)}).",
+        )
     given = {field for field, _ in concentrations(source)}
     if given not in ({"c_min", "c_max"}, {"c_values"}, {"c_of_q"}):
         yield (), "give one of these: c_min with c_max, c_values, or c_of_q."
     lacking = [
-        ((field,), f"no value for {listing(missing)}. Every source gives every substance, by name.")
+        ((field,), f"no value for {format_list(missing)}. Every source gives every substance, by name.")
         for field, value in concentrations(source)
         if (missing := [name for name in names if not isinstance(value, dict) or name not in value])
     ]
@@ -42,28 +45,31 @@ def _source_faults(_: DomainsProblem, names: list[str], source: Source) -> Itera
     if source.c_of_q:
         most = max(source.q_values or [source.q_max or 0.0])
         if (spread(source.c_of_q.c0, names) + most * spread(source.c_of_q.slope, names) < 0).any():
-            yield ("c_of_q",), f"the concentration falls below 0 before a discharge of {figure(most)}."
+            yield ("c_of_q",), f"the concentration falls below 0 before a discharge of {format_number(most)}."
 
 
 def _misordered(
     names: list[str], path: Path, low: BySubstance | None, high: BySubstance | None
-) -> Iterator[Fault]:
+) -> Iterator[FieldError]:
     for name, least, most in zip(names or [""], spread(low, names), spread(high, names), strict=True):
         if least > most:
             of = f" for {name}" if name else ""
-            yield (*path, "c_min"), f"c_min ({figure(least)}) is above c_max ({figure(most)}){of}."
+            yield (
+                (*path, "c_min"),
+                f"c_min ({format_number(least)}) is above c_max ({format_number(most)}){of}.",
+            )
 
 
-def _unknown(names: list[str], path: Path, value: BySubstance | None) -> Iterator[Fault]:
+def _unknown(names: list[str], path: Path, value: BySubstance | None) -> Iterator[FieldError]:
     if isinstance(value, dict):
         for name in value:
             if name not in names:
                 yield path, f'no source names a substance "{name}".{suggestion(name, names)}'
     elif value is not None and len(names) > 1:
-        yield path, f"say which of {listing(names)} this is for, as in {{{names[0]}: {value:g}}}."
+        yield path, f"say which of {format_list(names)} this is for, as in {{{names[0]}: {value:g}}}."
 
 
-def _consumer_faults(problem: DomainsProblem, names: list[str], consumer: Consumer) -> Iterator[Fault]:
+def _consumer_errors(problem: DomainsProblem, names: list[str], consumer: Consumer) -> Iterator[FieldError]:
     demand = consumer.demand
     if consumer.yield_loss and not consumer.crop:
         yield ("yield_loss",), "a loss of yield needs a crop."
@@ -78,7 +84,7 @@ def _consumer_faults(problem: DomainsProblem, names: list[str], consumer: Consum
         *_misordered(names, ("demand",), demand.c_min, demand.c_max),
     ]
     if demand.q_min > demand.q_max:
-        cause = f"q_min ({figure(demand.q_min)}) is above q_max ({figure(demand.q_max)})."
+        cause = f"q_min ({format_number(demand.q_min)}) is above q_max ({format_number(demand.q_max)})."
         found.append((("demand", "q_min"), cause))
     if consumer.crop:
         if names and SALINITY not in names:
@@ -97,7 +103,7 @@ def _consumer_faults(problem: DomainsProblem, names: list[str], consumer: Consum
         yield ("type",), f"this demand is of type {need.type}, not {consumer.type}."
 
 
-def _repeated_ids(problem: DomainsProblem) -> Iterator[Fault]:
+def _repeated_ids(problem: DomainsProblem) -> Iterator[FieldError]:
     for tables in (("sources", "consumers"), ("pipes",), ("crops",)):
         homes: dict[str, str] = {}
         for table in tables:
@@ -108,7 +114,7 @@ def _repeated_ids(problem: DomainsProblem) -> Iterator[Fault]:
                     homes[row.id] = table
 
 
-def _pipe_faults(problem: DomainsProblem) -> Iterator[Fault]:
+def _pipe_errors(problem: DomainsProblem) -> Iterator[FieldError]:
     sources = {source.id for source in problem.sources}
     ends = {end for pipe in problem.pipes for end in (pipe.from_, pipe.to)}
     for position, pipe in enumerate(problem.pipes):
@@ -137,7 +143,7 @@ def loose_ends(problem: DomainsProblem) -> list[str]:
     return [node for node in problem.nodes if node not in entered or node not in left]
 
 
-def _misspelt_junctions(problem: DomainsProblem) -> Iterator[Fault]:
+def _misspelt_junctions(problem: DomainsProblem) -> Iterator[FieldError]:
     def plain(name: str) -> str:
         return unicodedata.normalize("NFKC", name).casefold().rstrip(".")
 
@@ -153,7 +159,7 @@ def _misspelt_junctions(problem: DomainsProblem) -> Iterator[Fault]:
                 yield ("pipes", position, field), f"{cause} Spell them the same."
 
 
-def _question_faults(problem: DomainsProblem) -> Iterator[Fault]:
+def _question_errors(problem: DomainsProblem) -> Iterator[FieldError]:
     asking = dict.fromkeys(consumer.id for consumer in problem.consumers if consumer.demand)
     nodes, substances = dict.fromkeys(problem.nodes), problem.substances
     sets: list[tuple[Path, list[str]]] = [

@@ -7,9 +7,9 @@ import numpy as np
 
 from headworks.common import months
 from headworks.common.control import Control
-from headworks.common.errors import InputError, Problem
+from headworks.common.errors import ErrorDetail, InputError
 from headworks.common.fields import MonthlyValue
-from headworks.common.formatting import figure, listing
+from headworks.common.formatting import format_list, format_number
 from headworks.planning.model.case import Case
 from headworks.planning.report.report import report
 from headworks.planning.solve.solving import solve_case
@@ -50,7 +50,7 @@ def month_of(system: System, month: str | None, control: Control) -> Month:
         pipes.append(Pipe(link.id, link.from_, link.to, max(0.0, most), -least if least < 0 else None))
     lossy = [link for link in links if system.series(link.loss)[t]]
     if lossy:
-        warnings.append(f"The losses of {listing([link.id for link in lossy], 4)} are left out.")
+        warnings.append(f"The losses of {format_list([link.id for link in lossy], 4)} are left out.")
 
     wanted = {demand.id: system.series(demand.demand)[t] for demand in system.demands}
     stated = {source.id: case.bounds(source)[t][1] for source in system.sources}
@@ -64,7 +64,7 @@ def month_of(system: System, month: str | None, control: Control) -> Month:
         supplies.append(_supply(origin.id, most, levels(origin.quality, 0.0)))
     if unlimited:
         warnings.append(
-            f"With no limit, {listing(unlimited)} is taken to give twice all demands, {figure(plenty)}, "
+            f"With no limit, {format_list(unlimited)} is taken to give twice all demands, {format_number(plenty)}, "
             "or the sum of its links' limits if that is more."
         )
     supplies += _stored(system, t, names, pipes, warnings, control)
@@ -99,7 +99,9 @@ def _substances(system: System) -> list[str]:
     if not names:
         raise InputError.at(system.name, "sources", "no source or aquifer has a `quality`.")
     if problems := [
-        Problem(system.name, f'{table} "{row.id}", quality', f"domains need a value for {listing(missing)}.")
+        ErrorDetail(
+            system.name, f'{table} "{row.id}", quality', f"domains need a value for {format_list(missing)}."
+        )
         for table in ("sources", "aquifers")
         for row in getattr(system, table)
         if (missing := [name for name in names if name not in row.quality])

@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from headworks.common.control import Control
-from headworks.common.formatting import figure, listing
+from headworks.common.formatting import format_list, format_number
 from headworks.quality.geometry import rounded
 from headworks.quality.network import Need, Network, Supply
 from headworks.quality.results import Bound
@@ -26,7 +26,7 @@ def joint_obstacle(network: Network, draws: Draws, control: Control, bound: Boun
     """Why these cannot all draw at once. Quantity is tried without quality, which keeps the models linear."""
     loosened = replace(network, supplies=[_shuttable(supply) for supply in network.supplies])
     if alone := [node for node in draws if not _possible(loosened, {node: draws[node]}, control)]:
-        return f"{listing(alone)} cannot be served even with no other drawing."
+        return f"{format_list(alone)} cannot be served even with no other drawing."
     empty = np.zeros(0)
     supplies = [replace(s, low=empty, high=empty, slope=empty, waters=()) for s in network.supplies]
     plain = replace(network, substances=[], supplies=supplies)
@@ -40,7 +40,7 @@ def joint_obstacle(network: Network, draws: Draws, control: Control, bound: Boun
     supplies = plain.upstream(draws).supplies
     wanted, given = sum(need.least for need in draws.values()), sum(supply.most for supply in supplies)
     if wanted > given:
-        return f"They need {figure(wanted)} in all, and the sources that reach them give {figure(given)}."
+        return f"They need {format_number(wanted)} in all, and the sources that reach them give {format_number(given)}."
     for cause, changed in _lifted(plain, supplies, wanted):
         if _possible(changed, amounts, control):
             return f"Between them, {cause}."
@@ -64,12 +64,12 @@ def _short_capacity(network: Network, draws: Draws, control: Control, bound: Bou
         several = sum(bool(rounded(value, size)) for value in found.values[costs > 0]) > 1
         # A bound holds for the sum, and not for each part of it.
         by = "by" if bound == "exactly" or several else f"by {bound}"
-        in_all = f" ({bound} {figure(found.value)} in all)" * (several and bound != "exactly")
+        in_all = f" ({bound} {format_number(found.value)} in all)" * (several and bound != "exactly")
         causes = []
         for kind, own in columns.items():
             more = {name: rounded(found.values[at], size) for name, at in own.items()}
-            if tight := [f"{name} {by} {figure(amount)}" for name, amount in more.items() if amount]:
-                causes.append(f"{kind} capacity falls short, {listing(tight)}")
+            if tight := [f"{name} {by} {format_number(amount)}" for name, amount in more.items() if amount]:
+                causes.append(f"{kind} capacity falls short, {format_list(tight)}")
         return "; ".join(causes) + in_all if causes else None
     return None
 
@@ -78,7 +78,9 @@ def _way_out(network: Network, node: str, forced: set[str]) -> str:
     """For a verdict that fails on water which has nowhere else to go."""
     takers = [other for other in network.needs if other != node and network.reaching([other]) & forced]
     remedy = (
-        f"list {node} with {listing(takers)} in `together`" if takers else "add a consumer to take the rest"
+        f"list {node} with {format_list(takers)} in `together`"
+        if takers
+        else "add a consumer to take the rest"
     )
     return (
         f". A verdict is for one consumer drawing alone, and nothing spills: {remedy}, or lower the least Q"
@@ -92,15 +94,15 @@ def _shuttable(supply: Supply) -> Supply:
 def _named(network: Network, need: Need) -> str:
     def span(low: float, high: float) -> str:
         if low == -math.inf or high == math.inf:
-            return f"up to {figure(high)}" if high < math.inf else f"from {figure(low)}"
-        return figure(low) if low == high else f"{figure(low)} to {figure(high)}"
+            return f"up to {format_number(high)}" if high < math.inf else f"from {format_number(low)}"
+        return format_number(low) if low == high else f"{format_number(low)} to {format_number(high)}"
 
     levels = [
         f"{name} {span(low, high)}"
         for name, low, high in zip(network.substances, need.low.tolist(), need.high.tolist(), strict=True)
         if low > -math.inf or high < math.inf
     ]
-    return f"Q {span(need.least, need.most)}" + f" at {listing(levels)}" * bool(levels)
+    return f"Q {span(need.least, need.most)}" + f" at {format_list(levels)}" * bool(levels)
 
 
 def _cause(network: Network, node: str, unmet: Need, control: Control, bound: Bound) -> str:
@@ -110,7 +112,7 @@ def _cause(network: Network, node: str, unmet: Need, control: Control, bound: Bo
     reached = network.reaching([node])
     supplies = [supply for supply in network.supplies if supply.node in reached]
     if stranded := [s.node for s in network.supplies if s.node not in reached and s.least > 0]:
-        cause = f"{listing(stranded)} cannot be shut, and no pipe leads from there to here"
+        cause = f"{format_list(stranded)} cannot be shut, and no pipe leads from there to here"
         return cause + _way_out(network, node, set(stranded))
     if not supplies:
         return "no pipe leads here from any source"
@@ -118,9 +120,9 @@ def _cause(network: Network, node: str, unmet: Need, control: Control, bound: Bo
         network.substances, *replace(network, supplies=supplies).span, unmet.low, unmet.high, strict=True
     ):
         if high < freshest:
-            return f"no source that reaches it has {name} below {figure(freshest)}"
+            return f"no source that reaches it has {name} below {format_number(freshest)}"
         if low > saltiest:
-            return f"no source that reaches it has {name} above {figure(saltiest)}"
+            return f"no source that reaches it has {name} above {format_number(saltiest)}"
     if tight := _short_capacity(network, {node: unmet}, control, bound):
         return tight
     for cause, changed in _lifted(network, supplies, unmet.most):
@@ -145,7 +147,7 @@ def _cause(network: Network, node: str, unmet: Need, control: Control, bound: Bo
         for cause, changed in _lifted(wider, supplies, unmet.most):
             if possible(changed):
                 return f"{cause}, and {kind} capacity falls short too"
-    return f"no blend of {listing([supply.node for supply in supplies])} within their limits gives it"
+    return f"no blend of {format_list([supply.node for supply in supplies])} within their limits gives it"
 
 
 def _lifted(network: Network, supplies: list[Supply], wanted: float) -> Iterator[tuple[str, Network]]:
@@ -159,9 +161,9 @@ def _lifted(network: Network, supplies: list[Supply], wanted: float) -> Iterator
             replace(network, undiluted=frozenset()),
         )
     if discrete := [replace(s, steps=(), waters=()) for s in supplies if s.steps or s.waters]:
-        yield f"it falls between the steps of {listing([s.node for s in discrete])}", having(discrete)
+        yield f"it falls between the steps of {format_list([s.node for s in discrete])}", having(discrete)
     forced = [_shuttable(s) for s in supplies if s.least > 0]
     larger = [replace(s, most=wanted, steps=()) for s in supplies if s.most < wanted]
     for cause, changed in ((_FORCED, forced), ("cannot give enough", larger)):
         for some in [*([supply] for supply in changed), *([changed] if len(changed) > 1 else [])]:
-            yield f"{listing([supply.node for supply in some])} {cause}", having(some)
+            yield f"{format_list([supply.node for supply in some])} {cause}", having(some)

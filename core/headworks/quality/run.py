@@ -2,7 +2,7 @@
 
 from headworks.common.control import Control
 from headworks.common.errors import InputError
-from headworks.common.formatting import listing
+from headworks.common.formatting import format_list
 from headworks.quality import analysis, questions
 from headworks.quality.checks import loose_ends
 from headworks.quality.monthly import month_of
@@ -56,7 +56,9 @@ def _of_problem(problem: DomainsProblem, control: Control) -> DomainsResult:
         warnings=[_UNCERTAIN] * uncertain,
     )
     if loose := loose_ends(problem):
-        result.warnings.append(f"No water can pass through {listing(loose)}. Check the spelling in `pipes`.")
+        result.warnings.append(
+            f"No water can pass through {format_list(loose)}. Check the spelling in `pipes`."
+        )
     try:
         analysis.add_domains(result, stated, control)
         analysis.add_screening(result, stated, control)
@@ -75,7 +77,7 @@ def _of_problem(problem: DomainsProblem, control: Control) -> DomainsResult:
     ]
     if empty := list(dict.fromkeys(row["node"] for row in result.domains if not row["parts"])):
         result.warnings.append(
-            f"Nothing can be drawn at {listing(empty)} alone: the sources' minimums cannot all go there."
+            f"Nothing can be drawn at {format_list(empty)} alone: the sources' minimums cannot all go there."
         )
     return result
 

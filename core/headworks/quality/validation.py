@@ -7,8 +7,8 @@ from typing import Any
 from pydantic import ValidationError
 
 from headworks.common.errors import few_suggestions
-from headworks.common.validation import Fault, Path, check_kind, field_faults, refusal
-from headworks.quality.checks import faults
+from headworks.common.validation import FieldError, Path, check_kind, field_errors, input_error
+from headworks.quality.checks import find_errors
 from headworks.quality.schema import DomainsProblem
 from headworks.quality.size import check_size
 
@@ -24,15 +24,15 @@ def validate(document: Any, file: str = "", locate: Callable[[Path], str] | None
     check_size(document, file)
     try:
         problem = DomainsProblem.model_validate(document, by_name=False)
-        found = list(faults(problem))
+        found = list(find_errors(problem))
     except ValidationError as error:
-        found = [*field_faults(DomainsProblem, error), *_faults_in_the_rest(document, error)]
+        found = [*field_errors(DomainsProblem, error), *_errors_in_the_rest(document, error)]
     if not found:
         return problem
-    raise refusal(found, document, file, locate)
+    raise input_error(found, document, file, locate)
 
 
-def _faults_in_the_rest(document: dict[str, Any], error: ValidationError) -> Iterator[Fault]:
+def _errors_in_the_rest(document: dict[str, Any], error: ValidationError) -> Iterator[FieldError]:
     rest = copy.deepcopy(document)
     spoilt = {detail["loc"][: 2 if detail["loc"][0] in _KEPT else 1] for detail in error.errors()}
     for table, *position in spoilt:
@@ -46,5 +46,5 @@ def _faults_in_the_rest(document: dict[str, Any], error: ValidationError) -> Ite
         return
     # The questions name consumers and pipes, and would list faults that are none.
     yield from (
-        (path, cause) for path, cause in faults(problem) if path[0] in _KEPT and path[:2] not in spoilt
+        (path, cause) for path, cause in find_errors(problem) if path[0] in _KEPT and path[:2] not in spoilt
     )

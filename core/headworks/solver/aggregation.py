@@ -16,7 +16,9 @@ from headworks.solver.highs import BASIC, Lp, Statuses, Unbounded
 from headworks.solver.program import Indices, Program
 
 
-def folded_start(program: Program, goal: str, folds: Sequence[Indices], control: Control) -> Statuses | None:
+def aggregated_start(
+    program: Program, goal: str, folds: Sequence[Indices], control: Control
+) -> Statuses | None:
     """Each fold numbers the entries, with one number for those that it merges and −1 for rows left out.
 
     Folds go from the coarsest to the finest, and each starts from the one before.

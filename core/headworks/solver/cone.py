@@ -16,7 +16,7 @@ from headworks.common.control import Control
 from headworks.common.errors import SolverError
 from headworks.solver.elastic import Soft, soften
 from headworks.solver.highs import BASIC, Lp, Unbounded, dual_tolerance
-from headworks.solver.lexicographic import Optimum, Ranking, optimise
+from headworks.solver.lexicographic import LexicographicOrder, Optimum, optimise
 from headworks.solver.program import Indices, Vector
 from headworks.solver.responses import responses
 
@@ -33,7 +33,7 @@ class Move:
     duals: Vector
 
 
-def touching(optimum: Optimum) -> tuple[np.ndarray, np.ndarray]:
+def binding_bounds(optimum: Optimum) -> tuple[np.ndarray, np.ndarray]:
     """Which entries are at their lower bound, and which at their upper."""
     program, values = optimum.program, optimum.values
     near = _TOUCHING * program.scale
@@ -44,11 +44,11 @@ class Cone:
     """`unbound` names entries whose bounds only serve to break ties."""
 
     def __init__(self, optimum: Optimum, control: Control, unbound: Sequence[int] = ()) -> None:
-        at_lower, at_upper = touching(optimum)
+        at_lower, at_upper = binding_bounds(optimum)
         for dual in optimum.duals:  # Rounding must not free an entry that it pays to move.
             at_lower, at_upper = at_lower | (dual > 0) & ~at_upper, at_upper | (dual < 0) & ~at_lower
         at_lower[list(unbound)] = at_upper[list(unbound)] = False
-        self._control, self._goals = control, Ranking(optimum.ranking.goals)
+        self._control, self._goals = control, LexicographicOrder(optimum.ranking.objectives)
         self._cone = replace(
             optimum.program,
             lower=np.where(at_lower, 0.0, -np.inf),
@@ -57,7 +57,7 @@ class Cone:
             integers=optimum.program.integers[:0],
         )
         self._basis = optimum.basis
-        self._costs = self._cone.objectives[self._goals.goals[-1]]
+        self._costs = self._cone.objectives[self._goals.objectives[-1]]
         self._padded_costs = np.concatenate([self._costs, np.zeros(self._cone.matrix.shape[0])])
         # A direction that leaves alone what the earlier goals hold is best for them too.
         self._held = np.zeros(len(at_lower), dtype=bool)
@@ -138,7 +138,9 @@ class Cone:
         ways += [Soft(column, 1, 1.0) for column in counted if cone.upper[column] > 0]
         elastic = soften(cone.with_bounds((column, 0.0, 0.0) for column in counted), ways, "moved")
         try:
-            best = optimise(elastic.program, Ranking(self._goals.goals, ["moved"]), self._control)
+            best = optimise(
+                elastic.program, LexicographicOrder(self._goals.objectives, ["moved"]), self._control
+            )
         except Unbounded:
             raise _unsound() from None
         return None if best is None else elastic.folded(best.values)[: cone.columns] / step
@@ -172,7 +174,7 @@ class Cone:
             raise _unsound() from None
         if best is None:
             return None
-        return Move(best.value_of(self._goals.goals[-1]) / step, best.values / step, best.duals[-1])
+        return Move(best.value_of(self._goals.objectives[-1]) / step, best.values / step, best.duals[-1])
 
     def _solve(self) -> bool:
         try:

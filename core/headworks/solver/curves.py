@@ -14,13 +14,13 @@ from scipy import sparse
 from headworks.common.control import Control
 from headworks.solver.elastic import Soft, soften
 from headworks.solver.highs import Statuses, extended
-from headworks.solver.lexicographic import Optimum, Ranking, optimise
-from headworks.solver.piecewise import with_broken_lines
+from headworks.solver.lexicographic import LexicographicOrder, Optimum, optimise
+from headworks.solver.piecewise import with_piecewise_linear
 from headworks.solver.program import Indices, Program, Vector
 
 ROUNDS = 150
 _CHOOSING_ROUNDS = 6  # after these, integer columns stay as they are while the tangents allow it
-_MOST_CORNERS = 200  # past this, choosing among them exactly takes too long
+_MAX_BREAKPOINTS = 200  # past this, choosing among them exactly takes too long
 _GAIN = 1e-8  # settled once the move limits withhold no more than this share of a goal
 
 
@@ -38,7 +38,7 @@ class Curve:
     """The error in y that can be let stand, given f."""
     convex: bool = False
     at_least: bool = False
-    corners: Sequence[float] = ()
+    breakpoints: Sequence[float] = ()
     """Where f is straight between these x, and its tangents could lead into a poor valley."""
 
 
@@ -48,15 +48,15 @@ class Outcome:
     """Its program holds the last tangents, so prices read from it are local."""
     proved: bool
     """Whether the optimum is the best, or its absence certain."""
-    settled: bool = True
+    converged: bool = True
 
 
 _Tangent = tuple[Curve, float]
 
 
-def settle(
+def solve_with_curves(
     program: Program,
-    ranking: Ranking,
+    ranking: LexicographicOrder,
     curves: Sequence[Curve],
     control: Control,
     basis: Statuses | None = None,
@@ -70,7 +70,7 @@ def settle(
         relaxed = _with_tangents(program, [], cuts)
         optimum = optimise(
             relaxed,
-            ranking if exact else Ranking(ranking.goals),
+            ranking if exact else LexicographicOrder(ranking.objectives),
             control,
             None if basis is None else extended(basis, relaxed),
         )
@@ -82,36 +82,38 @@ def settle(
             break
         cuts += fresh
     if exact:
-        return Outcome(optimum, proved=not fresh, settled=not fresh)
+        return Outcome(optimum, proved=not fresh, converged=not fresh)
     assert optimum is not None
     start = _in_the_best_valley(optimum, curves, control)
     return _relinearise(program, ranking, curves, control, start, [cut for cut in cuts if cut[0].at_least])
 
 
 def _in_the_best_valley(relaxed: Optimum, curves: Sequence[Curve], control: Control) -> Optimum:
-    """The relaxed optimum, moved to where it lies once the curves with corners hold exactly."""
-    lines = [(c.x, c.y, [(x, c.at(x)[0]) for x in c.corners]) for c in curves if c.corners]
-    if not 0 < sum(len(corners) for *_, corners in lines) <= _MOST_CORNERS:
+    """The relaxed optimum, moved to where it lies once the curves with breakpoints hold exactly."""
+    lines = [(c.x, c.y, [(x, c.at(x)[0]) for x in c.breakpoints]) for c in curves if c.breakpoints]
+    if not 0 < sum(len(breakpoints) for *_, breakpoints in lines) <= _MAX_BREAKPOINTS:
         return relaxed
     program = relaxed.program
     program = program.with_bounds((column, 0.0, 1.0) for column in program.integers)
-    exact = optimise(with_broken_lines(program, lines), Ranking(relaxed.ranking.goals), control)
+    exact = optimise(
+        with_piecewise_linear(program, lines), LexicographicOrder(relaxed.ranking.objectives), control
+    )
     if exact is None:
         return relaxed
     n = program.columns
     return replace(relaxed, values=np.concatenate([exact.values[:n], relaxed.values[n:]]))
 
 
-def settle_near(
-    program: Program, ranking: Ranking, curves: Sequence[Curve], control: Control, near: Optimum
+def solve_near(
+    program: Program, ranking: LexicographicOrder, curves: Sequence[Curve], control: Control, near: Optimum
 ) -> Outcome:
     """Start from the optimum of the same program with other bounds. It is quicker, and keeps to a valley."""
-    if not all(curve.at_least for curve in curves) and not any(curve.corners for curve in curves):
+    if not all(curve.at_least for curve in curves) and not any(curve.breakpoints for curve in curves):
         cuts = [(c, near.values[c.x] * share) for c in curves if c.at_least for share in (0.5, 0.9, 1.0, 1.1)]
         outcome = _relinearise(program, ranking, curves, control, near, cuts, reach=0.25)
-        if outcome.optimum and outcome.settled:
+        if outcome.optimum and outcome.converged:
             return outcome
-    return settle(program, ranking, curves, control, near.basis[: len(program.lower)])
+    return solve_with_curves(program, ranking, curves, control, near.basis[: len(program.lower)])
 
 
 def at_tangents(program: Program, curves: Sequence[Curve], values: Vector, relaxed: bool = False) -> Program:
@@ -124,7 +126,7 @@ def at_tangents(program: Program, curves: Sequence[Curve], values: Vector, relax
 
 def _relinearise(
     program: Program,
-    ranking: Ranking,
+    ranking: LexicographicOrder,
     curves: Sequence[Curve],
     control: Control,
     start: Optimum,
@@ -175,7 +177,7 @@ def _relinearise(
         growth = 1.5 if round_ < ROUNDS / 2 else 0.8  # Late on, settling matters more than the last gain.
         radius = np.clip(np.where(pressed, radius * growth, radius), 1e-7 * spans, spans)
         last_step = np.where(np.abs(step) > 1e-9 * spans, step, last_step)
-    return Outcome(best or latest, proved=False, settled=best is not None)
+    return Outcome(best or latest, proved=False, converged=best is not None)
 
 
 def _miss(values: Vector, curve: Curve) -> float:
@@ -208,14 +210,14 @@ def _with_tangents(program: Program, equalities: list[_Tangent], cuts: list[_Tan
 
 
 def _nearest_to_tangents(
-    limited: Program, first_tangent: int, ranking: Ranking, control: Control
+    limited: Program, first_tangent: int, ranking: LexicographicOrder, control: Control
 ) -> Vector | None:
     """Tangents taken far from any solution may allow none, so step to where they are missed least."""
     rows = range(first_tangent, len(limited.lower))
     elastic = soften(
         limited, [Soft(row, side, 1 / limited.scale[row]) for row in rows for side in (-1, 1)], "miss"
     )
-    optimum = optimise(elastic.program, Ranking(["miss", *ranking.goals]), control)
+    optimum = optimise(elastic.program, LexicographicOrder(["miss", *ranking.objectives]), control)
     return optimum.values if optimum else None  # Curves read only columns, and those keep their places.
 
 
@@ -229,7 +231,7 @@ def without_move_limits(
     """
     limited = optimum.program
     objectives, duals, withheld = dict(limited.objectives), [], 0.0
-    for name, dual in zip(optimum.ranking.goals, optimum.duals, strict=True):
+    for name, dual in zip(optimum.ranking.objectives, optimum.duals, strict=True):
         inside = np.where(
             dual[moving] > 0,
             limited.lower[moving] > linear.lower[moving],

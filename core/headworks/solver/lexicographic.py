@@ -12,18 +12,18 @@ from headworks.solver.program import Program, Vector
 
 
 @dataclass(frozen=True)
-class Ranking:
+class LexicographicOrder:
     """Names of a program's objectives. Prices are those of the last of `goals`; `ties` only break ties."""
 
-    goals: Sequence[str]
-    ties: Sequence[str] = ()
+    objectives: Sequence[str]
+    tie_breakers: Sequence[str] = ()
 
 
 @dataclass(frozen=True)
 class Optimum:
     program: Program
     """The linear program that this solves, with its integer columns fixed."""
-    ranking: Ranking
+    ranking: LexicographicOrder
     values: Vector
     duals: list[Vector]
     """One vector for each goal."""
@@ -38,7 +38,7 @@ class Optimum:
 
 
 def optimise(
-    program: Program, ranking: Ranking, control: Control, basis: Statuses | None = None
+    program: Program, ranking: LexicographicOrder, control: Control, basis: Statuses | None = None
 ) -> Optimum | None:
     """None where the program is infeasible."""
     if np.any(program.lower > program.upper):
@@ -51,7 +51,7 @@ def optimise(
     lp = Lp(program, control, basis)
     duals, iterations = [], 0
     values = np.empty(0)
-    names = [*ranking.goals, *ranking.ties]
+    names = [*ranking.objectives, *ranking.tie_breakers]
     for rank, name in enumerate(names):
         if not lp.minimise(program.objectives[name]):
             if rank == 0:
@@ -59,10 +59,10 @@ def optimise(
             # The solution before was feasible only to within the tolerance.
             lp.admit(values)
             if not lp.minimise(program.objectives[name]):
-                if rank >= len(ranking.goals):
+                if rank >= len(ranking.objectives):
                     break  # It is optimal all the same, with a tie left unbroken.
                 raise SolverError("The solver lost its solution between two ranked objectives.")
-        iterations += lp.iterations if rank < len(ranking.goals) else 0
+        iterations += lp.iterations if rank < len(ranking.objectives) else 0
         values = lp.values()
         duals.append(lp.duals())
         basis = lp.basis()
@@ -72,19 +72,19 @@ def optimise(
             lp.set_bounds(held, values[held], values[held])
             lp.set_option("simplex_strategy", 4)  # primal, as the solution stays feasible
     assert basis is not None
-    return Optimum(program, ranking, values, duals[: len(ranking.goals)], basis, iterations)
+    return Optimum(program, ranking, values, duals[: len(ranking.objectives)], basis, iterations)
 
 
-def _with_integers_chosen(program: Program, ranking: Ranking, control: Control) -> Program | None:
+def _with_integers_chosen(program: Program, ranking: LexicographicOrder, control: Control) -> Program | None:
     """With no duals to go by, each goal is held by a row."""
     held, chosen = program, None
-    for name in ranking.goals:
+    for name in ranking.objectives:
         lp = Lp(held, control, whole=True)
         lp.set_option("mip_feasibility_tolerance", 1e-8)
         if not lp.minimise(program.objectives[name]):
             break
         chosen = np.round(lp.values()[program.integers])
-        held = held.with_goal_held(name, lp.objective, 1e-7)
+        held = held.with_objective_held(name, lp.objective, 1e-7)
     if chosen is None:
         return None
     return program.with_bounds(zip(program.integers, chosen, chosen, strict=True))

@@ -8,10 +8,10 @@ from scipy import sparse
 
 from headworks.solver.program import Program
 
-Broken = tuple[int, int, Sequence[tuple[float, float]]]  # the x and y columns, and the line's corners
+Broken = tuple[int, int, Sequence[tuple[float, float]]]  # the x and y columns, and the line's breakpoints
 
 
-def with_broken_lines(program: Program, lines: Sequence[Broken]) -> Program:
+def with_piecewise_linear(program: Program, lines: Sequence[Broken]) -> Program:
     """x and y are sums over how full each piece is, and a piece starts only once the one before is full.
 
     The new columns follow the program's own, which keep their places.
@@ -19,12 +19,12 @@ def with_broken_lines(program: Program, lines: Sequence[Broken]) -> Program:
     n = count = program.columns
     rows: list[tuple[dict[int, float], float, float, float]] = []
     whole = []
-    for x, y, corners in lines:
-        steps = np.diff(np.array(corners), axis=0)
+    for x, y, breakpoints in lines:
+        steps = np.diff(np.array(breakpoints), axis=0)
         fills = range(count, count + len(steps))
         for column, axis in ((x, 0), (y, 1)):
             terms = {column: 1.0} | dict(zip(fills, -steps[:, axis], strict=True))
-            rows.append((terms, corners[0][axis], corners[0][axis], program.scale[column]))
+            rows.append((terms, breakpoints[0][axis], breakpoints[0][axis], program.scale[column]))
         for full, fill in enumerate(fills[:-1], fills.stop):
             rows += [
                 ({fill: 1.0, full: -1.0}, 0.0, np.inf, 1.0),

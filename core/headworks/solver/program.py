@@ -72,7 +72,7 @@ class Program:
             scale=np.concatenate([self.scale, scale]),
         )
 
-    def with_goal_held(self, goal: str, value: float, tolerance: float) -> "Program":
+    def with_objective_held(self, goal: str, value: float, tolerance: float) -> "Program":
         """A row keeps the goal under `value`, give or take rounding and that share of its largest term."""
         costs = self.objectives[goal]
         size = power_of_two(np.abs(costs * self.scale[: self.columns]).max() or 1.0)

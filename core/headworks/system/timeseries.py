@@ -4,9 +4,9 @@ from collections.abc import Iterator, Sequence
 from typing import Literal
 
 from headworks.common import months
-from headworks.common.errors import InputError, Problem, suggestion
+from headworks.common.errors import ErrorDetail, InputError, suggestion
 from headworks.common.fields import Id, Month, Number, Strict, spread
-from headworks.common.formatting import figure
+from headworks.common.formatting import format_number
 from headworks.system.assets import Link
 from headworks.system.schema import ENERGY_PRICE, System
 
@@ -33,7 +33,7 @@ def record_ids(system: System, kind: RecordKind) -> list[str]:
     return [*(asset.id for table in _TABLES[kind] for asset in getattr(system, table)), ENERGY_PRICE]
 
 
-def record_faults(system: System, records: Sequence[Record], kind: RecordKind) -> Iterator[tuple[int, str]]:
+def record_errors(system: System, records: Sequence[Record], kind: RecordKind) -> Iterator[tuple[int, str]]:
     """The position and cause of each thing wrong with the records."""
     known = set(record_ids(system, kind))
     metered = {asset.id for asset in [*system.links, *system.sources]} if kind == "actuals" else set()
@@ -52,15 +52,15 @@ def record_faults(system: System, records: Sequence[Record], kind: RecordKind) -
             yield position, f"{record.id} is given twice for {record.month}."
         seen.add((record.month, record.id))
         if record.volume is not None and record.volume < 0 and record.id not in signed:
-            yield position, f"{record.id} cannot have a negative volume ({figure(record.volume)})."
+            yield position, f"{record.id} cannot have a negative volume ({format_number(record.volume)})."
         if record.energy_kwh is not None and record.id not in metered:
             yield position, f"{record.id} cannot have metered energy: only links and sources do, in actuals."
 
 
 def check_records(system: System, records: Sequence[Record], kind: RecordKind) -> None:
     problems = [
-        Problem(kind, f"{records[position].id} in {records[position].month}", cause)
-        for position, cause in record_faults(system, records, kind)
+        ErrorDetail(kind, f"{records[position].id} in {records[position].month}", cause)
+        for position, cause in record_errors(system, records, kind)
     ]
     if problems:
         raise InputError(problems)

@@ -7,8 +7,8 @@ from typing import Any
 from pydantic import ValidationError
 
 from headworks.common.errors import suggestion
-from headworks.common.validation import Fault, Path, check_kind, field_faults, refusal
-from headworks.system.checks import faults
+from headworks.common.validation import FieldError, Path, check_kind, field_errors, input_error
+from headworks.system.checks import find_errors
 from headworks.system.schema import TABLES, System
 from headworks.system.size import check_size
 
@@ -21,11 +21,11 @@ def validate(document: Any, file: str = "", locate: Callable[[Path], str] | None
     check_kind(document, file, "system", "a system")
     try:
         system = System.model_validate(document, by_name=False)
-        found = list(faults(system))
+        found = list(find_errors(system))
     except ValidationError as error:
-        found = [*field_faults(System, error), *_faults_in_the_rest(document, error)]
+        found = [*field_errors(System, error), *_errors_in_the_rest(document, error)]
     if found:
-        raise refusal(found, document, file, locate)
+        raise input_error(found, document, file, locate)
     return system
 
 
@@ -34,7 +34,7 @@ def parse(document: Any, file: str) -> System:
     try:
         return System.model_validate(document, by_name=False)
     except ValidationError as error:
-        raise refusal(field_faults(System, error), document, file) from None
+        raise input_error(field_errors(System, error), document, file) from None
 
 
 def check(system: System) -> None:
@@ -42,11 +42,11 @@ def check(system: System) -> None:
     check_size(
         vars(system) | {table: list(map(vars, getattr(system, table))) for table in TABLES}, system.name
     )
-    if found := list(faults(system)):
-        raise refusal(found, system.to_document(), system.name)
+    if found := list(find_errors(system)):
+        raise input_error(found, system.to_document(), system.name)
 
 
-def _faults_in_the_rest(document: dict[str, Any], error: ValidationError) -> Iterator[Fault]:
+def _errors_in_the_rest(document: dict[str, Any], error: ValidationError) -> Iterator[FieldError]:
     """Check what does parse, so that one message lists as much as can be known."""
     rest = copy.deepcopy(document)
     spoilt = {detail["loc"][:3] for detail in error.errors()}
@@ -72,7 +72,7 @@ def _faults_in_the_rest(document: dict[str, Any], error: ValidationError) -> Ite
         return
     if any(len(path) == 1 and suggestion(str(path[0]), TABLES) for path in spoilt):
         return  # With a whole table unread, every mention of its ids would be listed as a fault.
-    for path, cause in faults(system, unread):
+    for path, cause in find_errors(system, unread):
         whole = (path[0], positions[str(path[0])][int(path[1])], *path[2:]) if path[1:] else path
         if whole[:3] not in spoilt and whole != ("links",):
             yield whole, cause

@@ -1,6 +1,6 @@
 """What do we run this month?"""
 
-from headworks.common.formatting import listing
+from headworks.common.formatting import format_list
 from headworks.planning.results import PlanResult
 from headworks.system.schema import System
 from headworks_dashboard import parts, plans
@@ -118,6 +118,6 @@ def _network(system: System, result: PlanResult, month: str, address: Address) -
     if month in result.closed_months:
         about += " This month is as it ran, so it has no prices."
     if hubs := [hub for hub in network.hubs(system) if hub != around]:
-        about += f" Left out, as their links would hide the rest: {listing(hubs)}."
+        about += f" Left out, as their links would hide the rest: {format_list(hubs)}."
     chart = parts.graph(network.network(system, result, month, around), "network")
     return parts.card(f"The network in {wording.month(month)}", about, chart, control=parts.form(*controls))

@@ -5,7 +5,7 @@ from collections import Counter
 import dash_mantine_components as dmc
 from dash import ALL, Dash, ctx
 
-from headworks.common.formatting import listing
+from headworks.common.formatting import format_list
 from headworks.files.problems.domains import read_domains_or_system
 from headworks.planning.results import PlanResult
 from headworks.quality.figures import diagram
@@ -144,7 +144,7 @@ def _analysis(job: Job, address: Address) -> list[Part]:
     if unproved := sum(not row["exact"] for row in result.verdicts):
         met += f" ({unproved} not proved)"
     together = [
-        f"Together, {listing(row['consumers'])} {_TOGETHER[row['answer']]} be served"
+        f"Together, {format_list(row['consumers'])} {_TOGETHER[row['answer']]} be served"
         + " (not proved)" * (not row["exact"])
         + (f": {row['obstacle'].rstrip('.')}." if row["obstacle"] else ".")
         for row in result.together

@@ -7,7 +7,7 @@ import dash_mantine_components as dmc
 from dash import Dash, Input, Output, dcc
 
 from headworks.common.errors import InputError
-from headworks.common.formatting import listing
+from headworks.common.formatting import format_list
 from headworks.files.parsing.documents import read_document
 from headworks.planning.studies.results import Study, WhatIf
 from headworks.system.schema import ENERGY_PRICE, System
@@ -162,7 +162,7 @@ def _title(job: StudyJob) -> str:
     request = job.request
     match request.study:
         case "what-if":
-            return "What if: " + listing([variant.name for variant in request.variants], 3)
+            return "What if: " + format_list([variant.name for variant in request.variants], 3)
         case "storage":
             return f"Seasonal storage at {request.demand}"
         case "curve":

@@ -12,7 +12,7 @@ from urllib.error import HTTPError
 from urllib.parse import urlencode, urlsplit
 from urllib.request import ProxyHandler, Request, build_opener
 
-from headworks.common.errors import InputError, Problem
+from headworks.common.errors import ErrorDetail, InputError
 from headworks.files.parsing.disk import read_bytes
 from headworks_service.errors import Refusal, Unavailable
 
@@ -111,5 +111,5 @@ class Client:
 
 def _error_of(failure: Mapping[str, Any]) -> Exception:
     if failure["problems"]:
-        return InputError(Problem(**problem) for problem in failure["problems"])
+        return InputError(ErrorDetail(**problem) for problem in failure["problems"])
     return Refusal(failure["message"])

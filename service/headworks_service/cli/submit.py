@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from headworks.cli.common import AsJson, Layout, Output, check_output, finish
-from headworks.common.errors import InputError, Problem
+from headworks.common.errors import ErrorDetail, InputError
 
 if TYPE_CHECKING:
     from headworks_service.cli.client import Client
@@ -87,7 +87,7 @@ def submit(
 
 
 def _refuse(*checks: tuple[object, str, str]) -> None:
-    if problems := [Problem("", place, cause) for wrong, place, cause in checks if wrong]:
+    if problems := [ErrorDetail("", place, cause) for wrong, place, cause in checks if wrong]:
         raise InputError(problems)
 
 

@@ -6,7 +6,7 @@ from pydantic import BaseModel, Field
 from sqlalchemy import select
 from sqlalchemy.orm import Session
 
-from headworks.common.errors import InputError, Problem
+from headworks.common.errors import ErrorDetail, InputError
 from headworks.system.schema import System
 from headworks_service.access import audit_log
 from headworks_service.access.roles import Actor, Role
@@ -105,7 +105,7 @@ def read_version(service: Service, system_id: int, number: int | None = None) ->
 
 
 def _check_records_still_fit(session: Session, row: SystemRow, system: System) -> None:
-    problems: list[Problem] = []
+    problems: list[ErrorDetail] = []
     for kind in stored.RECORD_KINDS:
         records = stored.records_at(session, row.id, kind, stored.newest_revision(row, kind))
         try:
@@ -116,4 +116,4 @@ def _check_records_still_fit(session: Session, row: SystemRow, system: System) -
         way_out = (
             "does not fit the records already stored. Withdraw those records, or post it as a new system."
         )
-        raise InputError([Problem("the new version", "", way_out), *problems])
+        raise InputError([ErrorDetail("the new version", "", way_out), *problems])

@@ -21,7 +21,7 @@ from headworks.planning.solve import warm_start
 from headworks.planning.solve.formulation import formulate
 from headworks.solver.basis import Basis
 from headworks.solver.highs import AT_LOWER, BASIC
-from headworks.solver.lexicographic import Ranking, optimise
+from headworks.solver.lexicographic import LexicographicOrder, optimise
 from headworks.solver.program import Program, compile_model
 from headworks.solver.responses import responses
 from headworks.solver.sums import Sums
@@ -128,7 +128,7 @@ def test_a_start_of_the_right_size_but_drawn_at_random_is_mended(seed):
     program = formulate(Case(validate(document))).program
     start = np.full(len(program.lower), AT_LOWER, dtype=np.int8)
     start[random.Random(seed).sample(range(len(start)), program.matrix.shape[0])] = BASIC
-    optimum = optimise(program, Ranking(["cost"]), headworks.Control(), start)
+    optimum = optimise(program, LexicographicOrder(["cost"]), headworks.Control(), start)
     assert (optimum and optimum.value_of("cost")) == approx(least_cost(document), abs=1e-6)
 
 

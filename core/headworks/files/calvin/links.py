@@ -11,8 +11,8 @@ from itertools import islice
 from operator import itemgetter
 from typing import NamedTuple
 
-from headworks.common.errors import InputError, Problem
-from headworks.common.formatting import figure, listing
+from headworks.common.errors import ErrorDetail, InputError
+from headworks.common.formatting import format_list, format_number
 from headworks.common.months import parse_month
 from headworks.files.parsing import limits, numbers
 from headworks.files.parsing.grids import Cell, Grid, folded, parse_delimited, text_of
@@ -72,11 +72,11 @@ def read_arcs(data: bytes, name: str) -> list[Arc]:
                 )
             if least > most:
                 raise ValueError(
-                    f"lower_bound ({figure(least, 9)}) is above upper_bound ({figure(most, 9)})."
+                    f"lower_bound ({format_number(least, 9)}) is above upper_bound ({format_number(most, 9)})."
                 )
             arc.pieces.append(Piece(cost * amplitude, least / amplitude, most / amplitude))
         except ValueError as error:
-            problems.append(Problem(name, f"row {number}", str(error)))
+            problems.append(ErrorDetail(name, f"row {number}", str(error)))
     if problems:
         raise InputError(problems)
     return list(arcs.values())
@@ -102,7 +102,7 @@ def _header(grid: Grid, name: str) -> tuple[int, list[int]]:
             return number, [headings.index(column) for column in _COLUMNS]
         missing = min(missing, [column for column in _COLUMNS if column not in headings], key=len)
     raise InputError.at(
-        name, "", f"this is not a CALVIN links file: no column is headed {listing(missing, 7)}."
+        name, "", f"this is not a CALVIN links file: no column is headed {format_list(missing, 7)}."
     )
 
 

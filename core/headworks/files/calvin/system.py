@@ -11,7 +11,7 @@ from dataclasses import dataclass, field
 from pathlib import PurePath
 from typing import Any
 
-from headworks.common.errors import InputError, Problem
+from headworks.common.errors import ErrorDetail, InputError
 from headworks.common.memory import collector_paused
 from headworks.common.months import between, shift
 from headworks.files.calvin.links import Arc, Node, Piece, read_arcs
@@ -42,7 +42,7 @@ class _Store:
 class _Network:
     def __init__(self, arcs: list[Arc], file: str) -> None:
         self.file = file
-        self.problems: list[Problem] = []
+        self.problems: list[ErrorDetail] = []
         dated = {node.month for arc in arcs for node in (arc.start, arc.end) if node.month}
         if not dated:
             raise InputError.at(file, "", "no node has a date, as in SR_SHA.1921-10-31.")
@@ -69,7 +69,7 @@ class _Network:
         return sum(tiers) + len(self.overall)
 
     def _refuse(self, arc: Arc, cause: str) -> None:
-        self.problems.append(Problem(self.file, f"row {arc.row}", cause))
+        self.problems.append(ErrorDetail(self.file, f"row {arc.row}", cause))
 
     def _id(self, node: Node) -> str:
         """SINK.1921-10-31 and SINK are different nodes."""

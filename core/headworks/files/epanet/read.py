@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from pathlib import PurePath
 from typing import Any
 
-from headworks.common.errors import InputError, Problem, few_suggestions, suggestion
-from headworks.common.tiny_values import refuse_specks
+from headworks.common.errors import ErrorDetail, InputError, few_suggestions, suggestion
+from headworks.common.tiny_values import reject_tiny_values
 from headworks.common.validation import Path
 from headworks.files.epanet import network
 from headworks.files.epanet.demands import read_demands, read_patterns, tidy
@@ -81,11 +81,11 @@ def import_epanet(
     if folded := len(pipes) - len(tables["pipes"]):
         notes.append(f"{folded} unsized duplicates became optional parallels, under the existing pipes' ids.")
     problem = validate(document, "", locate)
-    refuse_specks(problem, "", locate)
+    reject_tiny_values(problem, "", locate)
     return Imported(problem, notes)
 
 
-def _gathering(problems: list[Problem], read: Callable[[], list[Row]]) -> list[Row]:
+def _gathering(problems: list[ErrorDetail], read: Callable[[], list[Row]]) -> list[Row]:
     try:
         return read()
     except InputError as error:
@@ -93,18 +93,18 @@ def _gathering(problems: list[Problem], read: Callable[[], list[Row]]) -> list[R
         return []
 
 
-def _limit(nodes: dict[str, dict[str, Any]], rows: list[Row], file: str) -> Iterator[Problem]:
+def _limit(nodes: dict[str, dict[str, Any]], rows: list[Row], file: str) -> Iterator[ErrorDetail]:
     given: set[tuple[str, str]] = set()
     for row in rows:
         if row.node not in nodes:
-            yield Problem(
+            yield ErrorDetail(
                 file, row.place, f'no junction is called "{row.node}".{suggestion(row.node, nodes)}'
             )
             continue
         for column, value in row.figures.items():
             side, measure, _ = column.split("_")
             if (row.node, side) in given:
-                yield Problem(file, row.place, f'the {side} of "{row.node}" is given twice.')
+                yield ErrorDetail(file, row.place, f'the {side} of "{row.node}" is given twice.')
             given.add((row.node, side))
             node = nodes[row.node]
             node[f"{side}_pressure"] = tidy(value - node["elevation"]) if measure == "head" else value

@@ -5,7 +5,7 @@ import re
 from collections import defaultdict
 from dataclasses import dataclass
 
-from headworks.common.errors import InputError, Problem, suggestion
+from headworks.common.errors import ErrorDetail, InputError, suggestion
 from headworks.files.parsing.text import decode
 
 _READ = "JUNCTIONS RESERVOIRS PIPES DEMANDS PATTERNS STATUS OPTIONS TIMES COORDINATES TITLE EMITTERS LEAKAGE"
@@ -41,7 +41,7 @@ class Sections:
 
     def __init__(self, data: bytes, name: str) -> None:
         self.name = name
-        self.problems: list[Problem] = []
+        self.problems: list[ErrorDetail] = []
         self._lines: dict[str, list[Line]] = defaultdict(list)
         unpadded = data.rstrip(b"\0")
         text = decode(data if b"\0" in unpadded else unpadded, name).content  # UTF-16 needs its zeros.
@@ -64,7 +64,7 @@ class Sections:
         return self._lines[section]
 
     def refuse(self, line: Line, cause: str) -> None:
-        self.problems.append(Problem(self.name, line.place, cause))
+        self.problems.append(ErrorDetail(self.name, line.place, cause))
 
     def figure(self, line: Line, at: int, what: str, absent: float | None = None) -> float:
         """1 stands in for a figure that cannot be read, once that is reported."""

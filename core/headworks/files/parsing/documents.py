@@ -8,7 +8,7 @@ from typing import Any
 
 from pydantic import BaseModel, ValidationError
 
-from headworks.common.errors import InputError, Problem
+from headworks.common.errors import ErrorDetail, InputError
 from headworks.files.parsing import limits
 from headworks.files.parsing.text import decode
 from headworks.files.parsing.yaml_data import TOO_DEEP, Path, dump_yaml, parse_yaml
@@ -21,7 +21,7 @@ class Document:
     data: Any
     locate: Callable[[Path], str]
     """Where a path such as ("links", 3, "max") is in the file: `line 12`, or nothing if that is unknown."""
-    problems: Sequence[Problem] = ()
+    problems: Sequence[ErrorDetail] = ()
     """Faults that did not stop the reading, to be listed with those in the data."""
     explained: Collection[Path] = ()
     """The values that those faults kept out of the data. That they are missing is no further fault."""
@@ -64,7 +64,7 @@ def check_data(data: Any, name: str) -> None:
         raise InputError.at(name, "", f"{half} is only half of a character.") from None
 
 
-def check_faults(data: Any, model: type[BaseModel], name: str) -> None:
+def check_errors(data: Any, model: type[BaseModel], name: str) -> None:
     """Putting millions of faults into words takes minutes, so they are counted first, some rows at a time."""
     if not isinstance(data, dict):
         return

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import lru_cache
 
-from headworks.common.errors import Problem
+from headworks.common.errors import ErrorDetail
 
 MARKS = {".": "a decimal point", ",": "a decimal comma"}
 
@@ -42,7 +42,7 @@ class Decimals:
 
     mark: str | None
     """None where they do not show it."""
-    problems: list[Problem]
+    problems: list[ErrorDetail]
 
 
 def settle_decimals(texts: Iterable[tuple[str, str]], usual: str | None, way_out: str) -> Decimals:
@@ -58,7 +58,7 @@ def settle_decimals(texts: Iterable[tuple[str, str]], usual: str | None, way_out
     if len(only) > 1:
         (comma, here), (point, there) = only[","], only["."]
         cause = f'"{comma}" has a decimal comma, and "{point}" ({there}) a decimal point. Use one throughout.'
-        return Decimals(None, [Problem("", here, cause)])
+        return Decimals(None, [ErrorDetail("", here, cause)])
     if only or not doubtful:
         return Decimals(next(iter(only), None), [])
     if usual and all(usual in text for text, _ in doubtful):
@@ -66,4 +66,4 @@ def settle_decimals(texts: Iterable[tuple[str, str]], usual: str | None, way_out
     text, place = next(pair for pair in doubtful if not usual or usual not in pair[0])
     either = " or ".join(f"{value:g}" for value in sorted(readings(text).values(), key=abs))
     cause = f'"{text}" could be {either}, and no other number in the file settles it. {way_out}'
-    return Decimals(None, [Problem("", place, cause)])
+    return Decimals(None, [ErrorDetail("", place, cause)])

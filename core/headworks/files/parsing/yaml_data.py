@@ -11,7 +11,7 @@ from typing import Any
 
 import yaml
 
-from headworks.common.errors import InputError, Problem
+from headworks.common.errors import ErrorDetail, InputError
 from headworks.files.parsing import limits
 
 Path = tuple[str | int, ...]
@@ -44,10 +44,10 @@ class _Builder:
         self.events, self.name = events, name
         self.anchors: dict[str, Tree] = {}
         self.aliased = 0
-        self.problems: list[Problem] = []
+        self.problems: list[ErrorDetail] = []
 
     def refusal(self, line: int, cause: str) -> InputError:
-        return InputError([*self.problems, Problem(self.name, f"line {line}", cause)])
+        return InputError([*self.problems, ErrorDetail(self.name, f"line {line}", cause)])
 
     def build(self, event: Any, depth: int = 0) -> Tree:
         line = event.start_mark.line + 1
@@ -89,7 +89,7 @@ class _Builder:
                     merged = base.branches | merged
             elif key.data in own:
                 cause = f'"{key.data}" is given twice: first on line {own[key.data].line}.'
-                self.problems.append(Problem(self.name, f"line {key.line}", cause))
+                self.problems.append(ErrorDetail(self.name, f"line {key.line}", cause))
             else:
                 value.line = key.line
                 own[key.data] = value

@@ -4,7 +4,7 @@ import re
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 
-from headworks.common.errors import InputError, Problem, suggestion
+from headworks.common.errors import ErrorDetail, InputError, suggestion
 from headworks.files.parsing import numbers
 from headworks.files.parsing.grids import Cell, Grid, cell_at, folded, parse_delimited, text_of
 from headworks.files.parsing.sheets import is_workbook, read_sheets
@@ -27,7 +27,7 @@ def read_catalogue(data: bytes, name: str) -> list[Row]:
     table = _Table(data, name, CATALOGUE[0])
     if missing := [column for column in CATALOGUE if column not in table.columns]:
         raise InputError(
-            Problem(name, table.header, f'no column is headed "{column}".') for column in missing
+            ErrorDetail(name, table.header, f'no column is headed "{column}".') for column in missing
         )
     rows = table.rows(CATALOGUE, required=True)
     if not rows:
@@ -43,7 +43,7 @@ def read_limits(data: bytes, name: str, nodes: Collection[str] = ()) -> list[Row
     if unknown or not given:
         causes = [f'unknown column "{column}".{suggestion(column, LIMITS)}' for column in unknown]
         causes = causes or [f"one of these columns is needed: {', '.join(LIMITS)}."]
-        raise InputError(Problem(name, table.header, cause) for cause in causes)
+        raise InputError(ErrorDetail(name, table.header, cause) for cause in causes)
     rows = table.rows(given, required=False)
     if not any(row.figures for row in rows):
         raise InputError.at(name, "", "the table holds no limits.")
@@ -90,7 +90,9 @@ class _Table:
         problems = list(decimals.problems)
         for number, line in lines.items():
             if any(cell is not None for cell in line[self._width :]):
-                problems.append(Problem("", grid.place(number), "this row has more cells than the header."))
+                problems.append(
+                    ErrorDetail("", grid.place(number), "this row has more cells than the header.")
+                )
             figures = {}
             for column in wanted:
                 cell = cells[number, column]
@@ -98,7 +100,7 @@ class _Table:
                     figures[column] = value
                 elif cell is not None or required:
                     cause = f"{column} is blank." if cell is None else f'"{text_of(cell)}" is not a number.'
-                    problems.append(Problem("", places[number, column], cause))
+                    problems.append(ErrorDetail("", places[number, column], cause))
             rows.append(
                 Row(grid.place(number), figures, text_of(cell_at(line, self.columns.get(NODE))).strip())
             )

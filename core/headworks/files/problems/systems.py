@@ -8,12 +8,12 @@ from pydantic import BaseModel, ValidationError
 
 from headworks.common.errors import InputError, few_suggestions
 from headworks.common.memory import collector_paused
-from headworks.common.tiny_values import refuse_specks
+from headworks.common.tiny_values import reject_tiny_values
 from headworks.common.validation import place
 from headworks.files.parsing.documents import (
     Document,
     check_data,
-    check_faults,
+    check_errors,
     read_document,
     write_document,
 )
@@ -81,7 +81,7 @@ def validated(
     data = document.data
     if isinstance(data, dict):  # A table's heading may stand with no rows under it.
         data = {key: value for key, value in data.items() if value not in (None, []) or key not in tables}
-    check_faults(data, model, name)
+    check_errors(data, model, name)
     try:
         checked = check(data, name, document.locate)
     except InputError as error:
@@ -89,7 +89,7 @@ def validated(
         raise InputError([*document.problems, *(p for p in error.problems if p.place not in said)]) from None
     if document.problems:
         raise InputError(document.problems)
-    refuse_specks(checked, name, document.locate)
+    reject_tiny_values(checked, name, document.locate)
     return checked
 
 

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 from headworks.common.errors import InputError
-from headworks.common.formatting import listing
+from headworks.common.formatting import format_list
 from headworks.files.parsing import limits
 from headworks.files.parsing.dates import is_month, month_number, readings
 from headworks.files.parsing.grids import Cell, Grid, cell_at, column_letters, folded, text_of
@@ -71,7 +71,7 @@ class TableReader:
             else:
                 self._remark(number, row)
         if totals:
-            self._note(f"Left out as totals: row {listing(totals)}.")
+            self._note(f"Left out as totals: row {format_list(totals)}.")
         return found
 
     @property
@@ -96,7 +96,7 @@ class TableReader:
         columns, place = self.header.columns, self.grid.place(self.header.row)
         before = len(self.report.problems)
         for role, rivals in self.header.rivals.items():
-            which = listing([f'"{text_of(self._headings[column])}"' for column in rivals])
+            which = format_list([f'"{text_of(self._headings[column])}"' for column in rivals])
             self.report.refuse(
                 place, f"{which} could each be the {role}. Name one under `columns` in a layout."
             )
@@ -107,7 +107,7 @@ class TableReader:
             needed += [] if "energy_kwh" in columns and self._spare_columns() == [] else ["volume"]
         for role in dict.fromkeys(needed):
             if role not in columns:
-                there = listing([f'"{text_of(cell)}"' for cell in self._headings if cell is not None], 12)
+                there = format_list([f'"{text_of(cell)}"' for cell in self._headings if cell is not None], 12)
                 cause = f'no column is headed "{self.layout.columns.get(role, role)}": there are {there}.'
                 self.report.refuse(place, f"{cause} Say which holds the {role} under `columns` in a layout.")
         return len(self.report.problems) == before
@@ -196,7 +196,7 @@ class TableReader:
                 self.report.warnings.append(f'Column "{heading}" was taken to give the units.')
         if left_out:
             shown = [text_of(cell_at(self._headings, at)) or column_letters(at) for at in left_out]
-            self._note(f"Columns left out: {listing(shown, 12)}.")
+            self._note(f"Columns left out: {format_list(shown, 12)}.")
         return figures
 
     def _check_widths(self, body: dict[int, list[Cell]]) -> None:

@@ -5,8 +5,8 @@ from typing import Annotated, Literal
 from pydantic import AfterValidator, BeforeValidator, ValidationError
 
 from headworks.common.fields import Id, Strict
-from headworks.common.validation import field_faults, refusal
-from headworks.files.parsing.documents import check_faults, read_document
+from headworks.common.validation import field_errors, input_error
+from headworks.files.parsing.documents import check_errors, read_document
 from headworks.files.timeseries.measures import parse_unit
 
 Role = Literal["month", "id", "volume", "energy_kwh", "unit", "year"]
@@ -50,12 +50,12 @@ class Layout(Strict):
 
 def read_layout(data: bytes, name: str) -> Layout:
     document = read_document(data, name)
-    check_faults(document.data, Layout, name)
+    check_errors(document.data, Layout, name)
     try:
         return Layout.model_validate(document.data)
     except ValidationError as error:
         # Pydantic marks a fault in a mapping's key with a step of its own.
         faults = (
-            (tuple(p for p in path if p != "[key]"), cause) for path, cause in field_faults(Layout, error)
+            (tuple(p for p in path if p != "[key]"), cause) for path, cause in field_errors(Layout, error)
         )
-        raise refusal(faults, document.data, name, document.locate) from None
+        raise input_error(faults, document.data, name, document.locate) from None

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from headworks.common.formatting import figure
+from headworks.common.formatting import format_number
 from headworks.planning.results import PlanResult
 from headworks.system.assets import Demand
 from headworks.system.schema import ENERGY_PRICE, System
@@ -32,10 +32,12 @@ def scale_warnings(
             for whose, expected, from_above, from_below in against:
                 ratio = abs(value / expected)
                 if (from_above and ratio >= _FAR) or (from_below and 0 < ratio <= 1 / _FAR):
-                    size = figure(float(f"{max(ratio, 1 / ratio):.2g}"))
+                    size = format_number(float(f"{max(ratio, 1 / ratio):.2g}"))
                     how = f"{size} times" if ratio > 1 else f"1/{size} of"
-                    text = f"{record.id} in {record.month} is {figure(value)} {unit}, about {how} {whose}"
-                    far.setdefault((record.id, field), []).append(f"{text} {figure(expected)}.")
+                    text = (
+                        f"{record.id} in {record.month} is {format_number(value)} {unit}, about {how} {whose}"
+                    )
+                    far.setdefault((record.id, field), []).append(f"{text} {format_number(expected)}.")
                     break
     warnings = []
     for first, *others in far.values():

@@ -4,7 +4,7 @@ from collections.abc import Collection
 from typing import Any
 
 from headworks.common.errors import InputError, suggestion
-from headworks.common.formatting import listing
+from headworks.common.formatting import format_list
 from headworks.files.parsing import limits
 from headworks.files.parsing.documents import parse_json, suffix_of
 from headworks.files.parsing.grids import DELIMITERS, Cell, Grid, folded, parse_delimited
@@ -69,7 +69,7 @@ def read_entries(
     if len(headless) == len(chosen) and not report.problems:
         report.refuse("", _NO_HEADER)
     if skipped := [f'"{grid.sheet}"' for grid in headless if grid.rows]:
-        report.warnings.append(f"No table was found on sheet {listing(skipped)}.")
+        report.warnings.append(f"No table was found on sheet {format_list(skipped)}.")
     return entries
 
 
@@ -95,5 +95,7 @@ def _chosen(grids: list[Grid], kind: RecordKind, layout: Layout, report: Report)
         or (visible if len(visible) == 1 else [])
     )
     if skipped := [f'"{grid.sheet}"' for name, grid in sheets.items() if name not in wanted and grid.rows]:
-        (report.notes if layout.sheet else report.warnings).append(f"Sheets left out: {listing(skipped)}.")
+        (report.notes if layout.sheet else report.warnings).append(
+            f"Sheets left out: {format_list(skipped)}."
+        )
     return [grid for name, grid in sheets.items() if name in wanted]

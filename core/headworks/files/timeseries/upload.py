@@ -8,7 +8,7 @@ from pydantic import BaseModel, ConfigDict
 
 from headworks.common.errors import few_suggestions, suggestion
 from headworks.common.fields import LARGEST
-from headworks.common.formatting import listing
+from headworks.common.formatting import format_list
 from headworks.common.months import describe
 from headworks.files.parsing.grids import folded, text_of
 from headworks.files.timeseries.entries import Entry
@@ -21,7 +21,7 @@ from headworks.files.timeseries.scale import scale_warnings
 from headworks.files.timeseries.sources import read_entries, read_grids
 from headworks.planning.results import PlanResult
 from headworks.system.schema import ENERGY_PRICE, System
-from headworks.system.timeseries import Record, RecordKind, record_faults, record_ids
+from headworks.system.timeseries import Record, RecordKind, record_errors, record_ids
 
 Key = tuple[str, str]  # month and id
 Readings = dict[Key, dict[str, list[tuple[Entry, Figure]]]]  # then by field
@@ -103,9 +103,13 @@ def _without_ignored(entries: list[Entry], names: Names, layout: Layout, report:
     ignored = [cell for cell in labels if names.ignores(cell)]
     unknown = [c for c in labels if layout.ignore_unknown and not names.knows(c) and not names.ignores(c)]
     if ignored:
-        report.notes.append(f"Left out as the layout asks: {listing([text_of(cell) for cell in ignored])}.")
+        report.notes.append(
+            f"Left out as the layout asks: {format_list([text_of(cell) for cell in ignored])}."
+        )
     if unknown:
-        report.warnings.append(f"Left out as not in the system: {listing(list(map(text_of, unknown)), 20)}.")
+        report.warnings.append(
+            f"Left out as not in the system: {format_list(list(map(text_of, unknown)), 20)}."
+        )
     dropped = {*ignored, *unknown}
     return [entry for entry in entries if entry.name.cell not in dropped]
 
@@ -120,7 +124,7 @@ def _check_names(
         elif not names.knows(label.cell):
             places.setdefault(" ".join(text_of(label.cell).split())[:200], label.place)
     strangers = [Record.model_construct(month=system.start, id=name) for name in places][:200]
-    for position, cause in record_faults(system, strangers, kind):
+    for position, cause in record_errors(system, strangers, kind):
         report.refuse(places[strangers[position].id], cause)
 
 
@@ -139,13 +143,13 @@ def _records(
         if any(value is not None for value in values.values()):
             records.append(Record.model_validate({"month": month, "id": id, **values}))
             places.append(next(iter(fields.values()))[-1][0].place)
-    for position, cause in record_faults(system, records, kind):
+    for position, cause in record_errors(system, records, kind):
         report.refuse(places[position], cause)
     if blanks:
         by_id: dict[str, list[str]] = {}
         for id, month in blanks:
             by_id.setdefault(id, []).append(month)
-        which = listing([f"{id} ({describe(months)})" for id, months in by_id.items()])
+        which = format_list([f"{id} ({describe(months)})" for id, months in by_id.items()])
         text = f"Blank, so left out and not taken as zero: {which}."
         (report.warnings if kind == "actuals" else report.notes).append(text)
     return records

@@ -7,7 +7,7 @@ from typing import Any
 
 from pydantic import BaseModel
 
-from headworks.common.errors import InputError, Problem, few_suggestions, suggestion
+from headworks.common.errors import ErrorDetail, InputError, few_suggestions, suggestion
 from headworks.files.parsing.documents import Document
 from headworks.files.parsing.grids import Cell, Grid, cell_at, column_letters, folded, text_of
 from headworks.files.parsing.sheets import read_sheets
@@ -47,12 +47,14 @@ def _grids(data: bytes, name: str, known: list[str]) -> dict[str, Grid]:
     for grid in found:
         key = key_of(grid.sheet)
         if key in grids:
-            problems.append(Problem(name, grid.place(), f'sheet "{grids[key].sheet}" holds this table too.'))
+            problems.append(
+                ErrorDetail(name, grid.place(), f'sheet "{grids[key].sheet}" holds this table too.')
+            )
         elif key in known:
             grids[key] = grid
         elif not _is_remark(key) and (_has_ids(grid) or get_close_matches(key, known, cutoff=0.8)):
             cause = f"no table has this name.{suggestion(key, known)} {_NOT_READ}"
-            problems.append(Problem(name, grid.place(), cause))
+            problems.append(ErrorDetail(name, grid.place(), cause))
     if problems:  # With a whole table unread, every mention of its ids would be listed as a fault.
         raise InputError(problems)
     return grids
@@ -93,7 +95,7 @@ class _Line:
 @dataclass
 class _Reader:
     file: str
-    problems: list[Problem] = field(default_factory=list)
+    problems: list[ErrorDetail] = field(default_factory=list)
     explained: set[Path] = field(default_factory=set)
     places: dict[Path, str] = field(default_factory=dict)
     horizon: list[str] = field(default_factory=list)
@@ -102,7 +104,7 @@ class _Reader:
         return next((self.places[path[:n]] for n in range(len(path), -1, -1) if path[:n] in self.places), "")
 
     def refuse(self, place: str, cause: str) -> None:
-        self.problems.append(Problem(self.file, place, cause))
+        self.problems.append(ErrorDetail(self.file, place, cause))
 
     def settings(self, grid: Grid, top: Outline, horizon: Callable[[Row], list[str]]) -> Row:
         document: Row = {}
@@ -152,7 +154,7 @@ class _Reader:
         header = next((n for n, row in grid.rows.items() if known[0] in map(key_of, row)), None)
         if header is None:
             raise InputError(
-                [*self.problems, Problem(self.file, grid.place(), f'no column is headed "{known[0]}".')]
+                [*self.problems, ErrorDetail(self.file, grid.place(), f'no column is headed "{known[0]}".')]
             )
         fields: dict[str, int] = {}
         months: dict[str, int] = {}

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from headworks.common.formatting import listing
+from headworks.common.formatting import format_list
 from headworks.pipe_design.budget import Budget, OutOfTime
 from headworks.pipe_design.graph import Tree, nearest_tree
 from headworks.pipe_design.loops.descent import Descent
@@ -47,13 +47,13 @@ def _remedies(network: Network, looped: Mask, nearest: State) -> Iterator[str]:
     if against := [pump for pump, edge in pumps if pump.pipe and backwards[edge]]:
         yield (
             "A booster in a loop pushes from its pipe's `from` to its `to`, and in the nearest design water "
-            f"runs the other way at {listing([pump.id for pump in against])}. Try swapping the ends of "
-            f"{listing([str(pump.pipe) for pump in against])}."
+            f"runs the other way at {format_list([pump.id for pump in against])}. Try swapping the ends of "
+            f"{format_list([str(pump.pipe) for pump in against])}."
         )
     refilled = (backwards & (network.min_flow == 0))[len(problem.pipes) :]
     if names := [source.id for source, back in zip(problem.sources, refilled, strict=True) if back]:
         yield (
-            f"Sources have no check valves, so {listing(names)} must hold the network's head even when "
+            f"Sources have no check valves, so {format_list(names)} must hold the network's head even when "
             "giving nothing. Give it a pump that can, leave it out, or let it fill by giving it no cost and "
             "no pump."
         )

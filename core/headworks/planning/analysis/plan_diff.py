@@ -8,7 +8,7 @@ from pydantic import BaseModel
 from typing_extensions import TypedDict
 
 from headworks.common import months
-from headworks.common.formatting import figure
+from headworks.common.formatting import format_number
 from headworks.common.units import CUBIC_METRES
 from headworks.planning.results import PlanResult
 
@@ -173,5 +173,5 @@ def _summary(result: Difference, change: float, whole: bool) -> str:
     links, top = len({row["id"] for row in ahead}), ahead[0]
     return (
         f"{sentence} Flows change on {links} link{'s' * (links > 1)}, most on {top['id']} in {top['month']}: "
-        f"from {figure(top['before'], 3)} to {figure(top['after'], 3)} {result.volume_unit}."
+        f"from {format_number(top['before'], 3)} to {format_number(top['after'], 3)} {result.volume_unit}."
     )

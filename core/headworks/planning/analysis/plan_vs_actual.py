@@ -8,7 +8,7 @@ import numpy as np
 from headworks.common import months
 from headworks.common.control import Control
 from headworks.common.errors import InputError
-from headworks.common.formatting import figure
+from headworks.common.formatting import format_number
 from headworks.planning.analysis.comparison import (
     Alert,
     AssetCosts,
@@ -220,7 +220,7 @@ def _alerts(
             else ""
         )
         message = (
-            f"{row['id']} was {figure(actual, 3)} {result.volume_unit} in {row['month']} "
-            f"against a planned {figure(planned, 3)}{share}."
+            f"{row['id']} was {format_number(actual, 3)} {result.volume_unit} in {row['month']} "
+            f"against a planned {format_number(planned, 3)}{share}."
         )
         yield Alert(id=row["id"], month=row["month"], planned=planned, actual=actual, message=message)

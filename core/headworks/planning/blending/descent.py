@@ -9,7 +9,7 @@ from headworks.planning.blending.problem import Blending
 from headworks.planning.blending.streams import Array
 from headworks.solver.elastic import Soft, soften
 from headworks.solver.highs import Statuses
-from headworks.solver.lexicographic import Optimum, Ranking, optimise
+from headworks.solver.lexicographic import LexicographicOrder, Optimum, optimise
 from headworks.solver.program import Program, Vector
 
 _ROUNDS = 80
@@ -118,7 +118,9 @@ class Descent:
     def _best_merit(self, elastic: Program, basis: Statuses | None) -> Optimum | None:
         merit = elastic.objectives[self._goal] + elastic.objectives["penalty"]
         try:
-            return optimise(elastic.with_objective("merit", merit), Ranking(["merit"]), self._control, basis)
+            return optimise(
+                elastic.with_objective("merit", merit), LexicographicOrder(["merit"]), self._control, basis
+            )
         except SolverError:  # A step that the solver cannot take only ends one descent.
             self._control.check()
             return None

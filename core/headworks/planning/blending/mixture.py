@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from headworks.planning.blending.streams import PURE, Array, Streams, streams_of
-from headworks.planning.model.case import Past, Slot
+from headworks.planning.model.case import Key, Past
 from headworks.system.reservoir_curves import loss_curves
 from headworks.system.schema import System
 
@@ -38,7 +38,7 @@ class Mixture:
         )
 
 
-def mixture(system: System, moved: Mapping[Slot, float], evaporated: Mapping[Slot, float]) -> Mixture:
+def mixture(system: System, moved: Mapping[Key, float], evaporated: Mapping[Key, float]) -> Mixture:
     streams = streams_of(system)
     return Mixture(streams, streams.volumes(system, moved, evaporated))
 

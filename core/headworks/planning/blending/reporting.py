@@ -7,7 +7,7 @@ from collections.abc import Collection, Iterator, Mapping
 import numpy as np
 
 from headworks.common import months
-from headworks.common.formatting import figure, listing
+from headworks.common.formatting import format_list, format_number
 from headworks.planning.blending.mixture import Mixture, mixture
 from headworks.planning.blending.problem import QualityLimit, stated_limits
 from headworks.planning.model.case import Case
@@ -91,10 +91,12 @@ def _assumptions(system: System) -> Iterator[str]:
     for reservoir in system.reservoirs:
         levels = initial_quality(system, reservoir) if reservoir.initial else {}
         if taken := [
-            f"{name} {figure(c)}" for name, c in levels.items() if name not in reservoir.initial_quality
+            f"{name} {format_number(c)}"
+            for name, c in levels.items()
+            if name not in reservoir.initial_quality
         ]:
             yield (
-                f"{reservoir.id} is taken to start at {listing(taken)}, the highest of the waters that can "
+                f"{reservoir.id} is taken to start at {format_list(taken)}, the highest of the waters that can "
                 "fill it. Give it an initial_quality."
             )
 
@@ -111,14 +113,14 @@ def _relaxation(system: System, limit: QualityLimit, bound: float, level: float)
 
 
 def _breach(case: Case, limit: QualityLimit, bound: float, level: float) -> Breach:
-    named = f"the {limit.field} of {limit.node} for {limit.substance} ({figure(bound)})"
+    named = f"the {limit.field} of {limit.node} for {limit.substance} ({format_number(bound)})"
     month = case.system.horizon[limit.t]
     if limit.t < case.past.closed:
-        message = f"By the metered flows, operation went past {named} in {month}, at {figure(level)}."
+        message = f"By the metered flows, operation went past {named} in {month}, at {format_number(level)}."
     else:
         message = (
             f"After the closed months, no plan was found that keeps {named} in {month}. "
-            f"This one gives {figure(level)}."
+            f"This one gives {format_number(level)}."
         )
     return Breach(**_relaxation(case.system, limit, bound, level), message=message)
 
@@ -135,7 +137,7 @@ def quality_conflicts(system: System, nearest: Mapping[QualityLimit, float], pro
         message = (
             f"{'No plan meets' if proved else 'No plan was found that meets'} every quality limit. "
             f"The nearest found passes the {field} of {node} for {substance} in {months.describe(when)}: "
-            f"at worst {figure(nearest[worst])} against {figure(limits[worst])}. To mend it, "
+            f"at worst {format_number(nearest[worst])} against {format_number(limits[worst])}. To mend it, "
             f"{'raise' if worst.side > 0 else 'lower'} that limit, bring other water to {node}, "
             "or let it go short."
         )

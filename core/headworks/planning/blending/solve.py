@@ -11,9 +11,16 @@ from headworks.planning.blending.descent import Descent, moving, within
 from headworks.planning.blending.linearising import Point, held, limit_rows, one_way, tangent
 from headworks.planning.blending.problem import Blending, QualityLimit
 from headworks.planning.blending.search import search
-from headworks.solver.curves import Curve, Outcome, at_tangents, settle, settle_near, without_move_limits
+from headworks.solver.curves import (
+    Curve,
+    Outcome,
+    at_tangents,
+    solve_near,
+    solve_with_curves,
+    without_move_limits,
+)
 from headworks.solver.highs import extended
-from headworks.solver.lexicographic import Optimum, Ranking, optimise
+from headworks.solver.lexicographic import LexicographicOrder, Optimum, optimise
 from headworks.solver.program import Program
 
 _CURVE_ROUNDS = 3
@@ -36,15 +43,15 @@ class Blended(Outcome):
 class Blender:
     blending: Blending
     program: Program
-    ranking: Ranking
+    ranking: LexicographicOrder
     curves: Sequence[Curve]
     control: Control
 
     def solve(self, plain: Outcome) -> Outcome:
         """`plain` is the outcome without quality limits."""
-        if plain.optimum is None or not plain.settled:
+        if plain.optimum is None or not plain.converged:
             return Outcome(None, plain.proved and plain.optimum is None)
-        point, goal = self._point(plain.optimum), self.ranking.goals[-1]
+        point, goal = self._point(plain.optimum), self.ranking.objectives[-1]
         unlimited = {name: plain.optimum.value_of(name) for name in ("cost", "energy")}
         if point.meets_limits:
             bound = plain.optimum.value_of(goal) if plain.proved else None
@@ -53,17 +60,17 @@ class Blender:
                 optimum, plain.proved, bound=bound, unlimited=unlimited, local=not self.blending.linear
             )
         if self.blending.linear:
-            exact = settle(self._held(point), self.ranking, self.curves, self.control)
+            exact = solve_with_curves(self._held(point), self.ranking, self.curves, self.control)
             if exact.optimum:
                 bound = exact.optimum.value_of(goal) if exact.proved else None
-                return Blended(exact.optimum, exact.proved, exact.settled, bound, unlimited)
+                return Blended(exact.optimum, exact.proved, exact.converged, bound, unlimited)
         return replace(self._search(plain.optimum), unlimited=unlimited)
 
     def solve_near(self, near: Optimum) -> Outcome | None:
         """From the optimum of the same program with other bounds, keeping to its valley."""
-        if self.blending.linear or len(self.ranking.goals) > 1:
+        if self.blending.linear or len(self.ranking.objectives) > 1:
             return None
-        return self._settled(self._point(near), near, self.program, self.ranking.goals[0], descend=True)
+        return self._settled(self._point(near), near, self.program, self.ranking.objectives[0], descend=True)
 
     def _point(self, optimum: Optimum) -> Point:
         return Point.at(self.blending, optimum.values[: self.program.columns])
@@ -81,7 +88,7 @@ class Blender:
         """Goal by goal, each held by a row while the next is sought."""
         program, starts = self.program, [*self._near_approved(plain), self._point(plain)]
         proved = all(curve.at_least for curve in self.curves)
-        for rank, goal in enumerate(self.ranking.goals):
+        for rank, goal in enumerate(self.ranking.objectives):
             self.control.report(0.2, "Blending to meet the quality limits")
             frozen = at_tangents(program, self.curves, starts[-1].values)
             relaxed = at_tangents(program, self.curves, starts[-1].values, relaxed=True)
@@ -90,9 +97,9 @@ class Blender:
                 return Blended(None, found.closed, nearest=found.nearest.reached() if found.nearest else {})
             point = found.best or starts[-1]
             proved &= found.closed and found.best is not None
-            if rank < len(self.ranking.goals) - 1:
+            if rank < len(self.ranking.objectives) - 1:
                 reached = float(program.objectives[goal] @ point.values)
-                program, starts = program.with_goal_held(goal, reached, 1e-9), [point]
+                program, starts = program.with_objective_held(goal, reached, 1e-9), [point]
         outcome = self._settled(point, plain, program, goal)
         if outcome is None or outcome.optimum is None:
             return Blended(None, proved=False)
@@ -103,10 +110,10 @@ class Blender:
 
     def _near_approved(self, plain: Optimum) -> list[Point]:
         """Starting there keeps a replan from leaving the approved plan for one that is no better."""
-        if "approved" not in self.ranking.ties:
+        if "approved" not in self.ranking.tie_breakers:
             return []
         frozen = at_tangents(self.program, self.curves, plain.values)
-        nearest = optimise(frozen, Ranking(["approved"]), self.control)
+        nearest = optimise(frozen, LexicographicOrder(["approved"]), self.control)
         return [self._point(nearest)] if nearest else []
 
     def _settled(
@@ -142,8 +149,8 @@ class Blender:
         start = replace(
             near, values=point.values, basis=extended(near.basis[: len(self.program.lower)], program)
         )
-        outcome = settle_near(program, self.ranking, self.curves, self.control, start)
-        fitted = self._point(outcome.optimum) if outcome.optimum and outcome.settled else None
+        outcome = solve_near(program, self.ranking, self.curves, self.control, start)
+        fitted = self._point(outcome.optimum) if outcome.optimum and outcome.converged else None
         return fitted if fitted and fitted.meets_limits else None
 
     def _tangent(self, program: Program, point: Point) -> tuple[Program, np.ndarray]:
@@ -176,7 +183,7 @@ class Blender:
         columns = np.unique([*moving(self.blending), *(curve.x for curve in self.curves)]).astype(np.int64)
         for radius in (_PRICING_RADIUS, 100 * _PRICING_RADIUS):
             step = within(linear, point, columns, radius)
-            if optimum := optimise(step, Ranking(self.ranking.goals), self.control):
+            if optimum := optimise(step, LexicographicOrder(self.ranking.objectives), self.control):
                 freed, _ = without_move_limits(optimum, linear, columns, np.zeros(len(columns)))
                 return replace(freed, values=values, ranking=self.ranking)
         raise SolverError("The solver lost the blend that it had found.")

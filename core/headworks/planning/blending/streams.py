@@ -8,7 +8,7 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.linalg import splu
 
-from headworks.planning.model.case import Slot
+from headworks.planning.model.case import Key
 from headworks.system.schema import System
 from headworks.system.water_quality import initial_quality, origins, substances
 
@@ -20,12 +20,12 @@ DRIEST = 1e-3  # the share of a pool that evaporation is taken to leave, at the 
 @dataclass(frozen=True)
 class Streams:
     substances: list[str]
-    pools: list[Slot]
-    origins: list[Slot]
+    pools: list[Key]
+    origins: list[Key]
     """A source or aquifer in a month, or a reservoir at the start."""
     levels: Array
     """Each origin's concentrations. NaN where the system gives none."""
-    keys: list[tuple[str, Slot]]
+    keys: list[tuple[str, Key]]
     """What each stream's volume is: a `flow`, its `onward` or `backward` part, `carried` or `evaporated`."""
     start: Array
     """Pools and origins are numbered together, pools first."""
@@ -84,7 +84,7 @@ class Streams:
             gain=self.gain[kept],
         )
 
-    def volumes(self, system: System, moved: Mapping[Slot, float], evaporated: Mapping[Slot, float]) -> Array:
+    def volumes(self, system: System, moved: Mapping[Key, float], evaporated: Mapping[Key, float]) -> Array:
         """From each link's flow and each reservoir's closing storage. What is not given is 0."""
         initial = {reservoir.id: reservoir.initial for reservoir in system.reservoirs}
 
@@ -124,7 +124,7 @@ def streams_of(system: System) -> Streams:
     )
 
 
-def _streams(system: System) -> Iterator[tuple[tuple[str, Slot], Slot, Slot, float]]:
+def _streams(system: System) -> Iterator[tuple[tuple[str, Key], Key, Key, float]]:
     for link in system.links:
         for t, (least, loss) in enumerate(
             zip(system.series(link.min), system.series(link.loss), strict=True)

@@ -55,7 +55,7 @@ def lose_to_air_and_ground(model: Model) -> None:
                 # main line the search for it is slow, so there it is made only for such a pond.
                 dry = drying_volume(curve, model.system.series(reservoir.loss)[t], highest)
                 volumes = {0.0, dry, highest, *(point.volume for point in reservoir.curve)}
-                corners = tuple(sorted(volumes)) if dry > lowest or not model.system.sections else ()
+                breakpoints = tuple(sorted(volumes)) if dry > lowest or not model.system.sections else ()
                 slot = reservoir.id, t
                 evaporated[t] = model.variable("evaporated", slot)
                 model.relations.append(
@@ -65,7 +65,7 @@ def lose_to_air_and_ground(model: Model) -> None:
                         curve,
                         span,
                         tolerance,
-                        corners=corners,
+                        breakpoints=breakpoints,
                     )
                 )
         model.bring_in(reservoir.id, -1.0, evaporated)

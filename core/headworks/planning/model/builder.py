@@ -28,7 +28,7 @@ class Relation:
     tolerance: Callable[[float], float]
     convex: bool = False
     at_least: bool = False
-    corners: tuple[float, ...] = ()
+    breakpoints: tuple[float, ...] = ()
 
 
 class Model:

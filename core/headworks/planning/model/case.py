@@ -11,7 +11,7 @@ from headworks.system import topology
 from headworks.system.assets import Junction, Link, Source
 from headworks.system.schema import System
 
-Slot = tuple[str, int]  # an asset's id, and a month by its position in the horizon
+Key = tuple[str, int]  # an asset's id, and a month by its position in the horizon
 ROUNDING = 1e-4  # of a typical volume: a smaller gap is a meter's rounding, and goes unmentioned
 
 
@@ -20,11 +20,11 @@ class Past:
     """The closed months, complete: a volume for every link, source, demand and reservoir in each."""
 
     closed: int = 0
-    volumes: dict[Slot, float] = field(default_factory=dict)
-    origins: dict[Slot, Origin] = field(default_factory=dict)
-    unaccounted: dict[Slot, float] = field(default_factory=dict)
-    shortages: dict[Slot, float] = field(default_factory=dict)
-    metered_kwh: dict[Slot, float] = field(default_factory=dict)
+    volumes: dict[Key, float] = field(default_factory=dict)
+    origins: dict[Key, Origin] = field(default_factory=dict)
+    unaccounted: dict[Key, float] = field(default_factory=dict)
+    shortages: dict[Key, float] = field(default_factory=dict)
+    metered_kwh: dict[Key, float] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -42,9 +42,9 @@ class Case:
         return range(self.past.closed, self.system.months)
 
     @cached_property
-    def availability(self) -> dict[Slot, float]:
+    def availability(self) -> dict[Key, float]:
         """The share of a capacity that outages leave."""
-        left: dict[Slot, float] = defaultdict(lambda: 1.0)
+        left: dict[Key, float] = defaultdict(lambda: 1.0)
         for outage in self.system.outages:
             slot = outage.asset, months.between(self.system.start, outage.month)
             days = months.days_in(outage.month)

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from headworks.common import months
-from headworks.common.formatting import figure, listing
+from headworks.common.formatting import format_list, format_number
 from headworks.planning.results import Relaxation
 from headworks.solver.elastic import Soft
 from headworks.solver.program import Program
@@ -135,18 +135,18 @@ def name_limits(system: System, limits: list[Limit], *, dated: bool = False) -> 
             f"{name} ({months.describe(when)})" if dated and len(set(when)) < system.months else name
             for name, when in held.items()
         ]
-        phrases.append(f"the {field} of {listing(names, most=4)}")
-    return "; ".join(phrases) if len(phrases) > 2 else listing(phrases)
+        phrases.append(f"the {field} of {format_list(names, most=4)}")
+    return "; ".join(phrases) if len(phrases) > 2 else format_list(phrases)
 
 
 def name_mend(system: System, amounts: dict[Limit, float]) -> str:
     """`raise the max of north-main in 2027-07 by 0.4 MCM, to 3.4`, for one field in one month or several."""
     limit = max(amounts, key=amounts.__getitem__)
     when = months.describe(month for each in amounts for month in each.months(system))
-    by = f"{'up to ' * (len(amounts) > 1)}{figure(amounts[limit])} {limit.kind.unit or system.volume_unit}"
+    by = f"{'up to ' * (len(amounts) > 1)}{format_number(amounts[limit])} {limit.kind.unit or system.volume_unit}"
     if not limit.kind.stated:
         return f"allow {by} beyond the {limit.field} of {limit.id} in {when}"
-    to = f", to {figure(limit.bound + limit.side * amounts[limit], 7)}" * (len(amounts) == 1)
+    to = f", to {format_number(limit.bound + limit.side * amounts[limit], 7)}" * (len(amounts) == 1)
     if limit.family.startswith("annual") and limit.last - limit.first < 11:
         to = " for that part of a year"
     return f"{'raise' if limit.side > 0 else 'lower'} the {limit.field} of {limit.id} in {when} by {by}{to}"

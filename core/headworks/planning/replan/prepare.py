@@ -6,8 +6,8 @@ from functools import cache
 from headworks.common import months
 from headworks.common.control import Control
 from headworks.common.errors import InputError
-from headworks.common.formatting import figure, listing
-from headworks.planning.model.case import ROUNDING, Case, Past, Slot
+from headworks.common.formatting import format_list, format_number
+from headworks.planning.model.case import ROUNDING, Case, Key, Past
 from headworks.planning.replan import rolling_horizon
 from headworks.planning.replan.reconciliation import Volumes, complete
 from headworks.planning.results import Origin, PlanResult
@@ -96,7 +96,7 @@ def _past(
     }
     metered = {slot: record.volume for slot, record in readings.items() if record.volume is not None}
     completed = complete(system, closed, metered, expected, control)
-    origins: dict[Slot, Origin] = {
+    origins: dict[Key, Origin] = {
         slot: "metered" if slot in metered else "estimated" if slot in completed.undetermined else "inferred"
         for slot in completed.volumes
     }
@@ -113,11 +113,11 @@ def _past(
 
 
 def _meter_warnings(system: System, past: Past) -> list[str]:
-    def named(slots: Iterable[Slot]) -> str:
+    def named(slots: Iterable[Key]) -> str:
         when: dict[str, list[str]] = {}
         for name, t in slots:
             when.setdefault(name, []).append(system.horizon[t])
-        return listing([f"{name} ({months.describe(dates)})" for name, dates in when.items()], most=8)
+        return format_list([f"{name} ({months.describe(dates)})" for name, dates in when.items()], most=8)
 
     sources = {source.id for source in system.sources}
     warnings = []
@@ -137,7 +137,7 @@ def _meter_warnings(system: System, past: Past) -> list[str]:
         if kwh and name not in pumped and not any(system.series(named_assets[name].energy))
     }:
         warnings.append(
-            f"The system gives no energy to {listing(list(unmodelled))}, so all that was metered there "
+            f"The system gives no energy to {format_list(list(unmodelled))}, so all that was metered there "
             "counts as extra. If it is modelled on another link or source, give the reading under that id."
         )
     noticeable = ROUNDING * typical_volume(system)
@@ -145,7 +145,7 @@ def _meter_warnings(system: System, past: Past) -> list[str]:
     if gaps:
         (node, t), worst = max(gaps.items(), key=lambda gap: abs(gap[1]))
         warnings.append(
-            f"The meters do not balance: {figure(sum(gaps.values()), 3)} {system.volume_unit} is "
-            f"unaccounted for, net. The largest gap is {figure(worst, 3)} at {node} in {system.horizon[t]}."
+            f"The meters do not balance: {format_number(sum(gaps.values()), 3)} {system.volume_unit} is "
+            f"unaccounted for, net. The largest gap is {format_number(worst, 3)} at {node} in {system.horizon[t]}."
         )
     return warnings

@@ -12,20 +12,20 @@ from scipy.sparse.csgraph import connected_components
 
 from headworks.common.control import Control
 from headworks.planning.model.builder import Model
-from headworks.planning.model.case import Case, Slot
+from headworks.planning.model.case import Case, Key
 from headworks.planning.solve.formulation import typical_volume
-from headworks.solver.lexicographic import Ranking, optimise
+from headworks.solver.lexicographic import LexicographicOrder, optimise
 from headworks.system.reservoir_curves import loss_curves
 from headworks.system.schema import System
 from headworks.system.timeseries import is_reversible
 
-Volumes = dict[Slot, float]
+Volumes = dict[Key, float]
 
 
 @dataclass(frozen=True)
 class Completed:
     volumes: Volumes
-    undetermined: set[Slot]
+    undetermined: set[Key]
     """Those that the balances leave open, which are estimates."""
     unaccounted: Volumes
 
@@ -67,9 +67,9 @@ def complete(
     )
 
 
-def _balances(system: System, closed: int) -> dict[Slot, list[tuple[Slot, float]]]:
+def _balances(system: System, closed: int) -> dict[Key, list[tuple[Key, float]]]:
     """What each node gained, term by term. Aquifers and outlets take whatever comes, so they have none."""
-    terms: dict[Slot, list[tuple[Slot, float]]] = defaultdict(list)
+    terms: dict[Key, list[tuple[Key, float]]] = defaultdict(list)
     free = {node.id for node in [*system.aquifers, *system.outlets]}
     for link in system.links:
         for t, loss in enumerate(system.series(link.loss)[:closed]):
@@ -99,7 +99,7 @@ def _constants(system: System, closed: int, volumes: Volumes) -> Volumes:
     return constants
 
 
-def _undetermined(balances: dict[Slot, list[tuple[Slot, float]]], unknown: list[Slot]) -> set[Slot]:
+def _undetermined(balances: dict[Key, list[tuple[Key, float]]], unknown: list[Key]) -> set[Key]:
     """The unknowns that can change with no balance noticing."""
     open_ = set(unknown)
     rows = [
@@ -131,10 +131,10 @@ def _undetermined(balances: dict[Slot, list[tuple[Slot, float]]], unknown: list[
 
 def _closest(
     system: System,
-    balances: dict[Slot, list[tuple[Slot, float]]],
+    balances: dict[Key, list[tuple[Key, float]]],
     constants: Volumes,
     metered: Volumes,
-    unknown: list[Slot],
+    unknown: list[Key],
     aims: Volumes,
     control: Control,
 ) -> Volumes:
@@ -160,13 +160,13 @@ def _closest(
     size = typical_volume(system)
     program = model.compile(lambda _: size)
     goals = [goal for goal in ("imbalance", "overrun", "surprise") if goal in program.objectives]
-    optimum = optimise(program, Ranking(goals), control)
+    optimum = optimise(program, LexicographicOrder(goals), control)
     assert optimum is not None, "every row has a slack each way"
     found = np.maximum(optimum.values, program.lower)
     return {slot: float(found[entry]) + 0.0 for slot, entry in program.family("volume").items()}
 
 
-def _count_overruns(model: Model, volume: dict[Slot, Any]) -> None:
+def _count_overruns(model: Model, volume: dict[Key, Any]) -> None:
     """An estimate must not accuse operation of passing a limit where the readings allow otherwise."""
     system = model.system
     limits = {asset.id: model.case.bounds(asset) for asset in system.links}

@@ -4,7 +4,7 @@ from typing import Any
 
 from headworks.common.control import Control
 from headworks.common.errors import SolverError
-from headworks.common.formatting import listing
+from headworks.common.formatting import format_list
 from headworks.planning.audit import audit
 from headworks.planning.blending.reporting import add_quality
 from headworks.planning.blending.solve import Blended
@@ -57,7 +57,9 @@ def report(solved: Solved, control: Control, *, priced: bool = True) -> PlanResu
         _add_blending(plan, solved)
     checked = audit(case.system, plan)
     if checked.faults:
-        raise SolverError(f"The plan failed its audit, so it is withheld: {listing(checked.faults, most=3)}.")
+        raise SolverError(
+            f"The plan failed its audit, so it is withheld: {format_list(checked.faults, most=3)}."
+        )
     plan.head_error, plan.loss_error = checked.head_error, checked.loss_error
     rounding = ROUNDING * typical_volume(case.system)
     plan.unaccounted = [row for row in plan.unaccounted if abs(row["volume"]) > rounding]
@@ -74,7 +76,7 @@ def report(solved: Solved, control: Control, *, priced: bool = True) -> PlanResu
             f"and its reservoir losses up to {checked.loss_error or 0:.1%} off the true curves."
         )
         plan.conflicts = solved.find_conflicts()
-    elif not solved.outcome.settled:
+    elif not solved.outcome.converged:
         plan.status = "feasible"
         warnings.append(
             "The plan fits the true curves, but did not settle: a slightly cheaper one may exist."

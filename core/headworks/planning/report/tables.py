@@ -9,9 +9,9 @@ from typing import Any
 import numpy as np
 
 from headworks.common import months
-from headworks.common.formatting import figure
+from headworks.common.formatting import format_number
 from headworks.planning import results
-from headworks.planning.model.case import Slot, limit_years
+from headworks.planning.model.case import Key, limit_years
 from headworks.planning.model.family import Limit
 from headworks.planning.solve.solution import Reading
 from headworks.planning.solve.solving import Solved
@@ -80,8 +80,8 @@ def _supply(reading: Reading) -> Iterator[results.Supply]:
             cost=cost,
         )
     cells = {cell.id for cell in reading.system.aquifers}
-    pumped: dict[Slot, float] = defaultdict(float)
-    recharged: dict[Slot, float] = defaultdict(float)
+    pumped: dict[Key, float] = defaultdict(float)
+    recharged: dict[Key, float] = defaultdict(float)
     wells = [link for link in reading.system.links if link.from_ in cells or link.to in cells]
     flows = iter(reading.volumes(wells, "flow"))
     for link in wells:
@@ -255,8 +255,10 @@ def _metered_energy(
 
 def _breach(reading: Reading, limit: Limit, amount: float) -> results.Breach:
     relaxed = limit.relaxed(reading.system, amount)
-    named = f"the {limit.field} of {limit.id}" + (f" ({figure(limit.bound)})" if limit.kind.stated else "")
-    by, when = f"{figure(amount)} {relaxed['unit']}", months.describe(relaxed["months"])
+    named = f"the {limit.field} of {limit.id}" + (
+        f" ({format_number(limit.bound)})" if limit.kind.stated else ""
+    )
+    by, when = f"{format_number(amount)} {relaxed['unit']}", months.describe(relaxed["months"])
     if limit.family == "head_balance":
         message = f"The metered flows of {when} miss the curves of {limit.id} by {by} of head."
     elif limit.last < reading.case.past.closed:

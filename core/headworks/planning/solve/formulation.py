@@ -10,7 +10,7 @@ import numpy as np
 from headworks.common.control import Control
 from headworks.common.errors import InputError
 from headworks.common.fields import MonthlyValue
-from headworks.common.formatting import listing
+from headworks.common.formatting import format_list
 from headworks.common.memory import collector_paused
 from headworks.planning.blending.problem import Blending, lay_out
 from headworks.planning.blending.solve import Blender
@@ -19,9 +19,9 @@ from headworks.planning.model.builder import Model
 from headworks.planning.model.case import Case
 from headworks.planning.model.index import Labels
 from headworks.solver.cone import Cone
-from headworks.solver.curves import Curve, Outcome, settle, settle_near
+from headworks.solver.curves import Curve, Outcome, solve_near, solve_with_curves
 from headworks.solver.highs import Statuses, Unbounded
-from headworks.solver.lexicographic import Optimum, Ranking
+from headworks.solver.lexicographic import LexicographicOrder, Optimum
 from headworks.solver.program import Program, Vector
 from headworks.system.schema import System
 from headworks.system.water_quality import has_limits
@@ -44,7 +44,7 @@ _TIE_BREAKERS = ("approved_over", "approved_under", "approved_distance", "backfl
 class Formulation:
     case: Case
     program: Program
-    ranking: Ranking
+    ranking: LexicographicOrder
     curves: list[Curve]
     blending: Blending | None = None
 
@@ -65,12 +65,12 @@ class Formulation:
             return nearby or self.blender(control).solve(self.unblended().solve(control, basis))
         try:
             if near:
-                return settle_near(self.program, self.ranking, self.curves, control, near)
-            return settle(self.program, self.ranking, self.curves, control, basis)
+                return solve_near(self.program, self.ranking, self.curves, control, near)
+            return solve_with_curves(self.program, self.ranking, self.curves, control, basis)
         except Unbounded as unbounded:
             keys = filter(None, map(self.program.keys.get, unbounded.columns))
             links = sorted({index[0] for family, index in keys if family == "flow"})
-            named = listing(links) or "some links"
+            named = format_list(links) or "some links"
             cause = f"the more water goes through {named}, the less it costs, without end."
             raise InputError.at(self.case.system.name, "links", f"{cause} Give one of them a max.") from None
 
@@ -87,7 +87,7 @@ class Formulation:
 
     def without_ties(self) -> "Formulation":
         """For when only the objective's value is wanted."""
-        return replace(self, ranking=Ranking(self.ranking.goals))
+        return replace(self, ranking=LexicographicOrder(self.ranking.objectives))
 
     def cone(self, optimum: Optimum, control: Control) -> Cone:
         return Cone(
@@ -112,7 +112,7 @@ def formulate(case: Case) -> Formulation:
             relation.tolerance,
             relation.convex,
             relation.at_least,
-            relation.corners,
+            relation.breakpoints,
         )
         for relation in model.relations
     ]
@@ -133,7 +133,7 @@ def typical_volume(system: System) -> float:
     return 1.0
 
 
-def _ranking(system: System, built: list[str]) -> Ranking:
+def _ranking(system: System, built: list[str]) -> LexicographicOrder:
     def last_priority_first(goal: str) -> list[str]:
         named = [name for name in built if name.startswith(f"{goal} ")]
         return sorted(named, key=lambda name: -int(name.split()[1]))
@@ -149,7 +149,7 @@ def _ranking(system: System, built: list[str]) -> Ranking:
         order.insert(0, "shortage")
     priced = order.index(system.objective) + 1
     ties = ["cost"] * (system.objective != "cost") + ["lent", "approved", "ties", "heads"]
-    return Ranking(order[:priced], [*order[priced:], *(name for name in ties if name in built)])
+    return LexicographicOrder(order[:priced], [*order[priced:], *(name for name in ties if name in built)])
 
 
 def _tie_weights(system: System, program: Program) -> Vector:

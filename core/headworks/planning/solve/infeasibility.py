@@ -8,12 +8,12 @@ from scipy.sparse.csgraph import connected_components
 
 from headworks.common import months
 from headworks.common.control import Control
-from headworks.common.formatting import figure, listing
+from headworks.common.formatting import format_list, format_number
 from headworks.planning.model.family import Limit, limits_of, name_limits, name_mend, widened
 from headworks.planning.results import Conflict
 from headworks.planning.solve.formulation import Formulation
 from headworks.solver.elastic import Elastic, soften
-from headworks.solver.lexicographic import Optimum, Ranking
+from headworks.solver.lexicographic import LexicographicOrder, Optimum
 from headworks.solver.program import Program
 from headworks.system.schema import System
 
@@ -69,7 +69,7 @@ def find_conflicts(formulation: Formulation, control: Control) -> list[Conflict]
 def with_give(formulation: Formulation, limits: list[Limit]) -> tuple[Elastic, Formulation]:
     """The same plan, in which these limits give as little as they can before any goal is looked at."""
     elastic = soften(formulation.program, [limit.soft(formulation.program) for limit in limits], GIVE)
-    ranking = Ranking([GIVE, *formulation.ranking.goals], formulation.ranking.ties)
+    ranking = LexicographicOrder([GIVE, *formulation.ranking.objectives], formulation.ranking.tie_breakers)
     return elastic, replace(formulation, program=elastic.program, ranking=ranking)
 
 
@@ -77,8 +77,8 @@ def least_give(
     formulation: Formulation, limits: list[Limit], control: Control
 ) -> tuple[Elastic, Optimum | None]:
     elastic, soft = with_give(formulation, limits)
-    outcome = replace(soft.unblended(), ranking=Ranking([GIVE])).solve(control)
-    return elastic, outcome.optimum if outcome.settled else None
+    outcome = replace(soft.unblended(), ranking=LexicographicOrder([GIVE])).solve(control)
+    return elastic, outcome.optimum if outcome.converged else None
 
 
 def given(elastic: Elastic, optimum: Optimum, limits: list[Limit]) -> Mends:
@@ -105,8 +105,8 @@ def _groups(optimum: Optimum) -> np.ndarray:
 def _crossing(system: System, limit: Limit, amount: float) -> Conflict:
     unit, when = system.volume_unit, limit.months(system)
     message = (
-        f"{limit.id} must carry {figure(limit.bound)} {unit} in {months.describe(when)}, but an outage or "
-        f"forecast leaves it room for {figure(limit.bound - amount)}. "
+        f"{limit.id} must carry {format_number(limit.bound)} {unit} in {months.describe(when)}, but an outage or "
+        f"forecast leaves it room for {format_number(limit.bound - amount)}. "
         f"To mend it, {name_mend(system, {limit: amount})}."
     )
     relaxations = [limit.relaxed(system, amount)]
@@ -131,7 +131,7 @@ def _conflict(system: System, mends: Mends, binding: list[Limit], otherwise: Men
             else " cannot hold"
         )
         message = (
-            f"{_gap(everything, f'{figure(amount)} {unit}')} in {months.describe(when)}: "
+            f"{_gap(everything, f'{format_number(amount)} {unit}')} in {months.describe(when)}: "
             f"{name_limits(system, everything)}{clash}. "
             f"The least that mends it is to {_name_mends(system, mends)}."
         )
@@ -162,8 +162,8 @@ def _shortfall(system: System, limits: list[Limit], amount: float, otherwise: Me
     cause = f"given {name_limits(system, held_by)}" if held_by else "as no link brings water"
     mend = f"{_name_mends(system, otherwise)}; or " if otherwise else ""
     return (
-        f"{listing(names)} need{'s' * (len(names) == 1)} {figure(needed)} {unit} in {when}, but can get only "
-        f"{figure(needed - amount)} {cause}: a shortfall of {figure(amount)} {unit}. "
+        f"{format_list(names)} need{'s' * (len(names) == 1)} {format_number(needed)} {unit} in {when}, but can get only "
+        f"{format_number(needed - amount)} {cause}: a shortfall of {format_number(amount)} {unit}. "
         f"To mend it, {mend}give {names[0] if len(names) == 1 else 'them'} a shortage cost."
     )
 
@@ -182,4 +182,4 @@ def _name_mends(system: System, mends: Mends) -> str:
     by_field: dict[tuple[str, str], Mends] = {}
     for limit, amount in sorted(_over_conditions(mends).items(), key=lambda mend: -mend[1]):
         by_field.setdefault((limit.id, limit.field), {})[limit] = amount
-    return listing([name_mend(system, alike) for alike in by_field.values()], most=4)
+    return format_list([name_mend(system, alike) for alike in by_field.values()], most=4)

@@ -67,7 +67,7 @@ def marginal_costs(
             row["dual"] = more / units + 0.0
         row["note"] = " ".join(dict.fromkeys(notes)) or None
     # What an earlier goal gives up for the extra unit is in no price, so it is owned up to.
-    goals = list(optimum.ranking.goals[:-1])
+    goals = list(optimum.ranking.objectives[:-1])
     for goal, caveat in ((GIVE, BREACHES), ("shortage", GOES_SHORT)):
         if goal in goals and (goal == GIVE or system.objective == "energy"):
             for entry, row in asked.items():

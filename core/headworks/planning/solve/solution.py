@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from headworks.planning import results
-from headworks.planning.model.case import Slot
+from headworks.planning.model.case import Key
 from headworks.planning.solve.solving import Solved
 from headworks.solver.program import Vector
 from headworks.system.assets import Asset
@@ -32,8 +32,8 @@ class Reading:
         members = self.program.family(family)
         return dict(zip(members, self._values[list(members.values())].tolist(), strict=True))
 
-    def summed(self, *families: str) -> dict[Slot, float]:
-        sums: dict[Slot, float] = defaultdict(float)
+    def summed(self, *families: str) -> dict[Key, float]:
+        sums: dict[Key, float] = defaultdict(float)
         for family in families:
             for index, value in self.values(family).items():
                 sums[index[:2]] += value
@@ -67,7 +67,7 @@ class Reading:
     def energy_of(self, entry: int) -> float:
         return float(self._energy[entry])
 
-    def origin(self, slot: Slot) -> results.Origin:
+    def origin(self, slot: Key) -> results.Origin:
         return self.case.past.origins.get(slot, "planned")
 
     def origins(self, family: str) -> Iterator[results.Origin]:

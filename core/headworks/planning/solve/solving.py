@@ -16,7 +16,7 @@ from headworks.planning.solve.warm_start import remember, start_for
 from headworks.solver.basis import Basis
 from headworks.solver.curves import Outcome
 from headworks.solver.elastic import Elastic
-from headworks.solver.lexicographic import Ranking
+from headworks.solver.lexicographic import LexicographicOrder
 from headworks.solver.program import Vector
 
 _MOST_TRIES = 30  # at sparing a limit; each is a solve
@@ -38,7 +38,7 @@ class Solved:
     def status(self) -> Status:
         if self.outcome.optimum is None:
             return "infeasible" if self.outcome.proved else "not_found"
-        if not self.outcome.settled:
+        if not self.outcome.converged:
             return "not_found"
         return "optimal" if self.outcome.proved else "feasible"
 
@@ -124,7 +124,7 @@ def _with_quality(formulation: Formulation, plain: Solved, control: Control) -> 
     case = formulation.case
     assert formulation.blending is not None
     blending = formulation.blending.from_month(case.past.closed)
-    if plain.outcome.optimum is None or not plain.outcome.settled or not blending.limits:
+    if plain.outcome.optimum is None or not plain.outcome.converged or not blending.limits:
         return plain
     limited = replace(plain.formulation, blending=blending)
     outcome = limited.blender(control).solve(plain.outcome)
@@ -165,7 +165,7 @@ def _out_of_reach(
 ) -> list[Limit] | None:
     """As few of the carried limits as have to give, so that none is broken to come nearer to another."""
     program = without(fixed.program, history)
-    lifted = replace(fixed, program=program, ranking=Ranking(fixed.ranking.goals))
+    lifted = replace(fixed, program=program, ranking=LexicographicOrder(fixed.ranking.objectives))
 
     def must_give(limits: list[Limit]) -> Mends | None:
         elastic, optimum = least_give(lifted, limits, control)

@@ -5,7 +5,7 @@ import numpy as np
 from headworks.common import months
 from headworks.common.control import Control
 from headworks.planning.solve.formulation import Formulation
-from headworks.solver.aggregation import folded_start
+from headworks.solver.aggregation import aggregated_start
 from headworks.solver.basis import UNKNOWN, Basis
 from headworks.solver.highs import AT_LOWER, BASIC, Statuses
 from headworks.solver.program import Indices
@@ -24,7 +24,7 @@ def start_for(formulation: Formulation, basis: Basis | None, control: Control) -
     if np.any(formulation.labels.series < 0) or np.any(program.lower > program.upper):
         return None
     folds = [_fold(formulation, period) for period in (1, 12) if horizon >= _FEWEST_REPEATS * period]
-    return folded_start(program, formulation.ranking.goals[0], folds, control)
+    return aggregated_start(program, formulation.ranking.objectives[0], folds, control)
 
 
 def remember(formulation: Formulation, statuses: Statuses, basis: Basis) -> None:

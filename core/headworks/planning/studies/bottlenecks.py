@@ -4,7 +4,7 @@ from collections import defaultdict
 
 from headworks.common.control import Control
 from headworks.common.errors import InputError, suggestion
-from headworks.common.formatting import figure
+from headworks.common.formatting import format_number
 from headworks.planning.model.case import Case, limit_years
 from headworks.planning.model.family import Limit, limits_of
 from headworks.planning.studies.base import Base, open_years
@@ -34,7 +34,7 @@ def bottlenecks(case: Case, request: BottlenecksRequest, control: Control) -> Bo
     result.investments = [_payback(base, groups, investment) for investment in request.investments]
 
     # Duals can only overstate what easing saves, so they say where to look and when to stop.
-    duals, single = optimum.duals[-1], len(optimum.ranking.goals) == 1
+    duals, single = optimum.duals[-1], len(optimum.ranking.objectives) == 1
     hopes = {
         key: sum(max(0.0, -limit.side * duals[limit.entry]) * _pace(case, limit) for limit in limits)
         for key, limits in groups.items()
@@ -135,9 +135,9 @@ def _summary(result: Bottlenecks) -> str:
     if not result.bottlenecks:
         return "Easing no single limit would save anything."
     top = result.bottlenecks[0]
-    reach = "" if top["holds_for"] is None else f", for the first {figure(top['holds_for'], 3)}"
+    reach = "" if top["holds_for"] is None else f", for the first {format_number(top['holds_for'], 3)}"
     period = "of head" if top["unit"] == "m" else "a month" if top["field"] == "max" else "a year"
     return (
-        f"Easing the {top['field']} of {top['id']} saves most: {figure(top['saving'], 4)} "
+        f"Easing the {top['field']} of {top['id']} saves most: {format_number(top['saving'], 4)} "
         f"{result.saving_unit} for each {top['unit']} {period}{reach}."
     )

@@ -4,13 +4,13 @@ from dataclasses import replace
 from typing import Any
 
 from headworks.common import months
-from headworks.common.errors import InputError, Problem, suggestion
+from headworks.common.errors import ErrorDetail, InputError, suggestion
 from headworks.common.fields import monthly_fields, number, spread, substance_fields
-from headworks.common.tiny_values import refuse_specks
+from headworks.common.tiny_values import reject_tiny_values
 from headworks.common.validation import Path, place
 from headworks.planning.model.case import Case
 from headworks.planning.studies.requests import Change, Variant
-from headworks.system.checks import faults
+from headworks.system.checks import find_errors
 from headworks.system.schema import TABLES, System
 from headworks.system.size import check_size
 from headworks.system.validation import parse
@@ -42,16 +42,18 @@ def changed(case: Case, variant: Variant) -> Case:
         try:
             _make(case, document, change)
         except (_Refused, ValueError) as error:
-            problems.append(Problem(where, f"change {position}", str(error)))
+            problems.append(ErrorDetail(where, f"change {position}", str(error)))
     if problems:
         raise InputError(problems)
     check_size(document, where)
     system = parse(document, where)
-    refuse_specks(system, where, None)
+    reject_tiny_values(system, where, None)
     # A forecast or a rolled horizon may have left the base in a state that no file could hold.
-    before: set[Path] = {path for path, _ in faults(case.system)}
+    before: set[Path] = {path for path, _ in find_errors(case.system)}
     if found := [
-        Problem(where, place(document, path), cause) for path, cause in faults(system) if path not in before
+        ErrorDetail(where, place(document, path), cause)
+        for path, cause in find_errors(system)
+        if path not in before
     ]:
         raise InputError(found)
     past, old = case.past, case.system.by_id()

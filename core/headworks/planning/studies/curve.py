@@ -7,8 +7,8 @@ from itertools import pairwise
 import numpy as np
 
 from headworks.common.control import Control
-from headworks.common.formatting import figure
-from headworks.planning.model.case import Case, Slot
+from headworks.common.formatting import format_number
+from headworks.planning.model.case import Case, Key
 from headworks.planning.model.family import Limit, limits_of, name_limits
 from headworks.planning.solve.formulation import Formulation
 from headworks.planning.studies.base import Base, known, open_month
@@ -16,8 +16,8 @@ from headworks.planning.studies.explanation import name_supply, steps
 from headworks.planning.studies.requests import CurveRequest
 from headworks.planning.studies.results import Curve, Segment, SegmentFlow
 from headworks.planning.studies.sweep import Point, Sweep
-from headworks.solver.cone import touching
-from headworks.solver.lexicographic import Ranking
+from headworks.solver.cone import binding_bounds
+from headworks.solver.lexicographic import LexicographicOrder
 
 
 def curve(case: Case, request: CurveRequest, control: Control) -> Curve:
@@ -36,7 +36,9 @@ def curve(case: Case, request: CurveRequest, control: Control) -> Curve:
         return result
     if base.optimum is None:
         result.status, result.conflicts = "feasible" if firm.curved else "optimal", []
-        result.warnings.append(f"There is no feasible plan at the planned demand of {figure(planned)}.")
+        result.warnings.append(
+            f"There is no feasible plan at the planned demand of {format_number(planned)}."
+        )
     points = sweep.breakpoints(
         first, last, lambda done: control.report(0.2 + 0.8 * done, "Tracing the curve")
     )
@@ -51,7 +53,7 @@ def curve(case: Case, request: CurveRequest, control: Control) -> Curve:
     return result
 
 
-def _firm(formulation: Formulation, slot: Slot) -> tuple[Formulation, int]:
+def _firm(formulation: Formulation, slot: Key) -> tuple[Formulation, int]:
     """The plan with this demand at 0 and not to be cut, and the demand's row."""
     program = formulation.program
     row = program.family("demand")[slot]
@@ -60,14 +62,18 @@ def _firm(formulation: Formulation, slot: Slot) -> tuple[Formulation, int]:
     return formulation.with_program(program.with_bounds(bounds)), row
 
 
-def _end(sweep: Sweep, slot: Slot, row: int, sign: float, far: float) -> Point | None:
+def _end(sweep: Sweep, slot: Key, row: int, sign: float, far: float) -> Point | None:
     """The least demand that has a plan, for `sign` 1, or the most."""
     program = sweep.formulation.program
     costs = np.zeros(program.columns)
     supplied = program.family("supplied")[slot]
     costs[supplied] = sign
     free = program.with_bounds([(row, 0.0, far)]).with_objective("end", costs)
-    optimum = replace(sweep.formulation, program=free, ranking=Ranking(["end"])).solve(sweep.control).optimum
+    optimum = (
+        replace(sweep.formulation, program=free, ranking=LexicographicOrder(["end"]))
+        .solve(sweep.control)
+        .optimum
+    )
     if optimum is None:
         return None
     end = max(0.0, float(optimum.values[supplied]))
@@ -83,7 +89,7 @@ def _describe(result: Curve, formulation: Formulation, points: list[Point]) -> N
     limits = [limit for limit in limits_of(program) if limit.family not in ("demand", "head_balance")]
 
     def held(point: Point) -> set[Limit]:
-        low, high = touching(point.optimum)
+        low, high = binding_bounds(point.optimum)
         return {limit for limit in limits if (high if limit.side > 0 else low)[limit.entry]}
 
     earlier: set[Limit] | None = None
@@ -115,8 +121,10 @@ def _describe(result: Curve, formulation: Formulation, points: list[Point]) -> N
 def _summary(result: Curve) -> str:
     where = f"{result.demand} in {result.month}"
     if not result.segments:
-        return f"{where} can only be {figure(result.least or 0.0)} {result.volume_unit}."
-    first, last = (figure(result.segments[end]["marginal_cost"], 4) for end in (0, -1))
+        return f"{where} can only be {format_number(result.least or 0.0)} {result.volume_unit}."
+    first, last = (format_number(result.segments[end]["marginal_cost"], 4) for end in (0, -1))
     price = f"is {first}" if len(result.segments) == 1 else f"goes from {first} to {last}"
-    most = "Any amount" if result.most is None else f"At most {figure(result.most)} {result.volume_unit}"
+    most = (
+        "Any amount" if result.most is None else f"At most {format_number(result.most)} {result.volume_unit}"
+    )
     return f"The marginal cost at {where} {price} {result.marginal_unit}. {most} can be supplied."

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from headworks.common.formatting import listing
+from headworks.common.formatting import format_list
 from headworks.planning.solve.formulation import Formulation
 from headworks.planning.studies.results import Step
 from headworks.solver.program import Vector
@@ -58,7 +58,7 @@ def name_supply(formulation: Formulation, found: list[Step], month: str) -> str:
             (now if step["month"] == month else otherwise)[name] += step["change"] or 0.0
 
     def largest(amounts: dict[str, float]) -> str:
-        return listing(
+        return format_list(
             sorted((name for name in amounts if amounts[name] > 0.02), key=lambda n: -amounts[n]), most=4
         )
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from headworks.common.control import Control
 from headworks.common.errors import InputError
-from headworks.common.formatting import figure
+from headworks.common.formatting import format_number
 from headworks.planning.model.case import Case
 from headworks.planning.model.family import Limit, limits_of, name_limits
 from headworks.planning.solve.formulation import Formulation
@@ -48,7 +48,7 @@ def price(case: Case, request: PriceRequest, control: Control) -> Price:
     )
     result.summary = (
         f"One more {system.price_unit} at {request.node} in {request.month} costs "
-        f"{figure(result.cost_of_more, 4)} {result.saving_unit}. "
+        f"{format_number(result.cost_of_more, 4)} {result.saving_unit}. "
         + name_supply(formulation, result.steps, request.month)
         + f" It has to go round {named}." * bool(named)
     )

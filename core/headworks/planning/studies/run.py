@@ -7,7 +7,7 @@ from pydantic import BaseModel, ValidationError
 
 from headworks.common.control import Control
 from headworks.common.errors import InputError
-from headworks.common.validation import field_faults, refusal
+from headworks.common.validation import field_errors, input_error
 from headworks.planning.replan.prepare import prepare
 from headworks.planning.studies import requests
 from headworks.planning.studies.bottlenecks import bottlenecks
@@ -58,4 +58,4 @@ def _parsed(document: Mapping[str, Any]) -> Any:
     try:
         return model.model_validate(document)
     except ValidationError as error:
-        raise refusal(field_faults(model, error), document, "") from None
+        raise input_error(field_errors(model, error), document, "") from None

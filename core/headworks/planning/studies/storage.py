@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from headworks.common.control import Control
 from headworks.common.errors import InputError
-from headworks.common.formatting import figure
+from headworks.common.formatting import format_number
 from headworks.planning.model.case import Case
 from headworks.planning.solve.solving import solve_case
 from headworks.planning.studies.base import Base, known, open_years
@@ -56,8 +56,8 @@ def seasonal_storage(case: Case, request: StorageRequest, control: Control) -> S
             )
         )
     result.summary = (
-        f"{figure(needed, 4)} {system.volume_unit} of storage at {name} would save "
-        f"{figure(result.saving, 4)} {result.saving_unit}."
+        f"{format_number(needed, 4)} {system.volume_unit} of storage at {name} would save "
+        f"{format_number(result.saving, 4)} {result.saving_unit}."
         if needed
         else f"Storage at {name} would save nothing."
     )
@@ -69,8 +69,8 @@ def seasonal_storage(case: Case, request: StorageRequest, control: Control) -> S
             best["net_saving"],
         )
         result.summary += (
-            f" After its cost the best size is {figure(best['size'], 4)}, "
-            f"which saves {figure(best['net_saving'] or 0, 4)}."
+            f" After its cost the best size is {format_number(best['size'], 4)}, "
+            f"which saves {format_number(best['net_saving'] or 0, 4)}."
             if best["size"]
             else " No size repays its cost."
         )

@@ -24,7 +24,7 @@ class Point:
 
     @cached_property
     def value(self) -> float:
-        return self.optimum.value_of(self.optimum.ranking.goals[-1])
+        return self.optimum.value_of(self.optimum.ranking.objectives[-1])
 
     @cached_property
     def cone(self) -> Cone:
@@ -65,7 +65,7 @@ class Sweep:
         except SolverError:
             self.control.check()
             return None  # A sweep goes to the very edge of what is feasible, where the solver may give up.
-        if outcome.optimum is None or not outcome.settled:
+        if outcome.optimum is None or not outcome.converged:
             return None
         self._last = outcome.optimum
         return Point(float(at), outcome.optimum, self)

@@ -2,21 +2,21 @@
 
 from collections.abc import Collection, Iterator
 
-from headworks.common.validation import Fault
-from headworks.system.checks.fields import monthly_faults, row_faults
-from headworks.system.checks.network import network_faults, reference_faults
-from headworks.system.checks.quality import quality_faults
+from headworks.common.validation import FieldError
+from headworks.system.checks.fields import monthly_errors, row_errors
+from headworks.system.checks.network import network_errors, reference_errors
+from headworks.system.checks.quality import quality_errors
 from headworks.system.schema import System
 
 
-def faults(system: System, unread: Collection[str] = ()) -> Iterator[Fault]:
+def find_errors(system: System, unread: Collection[str] = ()) -> Iterator[FieldError]:
     """`unread` holds the ids of rows that could not be parsed: naming one is no further fault."""
-    malformed = list(monthly_faults(system))
+    malformed = list(monthly_errors(system))
     yield from malformed
     skipped = {path[:2] for path, _ in malformed}
-    yield from row_faults(system, skipped)
-    dangling = list(reference_faults(system, unread))
+    yield from row_errors(system, skipped)
+    dangling = list(reference_errors(system, unread))
     yield from dangling
     if not (malformed or dangling or unread):
-        yield from network_faults(system)
-        yield from quality_faults(system)
+        yield from network_errors(system)
+        yield from quality_errors(system)

@@ -11,8 +11,8 @@ from pydantic import BaseModel
 
 from headworks.common import months
 from headworks.common.fields import ByMonth, monthly_fields, spread, substance_fields
-from headworks.common.formatting import figure
-from headworks.common.validation import Fault, Path
+from headworks.common.formatting import format_number
+from headworks.common.validation import FieldError, Path
 from headworks.system import assets
 from headworks.system.schema import TABLES, System
 
@@ -34,8 +34,8 @@ def _ordered_fields(model: type[BaseModel]) -> list[tuple[str, str]]:
     return [pair for pair in _ORDERED if model.model_fields.keys() >= set(pair)]
 
 
-def monthly_faults(system: System) -> Iterator[Fault]:
-    def within(path: Path, row: BaseModel) -> Iterator[Fault]:
+def monthly_errors(system: System) -> Iterator[FieldError]:
+    def within(path: Path, row: BaseModel) -> Iterator[FieldError]:
         fields = row.__dict__
         for name, mark in _fields(type(row)).items():
             value = fields[name]
@@ -71,7 +71,7 @@ def _monthly_cause(system: System, value: Any, mark: ByMonth) -> str | None:
             when = "" if isinstance(value, float) else f" in {month}"
             bound = f"below {mark.least:g}" if entry < mark.least else f"above {mark.most:g}"
             share = " It is a share: write 5% as 0.05." if entry > mark.most == 1 else ""
-            return f"{figure(entry)}{when} is {bound}.{share}"
+            return f"{format_number(entry)}{when} is {bound}.{share}"
     return None
 
 
@@ -84,17 +84,17 @@ def outside_horizon(system: System, keys: list[str]) -> str | None:
     return None
 
 
-def row_faults(system: System, skipped: Collection[Path]) -> Iterator[Fault]:
+def row_errors(system: System, skipped: Collection[Path]) -> Iterator[FieldError]:
     if sorted(system.ranking) != ["objective", "priorities", "targets"]:
         yield ("ranking",), "list targets, priorities and objective, each once, from first to last."
     for table in TABLES:
         for position, row in enumerate(getattr(system, table)):
             if (table, position) not in skipped:
-                for path, cause in [*_misordered(system, row), *_own_faults(system, row)]:
+                for path, cause in [*_misordered(system, row), *_own_errors(system, row)]:
                     yield (table, position, *path), cause
 
 
-def _misordered(system: System, row: BaseModel) -> Iterator[Fault]:
+def _misordered(system: System, row: BaseModel) -> Iterator[FieldError]:
     fields = row.__dict__
     for low, high in _ordered_fields(type(row)):
         if fields[low] is None or fields[high] is None:
@@ -106,22 +106,25 @@ def _misordered(system: System, row: BaseModel) -> Iterator[Fault]:
             if least > most:
                 steady = isinstance(fields[low], float) and isinstance(fields[high], float)
                 when = "" if steady else f" in {month}"
-                yield (low,), f"{low} ({figure(least, 9)}) is above {high} ({figure(most, 9)}){when}."
+                yield (
+                    (low,),
+                    f"{low} ({format_number(least, 9)}) is above {high} ({format_number(most, 9)}){when}.",
+                )
                 break
 
 
-def _own_faults(system: System, row: assets.Asset) -> Iterator[Fault]:
+def _own_errors(system: System, row: assets.Asset) -> Iterator[FieldError]:
     match row:
         case assets.Link():
-            yield from _link_faults(system, row)
-            yield from _tier_faults(system, row.tiers) if row.tiers else ()
+            yield from _link_errors(system, row)
+            yield from _tier_errors(system, row.tiers) if row.tiers else ()
         case assets.Junction():
             pass  # Early, as there are many and a case that fails is slow.
         case assets.Reservoir():
-            yield from _reservoir_faults(system, row)
-            yield from _tier_faults(system, row.tiers)
+            yield from _reservoir_errors(system, row)
+            yield from _tier_errors(system, row.tiers)
         case assets.Demand():
-            yield from _shortage_faults(system, row)
+            yield from _shortage_errors(system, row)
         case assets.Aquifer():
             stated = [row.target_level, row.initial_level, row.volume_per_metre]
             if any(value is not None for value in stated) and None in stated[1:]:
@@ -158,12 +161,12 @@ def _own_faults(system: System, row: assets.Asset) -> Iterator[Fault]:
                 )
 
 
-def _unlimited(row: assets.Share | assets.Rule) -> Iterator[Fault]:
+def _unlimited(row: assets.Share | assets.Rule) -> Iterator[FieldError]:
     if row.min is None and row.max is None:
         yield (), "give min or max."
 
 
-def _link_faults(system: System, link: assets.Link) -> Iterator[Fault]:
+def _link_errors(system: System, link: assets.Link) -> Iterator[FieldError]:
     if link.from_ == link.to:
         yield ("to",), "a link must join two different nodes."
     lows, highs = system.series(link.min), system.series(link.max)
@@ -178,7 +181,7 @@ def _link_faults(system: System, link: assets.Link) -> Iterator[Fault]:
         )
 
 
-def _tier_faults(system: System, tiers: list[assets.Tier]) -> Iterator[Fault]:
+def _tier_errors(system: System, tiers: list[assets.Tier]) -> Iterator[FieldError]:
     dearest = [-math.inf] * system.months
     for position, tier in enumerate(tiers):
         for path, cause in _misordered(system, tier):
@@ -194,10 +197,10 @@ def _tier_faults(system: System, tiers: list[assets.Tier]) -> Iterator[Fault]:
 
 
 def _falling(month: str, before: float, cost: float) -> str:
-    return f"the cost falls from {figure(before)} to {figure(cost)} in {month}. Tiers fill cheapest first."
+    return f"the cost falls from {format_number(before)} to {format_number(cost)} in {month}. Tiers fill cheapest first."
 
 
-def _shortage_faults(system: System, demand: assets.Demand) -> Iterator[Fault]:
+def _shortage_errors(system: System, demand: assets.Demand) -> Iterator[FieldError]:
     steps: list[tuple[Path, list[float]]] = []
     for position, tier in enumerate(demand.shortage_tiers):
         if (tier.size is None) == (tier.share is None):
@@ -211,15 +214,18 @@ def _shortage_faults(system: System, demand: assets.Demand) -> Iterator[Fault]:
                 break
 
 
-def _reservoir_faults(system: System, reservoir: assets.Reservoir) -> Iterator[Fault]:
+def _reservoir_errors(system: System, reservoir: assets.Reservoir) -> Iterator[FieldError]:
     ceilings = system.series(reservoir.max, math.inf)
     top = min(ceilings[-1], math.inf if reservoir.final_max is None else reservoir.final_max)
     if isinstance(reservoir.max, float) and reservoir.initial > reservoir.max:
-        yield ("initial",), f"initial ({figure(reservoir.initial)}) is above max ({figure(reservoir.max)})."
+        yield (
+            ("initial",),
+            f"initial ({format_number(reservoir.initial)}) is above max ({format_number(reservoir.max)}).",
+        )
     elif reservoir.final_floor > top and (
         reservoir.final_min is None or reservoir.final_floor > ceilings[-1]
     ):
-        cause = f"it must end with {figure(reservoir.final_floor)} and may hold only {figure(top)} then."
+        cause = f"it must end with {format_number(reservoir.final_floor)} and may hold only {format_number(top)} then."
         yield ("final_min",), f"{cause} Give a lower final_min."
     if reservoir.dead_storage and math.inf in ceilings:
         yield ("dead_storage",), "dead storage needs a max in every month."

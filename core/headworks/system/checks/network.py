@@ -4,9 +4,9 @@ import math
 from collections.abc import Collection, Iterator
 
 from headworks.common.errors import suggestion
-from headworks.common.formatting import figure
+from headworks.common.formatting import format_number
 from headworks.common.months import days_in
-from headworks.common.validation import Fault
+from headworks.common.validation import FieldError
 from headworks.system import assets
 from headworks.system.schema import ENERGY_PRICE, TABLES, System
 from headworks.system.timeseries import is_reversible
@@ -37,7 +37,7 @@ _REFERENCES: list[tuple[str, str, tuple[str, type | tuple[type, ...]]]] = [
 ]
 
 
-def reference_faults(system: System, unread: Collection[str]) -> Iterator[Fault]:
+def reference_errors(system: System, unread: Collection[str]) -> Iterator[FieldError]:
     homes: dict[str, str] = {}
     for table in TABLES:
         for position, row in enumerate(getattr(system, table)):
@@ -61,15 +61,15 @@ def reference_faults(system: System, unread: Collection[str]) -> Iterator[Fault]
         yield ("links",), "a system needs at least one link."
 
 
-def network_faults(system: System) -> Iterator[Fault]:
-    yield from _direction_faults(system)
-    yield from _well_faults(system)
-    yield from _main_faults(system)
-    yield from _share_faults(system)
-    yield from _outage_faults(system)
+def network_errors(system: System) -> Iterator[FieldError]:
+    yield from _direction_errors(system)
+    yield from _well_errors(system)
+    yield from _main_errors(system)
+    yield from _share_errors(system)
+    yield from _outage_errors(system)
 
 
-def _direction_faults(system: System) -> Iterator[Fault]:
+def _direction_errors(system: System) -> Iterator[FieldError]:
     sources, outlets = ({node.id for node in nodes} for nodes in (system.sources, system.outlets))
     one_way = {share.node for share in system.shares}
     one_way |= {node.id for node in [*system.sources, *system.aquifers, *system.outlets]}
@@ -90,7 +90,7 @@ def _direction_faults(system: System) -> Iterator[Fault]:
                 yield ("links", position, "min"), cause
 
 
-def _well_faults(system: System) -> Iterator[Fault]:
+def _well_errors(system: System) -> Iterator[FieldError]:
     named = system.by_id()
     for position, wells in enumerate(system.dual_purpose_wells):
         for field, end, verb in (("pump", "from_", "leave"), ("recharge", "to", "enter")):
@@ -108,7 +108,7 @@ def _well_faults(system: System) -> Iterator[Fault]:
                 )
 
 
-def _main_faults(system: System) -> Iterator[Fault]:
+def _main_errors(system: System) -> Iterator[FieldError]:
     named = system.by_id()
     for table in ("sections", "pump_stations"):
         taken: dict[str, str] = {}
@@ -131,10 +131,10 @@ def _main_faults(system: System) -> Iterator[Fault]:
         mean = sum(condition.share * condition.factor for condition in system.flow_conditions)
         for what, total in (("the shares add", shares), ("share × factor adds", mean)):
             if abs(total - 1) > 0.011:
-                yield ("flow_conditions",), f"{what} up to {figure(total)}, and should add up to 1."
+                yield ("flow_conditions",), f"{what} up to {format_number(total)}, and should add up to 1."
 
 
-def _share_faults(system: System) -> Iterator[Fault]:
+def _share_errors(system: System) -> Iterator[FieldError]:
     named = system.by_id()
     for position, share in enumerate(system.shares):
         for name in share.links:
@@ -144,7 +144,7 @@ def _share_faults(system: System) -> Iterator[Fault]:
             yield ("shares", position, "source"), f"no water from {share.source} can reach {share.node}."
 
 
-def _outage_faults(system: System) -> Iterator[Fault]:
+def _outage_errors(system: System) -> Iterator[FieldError]:
     named = system.by_id()
     pumped = {station.link for station in system.pump_stations}
     for position, outage in enumerate(system.outages):

@@ -4,13 +4,13 @@ import math
 from collections.abc import Iterator
 
 from headworks.common.errors import suggestion
-from headworks.common.formatting import figure, listing
-from headworks.common.validation import Fault
+from headworks.common.formatting import format_list, format_number
+from headworks.common.validation import FieldError
 from headworks.system.schema import System
 from headworks.system.water_quality import substances, upstream
 
 
-def quality_faults(system: System) -> Iterator[Fault]:
+def quality_errors(system: System) -> Iterator[FieldError]:
     known = substances(system)
     for table, fields in (("reservoirs", ["initial_quality"]), ("demands", ["quality_max", "quality_min"])):
         for position, row in enumerate(getattr(system, table)):
@@ -23,18 +23,18 @@ def quality_faults(system: System) -> Iterator[Fault]:
     yield from _unstated(system, known)
 
 
-def _misordered(system: System) -> Iterator[Fault]:
+def _misordered(system: System) -> Iterator[FieldError]:
     for position, demand in enumerate(system.demands):
         for name, value in demand.quality_min.items():
             lows, highs = system.series(value), system.series(demand.quality_max.get(name), math.inf)
             for month, least, most in zip(system.horizon, lows, highs, strict=True):
                 if least > most:
-                    cause = f"{figure(least, 9)} is above its quality_max, {figure(most, 9)}, in {month}."
+                    cause = f"{format_number(least, 9)} is above its quality_max, {format_number(most, 9)}, in {month}."
                     yield ("demands", position, "quality_min", name), cause
                     break
 
 
-def _unstated(system: System, known: list[str]) -> Iterator[Fault]:
+def _unstated(system: System, known: list[str]) -> Iterator[FieldError]:
     """A blank is never read as pure water."""
     limited = [demand for demand in system.demands if demand.quality_max or demand.quality_min]
     above = {demand.id: upstream(system, demand.id) for demand in limited}
@@ -47,5 +47,5 @@ def _unstated(system: System, known: list[str]) -> Iterator[Fault]:
                     if origin.id in above[demand.id] and name in demand.quality_max | demand.quality_min
                 ]
                 if asking and name not in origin.quality:
-                    cause = f"no value for {name}, which is limited downstream at {listing(asking, 3)}."
+                    cause = f"no value for {name}, which is limited downstream at {format_list(asking, 3)}."
                     yield (table, position, "quality"), cause
