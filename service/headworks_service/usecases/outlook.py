@@ -1,8 +1,8 @@
 """A stored system with its forecast written in, as a plan sees it. It takes no solve."""
 
 from headworks.common import months
-from headworks.planning.replan import rolling_horizon
 from headworks.system.forecasts import with_forecast
+from headworks.system.horizon import over
 from headworks.system.schema import ENERGY_PRICE, System
 from headworks.system.timeseries import closed_months
 from headworks_service.context import Service
@@ -19,7 +19,7 @@ def system_on(service: Service, system_id: int, data: InputsView) -> tuple[Syste
         forecast = stored.records_at(session, system_id, "forecast", data.forecast_revision or 0)
     closed = len(closed_months(system, actuals))
     if system.look_ahead and closed + system.look_ahead > system.months >= 12:
-        system = rolling_horizon.over(system, 0, closed + system.look_ahead)
+        system = over(system, 0, closed + system.look_ahead)
     prices = [record for record in actuals if record.id == ENERGY_PRICE]
     open_months = [months.shift(system.start, t) for t in range(closed, system.months)]
     return with_forecast(system, [*forecast, *prices]), open_months

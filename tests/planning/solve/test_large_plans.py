@@ -16,7 +16,6 @@ import headworks
 from headworks import examples
 from headworks.planning.audit import audit
 from headworks.planning.model.case import Case
-from headworks.planning.replan import rolling_horizon
 from headworks.planning.solve import warm_start
 from headworks.planning.solve.formulation import formulate
 from headworks.solver.basis import Basis
@@ -25,6 +24,7 @@ from headworks.solver.lexicographic import LexicographicOrder, optimise
 from headworks.solver.program import Program, compile_model
 from headworks.solver.responses import responses
 from headworks.solver.sums import Sums
+from headworks.system.horizon import over
 from headworks.system.validation import validate
 from testkit.carrier import carrier
 from testkit.random_systems import least_cost, random_document
@@ -97,7 +97,7 @@ def test_a_basis_is_kept_by_calendar_month():
     large = carrier(10, 24)
     stored = planned(large)[1].to_bytes()
     assert planned(large, Basis.from_bytes(stored))[1].iterations == 0
-    second_year = rolling_horizon.over(large, 12, 12)
+    second_year = over(large, 12, 12)
     rolled, right = planned(second_year, Basis.from_bytes(stored))
     mistaken = Basis.from_bytes(stored)
     _, wrong = planned(second_year, replace(mistaken, first_month=mistaken.first_month + 6))

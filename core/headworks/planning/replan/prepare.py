@@ -5,7 +5,6 @@ from functools import cache
 
 from headworks.common import months
 from headworks.common.control import Control
-from headworks.common.errors import InputError
 from headworks.common.formatting import format_list, format_number
 from headworks.planning.model.case import ROUNDING, Case, Key, Past
 from headworks.planning.replan import rolling_horizon
@@ -14,7 +13,7 @@ from headworks.planning.results import Origin, PlanResult
 from headworks.planning.solve.formulation import typical_volume
 from headworks.planning.solve.solution import Reading
 from headworks.planning.solve.solving import solve_case
-from headworks.system.forecasts import with_forecast
+from headworks.system.horizon import rolled
 from headworks.system.schema import ENERGY_PRICE, System
 from headworks.system.timeseries import Record, check_records, closed_months
 from headworks.system.validation import check
@@ -34,24 +33,15 @@ def prepare(
     check_records(system, actuals, "actuals")
     check_records(system, forecast, "forecast")
     closed = len(closed_months(system, actuals))
-    count = max(system.months, closed + system.look_ahead) if system.look_ahead else system.months
-    if system.look_ahead and system.whole_years:
-        count += -count % 12
-    first = closed // 12 * 12 if system.look_ahead else 0
+    first, count = closed // 12 * 12 if system.look_ahead else 0, None
     if horizon:
         first, count = months.between(system.start, horizon[0]), months.between(system.start, horizon[-1]) + 1
         closed = min(closed, count)
-    if count > system.months and system.months < 12:
-        raise InputError.at(system.name, "look_ahead", "a horizon needs 12 months of data to roll forward.")
+    stated, system = system.months, rolled(system, actuals, forecast, count)
     warnings = []
-    if count > system.months:
-        added = months.describe(
-            months.shift(system.start, t) for t in range(max(first, system.months), count)
-        )
-        warnings.append(f"For {added}, figures that no forecast gives are those of a year before.")
-    system = rolling_horizon.over(system, 0, count)
-    prices = [record for record in actuals if record.id == ENERGY_PRICE]
-    system = with_forecast(system, [*forecast, *prices])
+    if system.months > stated:
+        added = months.describe(system.horizon[max(first, stated) :])
+        warnings.append(f"For {added}, numbers that no forecast gives are those of a year before.")
     if not closed:
         return Case(system, approved=approved, warnings=tuple(warnings))
     past = _past(

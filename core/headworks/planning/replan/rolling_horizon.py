@@ -2,47 +2,12 @@
 
 from typing import Any
 
-from pydantic import BaseModel
-
 from headworks.common import months
-from headworks.common.fields import monthly_fields, spread, substance_fields
 from headworks.planning.blending.mixture import stored_quality
 from headworks.planning.model.case import Past, limit_years
+from headworks.system.horizon import over
 from headworks.system.schema import System
 from headworks.system.water_quality import substances
-
-
-def over(system: System, first: int, count: int) -> System:
-    """`count` months from month `first`. A month past the horizon repeats its latest namesake."""
-    if (first, count) == (0, system.months):
-        return system
-    horizon = [months.shift(system.start, t) for t in range(first, first + count)]
-
-    def moved(value: Any) -> Any:
-        if not isinstance(value, list | dict):
-            return value
-        known = spread(value, system.horizon)
-        namesakes = [
-            known[t - 12 * max(0, (t - system.months) // 12 + 1)] for t in range(first, first + count)
-        ]
-        if isinstance(value, list):
-            return namesakes
-        stated = spread(value, horizon)
-        if None in known:
-            return stated  # A limit for a few dated months, such as a repair, is not a season.
-        return [namesake if own is None else own for own, namesake in zip(stated, namesakes, strict=True)]
-
-    def carried(row: Any) -> Any:
-        update = {name: moved(getattr(row, name)) for name in monthly_fields(type(row))}
-        for name in substance_fields(type(row)):
-            update[name] = {substance: moved(value) for substance, value in getattr(row, name).items()}
-        for name, value in row.__dict__.items():
-            if isinstance(value, list) and value and isinstance(value[0], BaseModel):
-                update[name] = [carried(part) for part in value]
-        return row.model_copy(update=update)
-
-    result: System = carried(system).model_copy(update={"start": horizon[0], "months": count})
-    return result
 
 
 def without_first_years(system: System, past: Past, gone: int) -> tuple[System, Past]:
