@@ -26,9 +26,10 @@ def surface():
             callables |= {
                 f"{name}.{key}": _signature(getattr(value, "fget", None) or getattr(found, key))
                 for key, value in methods.items()
+                if inspect.isroutine(value) or isinstance(value, property)
             }
-        else:
-            callables[name] = _signature(found)
+        else:  # The version and type aliases take no parameters, but must stay.
+            callables[name] = _signature(found if inspect.isfunction(found) else lambda: None)
     callables["settings"] = {
         "in order": [],
         "required": {k: f.is_required() for k, f in Settings.model_fields.items()},
