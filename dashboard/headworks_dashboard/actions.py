@@ -8,7 +8,7 @@ from urllib.parse import urlsplit
 
 from dash import Dash, Input, State, ctx, set_props
 
-from headworks.common.errors import InputError
+from headworks import InputError
 
 Action = Callable[..., None]
 

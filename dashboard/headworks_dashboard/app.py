@@ -8,7 +8,7 @@ from dash import Dash, _dash_renderer, set_props
 from flask import Flask, request
 from werkzeug.routing import PathConverter
 
-from headworks.common.errors import InputError
+from headworks import InputError
 from headworks_dashboard import activity, parts, plans, shell, signin
 from headworks_dashboard.pages import PAGES
 from headworks_service.access.roles import Role

@@ -2,7 +2,8 @@
 
 import dash_mantine_components as dmc
 
-from headworks.planning.studies.results import Bottlenecks, Curve, Price, SeasonalStorage, Study, WhatIf
+from headworks import Bottlenecks, Curve, Price, SeasonalStorage, WhatIf
+from headworks.planning import Study
 from headworks_dashboard import parts
 from headworks_dashboard.charts import prices
 from headworks_dashboard.parts import Part

@@ -3,7 +3,7 @@
 import dash_mantine_components as dmc
 from dash import ALL, Dash, ctx
 
-from headworks.planning.results import SystemResult
+from headworks.planning import SystemResult
 from headworks_dashboard import parts
 from headworks_dashboard.actions import go_to, on_press, send
 from headworks_dashboard.address import Address, link

@@ -5,7 +5,7 @@ import re
 from flask import Blueprint, redirect, render_template, request
 from flask.typing import ResponseReturnValue
 
-from headworks.common.errors import InputError
+from headworks import InputError
 from headworks_service.access import passwords, sessions
 from headworks_service.access.roles import Role
 from headworks_service.api import browsers

@@ -8,7 +8,8 @@ from pathlib import Path
 from pydantic import Field, PositiveFloat, PositiveInt, ValidationError, field_validator
 from pydantic_settings import BaseSettings, SettingsConfigDict
 
-from headworks.common.errors import ErrorDetail, InputError
+from headworks import InputError
+from headworks.common import ErrorDetail
 
 PREFIX = "HEADWORKS_"
 

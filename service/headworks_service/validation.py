@@ -4,7 +4,8 @@ from typing import Any, Self
 
 from pydantic import BaseModel, ConfigDict, ValidationError
 
-from headworks.common.errors import ErrorDetail, InputError, suggestion
+from headworks import InputError
+from headworks.common import ErrorDetail, suggestion
 
 
 class Request(BaseModel):

@@ -26,9 +26,9 @@ _RECYCLED_MB = 1024
 
 def warm_up() -> None:
     """Imports only. A solve before a fork can hang the child's."""
-    for name in headworks.__all__:
+    for name in dir(headworks):
         getattr(headworks, name)
-    for module in ("headworks.solver.basis", "scipy.optimize", "scipy.sparse.csgraph", "celery.apps.worker"):
+    for module in ("scipy.optimize", "scipy.sparse.csgraph", "celery.apps.worker"):
         import_module(module)
 
 

@@ -8,7 +8,7 @@ from contextlib import contextmanager
 
 from sqlalchemy.exc import SQLAlchemyError
 
-from headworks.common.control import Control
+from headworks import Control
 from headworks_service.context import Service
 from headworks_service.jobs import life
 

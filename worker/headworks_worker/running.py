@@ -8,8 +8,7 @@ from pydantic import BaseModel
 from sqlalchemy import select
 from sqlalchemy.exc import OperationalError
 
-from headworks.common.control import Control
-from headworks.common.errors import Cancelled, InputError, SolverError
+from headworks import Cancelled, Control, InputError, SolverError
 from headworks_service import logs
 from headworks_service.context import Service
 from headworks_service.jobs import life

@@ -13,7 +13,7 @@ import time
 from contextlib import AbstractContextManager
 from typing import NoReturn
 
-from headworks.common.control import Control
+from headworks import Control
 from headworks_service.context import Service
 from headworks_service.jobs import life
 from headworks_service.jobs.failures import Failure

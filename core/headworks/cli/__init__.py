@@ -1,10 +1,5 @@
 """Commands that need no service."""
 
-import typer
+import lazy_loader
 
-from headworks.cli import design, domains, files, plans, studies
-
-
-def register(app: typer.Typer) -> None:
-    for commands in (plans, studies, design, domains, files):
-        commands.register(app)
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

@@ -1,1 +1,5 @@
 """What every part of the library shares: errors, field types, months, units, formatting and graphs."""
+
+import lazy_loader
+
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

@@ -1,1 +1,5 @@
 """Water quality: Sinai, Dalins, Cohen and Shamir's feasibility domains, and crops. See docs/quality.md."""
+
+import lazy_loader
+
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

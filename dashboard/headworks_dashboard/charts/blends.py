@@ -4,7 +4,7 @@ from collections import defaultdict
 
 import plotly.graph_objects as go
 
-from headworks.planning.results import PlanResult
+from headworks import PlanResult
 from headworks_dashboard.charts import base
 from headworks_dashboard.charts.volumes import against_plan, stacked
 

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 
 import plotly.graph_objects as go
 
-from headworks.planning.analysis.comparison import Comparison
+from headworks import Comparison
 from headworks_dashboard.charts import base
 from headworks_dashboard.charts.base import as_text, figure_of, hover, month_labels
 from headworks_dashboard.charts.volumes import against_plan

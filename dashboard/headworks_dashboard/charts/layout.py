@@ -7,8 +7,8 @@ import numpy as np
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import shortest_path
 
-from headworks.pipe_design.schema import Place
-from headworks.system.assets import Node
+from headworks.pipe_design import Place
+from headworks.system import Node
 
 Point = tuple[float, float]
 _MOST_STRETCHED = 1500  # nodes; stretching needs the distance of every pair

@@ -6,10 +6,8 @@ from typing import Any
 
 import plotly.graph_objects as go
 
-from headworks.planning.model.case import Case
-from headworks.planning.results import PlanResult
-from headworks.system.assets import Link
-from headworks.system.schema import System
+from headworks import PlanResult, System
+from headworks.system import Link, monthly_limits
 from headworks_dashboard.charts import base, layout, prices
 from headworks_dashboard.charts.drawing import MOST_LABELLED, Stroke, dots, drawing, strokes
 from headworks_service.report import wording
@@ -35,11 +33,11 @@ def hubs(system: System) -> list[str]:
 
 def full_links(system: System, volumes: dict[str, float], month: str) -> set[str]:
     """Those at their `max`, less any outage. A link with a fixed flow has no choice, and is not counted."""
-    case, t, full = Case(system), system.horizon.index(month), set()
+    t, full = system.horizon.index(month), set()
     for link in system.links:
         if link.max is not None and volumes[link.id] > 0:
-            least, most = case.bounds(link)[t]
-            if least < most <= volumes[link.id] * (1 + 1e-6):
+            lower, upper = monthly_limits(system, link)
+            if lower[t] < upper[t] <= volumes[link.id] * (1 + 1e-6):
                 full.add(link.id)
     return full
 

@@ -6,8 +6,8 @@ from collections import defaultdict
 import plotly.graph_objects as go
 from plotly.colors import sample_colorscale
 
-from headworks.pipe_design.results import DesignResult
-from headworks.pipe_design.schema import DesignProblem, Pipe
+from headworks import DesignProblem, DesignResult
+from headworks.pipe_design import Pipe
 from headworks_dashboard.charts import base, layout
 from headworks_dashboard.charts.base import as_text, figure_of
 from headworks_dashboard.charts.drawing import MOST_LABELLED, Stroke, dots, drawing, strokes

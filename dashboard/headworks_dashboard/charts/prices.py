@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 import plotly.graph_objects as go
 
-from headworks.planning.results import PlanResult, SystemResult
-from headworks.planning.studies.results import Curve
+from headworks import Curve, PlanResult
+from headworks.planning import SystemResult
 from headworks_dashboard.charts.base import PLAN, as_text, figure_of, month_labels
 from headworks_service.report import wording
 from headworks_service.report.sheets import NO_FIGURE

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 
 import plotly.graph_objects as go
 
-from headworks.planning.results import PlanResult
+from headworks import PlanResult
 from headworks_dashboard.charts import base
 from headworks_dashboard.charts.base import as_text, figure_of, hover, month_labels
 from headworks_service.report import wording

@@ -5,7 +5,7 @@ from typing import Any
 import dash_mantine_components as dmc
 from dash import ALL, Dash, ctx, set_props
 
-from headworks.common.errors import InputError
+from headworks import InputError
 from headworks_dashboard import parts
 from headworks_dashboard.actions import on_press
 from headworks_dashboard.address import Address

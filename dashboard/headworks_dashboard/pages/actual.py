@@ -3,7 +3,7 @@
 import dash_mantine_components as dmc
 from dash import ALL, Dash, ctx
 
-from headworks.planning.analysis.comparison import Comparison
+from headworks import Comparison
 from headworks_dashboard import parts, plans
 from headworks_dashboard.actions import on_press
 from headworks_dashboard.address import Address, link

@@ -5,10 +5,9 @@ from typing import Any
 import dash_mantine_components as dmc
 from dash import ALL, Dash, ctx
 
-from headworks.common.errors import InputError
-from headworks.files.problems.designs import read_design
-from headworks.pipe_design.results import DesignResult
-from headworks.pipe_design.schema import TIME_LIMIT, DesignProblem
+from headworks import DesignProblem, DesignResult, InputError
+from headworks.files import read_design
+from headworks.pipe_design import TIME_LIMIT
 from headworks_dashboard import activity, parts, plans, problems
 from headworks_dashboard.actions import go_to, on_press, send, uploaded
 from headworks_dashboard.address import Address
@@ -70,7 +69,7 @@ def register(app: Dash) -> None:
     @on_press(app, {"inp": ALL})
     @needs(Role.viewer)
     def save_network() -> None:
-        from headworks.files.epanet.write import export_epanet
+        from headworks.files import export_epanet
 
         job_id = int(ctx.triggered_id["inp"])
         send(export_epanet(*_solved(job_id)), f"design-{job_id}.inp")
@@ -79,7 +78,7 @@ def register(app: Dash) -> None:
 def _imported(
     network: tuple[bytes, str], catalogue: tuple[bytes, str], pressure: Any, velocity: Any, sizing: Any
 ) -> DesignProblem:
-    from headworks.files.epanet.read import import_epanet
+    from headworks.files import import_epanet
 
     if not isinstance(pressure, int | float):
         raise InputError.at("", "", "Type the least pressure for the EPANET network.")

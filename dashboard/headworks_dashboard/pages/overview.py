@@ -1,6 +1,6 @@
 """Are we on plan?"""
 
-from headworks.planning.results import PlanResult
+from headworks import PlanResult
 from headworks_dashboard import parts, plans
 from headworks_dashboard.address import Address, link
 from headworks_dashboard.charts import costs, volumes

@@ -1,8 +1,7 @@
 """What do we run this month?"""
 
-from headworks.common.formatting import format_list
-from headworks.planning.results import PlanResult
-from headworks.system.schema import System
+from headworks import PlanResult, System
+from headworks.common import format_list
 from headworks_dashboard import parts, plans
 from headworks_dashboard.address import Address
 from headworks_dashboard.charts import network, volumes

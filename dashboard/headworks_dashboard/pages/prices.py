@@ -6,8 +6,8 @@ from typing import Any
 import dash_mantine_components as dmc
 from dash import ALL, Dash, Input, State, ctx, dcc
 
-from headworks.planning.results import PlanResult
-from headworks.planning.studies.results import Study
+from headworks import PlanResult
+from headworks.planning import Study
 from headworks_dashboard import activity, findings, parts, plans
 from headworks_dashboard.actions import go_to, on_press
 from headworks_dashboard.address import Address

@@ -5,12 +5,11 @@ from collections import Counter
 import dash_mantine_components as dmc
 from dash import ALL, Dash, ctx
 
-from headworks.common.formatting import format_list
-from headworks.files.problems.domains import read_domains_or_system
-from headworks.planning.results import PlanResult
-from headworks.quality.figures import diagram
-from headworks.quality.results import DomainsResult
-from headworks.system.water_quality import substances
+from headworks import DomainsResult, PlanResult
+from headworks.common import format_list
+from headworks.files import read_domains_or_system
+from headworks.quality import diagram
+from headworks.system import substances
 from headworks_dashboard import activity, parts, plans, problems
 from headworks_dashboard.actions import go_to, on_press, uploaded
 from headworks_dashboard.address import Address

@@ -6,11 +6,11 @@ from typing import Any
 import dash_mantine_components as dmc
 from dash import Dash, Input, Output, dcc
 
-from headworks.common.errors import InputError
-from headworks.common.formatting import format_list
-from headworks.files.parsing.documents import read_document
-from headworks.planning.studies.results import Study, WhatIf
-from headworks.system.schema import ENERGY_PRICE, System
+from headworks import InputError, System, WhatIf
+from headworks.common import format_list
+from headworks.files import read_document
+from headworks.planning import Study
+from headworks.system import ENERGY_PRICE
 from headworks_dashboard import activity, findings, parts, plans
 from headworks_dashboard.actions import go_to, on_press, uploaded
 from headworks_dashboard.address import Address, link

@@ -8,7 +8,7 @@ from typing import Literal
 from sqlalchemy import ColumnElement, and_, or_, select
 from sqlalchemy.orm import Session
 
-from headworks.common.errors import InputError
+from headworks import InputError
 from headworks_service.access.roles import Actor, Role
 from headworks_service.context import Service
 from headworks_service.store.columns import now

@@ -4,7 +4,7 @@ import unicodedata
 
 from werkzeug.security import check_password_hash, generate_password_hash
 
-from headworks.common.errors import InputError
+from headworks import InputError
 
 SHORTEST = 12
 _LONGEST = 1000

@@ -7,7 +7,7 @@ from pydantic import BaseModel
 from sqlalchemy import delete, select
 from sqlalchemy.orm import Session
 
-from headworks.common.errors import InputError
+from headworks import InputError
 from headworks_service.access import audit_log, credentials
 from headworks_service.access.roles import Actor, Role
 from headworks_service.context import Service

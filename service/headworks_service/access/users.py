@@ -7,7 +7,7 @@ from pydantic import BaseModel
 from sqlalchemy import delete, select
 from sqlalchemy.orm import Session
 
-from headworks.common.errors import suggestion
+from headworks.common import suggestion
 from headworks_service.access import audit_log, credentials, passwords, throttle, tokens
 from headworks_service.access.roles import Actor, Role
 from headworks_service.context import Service

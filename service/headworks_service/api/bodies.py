@@ -5,7 +5,7 @@ from typing import Any
 
 from flask import request
 
-from headworks.common.errors import InputError
+from headworks import InputError
 from headworks_service.usecases.downloads import MEDIA_TYPES
 
 File = tuple[bytes, str]  # its content and its name

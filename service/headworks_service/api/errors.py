@@ -7,7 +7,7 @@ from flask import Response, current_app, jsonify, request
 from sqlalchemy.exc import OperationalError
 from werkzeug.exceptions import HTTPException, RequestEntityTooLarge
 
-from headworks.common.errors import InputError
+from headworks import InputError
 from headworks_service.api.guard import service, wants_a_page
 from headworks_service.errors import Conflict, Forbidden, NotFound, NotSignedIn, Refusal, TooMany, Unavailable
 from headworks_service.jobs.failures import Failure

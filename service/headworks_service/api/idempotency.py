@@ -8,7 +8,7 @@ from typing import Any
 from flask import Flask, Response, make_response, request
 from sqlalchemy.orm import Session
 
-from headworks.common.errors import InputError
+from headworks import InputError
 from headworks_service.api.bodies import body_parts
 from headworks_service.api.guard import API, actor, service
 from headworks_service.errors import Conflict

@@ -2,7 +2,7 @@ from apiflask import APIBlueprint
 from flask import Response
 from pydantic import Field
 
-from headworks.planning.analysis.plan_diff import Difference
+from headworks.planning import Difference
 from headworks_service.api.bodies import json_body
 from headworks_service.api.downloads import ResultQuery, file_reply, result_reply
 from headworks_service.api.guard import actor, service

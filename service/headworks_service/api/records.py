@@ -6,10 +6,9 @@ from apiflask import APIBlueprint
 from flask import Response, jsonify
 from pydantic import Field
 
-from headworks.files.export import table_csv
-from headworks.files.export.tidy import Table
-from headworks.files.timeseries import read_layout
-from headworks.system.timeseries import Record, RecordKind
+from headworks import Record
+from headworks.files import Table, read_layout, table_csv
+from headworks.system import RecordKind
 from headworks_service.api.bodies import files_in_body
 from headworks_service.api.downloads import file_reply
 from headworks_service.api.guard import actor, service

@@ -7,8 +7,7 @@ from apiflask import APIFlask
 from flask import Response, send_from_directory
 from pydantic import TypeAdapter
 
-from headworks.system.schema import System
-from headworks.system.timeseries import Record
+from headworks import Record, System
 from headworks_service.api.guard import API
 from headworks_service.api.idempotency import HEADER
 from headworks_service.jobs.failures import Failure

@@ -4,7 +4,7 @@ from apiflask import APIBlueprint
 from flask import Response
 from pydantic import Field
 
-from headworks.files.problems.systems import read_system, write_system
+from headworks.files import read_system, write_system
 from headworks_service.api.bodies import files_in_body
 from headworks_service.api.downloads import file_reply
 from headworks_service.api.guard import actor, service

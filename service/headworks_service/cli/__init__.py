@@ -7,8 +7,7 @@ from typing import Any
 import typer
 from typer.core import TyperGroup
 
-from headworks import cli
-from headworks.common.errors import InputError, SolverError
+from headworks import InputError, SolverError, cli
 from headworks_service.cli import access, service, upkeep
 from headworks_service.errors import Refusal
 

@@ -158,8 +158,8 @@ def _day(time: datetime | None) -> str:
 
 
 def _show(title: str, header: Sequence[str], rows: Sequence[Sequence[str]]) -> None:
-    from headworks.cli import terminal
+    from headworks.cli import table
 
     if not rows:
         print(f"There are no {title.lower()}.")
-    terminal.table(title, header, rows, most=len(rows))
+    table(title, header, rows, most=len(rows))

@@ -12,8 +12,9 @@ from urllib.error import HTTPError
 from urllib.parse import urlencode, urlsplit
 from urllib.request import ProxyHandler, Request, build_opener
 
-from headworks.common.errors import ErrorDetail, InputError
-from headworks.files.parsing.disk import read_bytes
+from headworks import InputError
+from headworks.common import ErrorDetail
+from headworks.files import read_bytes
 from headworks_service.errors import Refusal, Unavailable
 
 _BUSY = (502, 503, 504)

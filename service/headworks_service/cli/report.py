@@ -7,8 +7,8 @@ from typing import Annotated
 
 import typer
 
-from headworks.cli.common import check_output
-from headworks.common.errors import InputError
+from headworks import InputError
+from headworks.cli import check_output
 
 
 def report(
@@ -18,7 +18,7 @@ def report(
     url: Annotated[str, typer.Option(envvar="HEADWORKS_URL", help="The service.")] = "http://127.0.0.1:8050",
 ) -> None:
     """Save the monthly report from a running service, with the token in HEADWORKS_TOKEN."""
-    from headworks.files.parsing.disk import write_bytes
+    from headworks.files import write_bytes
     from headworks_service.cli.client import Client
 
     if not re.fullmatch("latest|approved|[0-9]+", plan):

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from headworks.common.errors import InputError
+from headworks import InputError
 
 if TYPE_CHECKING:
     from headworks_service.context import Service

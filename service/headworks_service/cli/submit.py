@@ -8,8 +8,9 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from headworks.cli.common import AsJson, Layout, Output, check_output, finish
-from headworks.common.errors import ErrorDetail, InputError
+from headworks import InputError
+from headworks.cli import AsJson, Layout, Output, check_output, finish
+from headworks.common import ErrorDetail
 
 if TYPE_CHECKING:
     from headworks_service.cli.client import Client
@@ -93,8 +94,7 @@ def _refuse(*checks: tuple[object, str, str]) -> None:
 
 def _read_study(file: Path) -> Any:
     """The file of variants that `study what-if` takes, or any other study's request."""
-    from headworks.files.parsing.disk import read_bytes
-    from headworks.files.parsing.documents import read_document
+    from headworks.files import read_bytes, read_document
 
     document = read_document(read_bytes(file), str(file)).data
     return {"study": "what-if"} | (document if isinstance(document, dict) else {"variants": document})
@@ -110,7 +110,7 @@ def _report_table(receipt: dict[str, Any], dry_run: bool) -> None:
         _tell(f"Stored as revision {receipt['revision']}: {counts}.")
     _tell(*(f"Warning: {warning}" for warning in receipt["warnings"]))
     if dry_run:
-        from headworks.files.export import table_csv
+        from headworks.files import table_csv
 
         _tell(*receipt["notes"])
         typer.echo(table_csv(receipt["records"]), nl=False)
@@ -119,14 +119,14 @@ def _report_table(receipt: dict[str, Any], dry_run: bool) -> None:
 def _show_result(client: "Client", job: int, kind: str, as_json: bool, output: Path | None) -> None:
     _tell(f"Waiting for job {job}.")
     text = client.wait_for(job)
-    from headworks.cli import summaries
+    from headworks.cli import show_calibration, show_comparison, show_plan, show_study
     from headworks_service.jobs.kinds import KINDS
 
     shows: dict[str, Any] = {
-        "plan": summaries.show_plan,
-        "compare": summaries.show_comparison,
-        "calibrate": summaries.show_calibration,
-        "study": summaries.show_study,
+        "plan": show_plan,
+        "compare": show_comparison,
+        "calibrate": show_calibration,
+        "study": show_study,
     }
     result: Any = KINDS[kind].read_result(text)
     finish(result, shows[kind], as_json, output)

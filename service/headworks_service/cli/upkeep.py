@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from headworks.common.errors import InputError
+from headworks import InputError
 from headworks_service.access.roles import operator
 from headworks_service.cli.store import Data, existing_service, say_done, settings_for
 

@@ -8,7 +8,7 @@ from functools import cached_property
 from typing import Any, TypeVar
 from urllib.parse import quote, urlsplit
 
-from headworks.common.errors import InputError
+from headworks import InputError
 from headworks_service.errors import Unavailable
 from headworks_service.jobs.queues import Queue
 from headworks_service.settings import Settings, read_password

@@ -4,7 +4,7 @@ from dataclasses import asdict
 
 from pydantic import BaseModel, Field
 
-from headworks.common.errors import InputError
+from headworks import InputError
 
 
 class ProblemView(BaseModel):

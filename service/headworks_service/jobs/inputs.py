@@ -4,9 +4,7 @@ from dataclasses import dataclass
 
 from sqlalchemy.orm import Session
 
-from headworks.planning.results import PlanResult
-from headworks.system.schema import System
-from headworks.system.timeseries import Record
+from headworks import PlanResult, Record, System
 from headworks_service.store import stored
 from headworks_service.store.tables import JobRow, ResultRow, SystemRow
 

@@ -7,21 +7,23 @@ from typing import Any, Literal, Self
 from pydantic import BaseModel, Field, TypeAdapter
 
 import headworks
-from headworks.common.control import Control
-from headworks.common.errors import InputError, suggestion
-from headworks.files.problems.designs import design_from_document
-from headworks.files.problems.domains import domains_or_system_from_document
-from headworks.pipe_design.results import DesignResult
-from headworks.pipe_design.schema import TIME_LIMIT, DesignProblem
-from headworks.planning.analysis.calibration import Calibration, calibrate
-from headworks.planning.analysis.comparison import Comparison
-from headworks.planning.results import PlanResult
-from headworks.planning.studies import fanout
-from headworks.planning.studies.requests import StudyRequest
-from headworks.planning.studies.results import StudyResult
-from headworks.quality.results import DomainsResult
-from headworks.quality.schema import DomainsProblem
-from headworks.system.schema import System
+from headworks import (
+    Calibration,
+    Comparison,
+    Control,
+    DesignProblem,
+    DesignResult,
+    DomainsProblem,
+    DomainsResult,
+    InputError,
+    PlanResult,
+    StudyResult,
+    System,
+)
+from headworks.common import suggestion
+from headworks.files import design_from_document, domains_or_system_from_document
+from headworks.pipe_design import TIME_LIMIT
+from headworks.planning import StudyRequest, combine, split
 from headworks_service.jobs.inputs import Inputs
 from headworks_service.jobs.queues import Queue
 from headworks_service.store.paging import Id
@@ -123,9 +125,7 @@ class Kind:
 
 
 def _plan(_: PlanJob, inputs: Inputs, control: Control) -> BaseModel:
-    from headworks.solver.basis import Basis  # only workers load the solver
-
-    basis = Basis.from_bytes(inputs.basis)
+    basis = headworks.Basis.from_bytes(inputs.basis)
     result = headworks.plan(
         inputs.system,
         actuals=inputs.actuals,
@@ -150,7 +150,7 @@ def _compare(job: CompareJob, inputs: Inputs, control: Control) -> BaseModel:
 
 
 def _calibrate(_: CalibrateJob, inputs: Inputs, __: Control) -> BaseModel:
-    return calibrate(inputs.system, inputs.actuals)
+    return headworks.calibrate(inputs.system, inputs.actuals)
 
 
 def _study(job: StudyJob, inputs: Inputs, control: Control) -> BaseModel:
@@ -170,14 +170,14 @@ def _domains(job: DomainsJob, _: None, control: Control) -> BaseModel:
 
 
 def _study_parts(job: StudyJob) -> list[JobRequest]:
-    return [job.model_copy(update={"request": part}) for part in fanout.split(job.request)]
+    return [job.model_copy(update={"request": part}) for part in split(job.request)]
 
 
 KINDS = {
     "plan": Kind(PlanJob, _plan, PlanResult, Queue.short, keeps_basis=True),
     "compare": Kind(CompareJob, _compare, Comparison, Queue.short, needs_actuals=True),
     "calibrate": Kind(CalibrateJob, _calibrate, Calibration, Queue.short, needs_actuals=True),
-    "study": Kind(StudyJob, _study, StudyResult, fan_out=FanOut(_study_parts, fanout.combine)),
+    "study": Kind(StudyJob, _study, StudyResult, fan_out=FanOut(_study_parts, combine)),
     "design": Kind(DesignJob, _design, DesignResult),
     "domains": Kind(DomainsJob, _domains, DomainsResult),
 }

@@ -3,7 +3,7 @@
 from sqlalchemy import func, select
 from sqlalchemy.orm import Session
 
-from headworks.common.errors import InputError
+from headworks import InputError
 from headworks_service.access import audit_log
 from headworks_service.access.roles import Actor, Role
 from headworks_service.context import Service

@@ -2,7 +2,8 @@
 
 from collections import defaultdict
 
-from headworks.planning.analysis.comparison import Alert, Comparison
+from headworks import Comparison
+from headworks.planning import Alert
 from headworks_service.report import wording
 from headworks_service.report.sheets import Column, Sheet
 

@@ -4,7 +4,7 @@ from typing import Any
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
-from headworks.planning.analysis.comparison import Comparison
+from headworks import Comparison
 from headworks_service.context import Service
 from headworks_service.report import comparison_tables, plan_tables, position, wording
 from headworks_service.usecases import plans, systems

@@ -3,9 +3,8 @@
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 
-from headworks.planning.analysis.plan_diff import asset_months
-from headworks.planning.results import AnnualUse, PlanResult, SystemResult
-from headworks.system.schema import System
+from headworks import PlanResult, System
+from headworks.planning import AnnualUse, SystemResult, asset_months
 from headworks_service.report import wording
 from headworks_service.report.sheets import Column, Sheet
 

@@ -3,8 +3,7 @@
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from headworks.planning.analysis.comparison import Comparison
-from headworks.planning.results import PlanResult
+from headworks import Comparison, PlanResult
 from headworks_service.context import Service
 from headworks_service.jobs import history, views
 from headworks_service.report import plan_tables, wording

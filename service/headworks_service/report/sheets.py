@@ -7,9 +7,7 @@ from dataclasses import dataclass
 from statistics import median
 from typing import Any
 
-from headworks.files.export import table_csv
-from headworks.files.export.tidy import Table
-from headworks.files.workbooks.writing import Writer, width
+from headworks.files import Table, Writer, table_csv, width
 
 NO_FIGURE = "–"
 

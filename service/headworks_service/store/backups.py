@@ -18,7 +18,7 @@ from sqlalchemy import Connection, delete, func, inspect, select
 from sqlalchemy.exc import DBAPIError
 from sqlalchemy.orm import Session
 
-from headworks.common.errors import InputError
+from headworks import InputError
 from headworks_service.access import audit_log
 from headworks_service.access.roles import Actor
 from headworks_service.context import Service

@@ -16,7 +16,7 @@ from sqlalchemy.engine import ExceptionContext
 from sqlalchemy.exc import ArgumentError, OperationalError
 from sqlalchemy.orm import Session
 
-from headworks.common.errors import InputError
+from headworks import InputError
 from headworks_service.settings import Settings, read_password
 from headworks_service.store.clock import teach_sqlite
 

@@ -9,11 +9,9 @@ from pydantic import BaseModel, ConfigDict, Field
 from sqlalchemy import Select, select
 from sqlalchemy.orm import Session
 
-from headworks.common.errors import InputError
-from headworks.files.problems.systems import system_from_document
-from headworks.planning.results import PlanResult
-from headworks.system.schema import System
-from headworks.system.timeseries import Record, RecordKind, check_records, closed_months
+from headworks import InputError, PlanResult, Record, System
+from headworks.files import system_from_document
+from headworks.system import RecordKind, check_records, closed_months
 from headworks_service.errors import NotFound
 from headworks_service.store.packing import unpack, unpack_text
 from headworks_service.store.tables import (

@@ -2,8 +2,9 @@
 
 from typing import Literal
 
-from headworks.common.errors import InputError, suggestion
-from headworks.files.export import result_tables, result_workbook, table_csv
+from headworks import InputError
+from headworks.common import suggestion
+from headworks.files import result_tables, result_workbook, table_csv
 from headworks_service.context import Service
 from headworks_service.errors import Conflict
 from headworks_service.jobs import views

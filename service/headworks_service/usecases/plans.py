@@ -7,8 +7,8 @@ from pydantic import BaseModel, Field
 from sqlalchemy import select
 from sqlalchemy.orm import Session
 
-from headworks.planning.analysis.plan_diff import Difference, difference
-from headworks.planning.results import PlanResult
+from headworks import PlanResult
+from headworks.planning import Difference, difference
 from headworks_service.access import audit_log
 from headworks_service.access.roles import Actor, Role
 from headworks_service.context import Service

@@ -6,8 +6,8 @@ from pydantic import BaseModel, Field
 from sqlalchemy import select
 from sqlalchemy.orm import Session
 
-from headworks.common.errors import ErrorDetail, InputError
-from headworks.system.schema import System
+from headworks import InputError, System
+from headworks.common import ErrorDetail
 from headworks_service.access import audit_log
 from headworks_service.access.roles import Actor, Role
 from headworks_service.context import Service

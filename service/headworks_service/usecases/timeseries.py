@@ -8,8 +8,9 @@ from pydantic import BaseModel, Field
 from sqlalchemy import select
 from sqlalchemy.orm import Session
 
-from headworks.files.timeseries import Layout, read_records
-from headworks.system.timeseries import Record, RecordKind
+from headworks import Record
+from headworks.files import Layout, read_records
+from headworks.system import RecordKind
 from headworks_service.access import audit_log
 from headworks_service.access.roles import Actor, Role
 from headworks_service.context import Service

@@ -7,8 +7,8 @@ import dash_ag_grid as dag
 import dash_mantine_components as dmc
 from dash import Dash, dcc
 
-from headworks.common.errors import InputError
-from headworks.system.schema import ENERGY_PRICE, System
+from headworks import InputError, System
+from headworks.system import ENERGY_PRICE
 from headworks_dashboard import parts
 from headworks_dashboard.actions import go_to, on_press
 from headworks_dashboard.address import link

@@ -7,7 +7,7 @@ import dash_mantine_components as dmc
 from cronsim import CronSim
 from dash import ALL, Dash, ctx
 
-from headworks.common.errors import InputError
+from headworks import InputError
 from headworks_dashboard import parts
 from headworks_dashboard.actions import on_press
 from headworks_dashboard.parts import Part

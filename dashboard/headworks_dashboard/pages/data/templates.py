@@ -3,9 +3,8 @@
 import dash_mantine_components as dmc
 from dash import ALL, Dash, ctx
 
-from headworks.files.problems.systems import starter, write_system
-from headworks.system.schema import ENERGY_PRICE
-from headworks.system.timeseries import record_ids
+from headworks.files import starter, write_system
+from headworks.system import ENERGY_PRICE, record_ids
 from headworks_dashboard import parts
 from headworks_dashboard.actions import on_press, send
 from headworks_dashboard.pages.data import forecast

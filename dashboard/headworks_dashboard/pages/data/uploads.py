@@ -5,11 +5,9 @@ from typing import Any
 import dash_mantine_components as dmc
 from dash import Dash, Input, Output, State, dcc, html
 
-from headworks.common.errors import InputError
-from headworks.files.problems.systems import read_system
-from headworks.files.timeseries import read_layout
-from headworks.system.schema import TABLES
-from headworks.system.timeseries import RecordKind
+from headworks import InputError
+from headworks.files import read_layout, read_system
+from headworks.system import TABLES, RecordKind
 from headworks_dashboard import parts
 from headworks_dashboard.actions import go_to, on_press, uploaded
 from headworks_dashboard.address import link

@@ -1,0 +1,13 @@
+# For the service, the worker and the dashboard. The library imports from the modules themselves.
+
+from .commands import register as register
+from .common import AsJson as AsJson
+from .common import Layout as Layout
+from .common import Output as Output
+from .common import check_output as check_output
+from .common import finish as finish
+from .summaries import show_calibration as show_calibration
+from .summaries import show_comparison as show_comparison
+from .summaries import show_plan as show_plan
+from .summaries import show_study as show_study
+from .terminal import table as table

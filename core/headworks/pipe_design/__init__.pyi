@@ -1,0 +1,5 @@
+# For the service, the worker and the dashboard. The library imports from the modules themselves.
+
+from .schema import TIME_LIMIT as TIME_LIMIT
+from .schema import Pipe as Pipe
+from .schema import Place as Place

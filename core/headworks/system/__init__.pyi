@@ -1,0 +1,13 @@
+# For the service, the worker and the dashboard. The library imports from the modules themselves.
+
+from .assets import Link as Link
+from .assets import Node as Node
+from .horizon import rolled as rolled
+from .outages import monthly_limits as monthly_limits
+from .schema import ENERGY_PRICE as ENERGY_PRICE
+from .schema import TABLES as TABLES
+from .timeseries import RecordKind as RecordKind
+from .timeseries import check_records as check_records
+from .timeseries import closed_months as closed_months
+from .timeseries import record_ids as record_ids
+from .water_quality import substances as substances
