@@ -192,3 +192,13 @@ def tangle(seed):
         demands=demands,
         links=[*links.values()],
     )
+
+
+def seasonal(**more):
+    return system(
+        2,
+        sources=[{"id": "lake", "max": [10, 4], "quality": {"cl": [100, 200]}}],
+        aquifers=[{"id": "cell", "quality": {"cl": 500}}],
+        demands=[{"id": "town", "demand": 8, "quality_max": {"cl": 300}}],
+        links=[link("lake", "town", **more), link("cell", "town", max=5), link("town", "cell")],
+    )

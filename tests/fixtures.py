@@ -80,3 +80,40 @@ def page(browser):
         opened.on("console", note)
         yield opened
         assert faults == []
+
+
+@pytest.fixture(params=["sqlite", "postgresql"])
+def settings(request, tmp_path):
+    from headworks_service.settings import Settings
+
+    url = request.getfixturevalue("new_postgres_database")() if request.param == "postgresql" else None
+    nobody_home = f"redis+socket://{tmp_path}/no-broker.sock"
+    return Settings(
+        data=tmp_path, database_url=url, broker_url=nobody_home, settle_seconds=0, lease_seconds=600
+    )
+
+
+@pytest.fixture
+def service(settings):
+    from headworks_service.context import Service
+    from headworks_service.store.migrate import migrate
+
+    service = Service(settings)
+    migrate(service.store)
+    yield service
+    service.store.engine.dispose()
+
+
+@pytest.fixture
+def admin():
+    from headworks_service.access.roles import Actor, Role
+
+    return Actor("the admin", Role.admin, "command line")
+
+
+@pytest.fixture
+def epanet():
+    pytest.importorskip("epanet.toolkit", reason="needs EPANET's engine, the package owa-epanet")
+    from testkit import epanet_engine
+
+    return epanet_engine

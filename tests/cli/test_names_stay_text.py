@@ -18,8 +18,8 @@ from headworks.files.problems.systems import system_from_document
 from headworks.files.timeseries import read_records
 from headworks_service.cli import app
 from testkit import design_problems
-from tests.files import problems
-from tests.files.samples import opened, refusal
+from testkit.files import problems
+from testkit.files.samples import opened, refusal
 
 NAMES = ["<script>", "=1+1", "+1", "@x", "'; --", "../x", "[bold]", "-2", "[/]", "{=A1}", '"a,b"', "<r>x</r>"]
 DESCRIPTION = "=2+2\n[END]\n</script>\x1b[2J\r_x000A_\x85\u2028"

@@ -12,7 +12,7 @@ from typer.testing import CliRunner
 
 from headworks_service.cli import app
 from testkit.systems import edited, two_towns_document
-from tests.planning.replan.test_replanning import READINGS
+from testkit.two_towns import READINGS
 
 
 @pytest.fixture(autouse=True)

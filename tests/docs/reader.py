@@ -8,8 +8,8 @@ import sys
 
 import pytest
 
+from testkit.manual import fenced
 from testkit.stacks.up import HEADWORKS, PATIENCE, own_environment
-from tests.docs.pages import fenced
 
 _CHECKED = ("sh", "python", "yaml", "json")
 

@@ -8,9 +8,9 @@ import openpyxl
 import pytest
 
 import headworks
-from tests.docs.pages import ROOT, blocks
+from testkit.manual import ROOT, blocks
+from testkit.two_towns import actuals
 from tests.docs.reader import Reader
-from tests.planning.replan.test_replanning import actuals
 
 # These install, or run until they are stopped. tests/e2e does both.
 SETTING_UP = re.compile(r"(\S*/)?(make|git|cd|source|pipx?|uv|python3? -m|headworks up)\b")

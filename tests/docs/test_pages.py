@@ -7,7 +7,7 @@ import typer
 
 from docs import reference
 from headworks_service.cli import PANELS, app
-from tests.docs.pages import PAGES, ROOT, fenced, prose, text_of
+from testkit.manual import PAGES, ROOT, fenced, prose, text_of
 
 HEADWORKS = typer.main.get_command(app)
 # In a command's place, and not as the name of a user or a database. It ends at a pipe, comment or gloss.

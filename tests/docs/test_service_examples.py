@@ -9,8 +9,8 @@ import openpyxl
 import pytest
 
 from headworks.files.problems.systems import starter
+from testkit.manual import fenced
 from testkit.stacks.up import Stack
-from tests.docs.pages import fenced
 from tests.docs.reader import Reader
 from tests.docs.valley import HINDSIGHT, OUTLOOK, PLAN, WELLS, fill_in
 

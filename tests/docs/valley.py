@@ -2,7 +2,7 @@
 
 import openpyxl
 
-from tests.docs.pages import table
+from testkit.manual import table
 
 TUTORIAL = "docs/tutorial.md"
 

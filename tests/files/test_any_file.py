@@ -1,12 +1,10 @@
 """However a file is changed, its reader gives a result or a refusal that a person can read."""
 
 import gzip
-import io
 import json
 import re
 
 import pytest
-import xlsxwriter
 import yaml
 from hypothesis import given
 
@@ -19,11 +17,9 @@ from headworks.files.problems.designs import read_design, write_design
 from headworks.files.problems.domains import read_domains, write_domains
 from headworks.files.problems.systems import read_system, system_from_document, write_system
 from headworks.files.timeseries import read_layout, read_records
-from tests.files import mutations, problems
-from tests.files.mutations import damaged_text, delimited, same_examples, with_values_changed  # noqa: F401
-from tests.files.samples import opened, system_of
-from tests.files.test_workbooks import EVERYTHING
-from tests.pipe_design.test_importing import INP
+from testkit.files import mutations, problems
+from testkit.files.mutations import damaged_text, delimited, same_examples, with_values_changed  # noqa: F401
+from testkit.files.samples import EVERYTHING, INP, opened, system_of, workbook
 
 pytestmark = pytest.mark.usefixtures("same_examples")
 
@@ -77,17 +73,6 @@ NETWORK = INP + (
 )
 CATALOGUE = [["diameter_mm", "cost_per_m", "roughness"], [100, 20.5, 130], [200, 50, 130]]
 LIMITS = [["node", "min_head_m", "max_pressure_m"], ["a", 40, 160], ["b", None, 170]]
-
-
-def workbook(sheets):
-    with xlsxwriter.Workbook(
-        buffer := io.BytesIO(), {"in_memory": True, "default_date_format": "d mmm yy"}
-    ) as book:
-        for name, rows in sheets.items():
-            sheet = book.add_worksheet(name)
-            for at, row in enumerate(rows):
-                sheet.write_row(at, 0, row)
-    return buffer.getvalue()
 
 
 def as_json(document):

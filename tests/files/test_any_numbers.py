@@ -13,9 +13,9 @@ from headworks.files.problems.designs import design_from_document
 from headworks.files.problems.domains import domains_from_document
 from headworks.files.problems.systems import system_from_document
 from testkit import design_problems
-from tests.files import mutations, problems
-from tests.files.mutations import same_examples  # noqa: F401
-from tests.files.samples import refusal
+from testkit.files import mutations, problems
+from testkit.files.mutations import same_examples  # noqa: F401
+from testkit.files.samples import refusal
 
 pytestmark = pytest.mark.usefixtures("same_examples")
 

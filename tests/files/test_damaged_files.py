@@ -10,8 +10,7 @@ from headworks.common.errors import InputError
 from headworks.files.calvin import import_calvin
 from headworks.files.problems.systems import read_system, write_system
 from headworks.files.timeseries import read_layout, read_records
-from tests.files.samples import book_of, saved, system_of
-from tests.files.test_workbooks import BY_HAND, EVERYTHING
+from testkit.files.samples import BY_HAND, EVERYTHING, book_of, saved, system_of
 
 SYSTEM = system_of()
 SCRAPS = [

@@ -8,7 +8,7 @@ from scipy.optimize import linprog
 
 import headworks
 from headworks import InputError
-from testkit.quality_problems import area, consumer, domain_at, domains, pipe, problem, source
+from testkit.quality_problems import area, consumer, domain_at, domains, pipe, problem, seasonal, source
 from testkit.systems import link, system
 
 TWO = [source("fresh", 10, 1), source("salty", 6, 3)]
@@ -203,16 +203,6 @@ def test_no_capacity_is_offered_where_the_sources_fall_short():
     pipes = [pipe("fresh", "T", 2), pipe("salty", "T", 2)]
     result = domains(sources=TWO, pipes=pipes, consumers=[consumer("T", 20, 2)])
     assert (result.verdicts[0]["verdict"], result.enlargements) == ("none", [])
-
-
-def seasonal(**more):
-    return system(
-        2,
-        sources=[{"id": "lake", "max": [10, 4], "quality": {"cl": [100, 200]}}],
-        aquifers=[{"id": "cell", "quality": {"cl": 500}}],
-        demands=[{"id": "town", "demand": 8, "quality_max": {"cl": 300}}],
-        links=[link("lake", "town", **more), link("cell", "town", max=5), link("town", "cell")],
-    )
 
 
 def test_any_month_of_a_system_has_domains():

@@ -4,7 +4,6 @@ import json
 import pytest
 
 from tests.releases import RELEASES
-from tests.service.conftest import admin, service, settings  # noqa: F401
 
 
 @pytest.fixture(params=RELEASES, ids=lambda folder: folder.name)

@@ -23,10 +23,10 @@ from headworks_service.settings import Settings
 from headworks_service.store import backups
 from headworks_service.store.database import sqlite_file
 from headworks_service.store.migrate import migrate
+from testkit.stacks.in_process import Client, run_ready_jobs
 from testkit.stacks.village import forecast, village
 from tests.releases import FOLDER, PASSWORD
 from tests.releases.surface import surface
-from tests.service.conftest import Client, run_ready_jobs
 
 READINGS = FOLDER.parent / "e2e"
 FIELD = {

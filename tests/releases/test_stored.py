@@ -12,9 +12,9 @@ from headworks_service.jobs import history
 from headworks_service.settings import Settings
 from headworks_service.store import backups
 from headworks_service.store.migrate import migrate
+from testkit.stacks.in_process import Client, run_ready_jobs
 from testkit.stacks.village import COST
 from tests.releases import PASSWORD, RELEASES
-from tests.service.conftest import Client, run_ready_jobs
 
 
 def only_what_was(old, new):

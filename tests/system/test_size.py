@@ -5,9 +5,8 @@ import pytest
 from headworks.files.problems.domains import domains_or_system_from_document
 from headworks.files.problems.systems import read_system, system_from_document
 from headworks.system.size import check_size, parts_of
-from tests.files.problems import TOWN
-from tests.files.samples import SMALL, book_of, refusal, saved, system_of
-from tests.files.test_workbooks import BY_HAND, SETTINGS
+from testkit.files.problems import TOWN
+from testkit.files.samples import BY_HAND, SETTINGS, SMALL, book_of, refusal, saved, system_of
 
 LINKS = [{"id": f"l{n}", "from": "lake", "to": "town"} for n in range(4000)]
 WIDE = TOWN | {"months": 1200, "links": LINKS, "rules": []}

@@ -7,32 +7,11 @@ from headworks.planning.analysis.plan_diff import difference
 from headworks.solver.basis import Basis
 from headworks.system.validation import validate
 from testkit.systems import as_run, column, edited, flows, link, price, records, system, two_towns_document
+from testkit.two_towns import actuals
 
 TWO_TOWNS = examples.load("two-towns")
-READINGS = {
-    "carrier": (2.222222, 3.434343, 3.232323),
-    "north-main": (1.0, 1.3, 1.7),
-    "south-main": (1.2, 1.6, 1.5),
-    "pond-in": (0, 0.5, 0),
-    "pond-out": (0, 0, 0.6),
-    "north-wells": (1.5, 1.6, 1.6),
-    "south-wells": (1.4, 1.4, 1.5),
-    "south-recharge": (0.5, 0.3, 0),
-    "north": (2.5, 2.9, 3.3),
-    "south": (2.1, 2.7, 3.6),
-    "pond": (2.94, 3.3812, 2.713576),
-}
 FORECAST = records("2027-07", south=4.2) + records("2027-08", south=4.1)
 AS_IT_RAN = 5_995_984.61
-
-
-def actuals(*without):
-    return [
-        headworks.Record(month=month, id=name, volume=volume)
-        for name, volumes in READINGS.items()
-        for month, volume in zip(TWO_TOWNS.horizon, volumes, strict=False)
-        if name not in without
-    ]
 
 
 def test_two_towns_gives_its_known_replans_and_comparison():

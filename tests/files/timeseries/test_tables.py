@@ -6,7 +6,7 @@ import pytest
 import headworks
 from headworks.files.export import table_csv
 from headworks.files.timeseries import Layout, read_layout, read_records
-from tests.files.samples import SMALL, book_of, refusal, saved, system_of
+from testkit.files.samples import SMALL, book_of, refusal, saved, system_of
 
 SYSTEM = system_of()
 CLEAN = {

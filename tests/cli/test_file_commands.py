@@ -7,8 +7,8 @@ from typer.testing import CliRunner
 import headworks
 from headworks.cli import files
 from headworks.common.errors import InputError
-from tests.files import problems
-from tests.files.samples import SMALL, refusal, system_of
+from testkit.files import problems
+from testkit.files.samples import SMALL, refusal, system_of
 
 
 def run(*arguments):

@@ -22,10 +22,8 @@ from headworks.files.problems.systems import read_system, system_from_document
 from headworks.files.timeseries import read_layout, read_records
 from headworks.pipe_design.schema import DesignProblem
 from testkit import design_problems
-from tests.files import problems
-from tests.files.samples import SMALL, refusal, system_of
-from tests.files.test_any_file import workbook
-from tests.files.test_systems import LAUGHS
+from testkit.files import problems
+from testkit.files.samples import LAUGHS, SMALL, refusal, system_of, workbook
 
 SHEET, STRINGS = "xl/worksheets/sheet1.xml", "xl/sharedStrings.xml"
 BOOK = workbook({"A": [["id", 1]]})

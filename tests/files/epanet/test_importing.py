@@ -9,30 +9,7 @@ from pytest import approx
 import headworks
 from headworks.files.epanet.read import import_epanet
 from testkit import design_problems
-
-CATALOGUE = "diameter_mm,cost_per_m,roughness\n100,20.5,130\n200,50,130\n"
-INP = """[TITLE]
-Almería [draft]
-[JUNCTIONS]
-;id elevation demand
- a 10 5
- b 12 7 ; a remark
- c 11
-[RESERVOIRS]
- r 160
-[PIPES]
- 1 r a 1000 200 120
- 2 a b 500 150 120 Open
- 3 b c 400 150 120 0 OPEN
- 4 c a 300 100 120 0
-[OPTIONS]
- Units LPS
-[COORDINATES]
- a 1.5 2
- gone 3 4
-[TIMES]
- Start ClockTime 8 AM
-"""
+from testkit.files.samples import CATALOGUE, INP
 
 
 def imported(inp=INP, catalogue=CATALOGUE, limits=None, **options):

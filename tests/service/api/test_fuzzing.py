@@ -7,8 +7,8 @@ from hypothesis import strategies as st
 from schemathesis.checks import not_a_server_error
 from schemathesis.specs.openapi.checks import content_type_conformance, response_schema_conformance
 
+from testkit.files.mutations import examples, same_examples  # noqa: F401
 from testkit.stacks.village import readings
-from tests.files.mutations import examples, same_examples  # noqa: F401
 
 
 @pytest.mark.usefixtures("same_examples")

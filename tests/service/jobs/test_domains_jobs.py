@@ -2,8 +2,7 @@
 
 import pytest
 
-from testkit.quality_problems import consumer, pipe, source
-from tests.quality.test_domains import seasonal
+from testkit.quality_problems import consumer, pipe, seasonal, source
 
 FIELD = {
     "format": 1,

@@ -5,7 +5,7 @@ import yaml
 
 from headworks.files.parsing.disk import read_bytes, write_bytes
 from headworks.files.problems.systems import read_system, system_from_document, write_system
-from tests.files.samples import SMALL, refusal, system_of
+from testkit.files.samples import LAUGHS, SMALL, refusal, system_of
 
 
 @pytest.mark.parametrize(
@@ -80,9 +80,6 @@ def test_json_problems_have_lines_too():
     text = json.dumps(yaml.safe_load(SMALL), indent="\t").replace("3000", "NaN")
     line = text[: text.index("NaN")].count("\n") + 1
     assert f'line {line}, links "main", max: NaN' in refusal(read_system, text.encode(), "a.json")
-
-
-LAUGHS = "a0: &a0 [x, x]\n" + "".join(f"a{n + 1}: &a{n + 1} [{f'*a{n}, ' * 9}]\n" for n in range(12))
 
 
 @pytest.mark.parametrize(

@@ -3,7 +3,7 @@ import re
 
 import pytest
 
-from tests.service.test_access import routes
+from testkit.stacks.in_process import routes
 
 REFUSALS = [
     ("GET", "/nowhere", None, 404, "/docs"),

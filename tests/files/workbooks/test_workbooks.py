@@ -1,4 +1,3 @@
-from datetime import date
 from importlib.resources import files
 
 import pytest
@@ -7,76 +6,7 @@ from headworks.common.fields import Strict
 from headworks.files.problems.systems import read_system, starter, write_system
 from headworks.files.workbooks import read_workbook, write_workbook
 from headworks.system.schema import TABLES
-from tests.files.samples import book_of, opened, refusal, saved, system_of
-
-EVERYTHING = """\
-format: 1
-kind: system
-name: "=Everything"
-description: "  Two lines,\\nwith _x000D_ and spaces. "
-start: 2027-11
-months: 3
-look_ahead: 3
-volume_unit: MCM
-currency: EUR
-energy_price: {default: 0.1, dec: 0.2, 2028-06: 0.3}
-ranking: [objective, targets, priorities]
-available_hours: [700, 650, 600]
-sources:
-  - {id: lake, max: [5, null, 6], min: {2027-11: 1, 2027-12: 1, 2028-01: 2}, cost: 0.30000000000000004}
-  - {id: plant, max: {default: 9, 2027-11: 1, 2027-12: 1, 2028-01: 2}}
-aquifer_groups: [{id: coast, net_max: 20}]
-aquifers: [{id: cell, group: coast, priority: 2, x: 1.5, y: -2}]
-reservoirs:
-  - id: pond
-    initial: 3
-    max: {default: 6, jan: null}
-    curve: [{volume: 0, level: 10, area_km2: 0.5}, {volume: 6, level: 14, area_km2: 1}]
-    tiers: [{size: 2, cost: -0.01}, {}]
-junctions: [{id: "010", head_min: {dec: 40}}, {id: top}]
-demands:
-  - id: town
-    demand: [1, 2, 3]
-    shortage_tiers: [{share: [0.1, 0.2, 0.1], cost: [1, 1, 2]}, {size: 1, cost: 3}]
-outlets: [{id: sea}]
-links:
-  - {id: lift, from: lake, to: "010", tiers: [{size: [1, 2, 3], cost: {default: 1, nov: 0.5}}, {cost: 2}]}
-  - {id: 'main, "old"', from: "010", to: top}
-  - {id: drop, from: top, to: town}
-  - {id: wells, from: cell, to: town, max: 2}
-  - {id: soak, from: town, to: cell, max: 1}
-dual_purpose_wells: [{id: field, pump: wells, recharge: soak, pump_only_max: 0.5}]
-flow_conditions: [{id: all-day, share: 1, factor: 1}]
-sections: [{id: s1, link: 'main, "old"', length: 900, diameter_mm: 800, roughness: 130, throttled: true}]
-pump_stations:
-  - id: booster
-    link: lift
-    points:
-      - {configuration: 1, flow: 900, head: 50, efficiency: 0.8}
-      - {configuration: 2 units, flow: 1700, head: 48, power: 300}
-shares:
-  - {id: blend, node: town, links: [drop, wells], max: 0.9}
-  - {id: odd, node: top, links: ['main, "old"'], min: 0}
-rules: [{id: cap, links: {wells: 1, 'main, "old"': -0.5}, months: [nov, 2028-01], per: year, max: 4}]
-outages: [{id: repair, asset: wells, month: 2027-12, days: 10}]
-"""
-
-SETTINGS = [
-    ["Setting", "Value"],
-    *(["format", 1], ["kind", "system"], ["name", "By hand"], ["start", date(2027, 4, 1)], ["months", 2]),
-    *(["volume unit", "ML"], ["currency", "USD"]),
-]
-BY_HAND = {
-    "Settings": SETTINGS,
-    "Read me": [["Kept by the planning desk."]],
-    "Sources": [["Our sources"], [], ["ID", "Annual max", "# owner"], [101, "1 200,5", "the county"]],
-    "Demands": [
-        ["id", "shortage_cost", "by_month", date(2027, 4, 30), "May-27"],
-        ["town", None, "min_supply", None, 5],
-        ["town", 2, "demand", 10, 20],
-    ],
-    "Links": [["id", "from", "to"], ["main", 101, "town"]],
-}
+from testkit.files.samples import BY_HAND, EVERYTHING, SETTINGS, book_of, opened, refusal, saved, system_of
 
 
 def read(sheets):

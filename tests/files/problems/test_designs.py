@@ -15,8 +15,8 @@ import headworks
 from headworks.files.problems.designs import read_design, write_design
 from headworks_service.cli import app
 from testkit.design_problems import document, loss, node, pipe, problem, tree
-from tests.docs.pages import blocks
-from tests.pipe_design.test_importing import CATALOGUE, INP
+from testkit.files.samples import CATALOGUE, INP
+from testkit.manual import blocks
 
 
 @pytest.fixture(autouse=True)

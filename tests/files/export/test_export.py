@@ -7,7 +7,7 @@ import headworks
 from headworks.files.export import result_tables, result_workbook, table_csv
 from headworks.planning.results import PlanResult
 from testkit import design_problems
-from tests.files.samples import opened
+from testkit.files.samples import opened
 
 MONTHS = ["2027-04", "2027-05"]
 HOSTILE = ["=1+1", "+1", "-x", "@SUM(A1)", "{=1+1}", "https://example.com", "<r><t>x</t></r>"]

@@ -10,9 +10,9 @@ from typer.testing import CliRunner
 import headworks
 from headworks.quality import figures
 from headworks_service.cli import app
+from testkit.manual import blocks
 from testkit.quality_problems import consumer, domains, pipe, source
 from testkit.systems import link, system
-from tests.docs.pages import blocks
 
 PAGE = "docs/quality.md"
 

@@ -3,7 +3,7 @@
 import pytest
 
 from headworks.files.timeseries import Layout, read_records
-from tests.files.samples import SMALL, refusal, system_of
+from testkit.files.samples import SMALL, refusal, system_of
 
 
 def volumes(path, system, **layout):

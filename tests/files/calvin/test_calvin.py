@@ -7,7 +7,7 @@ from scipy.optimize import linprog
 import headworks
 from headworks.files.calvin import import_calvin
 from headworks.system.size import LARGEST_MODEL, parts_of
-from tests.files.samples import refusal
+from testkit.files.samples import refusal
 
 HEADER = "i,j,k,cost,amplitude,lower_bound,upper_bound\n"
 DATES = ["2001-08-31", "2001-09-30", "2001-10-31"]

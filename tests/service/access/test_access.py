@@ -1,6 +1,5 @@
 """Every route and callback is found in the app, so one added later is held to the same rules."""
 
-import re
 from datetime import timedelta
 
 import pytest
@@ -11,6 +10,7 @@ from headworks_service.access import sessions, tokens
 from headworks_service.access.roles import Role
 from headworks_service.store.columns import now
 from headworks_service.store.tables import CredentialRow, Row
+from testkit.stacks.in_process import routes
 
 OPEN = {"/healthz", "/readyz", "/sign-in"}
 VIEWERS_MAY_POST = {"/sign-out", "/password", CALLBACKS}
@@ -27,14 +27,6 @@ VIEWERS_CALLBACKS = {
 @pytest.fixture
 def dash(api):
     return mount(api.app)
-
-
-def routes(app):
-    for rule in app.url_map.iter_rules():
-        path = re.sub("<[^>]+>", "1", re.sub('<any."([^"]+)"[^>]+>', r"\1", rule.rule))
-        for method in rule.methods:
-            assert app.url_map.bind("localhost").match(path, method)
-            yield method, path
 
 
 def everything_stored(service):
