@@ -11,7 +11,7 @@ from headworks_dashboard.parts import Part
 from headworks_service.api.guard import actor, service
 from headworks_service.jobs import queue, views
 from headworks_service.jobs.views import Job, JobFilter
-from headworks_service.store.stored import StoredSystem
+from headworks_service.store.queries import StoredSystem
 from headworks_service.store.tables import State
 
 _MOST_SHOWN = 3

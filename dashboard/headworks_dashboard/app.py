@@ -9,7 +9,7 @@ from flask import Flask, request
 from werkzeug.routing import PathConverter
 
 from headworks import InputError
-from headworks_dashboard import activity, parts, plans, shell, signin
+from headworks_dashboard import activity, parts, plan_parts, shell, signin
 from headworks_dashboard.pages import PAGES
 from headworks_service.access.roles import Role
 from headworks_service.api import guard
@@ -44,7 +44,7 @@ def mount(server: Flask) -> Dash:
         on_error=_show_error,
     )
     app.layout = shell.layout
-    for module in (shell, activity, plans):
+    for module in (shell, activity, plan_parts):
         module.register(app)
     for page in PAGES.values():
         if page.register:

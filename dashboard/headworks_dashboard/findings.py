@@ -3,6 +3,7 @@
 import dash_mantine_components as dmc
 
 from headworks import Bottlenecks, Curve, Price, SeasonalStorage, WhatIf
+from headworks.common import format_month
 from headworks.planning import Study
 from headworks_dashboard import parts
 from headworks_dashboard.charts import prices
@@ -12,7 +13,7 @@ from headworks_service.api.guard import service
 from headworks_service.jobs import views
 from headworks_service.report import wording
 from headworks_service.report.sheets import Column, Sheet
-from headworks_service.store.stored import StoredSystem
+from headworks_service.store.queries import StoredSystem
 
 
 def ended_studies(system: StoredSystem) -> list[tuple[int, bool]]:
@@ -43,7 +44,7 @@ def price(result: Price) -> list[Part]:
     unit = prices.price_unit(result)
     steps = Sheet.of(
         "steps",
-        ({**row, "month": wording.month(row["month"])} for row in result.steps),
+        ({**row, "month": format_month(row["month"])} for row in result.steps),
         id=Column("What changes"),
         kind=Column("Kind"),
         month=Column("Month"),
@@ -93,7 +94,7 @@ def _storage(result: SeasonalStorage) -> list[Part]:
     unit = wording.unit(result.volume_unit)
     schedule = Sheet.of(
         "store-schedule",
-        ({**row, "month": wording.month(row["month"])} for row in result.schedule),
+        ({**row, "month": format_month(row["month"])} for row in result.schedule),
         month=Column("Month"),
         consumption=Column("Consumed", unit),
         supply=Column("Supplied", unit),

@@ -35,7 +35,7 @@ def earlier(kind: str, address: Address) -> Part:
             (j.summary or {}).get("name"),
             j.state.capitalize(),
             j.created_by,
-            wording.moment(j.created_at),
+            wording.timestamp(j.created_at),
         ]
         for j in jobs
     ]

@@ -18,7 +18,7 @@ from headworks_service.access.roles import Role
 from headworks_service.api.guard import actor, needs, service
 from headworks_service.errors import Conflict, Forbidden, NotFound
 from headworks_service.store.paging import Paging
-from headworks_service.store.stored import StoredSystem
+from headworks_service.store.queries import StoredSystem
 from headworks_service.usecases import systems
 
 _THEME = {

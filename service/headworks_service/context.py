@@ -3,8 +3,8 @@
 from urllib.parse import unquote, urlsplit
 
 from headworks_service import logs
+from headworks_service.broker.connection import Broker, broker_url, check_sign_in
 from headworks_service.errors import Unavailable
-from headworks_service.jobs.broker import Broker, broker_url, check_sign_in
 from headworks_service.settings import Settings
 from headworks_service.store.database import Store, sqlite_file
 

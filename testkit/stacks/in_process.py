@@ -4,7 +4,7 @@ import re
 
 from sqlalchemy import select
 
-from headworks_service.jobs.waking import ready_to_claim
+from headworks_service.jobs.dispatch import ready_to_claim
 from headworks_service.store.tables import JobRow
 from headworks_worker.running import run_job
 

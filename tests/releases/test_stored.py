@@ -10,8 +10,8 @@ from headworks_service.api.app import create_app
 from headworks_service.context import Service
 from headworks_service.jobs import history
 from headworks_service.settings import Settings
-from headworks_service.store import backups
 from headworks_service.store.migrate import migrate
+from headworks_service.usecases import backups
 from testkit.stacks.in_process import Client, run_ready_jobs
 from testkit.stacks.village import COST
 from tests.releases import PASSWORD, RELEASES

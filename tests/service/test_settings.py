@@ -4,7 +4,7 @@ from urllib.parse import unquote, urlsplit
 import pytest
 
 from headworks.common.errors import InputError
-from headworks_service.jobs.broker import broker_url
+from headworks_service.broker.connection import broker_url
 from headworks_service.settings import PREFIX, Settings
 from headworks_service.store.database import Store
 from testkit.stacks.recipes import DEPLOY

@@ -13,9 +13,9 @@ from celery import platforms, shared_task, signals
 from celery.exceptions import SecurityWarning
 
 import headworks
+from headworks_service.broker.connection import RUN_JOB, celery_app
+from headworks_service.broker.queues import Queue
 from headworks_service.context import Service, start_logging
-from headworks_service.jobs.broker import RUN_JOB, celery_app
-from headworks_service.jobs.queues import Queue
 from headworks_service.settings import Settings, read_settings
 from headworks_worker.running import run_job
 
@@ -100,7 +100,7 @@ def _leave_hang_ups_to_the_keeper(**_: Any) -> None:
 @cache
 def _prepare() -> Service:
     service = Service(read_settings())
-    service.store.longest_turn = service.settings.lease_seconds
+    service.store.write_lock_timeout = service.settings.lease_seconds
     start_logging(service, "worker")
     warm_up()
     return service

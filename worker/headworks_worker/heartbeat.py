@@ -10,13 +10,13 @@ from sqlalchemy.exc import SQLAlchemyError
 
 from headworks import Control
 from headworks_service.context import Service
-from headworks_service.jobs import life
+from headworks_service.jobs import lifecycle
 
 log = logging.getLogger(__name__)
 
 
 @contextmanager
-def heartbeat(service: Service, claim: life.Claim) -> Iterator[Control]:
+def heartbeat(service: Service, claim: lifecycle.Claim) -> Iterator[Control]:
     """A control whose progress goes to the store, and which is cancelled once the job is no longer ours."""
     lease = service.settings.lease_seconds
     latest, written = (0.0, "Starting"), (0.0, "")
@@ -32,9 +32,9 @@ def heartbeat(service: Service, claim: life.Claim) -> Iterator[Control]:
         nonlocal written, renewed_at
         # Writers take turns, so a beat with nothing new to say only reads.
         if latest == written and time.monotonic() - renewed_at < lease / 6:
-            return life.is_held(service, claim)
+            return lifecycle.is_held(service, claim)
         news, moment = latest, time.monotonic()
-        held = life.renew(service, claim, *news)
+        held = lifecycle.renew(service, claim, *news)
         written, renewed_at = news, moment
         return held
 

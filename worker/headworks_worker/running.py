@@ -11,12 +11,12 @@ from sqlalchemy.exc import OperationalError
 from headworks import Cancelled, Control, InputError, SolverError
 from headworks_service import logs
 from headworks_service.context import Service
-from headworks_service.jobs import life
+from headworks_service.jobs import lifecycle
 from headworks_service.jobs.failures import Failure
 from headworks_service.jobs.inputs import read_inputs
 from headworks_service.jobs.kinds import KINDS, read_request
-from headworks_service.store import stored
-from headworks_service.store.packing import unpack_text
+from headworks_service.store import queries
+from headworks_service.store.compression import unpack_text
 from headworks_service.store.tables import JobRow, ResultRow
 from headworks_worker.heartbeat import heartbeat
 from headworks_worker.retrying import until_the_store_answers
@@ -29,17 +29,17 @@ log = logging.getLogger(__name__)
 
 def run_job(service: Service, job_id: int, *, may_end_process: bool = False) -> None:
     with logs.about_job(job_id):
-        if claim := until_the_store_answers(lambda: life.claim(service, job_id)):
+        if claim := until_the_store_answers(lambda: lifecycle.claim(service, job_id)):
             run_claimed(service, claim, may_end_process=may_end_process)
 
 
-def run_claimed(service: Service, claim: life.Claim, *, may_end_process: bool = False) -> None:
+def run_claimed(service: Service, claim: lifecycle.Claim, *, may_end_process: bool = False) -> None:
     with heartbeat(service, claim) as control:
         try:
             compute = until_the_store_answers(lambda: _read(service, claim.job_id))
             with watchdog(service, claim, control) if may_end_process else nullcontext():
                 result, basis = compute(control)
-            until_the_store_answers(lambda: life.succeed(service, claim, result, basis))
+            until_the_store_answers(lambda: lifecycle.succeed(service, claim, result, basis))
         except Cancelled:
             log.info("Stopped: the job was cancelled or given to another worker.")
         except OperationalError:
@@ -47,12 +47,12 @@ def run_claimed(service: Service, claim: life.Claim, *, may_end_process: bool = 
             raise
         except Exception as error:
             failure = _failure(service, control, error)
-            until_the_store_answers(lambda: life.fail(service, claim, failure))
+            until_the_store_answers(lambda: lifecycle.fail(service, claim, failure))
 
 
 def _read(service: Service, job_id: int) -> Computation:
     with service.store.read() as session:
-        job = stored.job_row(session, job_id)
+        job = queries.job_row(session, job_id)
         kind = KINDS[job.kind]
         if job.parts and (fan_out := kind.fan_out):
             parts = select(ResultRow.body).join(JobRow).where(JobRow.parent_id == job.id).order_by(JobRow.id)

@@ -15,7 +15,7 @@ from typing import NoReturn
 
 from headworks import Control
 from headworks_service.context import Service
-from headworks_service.jobs import life
+from headworks_service.jobs import lifecycle
 from headworks_service.jobs.failures import Failure
 from headworks_service.settings import Settings
 from headworks_worker.heartbeat import repeating
@@ -25,7 +25,7 @@ _GRACE_SECONDS = 2.0
 log = logging.getLogger(__name__)
 
 
-def watchdog(service: Service, claim: life.Claim, control: Control) -> AbstractContextManager[None]:
+def watchdog(service: Service, claim: lifecycle.Claim, control: Control) -> AbstractContextManager[None]:
     end_at = math.inf
 
     def watch() -> None:
@@ -63,10 +63,10 @@ def _peak_mb() -> float:
     return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
 
 
-def _end_process(service: Service, claim: life.Claim, failure: Failure | None) -> NoReturn:
+def _end_process(service: Service, claim: lifecycle.Claim, failure: Failure | None) -> NoReturn:
     try:
         if failure:
-            life.fail(service, claim, failure)
+            lifecycle.fail(service, claim, failure)
     finally:
         log.warning("Ending the solver process, to stop its work.")
         os._exit(1)

@@ -7,7 +7,7 @@ from rich.console import Console
 from rich.table import Table
 
 from headworks.common.errors import printable
-from headworks.common.formatting import format_number
+from headworks.common.formatting import format_number, money_places
 
 Cell = str | float | None
 
@@ -26,9 +26,7 @@ def say(*lines: str) -> None:
 
 
 def money(value: float | None) -> str:
-    return (
-        "–" if value is None else f"{round(value):,}" if abs(value) >= 1000 or not value else f"{value:z.2f}"
-    )
+    return "–" if value is None else f"{value:z,.{money_places(value) if value else 0}f}"
 
 
 def table(title: str, header: Sequence[str], rows: Iterable[Sequence[Cell]], most: int = 24) -> None:

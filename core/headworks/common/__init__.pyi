@@ -2,5 +2,10 @@
 
 from .errors import ErrorDetail as ErrorDetail
 from .errors import suggestion as suggestion
+from .formatting import decimal_places as decimal_places
+from .formatting import format_count as format_count
 from .formatting import format_list as format_list
-from .months import shift as shift
+from .formatting import format_number as format_number
+from .formatting import money_places as money_places
+from .months import format_month as format_month
+from .months import month_ranges as month_ranges

@@ -4,13 +4,27 @@ import math
 from collections.abc import Sequence
 
 
-def format_number(value: float, digits: int = 5) -> str:
-    """Rounded to `digits` significant figures, but never in the whole part, and with no exponent."""
+def decimal_places(value: float, digits: int) -> int:
+    """The places that show `digits` significant digits of `value`, which must not be 0."""
+    return max(0, digits - 1 - math.floor(math.log10(abs(value))))
+
+
+def money_places(total: float) -> int:
+    """The places to which an amount of money, or a change in it, is shown."""
+    return 0 if abs(total) >= 1000 else 2
+
+
+def format_number(value: float, digits: int = 5, *, trailing_zeros: bool = False) -> str:
+    """Rounded to `digits` significant digits, but never in the whole part, and with no exponent."""
     if value == 0 or not math.isfinite(value):
         return f"{abs(value) if value == 0 else value:g}"
-    places = max(0, digits - 1 - math.floor(math.log10(abs(value))))
-    text = f"{value:,.{places}f}"
-    return text.rstrip("0").rstrip(".") if "." in text else text
+    text = f"{value:,.{decimal_places(value, digits)}f}"
+    return text.rstrip("0").rstrip(".") if "." in text and not trailing_zeros else text
+
+
+def format_count(count: int, noun: str) -> str:
+    """`1 job` or `2,000 jobs`."""
+    return f"{count:,} {noun}{'s' * (count != 1)}"
 
 
 def format_list(words: Sequence[str], most: int = 6) -> str:

@@ -2,7 +2,7 @@
 
 import calendar
 import re
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 
 from headworks.common.formatting import format_list
 
@@ -60,12 +60,22 @@ def is_among(month: str, chosen: list[str] | None) -> bool:
     return chosen is None or month in chosen or name_of(month) in chosen
 
 
-def describe(months: Iterable[str]) -> str:
-    """`2027-04 to 2027-06 and 2027-09`."""
+def format_month(month: str) -> str:
+    """`2027-04` as `Apr 2027`."""
+    return f"{name_of(month).capitalize()} {month[:4]}"
+
+
+def month_ranges(months: Iterable[str], label: Callable[[str], str] = str) -> list[str]:
+    """Each run of consecutive months, as `2027-04 to 2027-06`, with the months written by `label`."""
     runs: list[list[str]] = []
     for month in sorted(set(months)):
         if runs and shift(runs[-1][-1], 1) == month:
             runs[-1].append(month)
         else:
             runs.append([month])
-    return format_list([run[0] if len(run) == 1 else f"{run[0]} to {run[-1]}" for run in runs])
+    return [label(run[0]) if len(run) == 1 else f"{label(run[0])} to {label(run[-1])}" for run in runs]
+
+
+def describe(months: Iterable[str]) -> str:
+    """`2027-04 to 2027-06 and 2027-09`."""
+    return format_list(month_ranges(months))

@@ -6,6 +6,7 @@ from typing import Any
 
 import plotly.graph_objects as go
 
+from headworks.common import format_month
 from headworks_service.report import wording
 
 # Okabe and Ito's colours, which people with any common colour blindness can tell apart.
@@ -57,7 +58,7 @@ def hover(values: Sequence[float | None], unit: str) -> dict[str, Any]:
 
 
 def month_labels(months: Sequence[str]) -> list[str]:
-    return [wording.month(month) for month in months]
+    return [format_month(month) for month in months]
 
 
 def as_text(users_text: str) -> str:

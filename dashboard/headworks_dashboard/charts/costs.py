@@ -21,7 +21,7 @@ def waterfall(compared: Compared) -> go.Figure:
         x=[compared.first_step, "Operation", "Outlook less plan"],
         y=steps,
         measure=["relative", "relative", "total"],
-        text=[wording.step(step, outlook, "") for step in steps],
+        text=[wording.cost_change(step, outlook, "") for step in steps],
         textposition="outside",
         cliponaxis=False,
         hoverinfo="skip",

@@ -67,7 +67,7 @@ def heat_map(prices: Prices, months: Sequence[str], unit: str) -> go.Figure:
 
 def price_unit(plan: SystemResult) -> str:
     """Marginal costs are in kWh where the plan minimises energy."""
-    return plan.marginal_unit.replace("m3", "m³")
+    return wording.unit(plan.marginal_unit)
 
 
 def top_of_scale(costs: list[float]) -> float:

@@ -6,6 +6,7 @@ from collections.abc import Mapping, Sequence
 import plotly.graph_objects as go
 
 from headworks import PlanResult
+from headworks.common import format_count
 from headworks_dashboard.charts import base
 from headworks_dashboard.charts.base import as_text, figure_of, hover, month_labels
 from headworks_service.report import wording
@@ -17,7 +18,7 @@ def stacked(series: Mapping[str, Sequence[float]], months: Sequence[str], unit: 
     shown = [(as_text(name), series[name], colour) for name, colour in zip(ranked, base.SERIES, strict=False)]
     if others := ranked[len(shown) :]:
         rest = [sum(month) for month in zip(*(series[name] for name in others), strict=True)]
-        shown.append((wording.count(len(others), "other"), rest, "#adb5bd"))
+        shown.append((format_count(len(others), "other"), rest, "#adb5bd"))
     bars = [
         go.Bar(
             name=name,

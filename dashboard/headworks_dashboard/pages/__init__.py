@@ -21,7 +21,7 @@ from headworks_dashboard.pages import (
     studies,
 )
 from headworks_dashboard.parts import Part
-from headworks_dashboard.plans import newest_results
+from headworks_dashboard.plan_parts import newest_results
 from headworks_service.access.roles import Role
 
 

@@ -6,6 +6,7 @@ import dash_mantine_components as dmc
 from dash import ALL, Dash, ctx, set_props
 
 from headworks import InputError
+from headworks.common import format_count
 from headworks_dashboard import parts
 from headworks_dashboard.actions import on_press
 from headworks_dashboard.address import Address
@@ -17,7 +18,7 @@ from headworks_service.api.guard import actor, needs, service
 from headworks_service.report import wording
 from headworks_service.report.sheets import Column, Sheet
 from headworks_service.store.paging import every
-from headworks_service.store.stored import StoredSystem
+from headworks_service.store.queries import StoredSystem
 
 _ROLES = {role.value: role.capitalize() for role in Role}
 _LIVES = {"30": "30 days", "90": "90 days", "365": "A year", "0": "Never"}
@@ -31,8 +32,8 @@ def watch(_: StoredSystem | None, __: Address) -> object:
 
 def render(_: StoredSystem | None, __: Address) -> list[Part]:
     people, listed = users.list_users(service(), actor()), _tokens()
-    enabled = wording.count(sum(not user.disabled for user in people), "user")
-    active = wording.count(sum(token.state == "active" for token in listed), "token")
+    enabled = format_count(sum(not user.disabled for user in people), "user")
+    active = format_count(sum(token.state == "active" for token in listed), "token")
     return [parts.heading(f"{enabled} and {active} can get in"), _users(people), _token_card(listed), _log()]
 
 
@@ -87,7 +88,7 @@ def _users(people: list[users.User]) -> Part:
             user.name,
             _ROLES[user.role],
             "Disabled" if user.disabled else "Enabled",
-            f"{wording.moment(user.created_at)} by {user.created_by}",
+            f"{wording.timestamp(user.created_at)} by {user.created_by}",
         ]
         for user in people
     ]
@@ -129,8 +130,8 @@ def _token_card(listed: list[tokens.Token]) -> Part:
             str(token.id),
             token.name,
             _ROLES[token.role],
-            wording.moment(token.created_at),
-            wording.moment(token.expires_at) if token.expires_at else "Never",
+            wording.timestamp(token.created_at),
+            wording.timestamp(token.expires_at) if token.expires_at else "Never",
             token.state.capitalize(),
         ]
         for token in listed
@@ -157,7 +158,7 @@ def _log() -> Part:
     found = audit_log.list_events(service(), actor(), audit_log.EventFilter(limit=_MOST_EVENTS))
     rows = [
         [
-            wording.moment(event.at),
+            wording.timestamp(event.at),
             event.actor,
             event.detail,
             event.system and str(event.system),

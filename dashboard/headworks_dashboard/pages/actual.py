@@ -4,7 +4,8 @@ import dash_mantine_components as dmc
 from dash import ALL, Dash, ctx
 
 from headworks import Comparison
-from headworks_dashboard import parts, plans
+from headworks.common import format_month
+from headworks_dashboard import parts, plan_parts
 from headworks_dashboard.actions import on_press
 from headworks_dashboard.address import Address, link
 from headworks_dashboard.charts import costs
@@ -16,9 +17,8 @@ from headworks_service.jobs.kinds import CompareJob
 from headworks_service.report import comparison_tables, position, wording
 from headworks_service.report.position import Compared, Figure
 from headworks_service.store.paging import Paging
-from headworks_service.store.stored import StoredSystem
-from headworks_service.usecases import outlook
-from headworks_service.usecases import plans as review
+from headworks_service.store.queries import StoredSystem
+from headworks_service.usecases import outlook, plans
 
 
 def watch(system: StoredSystem, _: Address) -> object:
@@ -32,11 +32,11 @@ def render(system: StoredSystem, address: Address) -> list[Part]:
     if compared is None:
         return _not_compared(system)
     result = compared.result
-    about = f"{wording.span(result.months)}, with readings to {wording.month(result.closed_months[-1])}."
+    about = f"{wording.span(result.months)}, with readings to {format_month(result.closed_months[-1])}."
     remarks = position.remarks(service(), system.id, data)
     top = parts.heading(compared.answer(), *map(parts.aside, [f"{about} {position.MEANING}", *remarks]))
     if not compared.totals:
-        return [top, plans.conflicts(result), _again(system)]
+        return [top, plan_parts.conflicts(result), _again(system)]
     steps = parts.graph(costs.waterfall(compared), "waterfall")
     return [
         top,
@@ -90,7 +90,7 @@ def _assets(compared: Compared, address: Address) -> Part:
 
 def _side_figures(result: Comparison) -> list[Figure]:
     unit, total = wording.unit(result.volume_unit), result.outlook_cost or 0.0
-    metered = wording.step(result.metered_energy_cost or 0, total, result.currency)
+    metered = wording.cost_change(result.metered_energy_cost or 0, total, result.currency)
     return [
         Figure(
             "needless-recharge",
@@ -140,10 +140,10 @@ def _again(system: StoredSystem) -> Part:
     if not parts.may_plan():
         return None
     approved = [
-        plan for plan in review.list_plans(service(), system.id, Paging(limit=200)).items if plan.approval
+        plan for plan in plans.list_plans(service(), system.id, Paging(limit=200)).items if plan.approval
     ]
     options = [
-        {"value": str(p.id), "label": f"Plan {p.id}, {wording.moment(p.finished_at)}"} for p in approved
+        {"value": str(p.id), "label": f"Plan {p.id}, {wording.timestamp(p.finished_at)}"} for p in approved
     ]
     return parts.card(
         "Compare again",

@@ -8,7 +8,7 @@ from dash import ALL, Dash, ctx
 from headworks import DesignProblem, DesignResult, InputError
 from headworks.files import read_design
 from headworks.pipe_design import TIME_LIMIT
-from headworks_dashboard import activity, parts, plans, problems
+from headworks_dashboard import activity, parts, plan_parts, problems
 from headworks_dashboard.actions import go_to, on_press, send, uploaded
 from headworks_dashboard.address import Address
 from headworks_dashboard.charts import pipes
@@ -125,7 +125,7 @@ def _design(job_id: int, problem: DesignProblem, result: DesignResult, address: 
         if cost or label == "Total"
     ]
     actions = [
-        plans.workbook_button(job_id),
+        plan_parts.workbook_button(job_id),
         dmc.Button("Download .inp", id={"inp": job_id}, variant="default"),
     ]
     answer = f"{result.name} costs {wording.amount(result.total_cost, money)}"

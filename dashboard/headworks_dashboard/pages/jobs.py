@@ -3,20 +3,21 @@
 import dash_mantine_components as dmc
 from dash import ALL, Dash, ctx
 
+from headworks.common import format_count
 from headworks_dashboard import activity, parts
 from headworks_dashboard.actions import on_press
 from headworks_dashboard.address import Address, link
 from headworks_dashboard.parts import Part
 from headworks_dashboard.tables import table
 from headworks_service.api.guard import actor, service
+from headworks_service.broker.queues import Queue
 from headworks_service.jobs import history, views
 from headworks_service.jobs.load import Load, load
-from headworks_service.jobs.queues import Queue
 from headworks_service.jobs.views import Job
 from headworks_service.report import wording
 from headworks_service.report.position import Figure
 from headworks_service.report.sheets import Column, Sheet
-from headworks_service.store.stored import StoredSystem
+from headworks_service.store.queries import StoredSystem
 from headworks_service.store.tables import State
 from headworks_service.usecases import systems
 
@@ -42,9 +43,9 @@ def render(_: StoredSystem | None, address: Address) -> list[Part]:
     busy, jobs = load(service()), _jobs(address, 200)
     queues = busy.queues.values()
     running, waiting = sum(queue.running for queue in queues), sum(queue.waiting for queue in queues)
-    answer = f"{wording.count(running, 'job')} running and {waiting:,} waiting"
+    answer = f"{format_count(running, 'job')} running and {waiting:,} waiting"
     first = min((queue.waiting_since for queue in queues if queue.waiting_since), default=None)
-    since = f"The first since {wording.moment(first)}" if first else "The queue is empty"
+    since = f"The first since {wording.timestamp(first)}" if first else "The queue is empty"
     figures = [
         Figure("waiting", "Waiting", f"{waiting:,}", since),
         Figure("running", "Running", f"{running:,}", "Each variant of a study counts as one"),
@@ -88,7 +89,7 @@ def _table(jobs: list[Job]) -> Part:
         [
             f"{job.kind.capitalize()} {job.id}",
             names.get(job.system or 0) or (job.summary or {}).get("name"),
-            f"{wording.moment(job.created_at)} by {job.created_by}",
+            f"{wording.timestamp(job.created_at)} by {job.created_by}",
             (job.finished_at - job.started_at).total_seconds()
             if job.finished_at and job.started_at
             else None,

@@ -1,30 +1,31 @@
 """Are we on plan?"""
 
 from headworks import PlanResult
-from headworks_dashboard import parts, plans
+from headworks.common import format_count
+from headworks_dashboard import parts, plan_parts
 from headworks_dashboard.address import Address, link
 from headworks_dashboard.charts import costs, volumes
 from headworks_dashboard.parts import Part
 from headworks_dashboard.tables import linked, table
 from headworks_service.api.guard import service
-from headworks_service.report import comparison_tables, plan_tables, wording
+from headworks_service.report import comparison_tables, plan_tables
 from headworks_service.report.position import Position, position_of
-from headworks_service.store.stored import StoredSystem
-from headworks_service.usecases import plans as review
+from headworks_service.store.queries import StoredSystem
+from headworks_service.usecases import plans
 from headworks_service.usecases.plans import Plan
 
 _MOST_LIMITS = 8
 
 
 def render(system: StoredSystem, _: Address) -> list[Part]:
-    plan = review.find_plan(service(), system.id, "latest")
+    plan = plans.find_plan(service(), system.id, "latest")
     if plan is None:
-        return plans.none_yet(system)
+        return plan_parts.none_yet(system)
     now = position_of(service(), plan)
     return [
-        parts.heading(now.answer(), *plans.provenance(plan), actions=[plans.report_button(plan)]),
+        parts.heading(now.answer(), *plan_parts.provenance(plan), actions=[plan_parts.report_button(plan)]),
         _next_step(now),
-        plans.conflicts(now.result),
+        plan_parts.conflicts(now.result),
         parts.figure_row(now.figures()),
         parts.notice("Limits broken", [row["message"] for row in now.result.breaches], "red"),
         parts.side_by_side(_cost(now), _alerts(now)),
@@ -37,7 +38,7 @@ def _next_step(now: Position) -> Part:
     plan = now.plan
     if not plan.up_to_date:
         return parts.callout(["Newer data have come since these figures were worked out."], "orange")
-    if not review.why_not_approvable(plan):
+    if not plans.why_not_approvable(plan):
         there = parts.anchor("Review it", link("/review", system=plan.system))
         return parts.callout([f"Plan {plan.id} is a draft, and is waiting for approval. ", there], "orange")
     if plan.solved and not now.result.closed_months:
@@ -60,7 +61,7 @@ def _alerts(now: Position) -> Part:
     if not sheet.rows:
         return parts.card("Alerts", "No volume in the closed months is far from the plan.")
     dress = linked(lambda at: link("/actual", system=now.plan.system, asset=sheet.rows[at][0]) + "#drilled")
-    about = f"{wording.count(len(sheet.rows), 'asset')} ran far from the plan. The largest gap is first."
+    about = f"{format_count(len(sheet.rows), 'asset')} ran far from the plan. The largest gap is first."
     return parts.card("Alerts", about, table(sheet, 6, dress=dress))
 
 
@@ -78,11 +79,11 @@ def _limits(result: PlanResult) -> Part:
 def _storage(plan: Plan, result: PlanResult) -> Part:
     if not result.storage:
         return None
-    approved = review.find_plan(service(), plan.system, "approved")
-    other = review.result_of(service(), approved) if approved and approved.id != plan.id else None
+    approved = plans.find_plan(service(), plan.system, "approved")
+    other = plans.result_of(service(), approved) if approved and approved.id != plan.id else None
     if other and other.volume_unit != result.volume_unit:
         other = None
-    reservoirs = wording.count(len({row["reservoir"] for row in result.storage}), "reservoir")
+    reservoirs = format_count(len({row["reservoir"] for row in result.storage}), "reservoir")
     about = f"The total in {reservoirs} at each month's end" + (
         ", against the approved plan." if other else "."
     )

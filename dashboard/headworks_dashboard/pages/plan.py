@@ -1,8 +1,8 @@
 """What do we run this month?"""
 
 from headworks import PlanResult, System
-from headworks.common import format_list
-from headworks_dashboard import parts, plans
+from headworks.common import format_count, format_list, format_month
+from headworks_dashboard import parts, plan_parts
 from headworks_dashboard.address import Address
 from headworks_dashboard.charts import network, volumes
 from headworks_dashboard.charts.drawing import MOST_LABELLED
@@ -12,21 +12,20 @@ from headworks_service.api.guard import service
 from headworks_service.report import plan_tables, wording
 from headworks_service.report.position import Figure, plan_answer
 from headworks_service.report.sheets import Sheet
-from headworks_service.store.stored import StoredSystem
-from headworks_service.usecases import outlook
-from headworks_service.usecases import plans as review
+from headworks_service.store.queries import StoredSystem
+from headworks_service.usecases import outlook, plans
 
 
 def render(system: StoredSystem, address: Address) -> list[Part]:
-    plan = plans.chosen(system, address)
+    plan = plan_parts.chosen(system, address)
     if plan is None:
-        return plans.none_yet(system)
-    result = review.result_of(service(), plan)
-    actions = [plans.workbook_button(plan.id), plans.run_button(system)]
+        return plan_parts.none_yet(system)
+    result = plans.result_of(service(), plan)
+    actions = [plan_parts.workbook_button(plan.id), plan_parts.run_button(system)]
     top = [
-        parts.heading(plan_answer(result), *plans.provenance(plan), actions=actions),
-        plans.pointers(plan, address.path),
-        plans.conflicts(result),
+        parts.heading(plan_answer(result), *plan_parts.provenance(plan), actions=actions),
+        plan_parts.pointers(plan, address.path),
+        plan_parts.conflicts(result),
         parts.figure_row(_figures(result)),
         parts.notice("Take note", result.warnings, "yellow"),
     ]
@@ -50,7 +49,7 @@ def _figures(result: PlanResult) -> list[Figure]:
     unit = wording.unit(result.volume_unit)
     delivered = sum(row["supplied"] for row in result.deliveries)
     short = {row["demand"] for row in result.deliveries if row["shortage"] > 1e-6}
-    demands = wording.count(len({row["demand"] for row in result.deliveries}), "demand")
+    demands = format_count(len({row["demand"] for row in result.deliveries}), "demand")
     cost = f"{wording.number(result.total_cost)} {result.currency}"
     return [
         Figure("total-cost", "Total cost", cost, _about_cost(result)),
@@ -97,16 +96,14 @@ def _volumes(system: System, result: PlanResult, address: Address) -> Part:
         sheet.name, "The largest first."
     )
     if result.closed_months and span == "all":
-        about += f" Months to {wording.month(result.closed_months[-1])} are as they ran."
+        about += f" Months to {format_month(result.closed_months[-1])} are as they ran."
     return parts.card("What to run", about, table(sheet, 40), control=parts.form(*controls))
 
 
 def _network(system: System, result: PlanResult, month: str, address: Address) -> Part:
     names = sorted(node.id for node in system.nodes)
     around = address.one_of("around", names)
-    controls = [
-        parts.choice("month", "Month", {m: wording.month(m) for m in result.months}, month, width=130)
-    ]
+    controls = [parts.choice("month", "Month", {m: format_month(m) for m in result.months}, month, width=130)]
     if len(names) > MOST_LABELLED:
         controls.append(
             parts.choice("around", "Near", {n: n for n in names}, around, empty="The whole network")
@@ -119,4 +116,4 @@ def _network(system: System, result: PlanResult, month: str, address: Address) -
     if hubs := [hub for hub in network.hubs(system) if hub != around]:
         about += f" Left out, as their links would hide the rest: {format_list(hubs)}."
     chart = parts.graph(network.network(system, result, month, around), "network")
-    return parts.card(f"The network in {wording.month(month)}", about, chart, control=parts.form(*controls))
+    return parts.card(f"The network in {format_month(month)}", about, chart, control=parts.form(*controls))

@@ -7,8 +7,9 @@ import dash_mantine_components as dmc
 from dash import ALL, Dash, Input, State, ctx, dcc
 
 from headworks import PlanResult
+from headworks.common import format_month
 from headworks.planning import Study
-from headworks_dashboard import activity, findings, parts, plans
+from headworks_dashboard import activity, findings, parts, plan_parts
 from headworks_dashboard.actions import go_to, on_press
 from headworks_dashboard.address import Address
 from headworks_dashboard.charts import prices as charts
@@ -21,31 +22,30 @@ from headworks_service.jobs import history, queue, views
 from headworks_service.jobs.kinds import StudyJob
 from headworks_service.report import wording
 from headworks_service.report.sheets import Column, Sheet
-from headworks_service.store.stored import StoredSystem
+from headworks_service.store.queries import StoredSystem
 from headworks_service.store.tables import State as JobState
-from headworks_service.usecases import outlook
-from headworks_service.usecases import plans as review
+from headworks_service.usecases import outlook, plans
 from headworks_service.usecases.plans import Plan
 
 _MOST_DEMANDS = 25
 
 
 def watch(system: StoredSystem, address: Address) -> object:
-    return [plans.newest_results(system, address), findings.ended_studies(system)]
+    return [plan_parts.newest_results(system, address), findings.ended_studies(system)]
 
 
 def render(system: StoredSystem, address: Address) -> list[Part]:
-    plan = plans.chosen(system, address)
+    plan = plan_parts.chosen(system, address)
     if plan is None:
-        return plans.none_yet(system)
-    result = review.result_of(service(), plan)
+        return plan_parts.none_yet(system)
+    result = plans.result_of(service(), plan)
     prices = charts.demand_prices(result)
     top = [
-        parts.heading(_answer(result, prices), *plans.provenance(plan)),
-        plans.pointers(plan, address.path),
+        parts.heading(_answer(result, prices), *plan_parts.provenance(plan)),
+        plan_parts.pointers(plan, address.path),
     ]
     if not prices:
-        return [*top, plans.conflicts(result)]
+        return [*top, plan_parts.conflicts(result)]
     months = result.months[len(result.closed_months) :]
     demand, month = address.one_of("at", prices), address.one_of("month", months, months[0])
     local = ["Water is blended, so these costs hold only for small changes."] * result.local_marginal_costs
@@ -56,12 +56,12 @@ def render(system: StoredSystem, address: Address) -> list[Part]:
         _heat_map(plan, result, prices, months, address),
         dmc.Box(id="why", mb="-1rem"),
         parts.card(
-            f"Why this price at {demand} in {wording.month(month)}" if demand else "Why this price",
+            f"Why this price at {demand} in {format_month(month)}" if demand else "Why this price",
             "" if demand else "Click a cell, or choose a demand, to see what is behind its price.",
             *(_explanation(plan, demand, month) if demand else []),
             control=parts.form(
                 parts.choice("at", "Demand", {name: name for name in sorted(prices)}, demand, empty="Choose"),
-                parts.choice("month", "Month", {m: wording.month(m) for m in months}, month, width=130),
+                parts.choice("month", "Month", {m: format_month(m) for m in months}, month, width=130),
             ),
         ),
         parts.card(
@@ -82,12 +82,12 @@ def register(app: Dash) -> None:
         if not clicked:
             return
         plan, point = (
-            review.get_plan(service(), int(priced["system"]), int(priced["plan"])),
+            plans.get_plan(service(), int(priced["system"]), int(priced["plan"])),
             clicked["points"][0],
         )
-        result = review.result_of(service(), plan)
+        result = plans.result_of(service(), plan)
         demand = next(row["demand"] for row in result.deliveries if as_text(row["demand"]) == point["y"])
-        month = next(month for month in result.months if wording.month(month) == point["x"])
+        month = next(month for month in result.months if format_month(month) == point["x"])
         if parts.may_plan():
             _ask(_behind_price(plan, demand, month))
         go_to(Address.parse(path, search).but(at=demand, month=month) + "#why")
@@ -96,7 +96,7 @@ def register(app: Dash) -> None:
         app, {"ask": ALL}, ("priced", "data"), ({"choose": "at"}, "value"), ({"choose": "month"}, "value")
     )
     def ask(priced: dict[str, Any], demand: str, month: str) -> None:
-        plan = review.get_plan(service(), int(priced["system"]), int(priced["plan"]))
+        plan = plans.get_plan(service(), int(priced["system"]), int(priced["plan"]))
         ranking = ctx.triggered_id["ask"] == "bottlenecks"
         _ask([_request(plan, "bottlenecks")] if ranking else _behind_price(plan, demand, month))
 
@@ -111,7 +111,7 @@ def _answer(result: PlanResult, prices: charts.Prices) -> str:
     low, high = (wording.number(row["cost_of_more"]) for row in (cheapest, dearest))
     if low == high:
         return f"More water costs {low} {charts.price_unit(result)} wherever it has a price"
-    where = f"{dearest['node']} in {wording.month(dearest['month'])}"
+    where = f"{dearest['node']} in {format_month(dearest['month'])}"
     return f"More water costs from {low} to {high} {charts.price_unit(result)}, and most at {where}"
 
 
@@ -217,7 +217,7 @@ def _study(plan: Plan, request: StudyJob, show: Callable[[Any], list[Part]]) -> 
         result = views.result_of(service(), job.id)
         assert isinstance(result, Study)
         # The plan's own warnings are on its page, and would be here three times over.
-        said = review.result_of(service(), plan).warnings
+        said = plans.result_of(service(), plan).warnings
         return show(
             result.model_copy(update={"warnings": [text for text in result.warnings if text not in said]})
         )

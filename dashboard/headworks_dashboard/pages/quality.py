@@ -6,11 +6,11 @@ import dash_mantine_components as dmc
 from dash import ALL, Dash, ctx
 
 from headworks import DomainsResult, PlanResult
-from headworks.common import format_list
+from headworks.common import format_count, format_list, format_month
 from headworks.files import read_domains_or_system
 from headworks.quality import diagram
 from headworks.system import substances
-from headworks_dashboard import activity, parts, plans, problems
+from headworks_dashboard import activity, parts, plan_parts, problems
 from headworks_dashboard.actions import go_to, on_press, uploaded
 from headworks_dashboard.address import Address
 from headworks_dashboard.charts import blends
@@ -22,28 +22,27 @@ from headworks_service.jobs.kinds import DomainsJob
 from headworks_service.jobs.views import Job
 from headworks_service.report import wording
 from headworks_service.report.sheets import Column, Sheet
-from headworks_service.store.stored import StoredSystem
+from headworks_service.store.queries import StoredSystem
 from headworks_service.store.tables import State
-from headworks_service.usecases import outlook, systems
-from headworks_service.usecases import plans as review
+from headworks_service.usecases import outlook, plans, systems
 
 _VERDICTS = {"none": "Not met", "partial": "Met in part", "full": "Met in full"}
 _TOGETHER = {"feasible": "can", "infeasible": "cannot", "undecided": "may or may not"}
 
 
 def watch(system: StoredSystem | None, address: Address) -> object:
-    return [system and plans.newest_results(system, address), problems.progress("domains", address)]
+    return [system and plan_parts.newest_results(system, address), problems.progress("domains", address)]
 
 
 def render(system: StoredSystem | None, address: Address) -> list[Part]:
     """The chosen system's own water comes first, unless the address asks for an analysis."""
-    plan = plans.chosen(system, address) if system else None
-    result = review.result_of(service(), plan) if plan else None
+    plan = plan_parts.chosen(system, address) if system else None
+    result = plans.result_of(service(), plan) if plan else None
     job, asked = problems.chosen("domains", address), address.number("job") is not None
     if plan and result and result.concentrations and not asked:
         shown = [
-            parts.heading(_answer(result), *plans.provenance(plan)),
-            plans.pointers(plan, address.path),
+            parts.heading(_answer(result), *plan_parts.provenance(plan)),
+            plan_parts.pointers(plan, address.path),
             _blends(result, address),
         ]
     elif job:
@@ -84,7 +83,7 @@ def _answer(plan: PlanResult) -> str:
         or (row["min"] is not None and row["concentration"] < row["min"] * 0.9999 - 1e-9)
     }
     if outside:
-        return f"Water is outside its quality limits at {wording.count(len(outside), 'demand')}"
+        return f"Water is outside its quality limits at {format_count(len(outside), 'demand')}"
     what, unit, price = "cost", plan.currency, plan.quality_cost
     if plan.objective == "energy":
         what, unit, price = "energy", "kWh", plan.quality_energy_kwh
@@ -138,8 +137,8 @@ def _analysis(job: Job, address: Address) -> list[Part]:
     result = views.result_of(service(), job.id)
     assert isinstance(result, DomainsResult)
     counts = Counter(row["verdict"] for row in result.verdicts)
-    name = result.name + (f", {wording.month(result.month)}" if result.month else "")
-    met = f"{counts['full']} of {wording.count(len(result.verdicts), 'demand')} can be met in full"
+    name = result.name + (f", {format_month(result.month)}" if result.month else "")
+    met = f"{counts['full']} of {format_count(len(result.verdicts), 'demand')} can be met in full"
     if unproved := sum(not row["exact"] for row in result.verdicts):
         met += f" ({unproved} not proved)"
     together = [
@@ -151,14 +150,16 @@ def _analysis(job: Job, address: Address) -> list[Part]:
     about = parts.aside(
         " ".join(
             [
-                f"Analysis {job.id}, {wording.moment(job.created_at)}.",
+                f"Analysis {job.id}, {wording.timestamp(job.created_at)}.",
                 "Each verdict is for one consumer while no other draws.",
                 *together,
             ]
         )
     )
     return [
-        parts.heading(f"{name}: {met}" if counts else name, about, actions=[plans.workbook_button(job.id)]),
+        parts.heading(
+            f"{name}: {met}" if counts else name, about, actions=[plan_parts.workbook_button(job.id)]
+        ),
         parts.notice("Take note", result.warnings, "yellow"),
         _verdicts(job, result, address),
         _diagrams(result, address),
@@ -220,7 +221,7 @@ def _form(stored: StoredSystem | None) -> Part:
     if stored:
         system, open_months = outlook.system_on(service(), stored.id, outlook.newest_data(stored))
         if open_months and substances(system):
-            months = {month: wording.month(month) for month in open_months}
+            months = {month: format_month(month) for month in open_months}
             fields = [
                 parts.field("domains-month", "Month", months, open_months[0], width=130),
                 dmc.Button("Analyse this system", id={"analyse": stored.id}, mr="xl"),

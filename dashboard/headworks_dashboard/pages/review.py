@@ -3,8 +3,9 @@
 import dash_mantine_components as dmc
 from dash import ALL, Dash, ctx
 
+from headworks.common import format_month
 from headworks.planning import Difference
-from headworks_dashboard import parts, plans
+from headworks_dashboard import parts, plan_parts
 from headworks_dashboard.actions import on_press
 from headworks_dashboard.address import Address, link
 from headworks_dashboard.charts import costs
@@ -13,22 +14,23 @@ from headworks_dashboard.tables import linked, table
 from headworks_service.api.guard import actor, service
 from headworks_service.report import position, wording
 from headworks_service.report.sheets import Column, Sheet
-from headworks_service.store import stored
+from headworks_service.store import queries
 from headworks_service.store.paging import Paging
-from headworks_service.store.stored import StoredSystem
-from headworks_service.usecases import plans as review
-from headworks_service.usecases import timeseries
+from headworks_service.store.queries import StoredSystem
+from headworks_service.usecases import plans, timeseries
 from headworks_service.usecases.plans import Plan
 
 
 def render(system: StoredSystem, _: Address) -> list[Part]:
-    latest = review.find_plan(service(), system.id, "latest")
+    latest = plans.find_plan(service(), system.id, "latest")
     if latest is None:
-        return plans.none_yet(system)
-    approved = review.find_plan(service(), system.id, "approved")
+        return plan_parts.none_yet(system)
+    approved = plans.find_plan(service(), system.id, "approved")
     return [
-        parts.heading(_answer(latest), *plans.provenance(latest), actions=[plans.report_button(latest)]),
-        plans.conflicts(review.result_of(service(), latest)),
+        parts.heading(
+            _answer(latest), *plan_parts.provenance(latest), actions=[plan_parts.report_button(latest)]
+        ),
+        plan_parts.conflicts(plans.result_of(service(), latest)),
         _draft(latest, approved) if latest.standing == "draft" else None,
         _totals(latest),
         _history(system),
@@ -39,7 +41,7 @@ def register(app: Dash) -> None:
     @on_press(app, {"approve": ALL, "of": ALL}, ("note", "value"))
     def approve(note: str | None) -> None:
         system, plan = int(ctx.triggered_id["of"]), int(ctx.triggered_id["approve"])
-        review.approve(service(), actor(), system, plan, note or "")
+        plans.approve(service(), actor(), system, plan, note or "")
 
 
 def _answer(latest: Plan) -> str:
@@ -53,12 +55,12 @@ def _answer(latest: Plan) -> str:
 
 
 def _draft(draft: Plan, approved: Plan | None) -> Part:
-    result = review.result_of(service(), draft)
+    result = plans.result_of(service(), draft)
     content = []
     title = "The first draft"
     if approved:
         title = f"What changed from approved plan {approved.id}"
-        content += _changes(review.difference_of(service(), draft.system, draft.id, approved.id))
+        content += _changes(plans.difference_of(service(), draft.system, draft.id, approved.id))
     elif result.total_cost is not None:
         cost = wording.amount(result.total_cost, result.currency)
         content.append(dmc.Text(f"It costs {cost}. No plan has been approved yet.", id="difference"))
@@ -88,7 +90,7 @@ def _new_since(approved: Plan, draft: Plan) -> str:
 def _upload_warnings(draft: Plan, approved: Plan | None) -> list[str]:
     """A script that uploads may have read none of them, so the planner must."""
     warnings = []
-    for kind in stored.RECORD_KINDS:
+    for kind in queries.RECORD_KINDS:
         first, last = (getattr(plan.inputs, f"{kind}_revision") if plan else 0 for plan in (approved, draft))
         for revision in timeseries.list_revisions(service(), draft.system, kind, Paging(limit=500)).items:
             if first < revision.number <= last:
@@ -103,7 +105,7 @@ def _changes(difference: Difference) -> list[Part]:
     ahead = (row for row in difference.moved if row["kind"] == "link" and not row["closed"])
     moved = Sheet.of(
         "moved",
-        ({**row, "month": wording.month(row["month"])} for row in ahead),
+        ({**row, "month": format_month(row["month"])} for row in ahead),
         id=Column("Link"),
         month=Column("Open month"),
         before=Column("Approved", unit),
@@ -119,7 +121,7 @@ def _changes(difference: Difference) -> list[Part]:
 
 
 def _approval_form(draft: Plan) -> Part:
-    if reason := review.why_not_approvable(draft):
+    if reason := plans.why_not_approvable(draft):
         return parts.aside(reason)
     if not parts.may_plan():
         return parts.aside("A planner can approve it.")
@@ -144,12 +146,12 @@ def _totals(latest: Plan) -> Part:
 
 
 def _history(system: StoredSystem) -> Part:
-    found = review.list_plans(service(), system.id, Paging(limit=200))
+    found = plans.list_plans(service(), system.id, Paging(limit=200))
     rows = [
         [
             f"Plan {plan.id}",
             parts.STANDINGS[plan.standing][0],
-            wording.moment(plan.finished_at),
+            wording.timestamp(plan.finished_at),
             plan.approval and ": ".join(filter(None, [plan.approval.created_by, plan.approval.note])),
             plan.summary.get("total_cost"),
             plan.summary["currency"] if plan.solved else "No plan",

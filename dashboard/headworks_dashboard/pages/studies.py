@@ -7,11 +7,11 @@ import dash_mantine_components as dmc
 from dash import Dash, Input, Output, dcc
 
 from headworks import InputError, System, WhatIf
-from headworks.common import format_list
+from headworks.common import format_list, format_month
 from headworks.files import read_document
 from headworks.planning import Study
 from headworks.system import ENERGY_PRICE
-from headworks_dashboard import activity, findings, parts, plans
+from headworks_dashboard import activity, findings, parts, plan_parts
 from headworks_dashboard.actions import go_to, on_press, uploaded
 from headworks_dashboard.address import Address, link
 from headworks_dashboard.charts import base, costs
@@ -24,7 +24,7 @@ from headworks_service.jobs.kinds import StudyJob
 from headworks_service.jobs.views import Job
 from headworks_service.report import wording
 from headworks_service.report.sheets import Column, Sheet
-from headworks_service.store.stored import StoredSystem
+from headworks_service.store.queries import StoredSystem
 from headworks_service.store.tables import State
 from headworks_service.usecases import outlook, systems
 
@@ -166,9 +166,9 @@ def _title(job: StudyJob) -> str:
         case "storage":
             return f"Seasonal storage at {request.demand}"
         case "curve":
-            return f"The cost curve of {request.demand} in {wording.month(request.month)}"
+            return f"The cost curve of {request.demand} in {format_month(request.month)}"
         case "price":
-            return f"The price at {request.node} in {wording.month(request.month)}"
+            return f"The price at {request.node} in {format_month(request.month)}"
     return "Bottlenecks"
 
 
@@ -176,9 +176,9 @@ def _found(system: StoredSystem, job: Job) -> Part:
     if job.state != State.succeeded:
         return activity.unfinished(job) if job.finished else findings.working()
     stale = "" if job.inputs.are_newest_of(system) else " Newer data have come since."
-    about = f"Asked for by {job.created_by}, {wording.moment(job.created_at)}.{stale}"
+    about = f"Asked for by {job.created_by}, {wording.timestamp(job.created_at)}.{stale}"
     return parts.card(
-        f"Study {job.id}", about, *findings.of(_result(job)), control=plans.workbook_button(job.id)
+        f"Study {job.id}", about, *findings.of(_result(job)), control=plan_parts.workbook_button(job.id)
     )
 
 
@@ -263,7 +263,7 @@ def _forms(stored: StoredSystem) -> Part:
 
 def _change_form(system: System, open_months: list[str], kept: dict[str, Any]) -> Part:
     figures = {key: words for key, (words, name, _) in _FIGURES.items() if not name or getattr(system, name)}
-    months = [{"value": month, "label": wording.month(month)} for month in open_months]
+    months = [{"value": month, "label": format_month(month)} for month in open_months]
     unit, per = wording.unit(system.volume_unit), wording.unit(system.price_unit)
     return parts.card(
         "Try a change",
@@ -305,7 +305,7 @@ def _earlier(system: StoredSystem, jobs: list[Job], asked: dict[int, StudyJob]) 
             job.state.capitalize(),
             "Current" if job.inputs.are_newest_of(system) else "Older",
             job.created_by,
-            wording.moment(job.created_at),
+            wording.timestamp(job.created_at),
         ]
         for job in jobs
     ]

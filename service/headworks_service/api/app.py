@@ -1,11 +1,10 @@
 """The Flask application."""
 
-from importlib.metadata import version
-
 from apiflask import APIFlask
 from flask.json.provider import DefaultJSONProvider
 from werkzeug.routing import BaseConverter, ValidationError
 
+import headworks
 from headworks_service.api import (
     admin,
     browsers,
@@ -51,7 +50,7 @@ class _FieldsInOrder(DefaultJSONProvider):
 
 
 def create_app(service: Service) -> APIFlask:
-    app = APIFlask(__name__, title="Headworks", version=version("headworks"), docs_path=None)
+    app = APIFlask(__name__, title="Headworks", version=headworks.__version__, docs_path=None)
     app.extensions["headworks"] = service
     app.config["MAX_CONTENT_LENGTH"] = service.settings.max_upload_mb * 2**20
     app.json = _FieldsInOrder(app)

@@ -10,7 +10,7 @@ from headworks_service.api.downloads import file_reply
 from headworks_service.api.guard import actor, service
 from headworks_service.api.spec import SYSTEM_BODY, files
 from headworks_service.store.paging import Page, Paging
-from headworks_service.store.stored import StoredSystem
+from headworks_service.store.queries import StoredSystem
 from headworks_service.usecases import systems
 from headworks_service.usecases.systems import Version, VersionReceipt
 from headworks_service.validation import Request

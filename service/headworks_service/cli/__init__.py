@@ -2,13 +2,14 @@
 
 import io
 import sys
-from typing import Any
+from typing import Annotated, Any
 
 import typer
 from typer.core import TyperGroup
 
+import headworks
 from headworks import InputError, SolverError, cli
-from headworks_service.cli import access, service, upkeep
+from headworks_service.cli import access, maintenance, service
 from headworks_service.errors import Refusal
 
 PANELS = {
@@ -45,7 +46,22 @@ app = typer.Typer(
 cli.register(app)
 service.register(app)
 access.register(app)
-upkeep.register(app)
+maintenance.register(app)
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        print(f"headworks {headworks.__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, help="Print the version and exit.")
+    ] = False,
+) -> None:
+    pass
 
 
 def main() -> None:

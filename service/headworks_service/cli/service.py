@@ -7,10 +7,10 @@ from typing import Annotated
 
 import typer
 
+from headworks_service.broker.queues import Queue
 from headworks_service.cli.report import report
 from headworks_service.cli.store import Data, settings_for
 from headworks_service.cli.submit import submit
-from headworks_service.jobs.queues import Queue
 
 _BLAS_THREADS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
 
@@ -86,7 +86,7 @@ def worker(
 
     service = checked_service(settings_for(data))
     # By name, because the worker is built on this package and not the other way.
-    keeper = import_module("headworks_worker.keeper")
+    keeper = import_module("headworks_worker.supervisor")
     keeper.run(service, [queue] if queue else list(Queue), processes or _by_the_cores())
 
 
@@ -96,7 +96,7 @@ def sweeper(data: Data = None) -> None:
     from headworks_service.context import checked_service, start_logging
 
     service = checked_service(settings_for(data))
-    from headworks_service.jobs import sweeper
+    from headworks_service import sweeper
 
     start_logging(service, "sweeper")
     sweeper.run(service)

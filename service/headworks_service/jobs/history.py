@@ -9,13 +9,13 @@ from headworks_service.errors import Conflict
 from headworks_service.jobs import queue
 from headworks_service.jobs.kinds import JobRequest, StudyJob, read_request
 from headworks_service.jobs.views import InputsView, Job, get_job, view_of
-from headworks_service.store import stored
+from headworks_service.store import queries
 from headworks_service.store.tables import JobRow, State
 
 
 def request_of(service: Service, job_id: int) -> JobRequest:
     with service.store.read() as session:
-        return read_request(stored.job_row(session, job_id).request)
+        return read_request(queries.job_row(session, job_id).request)
 
 
 def retry(service: Service, actor: Actor, job_id: int) -> Job:
@@ -28,7 +28,7 @@ def retry(service: Service, actor: Actor, job_id: int) -> Job:
 
 def comparison_on(service: Service, system_id: int, data: InputsView) -> Job | None:
     """The last comparison that was made from this version and these revisions."""
-    query = stored.jobs_in_routine(system_id, "compare").filter_by(
+    query = queries.jobs_in_routine(system_id, "compare").filter_by(
         state=State.succeeded, **data.model_dump(exclude={"approved_plan"})
     )
     with service.store.read() as session:

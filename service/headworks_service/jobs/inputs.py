@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from sqlalchemy.orm import Session
 
 from headworks import PlanResult, Record, System
-from headworks_service.store import stored
+from headworks_service.store import queries
 from headworks_service.store.tables import JobRow, ResultRow, SystemRow
 
 
@@ -20,12 +20,12 @@ class Inputs:
 
 
 def pin_newest(session: Session, job: JobRow, system: SystemRow) -> None:
-    latest = stored.latest_job(session, system.id, "plan")
+    latest = queries.latest_job(session, system.id, "plan")
     job.system_id = system.id
     job.system_version = system.version
     job.actuals_revision = system.actuals_revision
     job.forecast_revision = system.forecast_revision
-    job.approved_plan = stored.approved_plan_id(session, system.id)
+    job.approved_plan = queries.approved_plan_id(session, system.id)
     job.started_from_plan = latest.id if latest else None
 
 
@@ -42,9 +42,9 @@ def pin_like(job: JobRow, other: JobRow) -> None:
 def read_inputs(session: Session, job: JobRow) -> Inputs:
     assert job.system_id and job.system_version
     return Inputs(
-        system=stored.system_at(session, job.system_id, job.system_version),
-        actuals=stored.records_at(session, job.system_id, "actuals", job.actuals_revision or 0),
-        forecast=stored.records_at(session, job.system_id, "forecast", job.forecast_revision or 0),
-        approved=stored.plan_result(session, job.approved_plan) if job.approved_plan else None,
+        system=queries.system_at(session, job.system_id, job.system_version),
+        actuals=queries.records_at(session, job.system_id, "actuals", job.actuals_revision or 0),
+        forecast=queries.records_at(session, job.system_id, "forecast", job.forecast_revision or 0),
+        approved=queries.plan_result(session, job.approved_plan) if job.approved_plan else None,
         basis=session.get_one(ResultRow, job.started_from_plan).basis if job.started_from_plan else None,
     )

@@ -24,8 +24,8 @@ from headworks.common import suggestion
 from headworks.files import design_from_document, domains_or_system_from_document
 from headworks.pipe_design import TIME_LIMIT
 from headworks.planning import StudyRequest, combine, split
+from headworks_service.broker.queues import Queue
 from headworks_service.jobs.inputs import Inputs
-from headworks_service.jobs.queues import Queue
 from headworks_service.store.paging import Id
 from headworks_service.validation import Request
 

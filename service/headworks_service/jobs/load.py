@@ -6,10 +6,10 @@ from pydantic import BaseModel
 from sqlalchemy import func, select
 from sqlalchemy.orm import Session
 
+from headworks_service.broker.queues import Queue
 from headworks_service.context import Service
 from headworks_service.jobs import workers
 from headworks_service.jobs.kinds import kinds_in
-from headworks_service.jobs.queues import Queue
 from headworks_service.jobs.workers import Worker
 from headworks_service.store.tables import UNFINISHED, JobRow
 

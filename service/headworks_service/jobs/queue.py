@@ -8,12 +8,12 @@ from headworks_service.access import audit_log
 from headworks_service.access.roles import Actor, Role
 from headworks_service.context import Service
 from headworks_service.errors import Conflict, TooMany
+from headworks_service.jobs.dispatch import dispatch
 from headworks_service.jobs.inputs import pin_like, pin_newest
 from headworks_service.jobs.kinds import KINDS, DesignJob, JobRequest, SystemJob, kinds_in
-from headworks_service.jobs.life import end_with_its_parts, log_on_commit
+from headworks_service.jobs.lifecycle import end_with_its_parts, log_on_commit
 from headworks_service.jobs.views import Job, view_of
-from headworks_service.jobs.waking import wake_workers
-from headworks_service.store import stored
+from headworks_service.store import queries
 from headworks_service.store.clock import store_time
 from headworks_service.store.tables import UNFINISHED, JobRow, State
 
@@ -27,7 +27,7 @@ def submit(service: Service, actor: Actor, request: JobRequest) -> Job:
         job = new_job(session, request, actor.name, f"Asked for by {actor.name}")
         if isinstance(request, SystemJob):
             _pin(session, job, request)
-            if kind.needs_actuals and not stored.records_at(
+            if kind.needs_actuals and not queries.records_at(
                 session, request.system, "actuals", job.actuals_revision or 0
             ):
                 raise Conflict(f"A {job.kind} job needs actuals, and system {request.system} has none.")
@@ -36,7 +36,7 @@ def submit(service: Service, actor: Actor, request: JobRequest) -> Job:
         session.flush()
         log_on_commit(session, job, "Queued")
         to_run = _add_parts(session, job, parts) if len(parts) > 1 else [job]
-        wake_workers(service, session, {row.id: row.kind for row in to_run})
+        dispatch(service, session, {row.id: row.kind for row in to_run})
         audit_log.record(session, actor, "job.submit", f"Asked for {job.kind} job {job.id}", job.system_id)
         return view_of(job)
 
@@ -45,7 +45,7 @@ def cancel(service: Service, actor: Actor, job_id: int) -> Job:
     """A worker that is solving it finds out at its next heartbeat."""
     actor.require(Role.planner)
     with service.store.write() as session:
-        job = stored.job_row(session, job_id)
+        job = queries.job_row(session, job_id)
         if job.state in UNFINISHED:
             end_with_its_parts(session, job, State.cancelled, step=f"Cancelled by {actor.name}")
             audit_log.record(
@@ -89,14 +89,14 @@ def _check_room(service: Service, session: Session, request: JobRequest, adding:
 
 
 def _pin(session: Session, job: JobRow, request: SystemJob) -> None:
-    system = stored.system_row(session, request.system)
+    system = queries.system_row(session, request.system)
     if request.same_inputs_as is None:
         pin_newest(session, job, system)
     else:
         pin_like(job, _settled_job(session, system.id, request.same_inputs_as))
         job.same_inputs_as = request.same_inputs_as
     if plan_id := request.chosen_plan():
-        job.approved_plan = stored.plan_row(session, system.id, plan_id).id
+        job.approved_plan = queries.plan_row(session, system.id, plan_id).id
 
 
 def _settled_job(session: Session, system_id: int, job_id: int) -> JobRow:

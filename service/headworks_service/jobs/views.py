@@ -10,11 +10,11 @@ from headworks_service.context import Service
 from headworks_service.errors import Conflict
 from headworks_service.jobs.failures import Failure
 from headworks_service.jobs.kinds import KINDS
-from headworks_service.store import stored
+from headworks_service.store import queries
 from headworks_service.store.columns import now
-from headworks_service.store.packing import unpack_text
+from headworks_service.store.compression import unpack_text
 from headworks_service.store.paging import Id, Page, Paging, page_of
-from headworks_service.store.stored import StoredSystem
+from headworks_service.store.queries import StoredSystem
 from headworks_service.store.tables import UNFINISHED, JobRow, ResultRow, State
 
 _SENT_WITHIN = timedelta(seconds=15)
@@ -70,7 +70,7 @@ def view_of(row: JobRow) -> Job:
 
 def get_job(service: Service, job_id: int) -> Job:
     with service.store.read() as session:
-        return view_of(stored.job_row(session, job_id))
+        return view_of(queries.job_row(session, job_id))
 
 
 def list_jobs(service: Service, wanted: JobFilter) -> Page[Job]:
@@ -82,14 +82,14 @@ def list_jobs(service: Service, wanted: JobFilter) -> Page[Job]:
 
 def latest_job(service: Service, system_id: int, kind: str) -> Job | None:
     with service.store.read() as session:
-        row = stored.latest_job(session, system_id, kind)
+        row = queries.latest_job(session, system_id, kind)
         return view_of(row) if row else None
 
 
 def result_json(service: Service, job_id: int) -> bytes:
     """The bytes that the worker stored, which are those of the command's `--json`."""
     with service.store.read() as session:
-        job = view_of(stored.job_row(session, job_id))
+        job = view_of(queries.job_row(session, job_id))
         if job.state == State.succeeded:
             return unpack_text(session.get_one(ResultRow, job_id).body)
     if job.error:

@@ -7,8 +7,8 @@ from pydantic import BaseModel
 from sqlalchemy import delete, select
 from sqlalchemy.orm import Session
 
+from headworks_service.broker.queues import Queue
 from headworks_service.context import Service
-from headworks_service.jobs.queues import Queue
 from headworks_service.store.clock import StoreTime, store_time
 from headworks_service.store.tables import WorkerRow
 

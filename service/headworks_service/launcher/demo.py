@@ -10,8 +10,7 @@ from headworks_service.context import Service
 from headworks_service.jobs import queue, views
 from headworks_service.jobs.kinds import DesignJob, PlanJob
 from headworks_service.store.tables import JobRow, SystemRow
-from headworks_service.usecases import plans as review
-from headworks_service.usecases import systems, timeseries
+from headworks_service.usecases import plans, systems, timeseries
 
 _DEMO = Actor("demo", Role.planner)
 _IN_PROGRESS = "national"
@@ -26,8 +25,8 @@ def load_demo(service: Service, wait_until: WaitUntil, say: Callable[[str], None
 
     def own_jobs() -> list[views.Job]:
         pages = (views.list_jobs(service, views.JobFilter(system=system_id)) for system_id in ids.values())
-        plans = [job for page in pages for job in page.items if job.created_by == _DEMO.name]
-        return [*plans, views.get_job(service, design_id)]
+        planned = [job for page in pages for job in page.items if job.created_by == _DEMO.name]
+        return [*planned, views.get_job(service, design_id)]
 
     wait_until(lambda: all(job.finished for job in own_jobs()))
     _simulate_year(service, ids[_IN_PROGRESS])
@@ -54,14 +53,14 @@ def _ensure_design(service: Service) -> int:
 
 def _simulate_year(service: Service, system_id: int) -> None:
     """Approve the first plan and send in readings, unless someone has made the example their own."""
-    system, plan = systems.get_system(service, system_id), review.find_plan(service, system_id, "latest")
+    system, plan = systems.get_system(service, system_id), plans.find_plan(service, system_id, "latest")
     untouched = (system.version, system.actuals_revision, system.forecast_revision) == (1, 0, 0)
-    if not untouched or plan is None or review.why_not_approvable(plan):
+    if not untouched or plan is None or plans.why_not_approvable(plan):
         return
-    actuals, forecast = examples.simulated_year(_IN_PROGRESS, review.result_of(service, plan))
+    actuals, forecast = examples.simulated_year(_IN_PROGRESS, plans.result_of(service, plan))
     readings = timeseries.Change(actuals, [], note="Simulated readings, not from real meters")
     with service.store.batch():
-        review.approve(service, _DEMO, system_id, plan.id, "The plan for the year")
+        plans.approve(service, _DEMO, system_id, plan.id, "The plan for the year")
         timeseries.revise(service, _DEMO, system_id, "actuals", readings)
         timeseries.revise(
             service, _DEMO, system_id, "forecast", timeseries.Change(forecast, [], note="Simulated")

@@ -9,9 +9,9 @@ from pathlib import Path
 from headworks_service.access import sessions
 from headworks_service.access.roles import operator
 from headworks_service.api.listening import listen
+from headworks_service.broker.connection import broker_url
 from headworks_service.context import Service
 from headworks_service.errors import Unavailable
-from headworks_service.jobs.broker import broker_url
 from headworks_service.jobs.load import load
 from headworks_service.launcher import children
 from headworks_service.launcher.children import LOOPBACK

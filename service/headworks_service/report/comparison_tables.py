@@ -3,6 +3,7 @@
 from collections import defaultdict
 
 from headworks import Comparison
+from headworks.common import format_month
 from headworks.planning import Alert
 from headworks_service.report import wording
 from headworks_service.report.sheets import Column, Sheet
@@ -20,7 +21,7 @@ def _costs(result: Comparison, first_step: str) -> dict[str, Column]:
 
 def months(result: Comparison, first_step: str) -> Sheet:
     rows = (
-        {**row, "month": wording.month(row["month"]), "closed": "Closed" if row["closed"] else "Open"}
+        {**row, "month": format_month(row["month"]), "closed": "Closed" if row["closed"] else "Open"}
         for row in result.by_month
     )
     return Sheet.of(
@@ -60,7 +61,7 @@ def deviations(result: Comparison) -> Sheet:
         "alerts",
         [*columns, Column("Planned", unit), Column("Actual", unit)],
         [
-            [id, 1 + len(others), wording.month(worst["month"]), worst["planned"], worst["actual"]]
+            [id, 1 + len(others), format_month(worst["month"]), worst["planned"], worst["actual"]]
             for id, (worst, *others) in grouped.items()
         ],
     )

@@ -5,6 +5,7 @@ from typing import Any
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from headworks import Comparison
+from headworks.common import format_count, format_month
 from headworks_service.context import Service
 from headworks_service.report import comparison_tables, plan_tables, position, wording
 from headworks_service.usecases import plans, systems
@@ -28,6 +29,8 @@ def monthly_report(service: Service, system_id: int, which: plans.WhichPlan) -> 
         plan_tables=plan_tables,
         comparison_tables=comparison_tables,
         wording=wording,
+        format_count=format_count,
+        format_month=format_month,
     )
     return page.encode()
 

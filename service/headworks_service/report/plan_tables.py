@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Sequence
 
 from headworks import PlanResult, System
+from headworks.common import format_month
 from headworks.planning import AnnualUse, SystemResult, asset_months
 from headworks_service.report import wording
 from headworks_service.report.sheets import Column, Sheet
@@ -20,7 +21,7 @@ def by_month(
         if month in months:
             rows[row][month] += figure
     ranked = sorted(rows.items(), key=lambda item: -sum(map(abs, item[1].values())))
-    titles = [*map(wording.month, months), *["Total"] * total]
+    titles = [*map(format_month, months), *["Total"] * total]
     return Sheet(
         name,
         [Column(f"{first} ({unit})"), *(Column(title, unit, unit_in_title=False) for title in titles)],

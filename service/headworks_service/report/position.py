@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from headworks import Comparison, PlanResult
+from headworks.common import money_places
 from headworks_service.context import Service
 from headworks_service.jobs import history, views
 from headworks_service.report import plan_tables, wording
@@ -48,7 +49,7 @@ class Compared:
         if not self.totals:
             return "The readings cannot be compared with the plan"
         plan, _, outlook = self.totals
-        gap = round(outlook - plan, 0 if abs(outlook) >= 1000 else 2)
+        gap = round(outlook - plan, money_places(outlook))
         if not gap:
             return f"The outlook costs the same as {self.yardstick}"
         share = f" ({abs(gap) / plan:.1%})" if plan > 0 and abs(gap) >= 5e-4 * plan else ""
@@ -62,7 +63,8 @@ class Compared:
         planned = "Includes earlier months as they ran" if self.against_replan else "What was planned"
         cause = "against the plan" if self.against_replan else "from circumstances"
         steps = (
-            wording.step(change, outlook, currency) for change in (hindsight - plan, outlook - hindsight)
+            wording.cost_change(change, outlook, currency)
+            for change in (hindsight - plan, outlook - hindsight)
         )
         return [
             Figure("plan-cost", "Plan", _money(plan, currency), planned),
@@ -98,7 +100,7 @@ class Position:
             energy, months = compared.outlook_energy_kwh or 0.0, wording.span(compared.months)
             cost_note = f"{months}. Planned: {_money(planned, currency)}"
             energy_note = f"{months}. Planned: {wording.energy(compared.plan_energy_kwh or 0.0)}"
-            saving = _money(round(cost - best, 0 if abs(cost) >= 1000 else 2), currency)
+            saving = _money(round(cost - best, money_places(cost)), currency)
             avoidable = [Figure("avoidable", "Avoidable cost", saving, "Against the best plan in hindsight")]
             if result.objective == "energy":
                 # Hindsight then spares energy whatever it costs, so its cost is no yardstick.
@@ -148,7 +150,7 @@ def plan_answer(result: PlanResult) -> str:
 
 def provenance(service: Service, plan: Plan) -> list[str]:
     used = plan.inputs
-    made = f"Plan {plan.id}, made {wording.moment(plan.finished_at)} from version {used.system_version}"
+    made = f"Plan {plan.id}, made {wording.timestamp(plan.finished_at)} from version {used.system_version}"
     for name, revision in (("actuals", used.actuals_revision), ("forecast", used.forecast_revision)):
         made += f", {name} revision {revision}" if revision else ""
     if plan.summary["objective"] == "energy":

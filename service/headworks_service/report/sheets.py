@@ -1,12 +1,12 @@
 """A table with its units: rounded on a page, and whole in a download."""
 
-import math
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from statistics import median
 from typing import Any
 
+from headworks.common import decimal_places
 from headworks.files import Table, Writer, table_csv, width
 
 NO_FIGURE = "–"
@@ -68,7 +68,7 @@ class Sheet:
 
 def _places(sizes: list[float]) -> int:
     """Three figures of the typical value."""
-    return 0 if max(sizes) >= 1e5 else min(6, max(0, 2 - math.floor(math.log10(median(sizes)))))
+    return 0 if max(sizes) >= 1e5 else min(6, decimal_places(median(sizes), 3))
 
 
 def _cell(value: Any, column: Column, places: int) -> str:

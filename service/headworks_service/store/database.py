@@ -35,7 +35,7 @@ class Store:
     def __init__(self, settings: Settings) -> None:
         self.engine = _engine(_url(settings))
         # How long this process may keep the turn while doing nothing with it, as a frozen one would.
-        self.longest_turn: float = PATIENCE_SECONDS
+        self.write_lock_timeout: float = PATIENCE_SECONDS
         self._batch: ContextVar[_Batch | None] = ContextVar("batch", default=None)
 
     @property
@@ -93,7 +93,7 @@ class Store:
     def _transaction(self) -> Iterator[Session]:
         with Session(self.engine, expire_on_commit=False) as session:
             # SQLite has no such timeout, so there `up` ends a process that is frozen in its turn.
-            milliseconds = max(1, round(1000 * self.longest_turn))
+            milliseconds = max(1, round(1000 * self.write_lock_timeout))
             take_turn = (
                 f"SELECT set_config('idle_in_transaction_session_timeout', '{milliseconds}', true),"
                 f" pg_advisory_xact_lock({_WRITERS_LOCK})"

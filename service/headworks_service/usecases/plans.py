@@ -14,9 +14,9 @@ from headworks_service.access.roles import Actor, Role
 from headworks_service.context import Service
 from headworks_service.errors import Conflict, NotFound
 from headworks_service.jobs.views import InputsView
-from headworks_service.store import stored
+from headworks_service.store import queries
 from headworks_service.store.paging import Page, Paging, page_of
-from headworks_service.store.stored import StoredSystem
+from headworks_service.store.queries import StoredSystem
 from headworks_service.store.tables import ApprovalRow, JobRow, State
 
 WhichPlan = int | Literal["latest", "approved"]
@@ -59,14 +59,14 @@ def find_plan(service: Service, system_id: int, which: WhichPlan) -> Plan | None
 
 def list_plans(service: Service, system_id: int, paging: Paging) -> Page[Plan]:
     with service.store.read() as session:
-        plans = stored.jobs_in_routine(stored.system_row(session, system_id).id, "plan")
+        plans = queries.jobs_in_routine(queries.system_row(session, system_id).id, "plan")
         query = plans.where(JobRow.state == State.succeeded)
         return page_of(session, query, JobRow.id, paging, lambda job: _view(session, job))
 
 
 def result_of(service: Service, plan: Plan) -> PlanResult:
     with service.store.read() as session:
-        return stored.plan_result(session, plan.id)
+        return queries.plan_result(session, plan.id)
 
 
 def difference_of(
@@ -74,7 +74,7 @@ def difference_of(
 ) -> Difference:
     with service.store.read() as session:
         after, before = (
-            stored.plan_result(session, _find(session, system_id, w).id) for w in (which, against)
+            queries.plan_result(session, _find(session, system_id, w).id) for w in (which, against)
         )
     return difference(before, after)
 
@@ -109,13 +109,13 @@ def why_not_approvable(plan: Plan) -> str | None:
 
 
 def _find(session: Session, system_id: int, which: WhichPlan) -> JobRow:
-    stored.system_row(session, system_id)
+    queries.system_row(session, system_id)
     if isinstance(which, int):
-        return stored.plan_row(session, system_id, which)
-    if which == "latest" and (latest := stored.latest_job(session, system_id, "plan")):
+        return queries.plan_row(session, system_id, which)
+    if which == "latest" and (latest := queries.latest_job(session, system_id, "plan")):
         return latest
-    if which == "approved" and (approved := stored.approved_plan_id(session, system_id)):
-        return stored.job_row(session, approved)
+    if which == "approved" and (approved := queries.approved_plan_id(session, system_id)):
+        return queries.job_row(session, approved)
     raise NotFound(f"System {system_id} has no {'approved ' * (which == 'approved')}plan yet.")
 
 
@@ -125,11 +125,11 @@ def _view(session: Session, job: JobRow) -> Plan:
     standing: Standing
     if approval:
         standing = (
-            "approved" if stored.approved_plan_id(session, job.system_id) == job.id else "formerly_approved"
+            "approved" if queries.approved_plan_id(session, job.system_id) == job.id else "formerly_approved"
         )
     else:
-        standing = "draft" if stored.latest_job(session, job.system_id, "plan") is job else "superseded"
-    system = StoredSystem.model_validate(stored.system_row(session, job.system_id))
+        standing = "draft" if queries.latest_job(session, job.system_id, "plan") is job else "superseded"
+    system = StoredSystem.model_validate(queries.system_row(session, job.system_id))
     inputs = InputsView.model_validate(job, from_attributes=True)
     return Plan(
         id=job.id,

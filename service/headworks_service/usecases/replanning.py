@@ -7,9 +7,9 @@ from sqlalchemy.orm import Session
 from headworks_service.context import Service
 from headworks_service.jobs.inputs import pin_newest
 from headworks_service.jobs.kinds import KINDS, read_request
-from headworks_service.jobs.life import log_on_commit
+from headworks_service.jobs.lifecycle import log_on_commit
 from headworks_service.jobs.queue import new_job
-from headworks_service.store import stored
+from headworks_service.store import queries
 from headworks_service.store.clock import store_time
 from headworks_service.store.tables import JobRow, State, SystemRow
 
@@ -27,7 +27,7 @@ def replan(service: Service, session: Session, system: SystemRow, by: str, cause
 
 def replan_unless_planned(service: Service, session: Session, system: SystemRow, by: str, cause: str) -> int:
     """The job that plans the data as they stand, for an upload that changed nothing."""
-    alive = stored.jobs_in_routine(system.id, "plan").where(
+    alive = queries.jobs_in_routine(system.id, "plan").where(
         JobRow.state.not_in([State.failed, State.cancelled]),
         JobRow.system_version == system.version,
         JobRow.actuals_revision == system.actuals_revision,
@@ -41,12 +41,12 @@ def set_off(
     service: Service, session: Session, system: SystemRow, kind: str, by: str, cause: str
 ) -> int | None:
     """None if the job needs actuals and there are none. The sweeper publishes it once things settle."""
-    if KINDS[kind].needs_actuals and not stored.records_at(
+    if KINDS[kind].needs_actuals and not queries.records_at(
         session, system.id, "actuals", system.actuals_revision
     ):
         return None
     settle = timedelta(seconds=service.settings.settle_seconds)
-    not_started = stored.jobs_in_routine(system.id, kind).filter_by(
+    not_started = queries.jobs_in_routine(system.id, kind).filter_by(
         automatic=True, state=State.queued, attempt=0
     )
     job = session.scalar(not_started.limit(1))

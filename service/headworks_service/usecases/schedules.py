@@ -15,7 +15,7 @@ from headworks_service.access import audit_log
 from headworks_service.access.roles import Actor, Role
 from headworks_service.context import Service
 from headworks_service.errors import NotFound
-from headworks_service.store import stored
+from headworks_service.store import queries
 from headworks_service.store.columns import now
 from headworks_service.store.paging import Page, Paging, page_of
 from headworks_service.store.tables import ScheduleRow
@@ -68,7 +68,7 @@ def create_schedule(service: Service, actor: Actor, system_id: int, request: Sch
     if first is None:
         raise InputError.at("request", "cron", "names no day that will ever come.")
     with service.store.write() as session:
-        system = stored.system_row(session, system_id)
+        system = queries.system_row(session, system_id)
         row = ScheduleRow(
             system_id=system.id, next_run_at=first, created_by=actor.name, **request.model_dump()
         )
@@ -80,7 +80,7 @@ def create_schedule(service: Service, actor: Actor, system_id: int, request: Sch
 
 def list_schedules(service: Service, system_id: int, paging: Paging) -> Page[Schedule]:
     with service.store.read() as session:
-        query = select(ScheduleRow).filter_by(system_id=stored.system_row(session, system_id).id)
+        query = select(ScheduleRow).filter_by(system_id=queries.system_row(session, system_id).id)
         return page_of(session, query, ScheduleRow.id, paging, _view)
 
 
@@ -97,7 +97,7 @@ def delete_schedule(service: Service, actor: Actor, system_id: int, schedule_id:
 def fire_due(service: Service, session: Session) -> None:
     """The job and the next time are written together, so each time fires once. Missed times fire as one."""
     for row in session.scalars(select(ScheduleRow).where(ScheduleRow.next_run_at <= now())).all():
-        system = stored.system_row(session, row.system_id)
+        system = queries.system_row(session, row.system_id)
         cause = f"Schedule {row.id} ({row.cron}, {row.timezone})"
         row.last_job = (
             replanning.set_off(service, session, system, row.kind, row.created_by, cause) or row.last_job

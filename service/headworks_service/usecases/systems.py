@@ -11,10 +11,10 @@ from headworks.common import ErrorDetail
 from headworks_service.access import audit_log
 from headworks_service.access.roles import Actor, Role
 from headworks_service.context import Service
-from headworks_service.store import stored
-from headworks_service.store.packing import pack, unpack
+from headworks_service.store import queries
+from headworks_service.store.compression import pack, unpack
 from headworks_service.store.paging import Page, Paging, page_of
-from headworks_service.store.stored import StoredSystem
+from headworks_service.store.queries import StoredSystem
 from headworks_service.store.tables import SystemRow, VersionRow
 from headworks_service.usecases import replanning
 
@@ -54,7 +54,7 @@ def add_version(
     actor.require(Role.planner)
     document = pack(system.to_document())
     with service.store.write() as session:
-        row = stored.system_row(session, system_id)
+        row = queries.system_row(session, system_id)
         if unpack(session.get_one(VersionRow, (row.id, row.version)).document) == unpack(document):
             cause = f"System version {row.version}, sent again by {actor.name}"
             job = replanning.replan_unless_planned(service, session, row, actor.name, cause)
@@ -77,7 +77,7 @@ def add_version(
 
 def get_system(service: Service, system_id: int) -> StoredSystem:
     with service.store.read() as session:
-        return StoredSystem.model_validate(stored.system_row(session, system_id))
+        return StoredSystem.model_validate(queries.system_row(session, system_id))
 
 
 def list_systems(service: Service, paging: Paging) -> Page[StoredSystem]:
@@ -87,7 +87,7 @@ def list_systems(service: Service, paging: Paging) -> Page[StoredSystem]:
 
 def list_versions(service: Service, system_id: int, paging: Paging) -> Page[Version]:
     with service.store.read() as session:
-        query = select(VersionRow).filter_by(system_id=stored.system_row(session, system_id).id)
+        query = select(VersionRow).filter_by(system_id=queries.system_row(session, system_id).id)
         return page_of(
             session,
             query,
@@ -100,16 +100,16 @@ def list_versions(service: Service, system_id: int, paging: Paging) -> Page[Vers
 def read_version(service: Service, system_id: int, number: int | None = None) -> System:
     """The newest version, unless `number` names another."""
     with service.store.read() as session:
-        row = stored.system_row(session, system_id)
-        return stored.system_at(session, row.id, number or row.version)
+        row = queries.system_row(session, system_id)
+        return queries.system_at(session, row.id, number or row.version)
 
 
 def _check_records_still_fit(session: Session, row: SystemRow, system: System) -> None:
     problems: list[ErrorDetail] = []
-    for kind in stored.RECORD_KINDS:
-        records = stored.records_at(session, row.id, kind, stored.newest_revision(row, kind))
+    for kind in queries.RECORD_KINDS:
+        records = queries.records_at(session, row.id, kind, queries.newest_revision(row, kind))
         try:
-            stored.check_fit(system, records, kind, f"the stored {kind}")
+            queries.check_fit(system, records, kind, f"the stored {kind}")
         except InputError as error:
             problems += error.problems
     if problems:

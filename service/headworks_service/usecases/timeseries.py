@@ -15,8 +15,8 @@ from headworks_service.access import audit_log
 from headworks_service.access.roles import Actor, Role
 from headworks_service.context import Service
 from headworks_service.errors import NotFound
-from headworks_service.store import stored
-from headworks_service.store.packing import pack
+from headworks_service.store import queries
+from headworks_service.store.compression import pack
 from headworks_service.store.paging import Page, Paging, page_of
 from headworks_service.store.tables import RevisionRow, SystemRow
 from headworks_service.usecases import replanning
@@ -70,12 +70,12 @@ def upload(
 ) -> Receipt:
     actor.require(Role.planner)
     with service.store.read() as session:
-        row = stored.system_row(session, system_id)
-        system = stored.system_at(session, row.id, row.version)
-        latest = stored.latest_job(session, row.id, "plan")
+        row = queries.system_row(session, system_id)
+        system = queries.system_at(session, row.id, row.version)
+        latest = queries.latest_job(session, row.id, "plan")
         # The approved plan is the better yardstick: a draft may have been made from the same slip.
-        yardstick = stored.approved_plan_id(session, row.id) or (latest.id if latest else None)
-        plan = stored.plan_result(session, yardstick) if yardstick else None
+        yardstick = queries.approved_plan_id(session, row.id) or (latest.id if latest else None)
+        plan = queries.plan_result(session, yardstick) if yardstick else None
     read = read_records(data, name, system, kind, layout=layout, plan=plan)
     change = Change(read.records, _months(read.records) if replace_months else [], name, note, read.warnings)
     receipt = revise(service, actor, system_id, kind, change, dry_run=dry_run)
@@ -95,7 +95,7 @@ def revise(
 ) -> Receipt:
     actor.require(Role.planner)
     with service.store.read() if dry_run else service.store.write() as session:
-        row = stored.system_row(session, system_id)
+        row = queries.system_row(session, system_id)
         receipt = _preview(session, row, kind, change)
         if dry_run:
             receipt.records = change.records
@@ -119,7 +119,7 @@ def revise(
 
 def list_revisions(service: Service, system_id: int, kind: RecordKind, paging: Paging) -> Page[Revision]:
     with service.store.read() as session:
-        query = select(RevisionRow).filter_by(system_id=stored.system_row(session, system_id).id, kind=kind)
+        query = select(RevisionRow).filter_by(system_id=queries.system_row(session, system_id).id, kind=kind)
         return page_of(
             session,
             query,
@@ -134,18 +134,18 @@ def records_in_force(
 ) -> list[Record]:
     """As they stand now, or as they stood once `revision` had been made."""
     with service.store.read() as session:
-        newest = stored.newest_revision(stored.system_row(session, system_id), kind)
+        newest = queries.newest_revision(queries.system_row(session, system_id), kind)
         if revision is not None and revision > newest:
             raise NotFound(f"System {system_id} has no {kind} revision {revision}.")
-        return stored.records_at(session, system_id, kind, newest if revision is None else revision)
+        return queries.records_at(session, system_id, kind, newest if revision is None else revision)
 
 
 def _preview(session: Session, row: SystemRow, kind: RecordKind, change: Change) -> Receipt:
-    revision = stored.newest_revision(row, kind)
-    in_force = stored.records_at(session, row.id, kind, revision)
-    proposed = stored.revised(in_force, change.replaced_months, change.records)
-    system = stored.system_at(session, row.id, row.version)
-    stored.check_fit(system, proposed, kind, change.file or f"the {kind} that would remain")
+    revision = queries.newest_revision(row, kind)
+    in_force = queries.records_at(session, row.id, kind, revision)
+    proposed = queries.revised(in_force, change.replaced_months, change.records)
+    system = queries.system_at(session, row.id, row.version)
+    queries.check_fit(system, proposed, kind, change.file or f"the {kind} that would remain")
     before = {(record.month, record.id): record for record in in_force}
     after = {(record.month, record.id): record for record in proposed}
     added, withdrawn = len(after.keys() - before.keys()), len(before.keys() - after.keys())

@@ -4,10 +4,10 @@ import pytest
 from prometheus_client.parser import text_string_to_metric_families
 from sqlalchemy import text
 
-from headworks_service.jobs import life, workers
-from headworks_service.jobs.queues import Queue
-from headworks_service.jobs.sweeper import sweep
+from headworks_service.broker.queues import Queue
+from headworks_service.jobs import lifecycle, workers
 from headworks_service.store.tables import JobRow, WorkerRow
+from headworks_service.sweeper import sweep
 from testkit.stacks.recipes import DEPLOY
 from testkit.stacks.village import SPRING_VARIANTS
 
@@ -46,7 +46,7 @@ def test_metrics_need_a_token(api):
 
 def test_metrics_count_jobs_and_queues(service, api, system, scrape):
     running, waiting = api.submit("plan", system), api.submit("plan", system)
-    life.claim(service, running)
+    lifecycle.claim(service, running)
     api.submit("study", system, request=SPRING_VARIANTS)
     with service.store.write() as session:
         session.get_one(JobRow, waiting).created_at -= timedelta(days=1)

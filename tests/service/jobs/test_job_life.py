@@ -8,12 +8,12 @@ import headworks
 from headworks.common.errors import Cancelled
 from headworks.files.problems.systems import system_from_document
 from headworks.planning.results import PlanResult
-from headworks_service.jobs import life
+from headworks_service.jobs import lifecycle
 from headworks_service.jobs.failures import Failure
 from headworks_service.jobs.kinds import KINDS, JobRequest, Kind
-from headworks_service.jobs.sweeper import sweep
 from headworks_service.store.columns import now
 from headworks_service.store.tables import JobRow
+from headworks_service.sweeper import sweep
 from headworks_worker.heartbeat import heartbeat
 from headworks_worker.running import run_claimed
 from testkit.stacks.up import eventually
@@ -61,25 +61,25 @@ def test_a_job_that_proves_its_problem_infeasible_has_succeeded(api, work):
 
 def test_of_many_workers_only_one_claims_a_job(service, job):
     with ThreadPoolExecutor(8) as pool:
-        claims = list(pool.map(lambda _: life.claim(service, job), range(8)))
-    assert [claim for claim in claims if claim] == [life.Claim(job, attempt=1)]
+        claims = list(pool.map(lambda _: lifecycle.claim(service, job), range(8)))
+    assert [claim for claim in claims if claim] == [lifecycle.Claim(job, attempt=1)]
 
 
 def test_the_sweeper_leaves_a_live_lease_alone(service, api, job):
-    claim = life.claim(service, job)
+    claim = lifecycle.claim(service, job)
     sweep(service)
-    assert life.renew(service, claim, 0.4, "Solving")
+    assert lifecycle.renew(service, claim, 0.4, "Solving")
     seen = api.get(f"/jobs/{job}")
     assert (seen["state"], seen["progress"], seen["step"]) == ("running", 0.4, "Solving")
 
 
 def test_a_worker_that_wakes_after_its_lease_can_change_nothing(service, api, job):
-    frozen = life.claim(service, job)
+    frozen = lifecycle.claim(service, job)
     let_the_lease_run_out(service, job)
-    successor = life.claim(service, job)
-    assert not life.renew(service, frozen, 0.9, "Solving")
+    successor = lifecycle.claim(service, job)
+    assert not lifecycle.renew(service, frozen, 0.9, "Solving")
     run_claimed(service, frozen)
-    life.fail(service, frozen, Failure(code="internal", message="Too late"))
+    lifecycle.fail(service, frozen, Failure(code="internal", message="Too late"))
     assert api.get(f"/jobs/{job}")["state"] == "running"
     run_claimed(service, successor)
     done = api.get(f"/jobs/{job}")
@@ -88,17 +88,17 @@ def test_a_worker_that_wakes_after_its_lease_can_change_nothing(service, api, jo
 
 def test_a_job_that_loses_three_workers_fails_with_the_cause(service, api, job):
     for _ in range(3):
-        assert life.claim(service, job)
+        assert lifecycle.claim(service, job)
         let_the_lease_run_out(service, job)
     failed = api.get(f"/jobs/{job}")
     assert (failed["state"], failed["error"]["code"]) == ("failed", "worker_lost")
-    assert life.claim(service, job) is None
+    assert lifecycle.claim(service, job) is None
 
 
 def test_stopping_the_service_does_not_count_against_a_job(service, api, job, work):
     for _ in range(4):
-        assert life.claim(service, job)
-        life.hand_back(service, service.settings.worker_name)
+        assert lifecycle.claim(service, job)
+        lifecycle.hand_back(service, service.settings.worker_name)
     work()
     assert api.get(f"/jobs/{job}")["state"] == "succeeded"
 
@@ -116,7 +116,7 @@ def test_a_finished_job_cannot_be_cancelled(api, job, work):
 
 
 def test_the_heartbeat_carries_progress_out_and_a_cancel_in(service, api, job):
-    with heartbeat(service, life.claim(service, job)) as control:
+    with heartbeat(service, lifecycle.claim(service, job)) as control:
         control.report(0.25, "Building")
         eventually(lambda: api.get(f"/jobs/{job}")["step"] == "Building", "the progress")
         api.post(f"/jobs/{job}/cancel")

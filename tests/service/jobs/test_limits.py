@@ -4,7 +4,7 @@ import pytest
 from pytest import approx
 
 from headworks.common.control import Control
-from headworks_service.jobs import life
+from headworks_service.jobs import lifecycle
 from headworks_worker.watchdog import watchdog
 from testkit.design_problems import document
 from testkit.stacks.up import eventually
@@ -62,13 +62,13 @@ def exits(monkeypatch):
 
 def test_a_computation_that_ignores_the_time_limit_fails_and_loses_its_process(service, api, system, exits):
     job = api.submit("plan", system)
-    with watchdog(service, life.claim(service, job), Control(time_limit=0)):
+    with watchdog(service, lifecycle.claim(service, job), Control(time_limit=0)):
         eventually(lambda: exits, "the process to be ended")
     assert "HEADWORKS_JOB_TIME_LIMIT" in api.get(f"/jobs/{job}")["error"]["message"]
 
 
 def test_a_computation_that_ignores_a_cancel_loses_its_process(service, api, system, exits):
     control = Control()
-    with watchdog(service, life.claim(service, api.submit("plan", system)), control):
+    with watchdog(service, lifecycle.claim(service, api.submit("plan", system)), control):
         control.cancel()
         assert eventually(lambda: exits, "the process to be ended")[0] == 1

@@ -1,6 +1,6 @@
 import pytest
 
-from headworks_service.jobs import life
+from headworks_service.jobs import lifecycle
 from headworks_worker.running import run_claimed, run_job
 from testkit.stacks.village import COST, SPRING_VARIANTS, forecast
 
@@ -11,8 +11,8 @@ def study(api, system):
 
 
 def test_variants_are_parts_that_different_workers_take_in_any_order(service, api, study):
-    claims = [life.claim(service, study + offset) for offset in (1, 2, 3)]
-    assert life.claim(service, study) is None
+    claims = [lifecycle.claim(service, study + offset) for offset in (1, 2, 3)]
+    assert lifecycle.claim(service, study) is None
     run_claimed(service, claims[2])
     run_claimed(service, claims[0])
     whole = api.get(f"/jobs/{study}")
@@ -32,9 +32,9 @@ def test_every_part_uses_the_data_of_the_moment_the_study_was_asked(api, system,
 
 
 def test_cancelling_a_study_stops_its_parts(service, api, study, work):
-    running = life.claim(service, study + 1)
+    running = lifecycle.claim(service, study + 1)
     api.post(f"/jobs/{study}/cancel")
-    assert not life.renew(service, running, 0.5, "Solving")
+    assert not lifecycle.renew(service, running, 0.5, "Solving")
     assert work() == []
 
 

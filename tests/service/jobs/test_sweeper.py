@@ -3,11 +3,11 @@ from datetime import datetime, timedelta
 import pytest
 from sqlalchemy import update
 
-from headworks_service.jobs import life
-from headworks_service.jobs.queues import Queue
-from headworks_service.jobs.sweeper import Attendance, sweep
+from headworks_service.broker.queues import Queue
+from headworks_service.jobs import lifecycle
 from headworks_service.store import columns
 from headworks_service.store.tables import JobRow
+from headworks_service.sweeper import Attendance, sweep
 from testkit.stacks.village import SPRING_VARIANTS
 
 
@@ -73,8 +73,8 @@ def test_machines_whose_clocks_differ_by_hours_agree_on_leases(service, api, sys
     set_this_machines_clock(+2)
     job = api.submit("plan", system)
     set_this_machines_clock(-2)
-    claim = life.claim(service, job)
+    claim = lifecycle.claim(service, job)
     assert claim
     set_this_machines_clock(+2)
     sweep(service)
-    assert life.is_held(service, claim)
+    assert lifecycle.is_held(service, claim)

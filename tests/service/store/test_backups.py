@@ -13,9 +13,9 @@ from headworks_service.access.roles import Role
 from headworks_service.api.app import create_app
 from headworks_service.context import Service
 from headworks_service.errors import Conflict
-from headworks_service.store import backups, pruning
 from headworks_service.store.migrate import alembic_config
 from headworks_service.store.tables import CredentialRow, JobRow, RevisionRow, Row, SystemRow
+from headworks_service.usecases import backups, pruning
 from headworks_worker.running import run_job
 from testkit.stacks.village import COST, SPRING_VARIANTS, forecast, readings
 

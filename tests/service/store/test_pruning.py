@@ -3,8 +3,8 @@ from datetime import timedelta
 import pytest
 from sqlalchemy import select
 
-from headworks_service.store import pruning
 from headworks_service.store.tables import JobRow
+from headworks_service.usecases import pruning
 from testkit.stacks.village import COST, SPRING_VARIANTS, forecast, readings
 
 

@@ -48,7 +48,7 @@ def test_writers_take_turns(service, system):
 @pytest.mark.parametrize("settings", ["postgresql"], indirect=True)
 def test_a_writer_that_idles_in_its_turn_is_cut_off_and_told_to_try_again(service, api, system):
     frozen = Service(service.settings).store
-    frozen.longest_turn = 0.5
+    frozen.write_lock_timeout = 0.5
     with pytest.raises(OperationalError), frozen.write() as session:
         with service.store.write() as next_in_turn:
             next_in_turn.get_one(SystemRow, system).version += 1

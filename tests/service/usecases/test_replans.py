@@ -3,7 +3,7 @@ from datetime import timedelta
 
 import pytest
 
-from headworks_service.jobs import life
+from headworks_service.jobs import lifecycle
 from headworks_service.store.tables import JobRow, ResultRow
 from headworks_worker.running import run_claimed
 from testkit.stacks.village import COST, forecast, readings
@@ -36,7 +36,7 @@ def test_uploads_at_the_same_moment_each_get_a_revision(api, system):
 def test_a_replan_waits_for_the_burst_to_settle(service, api, system):
     service.settings.settle_seconds = 3600
     job = api.upload(f"/systems/{system}/forecasts", forecast("2027-03", 16))["job"]
-    assert life.claim(service, job) is None
+    assert lifecycle.claim(service, job) is None
 
 
 def test_an_identical_upload_changes_nothing(api, system, work):
@@ -56,7 +56,7 @@ def test_an_identical_upload_replans_if_its_replan_was_cancelled(api, system, wo
 
 def test_a_slow_old_job_never_replaces_a_newer_plan(service, api, system, work):
     old = api.upload(f"/systems/{system}/forecasts", forecast("2027-03", 16))["job"]
-    slow = life.claim(service, old)
+    slow = lifecycle.claim(service, old)
     new = api.upload(f"/systems/{system}/forecasts", forecast("2027-03", 20))["job"]
     work()
     run_claimed(service, slow)

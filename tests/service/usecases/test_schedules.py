@@ -4,9 +4,9 @@ from datetime import UTC, datetime, timedelta
 import pytest
 
 from headworks_service.context import Service
-from headworks_service.jobs.sweeper import sweep
 from headworks_service.store.columns import now
 from headworks_service.store.tables import ScheduleRow
+from headworks_service.sweeper import sweep
 from headworks_service.usecases.schedules import next_run
 from testkit.stacks.village import COST
 

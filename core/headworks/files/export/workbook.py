@@ -6,6 +6,7 @@ from typing import Any
 
 from pydantic import BaseModel
 
+from headworks.common.formatting import decimal_places
 from headworks.common.memory import collector_paused
 from headworks.files.export.measures import adds_up, label, unit_of
 from headworks.files.export.tidy import Row, columns_of, result_tables
@@ -160,5 +161,5 @@ def _number_format(values: Iterable[Any]) -> str:
     sizes = sorted(abs(value) for value in numbers if abs(value) > 1e-9)
     if all(isinstance(size, int) for size in sizes):
         return "#,##0"
-    places = min(6, max(0, 3 - math.floor(math.log10(sizes[len(sizes) // 2]))))
+    places = min(6, decimal_places(sizes[len(sizes) // 2], 4))
     return f"#,##0.{'0' * places}".rstrip(".")

@@ -2,6 +2,7 @@
 
 from dash import Dash
 
+from headworks.common import format_month
 from headworks_dashboard import parts
 from headworks_dashboard.address import Address
 from headworks_dashboard.pages.data import forecast, schedules, templates, uploads
@@ -10,9 +11,9 @@ from headworks_dashboard.tables import table
 from headworks_service.api.guard import service
 from headworks_service.report import wording
 from headworks_service.report.sheets import Column, Sheet
-from headworks_service.store import stored
+from headworks_service.store import queries
 from headworks_service.store.paging import Paging
-from headworks_service.store.stored import StoredSystem
+from headworks_service.store.queries import StoredSystem
 from headworks_service.usecases import outlook, systems, timeseries
 
 
@@ -27,8 +28,8 @@ def render(system: StoredSystem | None, _: Address) -> list[Part]:
         return [parts.heading("There is no system yet", advice), uploads.card(None), templates.card(None)]
     planned, open_months = outlook.system_on(service(), system.id, outlook.newest_data(system))
     closed = planned.horizon[: planned.months - len(open_months)]
-    answer = f"Readings run to {wording.month(closed[-1])}" if closed else "There are no readings yet"
-    answer += f", and the next are for {wording.month(open_months[0])}" if open_months else ""
+    answer = f"Readings run to {format_month(closed[-1])}" if closed else "There are no readings yet"
+    answer += f", and the next are for {format_month(open_months[0])}" if open_months else ""
     about = f"Version {system.version} of {system.name}. Volumes are in {wording.unit(planned.volume_unit)}."
     return [
         parts.heading(answer, parts.aside(about)),
@@ -58,10 +59,10 @@ def _history(system: StoredSystem) -> Part:
             row.created_by,
             row.note or row.file,
         )
-        for kind in stored.RECORD_KINDS
+        for kind in queries.RECORD_KINDS
         for row in timeseries.list_revisions(service(), system.id, kind, paging).items
     ]
-    rows = [[*rest, wording.moment(sent)] for sent, *rest in sorted(found, reverse=True)]
+    rows = [[*rest, wording.timestamp(sent)] for sent, *rest in sorted(found, reverse=True)]
     columns = [Column(title) for title in ("What", "Months", "By", "Note", "Sent")]
     return parts.card(
         "History", "Nothing here is ever changed or removed.", table(Sheet("uploads", columns, rows))

@@ -8,6 +8,7 @@ import dash_mantine_components as dmc
 from dash import Dash, dcc
 
 from headworks import InputError, System
+from headworks.common import format_month
 from headworks.system import ENERGY_PRICE
 from headworks_dashboard import parts
 from headworks_dashboard.actions import go_to, on_press
@@ -16,7 +17,7 @@ from headworks_dashboard.parts import Part
 from headworks_service.api.guard import actor, service
 from headworks_service.jobs.views import InputsView
 from headworks_service.report import wording
-from headworks_service.store.stored import StoredSystem
+from headworks_service.store.queries import StoredSystem
 from headworks_service.usecases import outlook, timeseries
 
 
@@ -46,7 +47,7 @@ def card(stored: StoredSystem, system: System, open_months: list[str]) -> Part:
         rowData=rows,
         columnDefs=[
             {"field": "id", "headerName": "Demand", "pinned": "left", "filter": True, "cellDataType": "text"},
-            *({"field": month, "headerName": wording.month(month), **number} for month in open_months),
+            *({"field": month, "headerName": format_month(month), **number} for month in open_months),
         ],
         dashGridOptions={"stopEditingWhenCellsLoseFocus": True, "rowHeight": 32, "headerHeight": 36},
         style={"height": 56 + 32 * min(len(rows), 10)},
@@ -86,7 +87,7 @@ def register(app: Dash) -> None:
             raise InputError.at("", "", "No figure has been changed.")
         if blank := next((cell for cell in changed if cell["volume"] is None), None):
             raise InputError.at(
-                "", f"{blank['id']} in {wording.month(blank['month'])}", "is blank. Type a figure, or 0."
+                "", f"{blank['id']} in {format_month(blank['month'])}", "is blank. Type a figure, or 0."
             )
         table = json.dumps(changed).encode()
         timeseries.upload(service(), actor(), system_id, "forecast", table, "the grid", note=note or "")

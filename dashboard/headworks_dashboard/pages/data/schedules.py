@@ -16,7 +16,7 @@ from headworks_service.api.guard import actor, service
 from headworks_service.report import wording
 from headworks_service.report.sheets import Column, Sheet
 from headworks_service.store.paging import Paging
-from headworks_service.store.stored import StoredSystem
+from headworks_service.store.queries import StoredSystem
 from headworks_service.usecases import schedules
 
 _KINDS = {"plan": "Plan", "compare": "Compare with actuals", "calibrate": "Calibrate"}
@@ -36,7 +36,7 @@ def card(system: StoredSystem) -> Part:
         [
             _KINDS[row.kind],
             f"{CronSim(row.cron, row.created_at).explain()} ({row.timezone})",
-            row.next_run_at and wording.moment(row.next_run_at),
+            row.next_run_at and wording.timestamp(row.next_run_at),
             row.created_by,
         ]
         for row in found

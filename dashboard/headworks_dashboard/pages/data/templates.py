@@ -13,7 +13,7 @@ from headworks_service.access.roles import Role
 from headworks_service.api.guard import needs, service
 from headworks_service.errors import Conflict
 from headworks_service.report.sheets import Column, Sheet
-from headworks_service.store.stored import StoredSystem
+from headworks_service.store.queries import StoredSystem
 from headworks_service.usecases import outlook, systems
 
 _TEMPLATES = {

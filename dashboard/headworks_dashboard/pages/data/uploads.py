@@ -6,6 +6,7 @@ import dash_mantine_components as dmc
 from dash import Dash, Input, Output, State, dcc, html
 
 from headworks import InputError
+from headworks.common import format_count, format_month
 from headworks.files import read_layout, read_system
 from headworks.system import TABLES, RecordKind
 from headworks_dashboard import parts
@@ -18,7 +19,7 @@ from headworks_service.jobs import queue
 from headworks_service.jobs.kinds import PlanJob
 from headworks_service.report import wording
 from headworks_service.report.sheets import Column, Sheet
-from headworks_service.store.stored import StoredSystem
+from headworks_service.store.queries import StoredSystem
 from headworks_service.usecases import systems, timeseries
 
 _KINDS = {
@@ -136,7 +137,7 @@ def _about_table(receipt: timeseries.Receipt) -> list[Part]:
         Column("Volume, in the system's unit", ""),
         Column("Energy", "kWh"),
     ]
-    sheet = Sheet("read", columns, [[r.id, wording.month(r.month), r.volume, r.energy_kwh] for r in records])
+    sheet = Sheet("read", columns, [[r.id, format_month(r.month), r.volume, r.energy_kwh] for r in records])
     return [
         dmc.Text(f"{wording.months(receipt.months)}: {counts}.", fw=600),
         parts.notice("Check before you store it", receipt.warnings, "orange"),
@@ -159,7 +160,7 @@ def _about_system(file: tuple[bytes, str]) -> list[Part]:
 
 def _problems(error: InputError) -> list[Part]:
     rows = [[problem.place or problem.file, problem.cause] for problem in error.problems]
-    advice = f"{wording.count(len(rows), 'problem')}, so nothing was stored. Correct the file and try again."
+    advice = f"{format_count(len(rows), 'problem')}, so nothing was stored. Correct the file and try again."
     return [
         parts.callout([advice], "red"),
         rows_of(Sheet("problems", [Column("Where"), Column("What is wrong")], rows), 101),

@@ -19,11 +19,11 @@ from sqlalchemy.exc import DBAPIError
 from sqlalchemy.orm import Session
 
 from headworks import InputError
+from headworks.common import format_count
 from headworks_service.access import audit_log
 from headworks_service.access.roles import Actor
 from headworks_service.context import Service
 from headworks_service.errors import Conflict, Unavailable
-from headworks_service.report.wording import count
 from headworks_service.store.columns import now
 from headworks_service.store.copying import copy_store, lasting_tables
 from headworks_service.store.database import SQLITE_FILE, Store
@@ -122,7 +122,7 @@ def _make_sure_it_is_empty(session: Session, names: list[str]) -> None:
 
 def _contents(session: Session) -> str:
     def many(row: type[SystemRow | JobRow | ApprovalRow], noun: str) -> str:
-        return count(session.scalar(select(func.count(row.id))) or 0, noun)
+        return format_count(session.scalar(select(func.count(row.id))) or 0, noun)
 
     return f"{many(SystemRow, 'system')}, {many(JobRow, 'job')} and {many(ApprovalRow, 'approval')}"
 

@@ -13,7 +13,7 @@ from headworks import InputError, PlanResult, Record, System
 from headworks.files import system_from_document
 from headworks.system import RecordKind, check_records, closed_months
 from headworks_service.errors import NotFound
-from headworks_service.store.packing import unpack, unpack_text
+from headworks_service.store.compression import unpack, unpack_text
 from headworks_service.store.tables import (
     ApprovalRow,
     JobRow,

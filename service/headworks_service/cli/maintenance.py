@@ -23,7 +23,7 @@ def backup(
 ) -> None:
     """Write the whole store to one file. The service may be running."""
     from headworks_service.context import service_on_existing_store
-    from headworks_service.store import backups
+    from headworks_service.usecases import backups
 
     if file.endswith("/") and not Path(file).is_dir():
         raise InputError.at(file, "", "there is no such folder.")
@@ -37,7 +37,7 @@ def restore(
 ) -> None:
     """Fill an empty store, on SQLite or PostgreSQL, from a backup."""
     from headworks_service.context import Service
-    from headworks_service.store import backups
+    from headworks_service.usecases import backups
 
     settings = settings_for(data, strictly=True)
     if not file.is_file():
@@ -52,7 +52,7 @@ def prune(
     data: Data = None,
 ) -> None:
     """Remove old jobs and their results. Approved plans and their inputs always stay."""
-    from headworks_service.store import pruning
+    from headworks_service.usecases import pruning
 
     service = existing_service(settings_for(data, strictly=True))
     pruned = pruning.prune(service, operator(), older_than, dry_run=dry_run)

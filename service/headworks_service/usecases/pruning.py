@@ -8,11 +8,11 @@ from itertools import islice
 from sqlalchemy import delete, func, select, update
 from sqlalchemy.orm import Session
 
+from headworks.common import format_count
 from headworks_service.access import audit_log
 from headworks_service.access.roles import Actor, Role
 from headworks_service.context import Service
-from headworks_service.report.wording import count
-from headworks_service.store import stored
+from headworks_service.store import queries
 from headworks_service.store.columns import now
 from headworks_service.store.tables import UNFINISHED, ApprovalRow, JobRow, ResultRow, ScheduleRow, SystemRow
 
@@ -26,7 +26,7 @@ class Pruned:
     size: int = 0
 
     def __str__(self) -> str:
-        return f"{count(self.jobs, 'job')}, with {self.size / 1e6:,.1f} MB of results"
+        return f"{format_count(self.jobs, 'job')}, with {self.size / 1e6:,.1f} MB of results"
 
 
 def prune(service: Service, actor: Actor, days: int, *, dry_run: bool = False) -> Pruned:
@@ -47,7 +47,7 @@ def prune(service: Service, actor: Actor, days: int, *, dry_run: bool = False) -
             gone = Pruned(len(some), _size(session, some))
             _remove(session, some)
             audit_log.record(
-                session, actor, "store.prune", f"Removed {gone}, older than {count(days, 'day')}"
+                session, actor, "store.prune", f"Removed {gone}, older than {format_count(days, 'day')}"
             )
         pruned.jobs, pruned.size = pruned.jobs + gone.jobs, pruned.size + gone.size
 
@@ -82,7 +82,7 @@ def _wanted(session: Session, jobs: list[JobRow], ended_before: datetime) -> set
         if recent or (job.kind == "compare" and _data_of(job) in reported):
             wanted.add(job.id)
     for system_id in session.scalars(select(SystemRow.id)).all():
-        latest = (stored.latest_job(session, system_id, kind) for kind in ("plan", "compare"))
+        latest = (queries.latest_job(session, system_id, kind) for kind in ("plan", "compare"))
         wanted |= {job.id for job in latest if job}
     return wanted
 

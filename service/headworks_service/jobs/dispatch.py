@@ -24,7 +24,7 @@ def ready_to_claim() -> ColumnElement[bool]:
     )
 
 
-def wake_workers(service: Service, session: Session, kinds: Mapping[int, str]) -> None:
+def dispatch(service: Service, session: Session, kinds: Mapping[int, str]) -> None:
     """Publish these jobs, given by id, once `session` has committed. The sweeper sees to any that fail."""
 
     def mark(session: Session, *, published: bool) -> None:

@@ -18,9 +18,9 @@ from multiprocessing.process import BaseProcess
 
 from sqlalchemy.exc import OperationalError
 
+from headworks_service.broker.queues import Queue
 from headworks_service.context import Service, start_logging
-from headworks_service.jobs import life, workers
-from headworks_service.jobs.queues import Queue
+from headworks_service.jobs import lifecycle, workers
 from headworks_worker.app import STOP_SIGNALS, consume, warm_up
 
 _PAUSE_SECONDS = 0.2
@@ -33,7 +33,7 @@ def run(service: Service, queues: Sequence[Queue], processes: int) -> None:
     settings = service.settings
     # Copies of one container or unit have the same settings, and must not hand back each other's jobs.
     settings.worker_name += f"-{secrets.token_hex(4)}"
-    service.store.longest_turn = settings.lease_seconds
+    service.store.write_lock_timeout = settings.lease_seconds
     start_logging(service, "worker")
     stops: list[int] = []
     for number in STOP_SIGNALS:
@@ -98,7 +98,7 @@ def _announce(service: Service, queues: Sequence[Queue], processes: int) -> None
 def _leave(service: Service) -> None:
     try:
         with service.store.batch():
-            life.hand_back(service, service.settings.worker_name)
+            lifecycle.hand_back(service, service.settings.worker_name)
             workers.withdraw(service)
     except OperationalError as error:
         log.warning("Cannot hand jobs back, so they wait for their leases to run out: %s", error.orig)

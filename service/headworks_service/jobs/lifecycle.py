@@ -10,11 +10,11 @@ from sqlalchemy import ColumnElement, or_, select, update
 from sqlalchemy.orm import Session
 
 from headworks_service.context import Service
+from headworks_service.jobs.dispatch import dispatch, ready_to_claim
 from headworks_service.jobs.failures import Failure
-from headworks_service.jobs.waking import ready_to_claim, wake_workers
 from headworks_service.store.clock import StoreTime, store_time
+from headworks_service.store.compression import pack_text
 from headworks_service.store.database import after_commit
-from headworks_service.store.packing import pack_text
 from headworks_service.store.tables import UNFINISHED, JobRow, ResultRow, State
 
 MOST_LEASES_LOST = 3
@@ -154,7 +154,7 @@ def _count_part_done(service: Service, session: Session, parent: JobRow) -> None
     done = parent.parts - parent.parts_left
     parent.progress, parent.step = done / (parent.parts + 1), f"{done} of {parent.parts} parts done"
     if parent.parts_left == 0:
-        wake_workers(service, session, {parent.id: parent.kind})
+        dispatch(service, session, {parent.id: parent.kind})
 
 
 def _still_held(session: Session, held: Claim) -> JobRow | None:

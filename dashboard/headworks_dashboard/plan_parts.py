@@ -15,7 +15,7 @@ from headworks_service.jobs import queue, views
 from headworks_service.jobs.kinds import PlanJob
 from headworks_service.report import plan_tables, position
 from headworks_service.report.monthly import monthly_report
-from headworks_service.store.stored import StoredSystem
+from headworks_service.store.queries import StoredSystem
 from headworks_service.usecases import plans
 from headworks_service.usecases.downloads import result_file
 from headworks_service.usecases.plans import Plan

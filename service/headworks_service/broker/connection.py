@@ -9,8 +9,8 @@ from typing import Any, TypeVar
 from urllib.parse import quote, urlsplit
 
 from headworks import InputError
+from headworks_service.broker.queues import Queue
 from headworks_service.errors import Unavailable
-from headworks_service.jobs.queues import Queue
 from headworks_service.settings import Settings, read_password
 
 RUN_JOB = "headworks.run_job"

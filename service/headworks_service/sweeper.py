@@ -14,12 +14,12 @@ from sqlalchemy import delete, select
 from sqlalchemy.exc import OperationalError
 
 from headworks_service.access import sessions
+from headworks_service.broker.queues import Queue
 from headworks_service.context import Service
 from headworks_service.jobs import workers
+from headworks_service.jobs.dispatch import dispatch, ready_to_claim
 from headworks_service.jobs.kinds import kinds_in
-from headworks_service.jobs.life import recover_expired
-from headworks_service.jobs.queues import Queue
-from headworks_service.jobs.waking import ready_to_claim, wake_workers
+from headworks_service.jobs.lifecycle import recover_expired
 from headworks_service.store.clock import store_time
 from headworks_service.store.columns import now
 from headworks_service.store.tables import JobRow, ReplyRow
@@ -63,7 +63,7 @@ def sweep(service: Service, attendance: Attendance | None = None) -> None:
         schedules.fire_due(service, session)
         unheard_of = JobRow.published_at.is_(None) | JobRow.id.in_(lost)
         due = select(JobRow.id, JobRow.kind).where(ready_to_claim(), unheard_of).order_by(JobRow.id)
-        wake_workers(service, session, dict(session.execute(due).all()))
+        dispatch(service, session, dict(session.execute(due).all()))
         sessions.forget_expired(session)
         workers.forget_silent(session)
         session.execute(delete(ReplyRow).where(ReplyRow.created_at < now() - REPLIES_KEPT))
