@@ -30,3 +30,5 @@ from .quality.schema import DomainsProblem as DomainsProblem
 from .solver.basis import Basis as Basis
 from .system.schema import System as System
 from .system.timeseries import Record as Record
+
+__all__: list[str]

@@ -4,6 +4,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator, Field, StringConstraints
 
+from headworks.common.display import Summarised
 from headworks.common.fields import Fraction, Id, NotNegative, Number, Positive, Strict
 from headworks.common.units import CUBIC_METRES
 
@@ -165,7 +166,7 @@ class Pump(Strict):
     energy, and not annualised."""
 
 
-class DesignProblem(Strict):
+class DesignProblem(Summarised, Strict):
     """A network whose pipes and pumps are to be sized."""
 
     format: Annotated[Literal[1], BeforeValidator(lambda value: 1 if value == "1" else value)]

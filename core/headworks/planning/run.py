@@ -1,7 +1,5 @@
 """The monthly plan."""
 
-from collections.abc import Sequence
-
 from headworks.common.control import Control
 from headworks.common.memory import collector_paused
 from headworks.planning.replan.prepare import prepare
@@ -10,15 +8,15 @@ from headworks.planning.results import PlanResult
 from headworks.planning.solve.solving import solve_case
 from headworks.solver.basis import Basis
 from headworks.system.schema import System
-from headworks.system.timeseries import Record
+from headworks.system.timeseries import Timeseries, as_records
 
 
 @collector_paused()
 def plan(
     system: System,
     *,
-    actuals: Sequence[Record] | None = None,
-    forecast: Sequence[Record] | None = None,
+    actuals: Timeseries | None = None,
+    forecast: Timeseries | None = None,
     approved: PlanResult | None = None,
     basis: Basis | None = None,
     control: Control | None = None,
@@ -28,6 +26,7 @@ def plan(
     Among equally good plans it is the one nearest to `approved`. The solve starts from `basis`, and
     leaves its own end there.
     """
+    actuals, forecast = as_records(actuals, system, "actuals"), as_records(forecast, system, "forecast")
     control = control or Control()
     control.report(0.02, "Building the model")
     case = prepare(system, actuals, forecast, approved, control)

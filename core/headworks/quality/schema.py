@@ -4,6 +4,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator, Field, PlainSerializer, PlainValidator, StringConstraints
 
+from headworks.common.display import Summarised
 from headworks.common.fields import Id, NotNegative, Strict, number
 from headworks.quality.crops import Crop
 
@@ -132,7 +133,7 @@ class Slice(Strict):
     """Consumers that get some point of their demand at the same time."""
 
 
-class DomainsProblem(Strict):
+class DomainsProblem(Summarised, Strict):
     """Sources of different quality, the pipes from them, and the consumers at their ends."""
 
     format: Annotated[Literal[1], BeforeValidator(lambda value: 1 if value == "1" else value)]

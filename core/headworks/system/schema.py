@@ -6,6 +6,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator, Field, StringConstraints
 
+from headworks.common.display import Summarised
 from headworks.common.fields import Hours, Id, Month, MonthlyValue, Rate, Strict, spread
 from headworks.common.months import shift
 from headworks.common.units import CUBIC_METRES, VolumeUnit
@@ -38,7 +39,7 @@ def _horizon(start: str, months: int) -> list[str]:
     return [shift(start, by) for by in range(months)]
 
 
-class System(Strict):
+class System(Summarised, Strict):
     """A water supply system and the months to plan it for."""
 
     format: Annotated[Literal[1], BeforeValidator(lambda value: 1 if value == "1" else value)]

@@ -1,7 +1,8 @@
 """Actuals and forecasts: rows of month, id and volume."""
 
-from collections.abc import Iterator, Sequence
-from typing import Literal
+import sys
+from collections.abc import Iterable, Iterator, Sequence
+from typing import TYPE_CHECKING, Literal, Union
 
 from headworks.common import months
 from headworks.common.errors import ErrorDetail, InputError, suggestion
@@ -9,6 +10,9 @@ from headworks.common.fields import Id, Month, Number, Strict, spread
 from headworks.common.formatting import format_number
 from headworks.system.assets import Link
 from headworks.system.schema import ENERGY_PRICE, System
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
 
 RecordKind = Literal["actuals", "forecast"]
 
@@ -19,13 +23,35 @@ _TABLES = {
 
 
 class Record(Strict):
+    """One row of actuals or of a forecast: the volume of one asset in one month."""
+
     month: Month
+    """YYYY-MM."""
     id: Id
     """An asset of the system, or `energy_price`."""
     volume: Number | None = None
     """In the system's volume unit; for `energy_price`, the cost of a kWh. Absent: not known."""
     energy_kwh: Number | None = None
     """Metered energy of a link or source. Only in actuals."""
+
+
+Timeseries = Union[Sequence[Record], "DataFrame"]
+"""Actuals or a forecast, as the public functions take them."""
+
+
+def as_records(table: Timeseries | None, system: System, kind: RecordKind) -> list[Record]:
+    """Records from a sequence of them, or from a long or wide DataFrame. None gives no records."""
+    pandas = sys.modules.get("pandas")  # It is slow to import, and loaded already if this is a DataFrame.
+    if pandas and isinstance(table, pandas.DataFrame | pandas.Series):
+        from headworks.system.dataframes import frame_records
+
+        return frame_records(table, system, kind)
+    rows: list[object] = [] if table is None else list(table) if isinstance(table, Iterable) else [table]
+    records = [row for row in rows if isinstance(row, Record)]
+    if len(records) < len(rows):
+        cause = f"give a DataFrame or a list of Record. To read a file, call headworks.load_{kind}."
+        raise InputError.at(kind, "", cause)
+    return records
 
 
 def record_ids(system: System, kind: RecordKind) -> list[str]:

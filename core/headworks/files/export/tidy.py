@@ -4,16 +4,14 @@ import csv
 import io
 from collections.abc import Iterable, Mapping, Sequence
 from itertools import chain
-from typing import Any, get_args, get_origin, get_type_hints
+from typing import Any
 
 from pydantic import BaseModel
-from typing_extensions import is_typeddict
 
 from headworks.common.months import describe, parse_month
-from headworks.files.export.measures import unit_of
+from headworks.common.result_units import unit_of
+from headworks.common.tables import Row, flatten, table_types
 from headworks.files.parsing.grids import needs_apostrophe
-
-Row = dict[str, Any]
 
 
 class Table(list[Row]):
@@ -25,59 +23,21 @@ class Table(list[Row]):
 
 
 def result_tables(result: BaseModel) -> dict[str, list[Row]]:
-    """`summary`, then a table for each list of rows. Every cell is a number, text or blank.
-
-    Rows within rows make a table of their own, such as `conflicts.relaxations`, in which `parent_row` counts
-    from 1 in the outer table.
-    """
+    """`summary`, then a table for each list of rows. Every cell is a number, text or blank."""
     tables: dict[str, list[Row]] = {"summary": Table(["item", "value", "unit"])}
-    for name, field in type(result).model_fields.items():
-        if columns := _columns(field.annotation):
+    for name, columns in table_types(type(result)).items():
+        if "." not in name:
             tables[name] = Table(columns)
     fields = result.model_dump()
     warnings = fields.pop("warnings", [])
-    for item, value in _flatten(fields, "", tables).items():
+    for item, value in flatten(fields, tables).items():
         tables["summary"].append({"item": item, "value": value, "unit": unit_of(result, "summary", item)})
     tables["summary"] += [{"item": "warning", "value": warning, "unit": None} for warning in warnings]
+    for row in chain(*tables.values()):
+        for key, value in row.items():
+            if isinstance(value, (list, tuple)):
+                row[key] = _joined(value)
     return tables
-
-
-def _columns(annotation: Any) -> list[str]:
-    """The flat columns of a list of rows. Anything else has none."""
-    if get_origin(annotation) is not list:
-        return []
-    (row,) = get_args(annotation)
-    if is_typeddict(row):
-        hints = get_type_hints(row)
-    elif isinstance(row, type) and issubclass(row, BaseModel):
-        hints = {field.alias or name: field.annotation for name, field in row.model_fields.items()}
-    else:
-        return []
-    return [name for name, hint in hints.items() if not _holds_rows(hint)]
-
-
-def _holds_rows(annotation: Any) -> bool:
-    of_mappings = get_origin(annotation) is list and get_origin(get_args(annotation)[0]) is dict
-    return of_mappings or bool(_columns(annotation))
-
-
-def _flatten(fields: Row, prefix: str, tables: dict[str, list[Row]], parent: Row | None = None) -> Row:
-    """The fields that fit in cells. Lists of rows are moved to `tables`."""
-    flat: Row = {}
-    for key, value in fields.items():
-        if isinstance(value, dict):
-            inner = _flatten(value, f"{prefix}{key}.", tables, parent)
-            flat |= {f"{key}.{name}": entry for name, entry in inner.items()}
-        elif not isinstance(value, (list, tuple)):
-            flat[key] = value
-        elif value and isinstance(value[0], dict):
-            rows = tables.setdefault(f"{prefix}{key}", [])
-            for row in value:
-                cells = _flatten(row, f"{prefix}{key}.", tables, {"parent_row": len(rows) + 1})
-                rows.append(parent | cells if parent else cells)
-        elif value:
-            flat[key] = _joined(value)
-    return flat
 
 
 def _joined(values: Sequence[Any]) -> str:

@@ -8,8 +8,9 @@ from pydantic import BaseModel
 
 from headworks.common.formatting import decimal_places
 from headworks.common.memory import collector_paused
-from headworks.files.export.measures import adds_up, label, unit_of
-from headworks.files.export.tidy import Row, columns_of, result_tables
+from headworks.common.result_units import adds_up, label, unit_of
+from headworks.common.tables import Row
+from headworks.files.export.tidy import columns_of, result_tables
 from headworks.files.workbooks.writing import Writer, width
 
 _MOST_MONTHS_ACROSS = 120

@@ -1,7 +1,6 @@
 """Energy coefficients from metered energy, as the paper takes them: total energy over total volume."""
 
 from collections import defaultdict
-from collections.abc import Sequence
 from typing import Any, Literal
 
 from typing_extensions import TypedDict
@@ -12,7 +11,7 @@ from headworks.common.fields import MonthlyValue
 from headworks.common.results import Result
 from headworks.system.assets import Link, Source
 from headworks.system.schema import System
-from headworks.system.timeseries import Record, check_records, is_reversible
+from headworks.system.timeseries import Timeseries, as_records, check_records, is_reversible
 
 
 class Coefficient(TypedDict):
@@ -27,6 +26,8 @@ class Coefficient(TypedDict):
 
 
 class Calibration(Result):
+    """Energy coefficients estimated from metered energy."""
+
     kind: Literal["calibrate"] = "calibrate"
     volume_unit: str
     price_unit: str
@@ -35,7 +36,20 @@ class Calibration(Result):
     """The system with the new coefficients, as a document."""
 
 
-def calibrate(system: System, actuals: Sequence[Record]) -> Calibration:
+def calibrate(system: System, actuals: Timeseries) -> Calibration:
+    """Estimate the energy coefficients of links and sources: metered energy over metered volume.
+
+    Args:
+        system: The system whose coefficients are to be estimated. It is not changed.
+        actuals: Records or a DataFrame. Only rows with both `volume` and `energy_kwh` are used.
+
+    Returns:
+        The old and new coefficients, and a copy of the system with the new ones, as a document.
+
+    Raises:
+        InputError: The actuals are invalid, or no row has both a volume and energy.
+    """
+    actuals = as_records(actuals, system, "actuals")
     check_records(system, actuals, "actuals")
     readings: dict[str, list[tuple[int, float, float]]] = defaultdict(list)
     for record in actuals:
@@ -57,7 +71,7 @@ def calibrate(system: System, actuals: Sequence[Record]) -> Calibration:
         if (
             cause := "no water was metered with it"
             if volume <= 0
-            else _obstacle(system, asset, set(readings))
+            else _reason_to_skip(system, asset, set(readings))
         ):
             warnings.append(f"{name} was left as it is: {cause}.")
             continue
@@ -82,7 +96,7 @@ def calibrate(system: System, actuals: Sequence[Record]) -> Calibration:
     )
 
 
-def _obstacle(system: System, asset: Link | Source, metered: set[str]) -> str | None:
+def _reason_to_skip(system: System, asset: Link | Source, metered: set[str]) -> str | None:
     if any(station.link == asset.id for station in system.pump_stations):
         return "its energy comes from its pump station's curves"
     if isinstance(asset, Link) and is_reversible(system, asset):

@@ -1,7 +1,7 @@
 """Plan against actual: what circumstances cost, and what operation could have saved."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 
 import numpy as np
 
@@ -24,19 +24,20 @@ from headworks.planning.results import PlanResult
 from headworks.planning.solve.formulation import formulate
 from headworks.planning.solve.solving import solve_as_ran, solve_case, solve_in_hindsight
 from headworks.system.schema import System
-from headworks.system.timeseries import Record, closed_months
+from headworks.system.timeseries import Timeseries, as_records, closed_months
 
 
 def compare(
     system: System,
     *,
-    actuals: Sequence[Record],
-    forecast: Sequence[Record] | None = None,
+    actuals: Timeseries,
+    forecast: Timeseries | None = None,
     approved: PlanResult | None = None,
     threshold: float = 0.1,
     control: Control | None = None,
 ) -> Comparison:
     """The plan is `approved`, or else the system's own best. Volumes off it by `threshold` raise an alert."""
+    actuals, forecast = as_records(actuals, system, "actuals"), as_records(forecast, system, "forecast")
     control = control or Control()
     if not threshold >= 0:
         raise InputError.at("", "threshold", "give a share of the planned volume, such as 0.1.")

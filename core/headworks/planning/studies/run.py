@@ -1,6 +1,6 @@
 """Answering a study."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from typing import Any, get_args
 
 from pydantic import BaseModel, ValidationError
@@ -17,18 +17,19 @@ from headworks.planning.studies.results import StudyResult
 from headworks.planning.studies.storage import seasonal_storage
 from headworks.planning.studies.what_if import what_if
 from headworks.system.schema import System
-from headworks.system.timeseries import Record
+from headworks.system.timeseries import Timeseries, as_records
 
 
 def study(
     system: System,
     request: requests.StudyRequest | Mapping[str, Any],
     *,
-    actuals: Sequence[Record] | None = None,
-    forecast: Sequence[Record] | None = None,
+    actuals: Timeseries | None = None,
+    forecast: Timeseries | None = None,
     control: Control | None = None,
 ) -> StudyResult:
     """`request` is a mapping such as `{"study": "curve", "demand": "north", "month": "2027-07"}`."""
+    actuals, forecast = as_records(actuals, system, "actuals"), as_records(forecast, system, "forecast")
     control = control or Control()
     asked: requests.StudyRequest = _parsed(request) if isinstance(request, Mapping) else request
     control.report(0.02, "Planning the system as it stands")

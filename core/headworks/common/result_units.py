@@ -1,8 +1,6 @@
-"""The unit of each figure in a result. A figure that is not listed here is shown with none."""
+"""The unit of each number in a result. A column that is not listed here is shown with none."""
 
 from pydantic import BaseModel
-
-from headworks.pipe_design.results import DesignResult
 
 _VOLUME, _MONEY, _MARGINAL, _SAVING = "volume_unit", "currency", "marginal_unit", "saving_unit"
 _THREE = ("plan_cost", "hindsight_cost", "outlook_cost", "circumstances", "operation", "metered_energy_cost")
@@ -69,7 +67,8 @@ _SUMMED = ("flows", "supply", "deliveries", "unaccounted", "metered_energy")
 
 
 def unit_of(result: BaseModel, table: str, column: str) -> str | None:
-    units = _DESIGN_UNITS if isinstance(result, DesignResult) else _UNITS.get(table.rpartition(".")[2], {})
+    is_design = getattr(result, "kind", None) == "design"
+    units = _DESIGN_UNITS if is_design else _UNITS.get(table.rpartition(".")[2], {})
     for unit, columns in units.items():
         if column in columns:
             return (
@@ -79,7 +78,7 @@ def unit_of(result: BaseModel, table: str, column: str) -> str | None:
 
 
 def adds_up(table: str) -> bool:
-    """Whether a sum over months means something for every figure of the table."""
+    """Whether a sum over months means something for every column of the table."""
     return table.rpartition(".")[2] in _SUMMED
 
 
