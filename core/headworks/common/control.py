@@ -9,7 +9,12 @@ from headworks.common.errors import Cancelled, SolverError
 
 
 class Control:
-    """`on_progress` gets the share done (0 to 1) and a few words; `time_limit` is in seconds from now."""
+    """Reports the progress of a computation, limits its time and cancels it.
+
+    Args:
+        on_progress: Called with the share done (0 to 1) and a few words on the current step.
+        time_limit: Seconds from now, after which the computation raises `SolverError`.
+    """
 
     def __init__(
         self, *, on_progress: Callable[[float, str], None] | None = None, time_limit: float | None = None

@@ -35,7 +35,12 @@ class ErrorDetail:
 
 
 class InputError(ValueError):
-    """Bad input, with the problems that were found in it: all of them, or the first hundred."""
+    """The input is invalid.
+
+    Args:
+        problems: The errors found, each with a `file`, a `place` and a `cause`. The first hundred are kept,
+            in the attribute of the same name.
+    """
 
     def __init__(self, problems: Iterable[ErrorDetail]) -> None:
         found: dict[ErrorDetail, None] = {}

@@ -15,7 +15,17 @@ from headworks.system.timeseries import Record, RecordKind
 
 
 def load(path: str | Path) -> Any:
-    """A `System`, a `DesignProblem` or a `DomainsProblem`, as the file's `kind` says."""
+    """Read and validate a system, a design problem or a domains problem.
+
+    Args:
+        path: A YAML or JSON file, or a workbook.
+
+    Returns:
+        A `System`, a `DesignProblem` or a `DomainsProblem`, as the file's `kind` says.
+
+    Raises:
+        InputError: The file cannot be read or is invalid. Each error has its place and cause.
+    """
     data, name = read_bytes(path), str(path)
     try:
         return read_system(data, name)
@@ -31,12 +41,36 @@ def load_system(path: str | Path) -> System:
 
 
 def load_actuals(path: str | Path, system: System, *, layout: str | Path | None = None) -> list[Record]:
-    """Meter readings from a table. `layout` is a file that names its columns and units."""
+    """Read meter readings from a file. Doubtful values are reported through `warnings.warn`.
+
+    Args:
+        path: A long or wide table, as CSV, JSON or a workbook.
+        system: The system whose ids the table uses.
+        layout: A YAML or JSON file that names the table's columns and units.
+
+    Returns:
+        The records, by month and id, in the system's volume unit.
+
+    Raises:
+        InputError: A file cannot be read or is invalid.
+    """
     return _warned(load_table(path, system, "actuals", layout))
 
 
 def load_forecast(path: str | Path, system: System, *, layout: str | Path | None = None) -> list[Record]:
-    """A forecast from a table. `layout` is a file that names its columns and units."""
+    """Read a forecast from a file. Doubtful values are reported through `warnings.warn`.
+
+    Args:
+        path: A long or wide table, as CSV, JSON or a workbook.
+        system: The system whose ids the table uses.
+        layout: A YAML or JSON file that names the table's columns and units.
+
+    Returns:
+        The records, by month and id, in the system's volume unit.
+
+    Raises:
+        InputError: A file cannot be read or is invalid.
+    """
     return _warned(load_table(path, system, "forecast", layout))
 
 

@@ -39,10 +39,23 @@ def design(
     rounds: int | None = None,
     control: Control | None = None,
 ) -> DesignResult:
-    """The cheapest pipes and pumps that meet every limit in every loading, checked by simulation.
+    """Find the least-cost pipes and pumps that meet every limit in every loading.
 
-    At `time_limit` seconds, 60 by default, the best design so far is returned. A search that ends sooner,
-    by itself or after `rounds`, gives the same design whenever it has the same `seed`.
+    Args:
+        problem: The network, its loadings and the pipe catalogue.
+        time_limit: Seconds, 60 by default, after which the best design so far is returned.
+        seed: Seeds the search. A search that ends within its time gives the same design for the same seed.
+        rounds: The most rounds of search on a looped network. By default, until it stops improving.
+        control: Reports progress, and cancels.
+
+    Returns:
+        The design, checked by hydraulic simulation. If there is no valid design, `status` says so and
+        `shortfalls` lists the limits that are violated.
+
+    Raises:
+        InputError: The problem or an option is invalid.
+        SolverError: The solver failed, or the time limit of `control` passed.
+        Cancelled: `control` was cancelled.
     """
     check(problem)
     seconds = TIME_LIMIT if time_limit is None else time_limit

@@ -201,6 +201,8 @@ class SystemResult(Result):
 
 
 class PlanResult(SystemResult):
+    """A monthly plan, with its totals and tables. An infeasible one has `conflicts` instead."""
+
     kind: Literal["plan"] = "plan"
     total_cost: float | None = None
     """Over the whole horizon, with closed months at the volumes that they ran."""

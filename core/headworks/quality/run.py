@@ -22,9 +22,20 @@ _UNCERTAIN = (
 def domains(
     problem: DomainsProblem | System, *, month: str | None = None, control: Control | None = None
 ) -> DomainsResult:
-    """What water each node can be given, and whether that meets the consumers' demands.
+    """Find the discharges and concentrations that each node can be given, and whether they meet its demand.
 
-    For a system, `month` is the one to look at: by default its first.
+    Args:
+        problem: A domains problem, or a system with water quality.
+        month: For a system, the month to analyse (YYYY-MM). By default its first.
+        control: Reports progress, limits the time, and cancels.
+
+    Returns:
+        The feasibility domain of each node, a verdict for each consumer, and the answers to any queries.
+
+    Raises:
+        InputError: The problem or the month is invalid, or the problem is too large.
+        SolverError: The solver failed, or the time limit of `control` passed.
+        Cancelled: `control` was cancelled.
     """
     control = control or Control()
     if isinstance(problem, System):

@@ -99,15 +99,15 @@ def _index_columns(index: pd.Index, present: set[str], is_long: bool) -> Iterato
     """The levels of the index that hold data. Plain row labels are left out."""
     for level, name in enumerate(index.names):
         cells = _cells(index.get_level_values(level))
-        field = str(name).lower()
+        field, is_numbered = str(name).lower(), all(isinstance(cell, int) for cell in cells)
         if field in ("month", "id"):
             if field not in present:
                 yield (None, field), cells
         elif "month" not in present and any(map(_is_month, cells)):
             yield (None, "month"), cells
-        elif is_long and "id" not in present and name is None and not isinstance(index, pd.RangeIndex):
+        elif is_long and "id" not in present and name is None and (index.nlevels > 1 or not is_numbered):
             yield (None, "id"), cells
-        elif name is not None and not all(isinstance(cell, int) for cell in cells):
+        elif name is not None and not is_numbered:
             yield (_text(name), "volume"), cells
 
 

@@ -68,6 +68,8 @@ class Alert(TypedDict):
 
 
 class Comparison(SystemResult):
+    """The costs of the plan, of the best plan in hindsight and of actual operation."""
+
     kind: Literal["compare"] = "compare"
     plan_cost: float | None = None
     hindsight_cost: float | None = None

@@ -36,6 +36,8 @@ class SegmentFlow(TypedDict):
 
 
 class Curve(Study):
+    """The marginal cost of supplying one demand in one month, as the demand grows."""
+
     study: Literal["curve"] = "curve"
     demand: str
     month: str
@@ -67,6 +69,8 @@ class Hindrance(TypedDict):
 
 
 class Price(Study):
+    """The marginal cost at one node in one month, and the changes in flow that make it up."""
+
     study: Literal["price"] = "price"
     node: str
     month: str
@@ -98,6 +102,8 @@ class Payback(TypedDict):
 
 
 class Bottlenecks(Study):
+    """The binding limits, ranked by the saving from relaxing each."""
+
     study: Literal["bottlenecks"] = "bottlenecks"
     bottlenecks: list[Bottleneck] = []
     investments: list[Payback] = []
@@ -118,6 +124,8 @@ class SizeSaving(TypedDict):
 
 
 class SeasonalStorage(Study):
+    """The saving from seasonal storage at one demand, by size."""
+
     study: Literal["storage"] = "storage"
     demand: str
     storage_needed: float | None = None
@@ -166,6 +174,8 @@ class VariantMove(TypedDict):
 
 
 class WhatIf(Study):
+    """The plans of variants of a system, compared with its own."""
+
     study: Literal["what-if"] = "what-if"
     base_cost: float | None = None
     variants: list[VariantTotal] = []

@@ -1,0 +1,27 @@
+"""The public functions and classes document themselves."""
+
+import inspect
+import re
+
+import pytest
+from pydantic import BaseModel
+
+import headworks
+
+PUBLIC = {name: getattr(headworks, name) for name in headworks.__all__}
+CALLABLES = [name for name, found in PUBLIC.items() if inspect.isfunction(found) or inspect.isclass(found)]
+UNDOCUMENTED = {"Basis", "compare", "plan", "study"}
+
+
+@pytest.mark.parametrize("name", CALLABLES)
+def test_a_public_name_documents_its_parameters_result_and_errors(name, request):
+    request.applymarker(pytest.mark.xfail(name in UNDOCUMENTED, reason="Not documented yet."))
+    found = PUBLIC[name]
+    assert found.__doc__
+    text = inspect.cleandoc(found.__doc__)
+    if inspect.isfunction(found):
+        assert "\nReturns:\n" in text and "\nRaises:\n" in text
+    elif issubclass(found, BaseModel) or "__init__" not in vars(found):
+        return  # Fields are documented where they are declared.
+    arguments = text.partition("\nArgs:\n")[2].partition("\n\n")[0]
+    assert re.findall(r"^    (\w+): ", arguments, re.MULTILINE) == list(inspect.signature(found).parameters)
