@@ -9,8 +9,8 @@ import pytest
 
 import headworks
 from testkit.manual import ROOT, blocks
+from testkit.reader import Reader
 from testkit.two_towns import actuals
-from tests.docs.reader import Reader
 
 # These install, or run until they are stopped. tests/e2e does both.
 SETTING_UP = re.compile(r"(\S*/)?(make|git|cd|source|pipx?|uv|python3? -m|headworks up)\b")

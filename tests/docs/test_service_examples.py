@@ -10,9 +10,9 @@ import pytest
 
 from headworks.files.problems.systems import starter
 from testkit.manual import fenced
+from testkit.reader import Reader
 from testkit.stacks.up import Stack
-from tests.docs.reader import Reader
-from tests.docs.valley import HINDSIGHT, OUTLOOK, PLAN, WELLS, fill_in
+from testkit.valley import HINDSIGHT, OUTLOOK, PLAN, WELLS, fill_in
 
 # The forecast takes 10 ML off March, which the wells would have given.
 REPLAN = OUTLOOK - 10 * WELLS

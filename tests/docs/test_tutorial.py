@@ -8,10 +8,10 @@ from playwright.sync_api import expect
 
 import headworks
 from testkit.manual import blocks, prose, table
+from testkit.reader import Reader
 from testkit.stacks.browsing import attach, downloaded, plotted, press, visit
 from testkit.stacks.up import Stack
-from tests.docs.reader import Reader
-from tests.docs.valley import FILL, HINDSIGHT, OUTLOOK, PLAN, RIVER, TUTORIAL, WELLS, fill_in, type_rows
+from testkit.valley import FILL, HINDSIGHT, OUTLOOK, PLAN, RIVER, TUTORIAL, WELLS, fill_in, type_rows
 
 LINKS = ("main", "fill", "release", "wells")
 

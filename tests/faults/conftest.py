@@ -1,6 +1,6 @@
 import pytest
 
-from tests.faults.jobs import Jobs
+from testkit.stacks.jobs import Jobs
 
 
 @pytest.fixture(params=["embedded", "servers"])

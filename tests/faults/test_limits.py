@@ -2,9 +2,9 @@
 
 import pytest
 
+from testkit.stacks.jobs import Jobs
 from testkit.stacks.up import eventually
 from testkit.stacks.village import villages
-from tests.faults.jobs import Jobs
 
 
 @pytest.fixture

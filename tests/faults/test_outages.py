@@ -7,10 +7,10 @@ from contextlib import suppress
 import pytest
 from sqlalchemy.exc import OperationalError
 
+from testkit.stacks.jobs import Jobs
 from testkit.stacks.postgres import cluster
 from testkit.stacks.sites import LEASE, Embedded
 from testkit.stacks.up import PATIENCE, eventually
-from tests.faults.jobs import Jobs
 
 
 def readiness(site):

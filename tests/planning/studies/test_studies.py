@@ -10,9 +10,9 @@ from headworks import examples
 from headworks.planning.studies import fanout
 from headworks.planning.studies.requests import WhatIfRequest
 from headworks.system.validation import validate
+from testkit.main_line import capacity, gravity_main
 from testkit.random_systems import least_cost, random_document
 from testkit.systems import as_run, edited, link, records, system, two_towns_document
-from tests.planning.constraints.test_hydraulics import capacity, gravity_main
 
 DOCUMENT = two_towns_document()
 TWO_TOWNS = validate(DOCUMENT)
