@@ -4,8 +4,8 @@ from collections.abc import Collection, Iterator
 
 from headworks.common.errors import suggestion
 from headworks.common.formatting import format_list, format_number
+from headworks.common.graphs import DisjointSets
 from headworks.common.validation import FieldError, Path
-from headworks.pipe_design.groups import Groups
 from headworks.pipe_design.schema import DesignProblem, Headloss
 
 _SUPPLY = ""  # No id is empty, so this can stand for all the sources together.
@@ -126,10 +126,10 @@ def _pumps(problem: DesignProblem) -> Iterator[FieldError]:
             yield ("pumps", at), "a pump with a fixed_cost needs a max_head."
 
 
-def _fed(problem: DesignProblem) -> Groups[str]:
-    groups: Groups[str] = Groups()
+def _fed(problem: DesignProblem) -> DisjointSets[str]:
+    groups: DisjointSets[str] = DisjointSets()
     for source in problem.sources:
-        groups.join(source.id, _SUPPLY)
+        groups.union(source.id, _SUPPLY)
     return groups
 
 
@@ -138,9 +138,9 @@ def _reach(problem: DesignProblem) -> Iterator[FieldError]:
         return
     groups = _fed(problem)
     for pipe in problem.pipes:
-        groups.join(pipe.from_, pipe.to)
+        groups.union(pipe.from_, pipe.to)
     for at, node in enumerate(problem.nodes):
-        if groups.of(node.id) != groups.of(_SUPPLY):
+        if groups.find(node.id) != groups.find(_SUPPLY):
             yield ("nodes", at), "no pipes join this node to a source."
     ends = {end for pipe in problem.pipes for end in (pipe.from_, pipe.to)}
     for at, source in enumerate(problem.sources):
@@ -153,6 +153,6 @@ def _candidates(problem: DesignProblem) -> Iterator[FieldError]:
         return
     groups = _fed(problem)
     for at, pipe in enumerate(problem.pipes):
-        if not pipe.candidate and not groups.join(pipe.from_, pipe.to):
+        if not pipe.candidate and not groups.union(pipe.from_, pipe.to):
             cause = "candidates are chosen to make a tree, but this pipe closes a loop or joins two sources."
             yield ("pipes", at), f"{cause} Make it a candidate too."

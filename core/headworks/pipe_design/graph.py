@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from headworks.pipe_design.groups import Groups
+from headworks.common.graphs import DisjointSets
 from headworks.pipe_design.network import Mask, Network
 from headworks.solver.program import Vector
 
@@ -16,10 +16,10 @@ class Tree:
     def __init__(self, network: Network, preferred: Iterable[int]) -> None:
         self._network = network
         tails, tips = network.tail.tolist(), network.tip.tolist()
-        groups: Groups[int] = Groups()
+        groups: DisjointSets[int] = DisjointSets()
         around: list[list[tuple[int, int, int]]] = [[] for _ in range(network.root + 1)]
         for edge in (*range(len(network.problem.pipes), network.edges), *preferred):
-            if groups.join(tails[edge], tips[edge]):
+            if groups.union(tails[edge], tips[edge]):
                 around[tails[edge]].append((edge, tips[edge], 1))
                 around[tips[edge]].append((edge, tails[edge], -1))
         self.senses = np.zeros(network.edges)

@@ -2,7 +2,7 @@
 
 import itertools
 import math
-from collections import Counter, defaultdict
+from collections import Counter
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -10,6 +10,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
+from headworks.common.graphs import reachable
 from headworks.quality import schema
 from headworks.quality.crops import crop
 
@@ -118,17 +119,7 @@ class Network:
 
     def reaching(self, targets: Iterable[str]) -> set[str]:
         """The nodes from which a pipe or a chain of them leads to any of `targets`, and those."""
-        before = defaultdict(list)
-        for pipe in self.pipes:
-            for _, start, end, _ in pipe.ways():
-                before[end].append(start)
-        frontier = list(targets)
-        reached = set(frontier)
-        while frontier:
-            fresh = set(before[frontier.pop()]) - reached
-            reached |= fresh
-            frontier.extend(fresh)
-        return reached
+        return reachable(targets, ((end, start) for pipe in self.pipes for _, start, end, _ in pipe.ways()))
 
     def upstream(self, targets: Iterable[str]) -> "Network":
         """Without what cannot matter to them. A source that cannot be shut always matters."""

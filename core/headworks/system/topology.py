@@ -3,6 +3,7 @@
 from collections import defaultdict
 from dataclasses import dataclass
 
+from headworks.common.graphs import reachable
 from headworks.system.assets import Link, PumpStation, Section
 from headworks.system.schema import System
 from headworks.system.timeseries import is_reversible
@@ -40,17 +41,14 @@ def links_at_nodes(system: System) -> tuple[dict[str, list[Link]], dict[str, lis
     return into, out_of
 
 
+def arcs(system: System) -> list[tuple[str, str]]:
+    """The (from, to) of each direction in which a link can carry water."""
+    backward = [(link.to, link.from_) for link in system.links if is_reversible(system, link)]
+    return [(link.from_, link.to) for link in system.links] + backward
+
+
 def inlets_reached(system: System, source: str, node: str) -> list[str]:
     """The links into `node` that can carry water from `source`. Recharged water counts as the aquifer's."""
-    onward = defaultdict(list)
-    for link in system.links:
-        onward[link.from_].append(link.to)
-        if is_reversible(system, link):
-            onward[link.to].append(link.from_)
     barred = {node, *(aquifer.id for aquifer in system.aquifers)}
-    reached, frontier = {source}, [source]
-    while frontier:
-        fresh = set(onward[frontier.pop()]) - reached - barred
-        reached |= fresh
-        frontier.extend(fresh)
+    reached = reachable([source], ((start, end) for start, end in arcs(system) if end not in barred))
     return [link.id for link in system.links if link.to == node and link.from_ in reached]

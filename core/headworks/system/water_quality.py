@@ -1,10 +1,9 @@
 """What a system says about the quality of its water."""
 
-from collections import defaultdict
-
+from headworks.common.graphs import reachable
 from headworks.system.assets import Aquifer, Reservoir, Source
 from headworks.system.schema import System
-from headworks.system.timeseries import is_reversible
+from headworks.system.topology import arcs
 
 
 def origins(system: System) -> list[Source | Aquifer]:
@@ -21,18 +20,8 @@ def has_limits(system: System) -> bool:
 
 def upstream(system: System, node: str) -> set[str]:
     """The nodes whose water can reach this one, and itself. Recharged water counts as the aquifer's."""
-    cells, before = {cell.id for cell in system.aquifers}, defaultdict(list)
-    for link in system.links:
-        if link.to not in cells:
-            before[link.to].append(link.from_)
-        if is_reversible(system, link):
-            before[link.from_].append(link.to)
-    reached, frontier = {node}, [node]
-    while frontier:
-        fresh = set(before[frontier.pop()]) - reached
-        reached |= fresh
-        frontier.extend(fresh)
-    return reached
+    cells = {cell.id for cell in system.aquifers}
+    return reachable([node], ((end, start) for start, end in arcs(system) if end not in cells))
 
 
 def initial_quality(system: System, reservoir: Reservoir) -> dict[str, float]:
