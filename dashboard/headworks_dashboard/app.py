@@ -9,7 +9,8 @@ from flask import Flask, request
 from werkzeug.routing import PathConverter
 
 from headworks import InputError
-from headworks_dashboard import activity, parts, plan_parts, shell, signin
+from headworks_dashboard import shell, signin
+from headworks_dashboard.components import activity, parts, plan_parts
 from headworks_dashboard.pages import PAGES
 from headworks_service.access.roles import Role
 from headworks_service.api import guard

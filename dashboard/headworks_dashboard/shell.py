@@ -8,11 +8,11 @@ import dash_mantine_components as dmc
 from dash import ALL, MATCH, Dash, Input, Output, State, ctx, dcc, html, no_update, set_props
 from flask import g, has_request_context
 
-from headworks_dashboard import activity, parts, tables
-from headworks_dashboard.actions import go_to, on_press, send
 from headworks_dashboard.address import Address, link
+from headworks_dashboard.components import activity, parts, tables
+from headworks_dashboard.components.actions import go_to, on_press, send
+from headworks_dashboard.components.parts import Part
 from headworks_dashboard.pages import PAGES
-from headworks_dashboard.parts import Part
 from headworks_dashboard.signin import PASSWORD, SIGN_OUT
 from headworks_service.access.roles import Role
 from headworks_service.api.guard import actor, needs, service

@@ -1,12 +1,11 @@
 """The water at one node of a plan, month by month."""
 
-from collections import defaultdict
-
 import plotly.graph_objects as go
 
 from headworks import PlanResult
 from headworks_dashboard.charts import base
 from headworks_dashboard.charts.volumes import against_plan, stacked
+from headworks_service.report.plan_tables import pivot
 
 
 def concentration(plan: PlanResult, node: str, substance: str) -> go.Figure:
@@ -29,8 +28,5 @@ def concentration(plan: PlanResult, node: str, substance: str) -> go.Figure:
 
 
 def source_mix(plan: PlanResult, node: str) -> go.Figure:
-    shares: dict[str, list[float]] = defaultdict(lambda: [0.0] * len(plan.months))
-    for row in plan.source_mix:
-        if row["node"] == node:
-            shares[row["source"]][plan.months.index(row["month"])] = 100 * row["share"]
-    return stacked(shares, plan.months, "%", "% of its water")
+    shares = pivot([row for row in plan.source_mix if row["node"] == node], "source", "share", plan.months)
+    return stacked(100 * shares, "%", "% of its water")

@@ -1,8 +1,8 @@
 """A plan's volumes, month by month."""
 
-from collections import defaultdict
 from collections.abc import Mapping, Sequence
 
+import pandas as pd
 import plotly.graph_objects as go
 
 from headworks import PlanResult
@@ -10,19 +10,19 @@ from headworks.common import format_count
 from headworks_dashboard.charts import base
 from headworks_dashboard.charts.base import as_text, figure_of, hover, month_labels
 from headworks_service.report import wording
+from headworks_service.report.plan_tables import pivot
 
 
-def stacked(series: Mapping[str, Sequence[float]], months: Sequence[str], unit: str, title: str) -> go.Figure:
-    """The largest few by name, and the rest together."""
-    ranked = sorted((name for name in series if any(series[name])), key=lambda name: -sum(series[name]))
-    shown = [(as_text(name), series[name], colour) for name, colour in zip(ranked, base.SERIES, strict=False)]
-    if others := ranked[len(shown) :]:
-        rest = [sum(month) for month in zip(*(series[name] for name in others), strict=True)]
-        shown.append((format_count(len(others), "other"), rest, "#adb5bd"))
+def stacked(frame: pd.DataFrame, unit: str, title: str) -> go.Figure:
+    """Stacked bars of a pivot by month: the largest few rows by name, and the rest together."""
+    ranked = frame.iloc[(-frame.sum(axis=1)).argsort(kind="stable")].loc[frame.any(axis=1)]
+    shown = list(zip(map(as_text, ranked.index), ranked.to_numpy().tolist(), base.SERIES, strict=False))
+    if len(others := ranked.iloc[len(shown) :]):
+        shown.append((format_count(len(others), "other"), others.sum().tolist(), "#adb5bd"))
     bars = [
         go.Bar(
             name=name,
-            x=month_labels(months),
+            x=month_labels(list(frame.columns)),
             y=values,
             marker={"color": colour, "line": {"color": "white", "width": 0.5}},
             **hover(values, unit),
@@ -37,22 +37,18 @@ def stacked(series: Mapping[str, Sequence[float]], months: Sequence[str], unit: 
 
 def supply_by_source(plan: PlanResult, groups: Mapping[str, str]) -> go.Figure:
     """Where there are too many sources to tell apart, aquifer cells are drawn by their `groups`."""
-    crowded = len({row["source"] for row in plan.supply}) > len(base.SERIES)
-    drawn_as = {cell: f"{group} (group)" for cell, group in groups.items() if crowded}
-    volumes: dict[str, list[float]] = defaultdict(lambda: [0.0] * len(plan.months))
-    for row in plan.supply:
-        volumes[drawn_as.get(row["source"], row["source"])][plan.months.index(row["month"])] += row["volume"]
-    unit = wording.unit(plan.volume_unit)
-    return base.shade_closed(stacked(volumes, plan.months, unit, f"{unit} a month"), plan.closed_months)
+    volumes, unit = pivot(plan.supply, "source", "volume", plan.months), wording.unit(plan.volume_unit)
+    if len(volumes) > len(base.SERIES):
+        names = {cell: f"{group} (group)" for cell, group in groups.items()}
+        volumes = volumes.rename(index=names).groupby(level=0, sort=False).sum()
+    return base.shade_closed(stacked(volumes, unit, f"{unit} a month"), plan.closed_months)
 
 
 def storage(plan: PlanResult, approved: PlanResult | None) -> go.Figure:
     """All reservoirs together, beside the approved plan's where that is another."""
 
     def totals(result: PlanResult) -> list[float | None]:
-        held: dict[str, float] = defaultdict(float)
-        for row in result.storage:
-            held[row["month"]] += row["volume"]
+        held = pivot(result.storage, "reservoir", "volume", result.months).sum().to_dict()
         return [held.get(month) for month in plan.months]
 
     planned = totals(approved) if approved else None

@@ -7,6 +7,8 @@ from typing import Any
 from dash import Dash
 
 from headworks_dashboard.address import Address
+from headworks_dashboard.components.parts import Part
+from headworks_dashboard.components.plan_parts import newest_results
 from headworks_dashboard.pages import (
     access,
     actual,
@@ -20,8 +22,6 @@ from headworks_dashboard.pages import (
     review,
     studies,
 )
-from headworks_dashboard.parts import Part
-from headworks_dashboard.plan_parts import newest_results
 from headworks_service.access.roles import Role
 
 

@@ -7,11 +7,11 @@ from dash import ALL, Dash, ctx, set_props
 
 from headworks import InputError
 from headworks.common import format_count
-from headworks_dashboard import parts
-from headworks_dashboard.actions import on_press
 from headworks_dashboard.address import Address
-from headworks_dashboard.parts import Part
-from headworks_dashboard.tables import table
+from headworks_dashboard.components import parts
+from headworks_dashboard.components.actions import on_press
+from headworks_dashboard.components.parts import Part
+from headworks_dashboard.components.tables import table
 from headworks_service.access import audit_log, passwords, tokens, users
 from headworks_service.access.roles import Role
 from headworks_service.api.guard import actor, needs, service

@@ -8,12 +8,12 @@ from dash import ALL, Dash, ctx
 from headworks import DesignProblem, DesignResult, InputError
 from headworks.files import read_design
 from headworks.pipe_design import TIME_LIMIT
-from headworks_dashboard import activity, parts, plan_parts, problems
-from headworks_dashboard.actions import go_to, on_press, send, uploaded
 from headworks_dashboard.address import Address
 from headworks_dashboard.charts import pipes
-from headworks_dashboard.parts import Part
-from headworks_dashboard.tables import table
+from headworks_dashboard.components import activity, parts, plan_parts, problems
+from headworks_dashboard.components.actions import go_to, on_press, send, uploaded
+from headworks_dashboard.components.parts import Part
+from headworks_dashboard.components.tables import table
 from headworks_service.access.roles import Role
 from headworks_service.api.guard import actor, needs, service
 from headworks_service.errors import Conflict

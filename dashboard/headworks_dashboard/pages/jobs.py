@@ -4,11 +4,11 @@ import dash_mantine_components as dmc
 from dash import ALL, Dash, ctx
 
 from headworks.common import format_count
-from headworks_dashboard import activity, parts
-from headworks_dashboard.actions import on_press
 from headworks_dashboard.address import Address, link
-from headworks_dashboard.parts import Part
-from headworks_dashboard.tables import table
+from headworks_dashboard.components import activity, parts
+from headworks_dashboard.components.actions import on_press
+from headworks_dashboard.components.parts import Part
+from headworks_dashboard.components.tables import table
 from headworks_service.api.guard import actor, service
 from headworks_service.broker.queues import Queue
 from headworks_service.jobs import history, views

@@ -2,11 +2,11 @@
 
 from headworks import PlanResult
 from headworks.common import format_count
-from headworks_dashboard import parts, plan_parts
 from headworks_dashboard.address import Address, link
 from headworks_dashboard.charts import costs, volumes
-from headworks_dashboard.parts import Part
-from headworks_dashboard.tables import linked, table
+from headworks_dashboard.components import parts, plan_parts
+from headworks_dashboard.components.parts import Part
+from headworks_dashboard.components.tables import linked, table
 from headworks_service.api.guard import service
 from headworks_service.report import comparison_tables, plan_tables
 from headworks_service.report.position import Position, position_of

@@ -2,12 +2,12 @@
 
 from headworks import PlanResult, System
 from headworks.common import format_count, format_list, format_month
-from headworks_dashboard import parts, plan_parts
 from headworks_dashboard.address import Address
 from headworks_dashboard.charts import network, volumes
 from headworks_dashboard.charts.drawing import MOST_LABELLED
-from headworks_dashboard.parts import Part
-from headworks_dashboard.tables import table
+from headworks_dashboard.components import parts, plan_parts
+from headworks_dashboard.components.parts import Part
+from headworks_dashboard.components.tables import table
 from headworks_service.api.guard import service
 from headworks_service.report import plan_tables, wording
 from headworks_service.report.position import Figure, plan_answer

@@ -9,13 +9,13 @@ from dash import ALL, Dash, Input, State, ctx, dcc
 from headworks import PlanResult
 from headworks.common import format_month
 from headworks.planning import Study
-from headworks_dashboard import activity, findings, parts, plan_parts
-from headworks_dashboard.actions import go_to, on_press
 from headworks_dashboard.address import Address
 from headworks_dashboard.charts import prices as charts
 from headworks_dashboard.charts.base import as_text
-from headworks_dashboard.parts import Part
-from headworks_dashboard.tables import table
+from headworks_dashboard.components import activity, findings, parts, plan_parts
+from headworks_dashboard.components.actions import go_to, on_press
+from headworks_dashboard.components.parts import Part
+from headworks_dashboard.components.tables import table
 from headworks_service.access.roles import Role
 from headworks_service.api.guard import actor, needs, service
 from headworks_service.jobs import history, queue, views

@@ -10,12 +10,12 @@ from headworks.common import format_count, format_list, format_month
 from headworks.files import read_domains_or_system
 from headworks.quality import diagram
 from headworks.system import substances
-from headworks_dashboard import activity, parts, plan_parts, problems
-from headworks_dashboard.actions import go_to, on_press, uploaded
 from headworks_dashboard.address import Address
 from headworks_dashboard.charts import blends
-from headworks_dashboard.parts import Part
-from headworks_dashboard.tables import linked, table
+from headworks_dashboard.components import activity, parts, plan_parts, problems
+from headworks_dashboard.components.actions import go_to, on_press, uploaded
+from headworks_dashboard.components.parts import Part
+from headworks_dashboard.components.tables import linked, table
 from headworks_service.api.guard import actor, service
 from headworks_service.jobs import queue, views
 from headworks_service.jobs.kinds import DomainsJob

@@ -5,12 +5,12 @@ from dash import ALL, Dash, ctx
 
 from headworks.common import format_month
 from headworks.planning import Difference
-from headworks_dashboard import parts, plan_parts
-from headworks_dashboard.actions import on_press
 from headworks_dashboard.address import Address, link
 from headworks_dashboard.charts import costs
-from headworks_dashboard.parts import Part
-from headworks_dashboard.tables import linked, table
+from headworks_dashboard.components import parts, plan_parts
+from headworks_dashboard.components.actions import on_press
+from headworks_dashboard.components.parts import Part
+from headworks_dashboard.components.tables import linked, table
 from headworks_service.api.guard import actor, service
 from headworks_service.report import position, wording
 from headworks_service.report.sheets import Column, Sheet

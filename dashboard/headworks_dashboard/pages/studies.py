@@ -11,12 +11,12 @@ from headworks.common import format_list, format_month
 from headworks.files import read_document
 from headworks.planning import Study
 from headworks.system import ENERGY_PRICE
-from headworks_dashboard import activity, findings, parts, plan_parts
-from headworks_dashboard.actions import go_to, on_press, uploaded
 from headworks_dashboard.address import Address, link
 from headworks_dashboard.charts import base, costs
-from headworks_dashboard.parts import Part
-from headworks_dashboard.tables import linked, table
+from headworks_dashboard.components import activity, findings, parts, plan_parts
+from headworks_dashboard.components.actions import go_to, on_press, uploaded
+from headworks_dashboard.components.parts import Part
+from headworks_dashboard.components.tables import linked, table
 from headworks_service.api.guard import actor, service
 from headworks_service.errors import NotFound
 from headworks_service.jobs import history, queue, views

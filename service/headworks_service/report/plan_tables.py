@@ -1,7 +1,9 @@
 """A plan's tables."""
 
-from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import pandas as pd
 
 from headworks import PlanResult, System
 from headworks.common import format_month
@@ -9,47 +11,49 @@ from headworks.planning import AnnualUse, SystemResult, asset_months
 from headworks_service.report import wording
 from headworks_service.report.sheets import Column, Sheet
 
-Entry = tuple[str, str, float]  # a row's name, a month and a figure
+
+def pivot(rows: Sequence[Mapping[str, Any]], key: str, value: str, months: Sequence[str]) -> pd.DataFrame:
+    """The sum of `value`, with a row for each `key` and a column for each of `months`."""
+    chosen = [row for row in rows if row["month"] in months]
+    if not chosen:
+        return pd.DataFrame(columns=list(months), dtype=float)
+    frame = pd.DataFrame({name: [row[name] for row in chosen] for name in (key, "month", value)})
+    sums = frame.groupby([key, "month"], sort=False)[value].sum().unstack(fill_value=0.0)
+    return sums.reindex(index=frame[key].unique(), columns=list(months), fill_value=0.0)
 
 
-def by_month(
-    name: str, first: str, unit: str, months: Sequence[str], entries: Iterable[Entry], *, total: bool = True
-) -> Sheet:
-    """Months across, and the largest row first. Rows of nothing but zeros come last."""
-    rows: dict[str, dict[str, float]] = defaultdict(lambda: dict.fromkeys(months, 0.0))
-    for row, month, figure in entries:
-        if month in months:
-            rows[row][month] += figure
-    ranked = sorted(rows.items(), key=lambda item: -sum(map(abs, item[1].values())))
-    titles = [*map(format_month, months), *["Total"] * total]
-    return Sheet(
-        name,
-        [Column(f"{first} ({unit})"), *(Column(title, unit, unit_in_title=False) for title in titles)],
-        [[row, *figures.values(), *[sum(figures.values())] * total] for row, figures in ranked],
+def by_month(name: str, first: str, unit: str, frame: pd.DataFrame, *, total: bool = True) -> Sheet:
+    """A pivot as a sheet, with the largest row first."""
+    rows = sorted(
+        zip(frame.index.tolist(), frame.to_numpy().tolist(), strict=True),
+        key=lambda row: -sum(map(abs, row[1])),
     )
+    titles = [*map(format_month, frame.columns), *["Total"] * total]
+    columns = [Column(f"{first} ({unit})"), *(Column(title, unit, unit_in_title=False) for title in titles)]
+    return Sheet(name, columns, [[id, *values, *[sum(values)] * total] for id, values in rows])
 
 
 def volumes(plan: PlanResult, system: System, months: Sequence[str]) -> dict[str, Sheet]:
     """What to run, by title. A table for which the system has no assets is left out."""
     unit, cells = wording.unit(plan.volume_unit), {cell.id for cell in system.aquifers}
-    pumping = {link.id for link in system.links if link.from_ in cells}
-    recharging = {link.id for link in system.links if link.to in cells}
-    flows = [(row["link"], row["month"], row["volume"]) for row in plan.flows]
-    drawn = ((row["source"], row["month"], row["volume"]) for row in plan.supply)
-    hours = ((f"{r['station']}: {r['configuration']}", r["month"], r["hours"]) for r in plan.pump_operation)
-    stored = ((row["reservoir"], row["month"], row["volume"]) for row in plan.storage)
-    supplied = ((row["demand"], row["month"], row["supplied"]) for row in plan.deliveries)
-    short = ((r["demand"], r["month"], r["shortage"]) for r in plan.deliveries if r["shortage"] > 1e-6)
-    pumps = by_month("pumps", "Configuration", "hours", months, hours)
+    flows = pivot(plan.flows, "link", "volume", months)
+    pumping = flows[flows.index.isin([link.id for link in system.links if link.from_ in cells])]
+    recharging = flows[flows.index.isin([link.id for link in system.links if link.to in cells])]
+    hours = [{**row, "name": f"{row['station']}: {row['configuration']}"} for row in plan.pump_operation]
+    stored = pivot(plan.storage, "reservoir", "volume", months)
+    short = [row for row in plan.deliveries if row["shortage"] > 1e-6]
+    pumps = by_month("pumps", "Configuration", "hours", pivot(hours, "name", "hours", months))
     sheets = {
-        "Sources": by_month("sources", "Source", unit, months, drawn),
-        "Well fields": by_month("wells", "Well field", unit, months, (f for f in flows if f[0] in pumping)),
-        "Recharge": by_month("recharge", "Works", unit, months, (f for f in flows if f[0] in recharging)),
-        "Links": by_month("links", "Link", unit, months, flows),
+        "Sources": by_month("sources", "Source", unit, pivot(plan.supply, "source", "volume", months)),
+        "Well fields": by_month("wells", "Well field", unit, pumping),
+        "Recharge": by_month("recharge", "Works", unit, recharging),
+        "Links": by_month("links", "Link", unit, flows),
         "Pump configurations": Sheet(pumps.name, pumps.columns, sorted(map(list, pumps.rows))),
-        "Storage": by_month("storage", "At the month's end", unit, months, stored, total=False),
-        "Deliveries": by_month("deliveries", "Demand", unit, months, supplied),
-        "Shortages": by_month("shortages", "Demand", unit, months, short),
+        "Storage": by_month("storage", "At the month's end", unit, stored, total=False),
+        "Deliveries": by_month(
+            "deliveries", "Demand", unit, pivot(plan.deliveries, "demand", "supplied", months)
+        ),
+        "Shortages": by_month("shortages", "Demand", unit, pivot(short, "demand", "shortage", months)),
     }
     return {title: sheet for title, sheet in sheets.items() if sheet.rows}
 

@@ -17,7 +17,7 @@ VIEWERS_MAY_POST = {"/sign-out", "/password", CALLBACKS}
 ADMINS_ROUTES = ("/api/v1/audit", "/api/v1/tokens")
 VIEWERS_CALLBACKS = {
     "shell": {"watch", "draw", "choose_system", "choose", "save_table", "name_file", "dismiss"},
-    "plans": {"save_report", "save_workbook"},
+    "plan_parts": {"save_report", "save_workbook"},
     "design": {"save_network"},
     "templates": {"save"},
     "prices": {"click"},

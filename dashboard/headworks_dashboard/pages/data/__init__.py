@@ -3,11 +3,11 @@
 from dash import Dash
 
 from headworks.common import format_month
-from headworks_dashboard import parts
 from headworks_dashboard.address import Address
+from headworks_dashboard.components import parts
+from headworks_dashboard.components.parts import Part
+from headworks_dashboard.components.tables import table
 from headworks_dashboard.pages.data import forecast, schedules, templates, uploads
-from headworks_dashboard.parts import Part
-from headworks_dashboard.tables import table
 from headworks_service.api.guard import service
 from headworks_service.report import wording
 from headworks_service.report.sheets import Column, Sheet

@@ -10,10 +10,10 @@ from dash import Dash, dcc
 from headworks import InputError, System
 from headworks.common import format_month
 from headworks.system import ENERGY_PRICE
-from headworks_dashboard import parts
-from headworks_dashboard.actions import go_to, on_press
 from headworks_dashboard.address import link
-from headworks_dashboard.parts import Part
+from headworks_dashboard.components import parts
+from headworks_dashboard.components.actions import go_to, on_press
+from headworks_dashboard.components.parts import Part
 from headworks_service.api.guard import actor, service
 from headworks_service.jobs.views import InputsView
 from headworks_service.report import wording

@@ -8,10 +8,10 @@ from cronsim import CronSim
 from dash import ALL, Dash, ctx
 
 from headworks import InputError
-from headworks_dashboard import parts
-from headworks_dashboard.actions import on_press
-from headworks_dashboard.parts import Part
-from headworks_dashboard.tables import table
+from headworks_dashboard.components import parts
+from headworks_dashboard.components.actions import on_press
+from headworks_dashboard.components.parts import Part
+from headworks_dashboard.components.tables import table
 from headworks_service.api.guard import actor, service
 from headworks_service.report import wording
 from headworks_service.report.sheets import Column, Sheet

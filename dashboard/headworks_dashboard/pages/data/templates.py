@@ -5,10 +5,10 @@ from dash import ALL, Dash, ctx
 
 from headworks.files import starter, write_system
 from headworks.system import ENERGY_PRICE, record_ids
-from headworks_dashboard import parts
-from headworks_dashboard.actions import on_press, send
+from headworks_dashboard.components import parts
+from headworks_dashboard.components.actions import on_press, send
+from headworks_dashboard.components.parts import Part
 from headworks_dashboard.pages.data import forecast
-from headworks_dashboard.parts import Part
 from headworks_service.access.roles import Role
 from headworks_service.api.guard import needs, service
 from headworks_service.errors import Conflict

@@ -9,11 +9,11 @@ from headworks import InputError
 from headworks.common import format_count, format_month
 from headworks.files import read_layout, read_system
 from headworks.system import TABLES, RecordKind
-from headworks_dashboard import parts
-from headworks_dashboard.actions import go_to, on_press, uploaded
 from headworks_dashboard.address import link
-from headworks_dashboard.parts import Part
-from headworks_dashboard.tables import rows_of
+from headworks_dashboard.components import parts
+from headworks_dashboard.components.actions import go_to, on_press, uploaded
+from headworks_dashboard.components.parts import Part
+from headworks_dashboard.components.tables import rows_of
 from headworks_service.api.guard import actor, service
 from headworks_service.jobs import queue
 from headworks_service.jobs.kinds import PlanJob

@@ -5,9 +5,9 @@ from typing import Any
 import dash_mantine_components as dmc
 from dash import ALL, Dash, ctx
 
-from headworks_dashboard import parts
-from headworks_dashboard.actions import on_press
-from headworks_dashboard.parts import Part
+from headworks_dashboard.components import parts
+from headworks_dashboard.components.actions import on_press
+from headworks_dashboard.components.parts import Part
 from headworks_service.api.guard import actor, service
 from headworks_service.jobs import queue, views
 from headworks_service.jobs.views import Job, JobFilter

@@ -6,8 +6,8 @@ import dash_mantine_components as dmc
 from dash import html
 from flask import g
 
-from headworks_dashboard import parts
-from headworks_dashboard.parts import Part
+from headworks_dashboard.components import parts
+from headworks_dashboard.components.parts import Part
 from headworks_service.report.sheets import Sheet
 
 FORMATS = {"csv": "CSV", "xlsx": "Workbook"}

@@ -1,9 +1,9 @@
 """Jobs that carry their own problem, and so belong to no system: designs and analyses of quality."""
 
-from headworks_dashboard import parts
 from headworks_dashboard.address import Address, link
-from headworks_dashboard.parts import Part
-from headworks_dashboard.tables import linked, table
+from headworks_dashboard.components import parts
+from headworks_dashboard.components.parts import Part
+from headworks_dashboard.components.tables import linked, table
 from headworks_service.api.guard import service
 from headworks_service.errors import NotFound
 from headworks_service.jobs import views

@@ -5,10 +5,10 @@ import dash_mantine_components as dmc
 from headworks import Bottlenecks, Curve, Price, SeasonalStorage, WhatIf
 from headworks.common import format_month
 from headworks.planning import Study
-from headworks_dashboard import parts
 from headworks_dashboard.charts import prices
-from headworks_dashboard.parts import Part
-from headworks_dashboard.tables import table
+from headworks_dashboard.components import parts
+from headworks_dashboard.components.parts import Part
+from headworks_dashboard.components.tables import table
 from headworks_service.api.guard import service
 from headworks_service.jobs import views
 from headworks_service.report import wording

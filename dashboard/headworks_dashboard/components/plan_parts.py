@@ -4,11 +4,11 @@ import dash_mantine_components as dmc
 from dash import ALL, Dash, ctx
 
 from headworks.planning import SystemResult
-from headworks_dashboard import parts
-from headworks_dashboard.actions import go_to, on_press, send
 from headworks_dashboard.address import Address, link
-from headworks_dashboard.parts import Part
-from headworks_dashboard.tables import table
+from headworks_dashboard.components import parts
+from headworks_dashboard.components.actions import go_to, on_press, send
+from headworks_dashboard.components.parts import Part
+from headworks_dashboard.components.tables import table
 from headworks_service.access.roles import Role
 from headworks_service.api.guard import actor, needs, service
 from headworks_service.jobs import queue, views

@@ -1,0 +1,1 @@
+"""The components and callback helpers that several pages share."""
