@@ -23,7 +23,7 @@ log = logging.getLogger(__name__)
 
 
 class _PathOutsideApi(PathConverter):
-    """Dash answers every address with its page, which a script with a slip in a route must not get."""
+    """Dash answers every address with its page, which a script with a mistyped route must not get."""
 
     regex = f"(?!api/){PathConverter.regex}"
     part_isolating = False
@@ -67,14 +67,14 @@ def _guard_callbacks(app: Dash, server: Flask) -> None:
         callback = app.callback_map.get(str(body.get("output"))) if isinstance(body, dict) else None
         if callback is None:
             raise NotFound("This page is from another version of Headworks. Reload it.")
-        guard.actor().require(guard.least_role(callback["callback"]))
+        guard.actor().require(guard.required_role(callback["callback"]))
         return dispatch()
 
     server.view_functions[CALLBACKS] = guarded
 
 
 def _show_error(error: Exception) -> Any:
-    """A use case's refusal is shown as it is. After any other fault the page says it may be stale."""
+    """A use case's refusal is shown as it is. After any other error the page says it may be stale."""
     if isinstance(error, Refusal | InputError):
         notice = parts.notice("That was not done", str(error).splitlines(), "red")
     else:

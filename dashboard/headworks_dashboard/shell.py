@@ -16,7 +16,7 @@ from headworks_dashboard.pages import PAGES
 from headworks_dashboard.signin import PASSWORD, SIGN_OUT
 from headworks_service.access.roles import Role
 from headworks_service.api.guard import actor, needs, service
-from headworks_service.errors import Conflict, Forbidden, NotFound
+from headworks_service.errors import Forbidden, NotFound, StateConflict
 from headworks_service.store.paging import Paging
 from headworks_service.store.queries import StoredSystem
 from headworks_service.usecases import systems
@@ -182,7 +182,7 @@ def _register_controls(app: Dash) -> None:
         _render(_chosen_system(address), address)
         sheet = tables.drawn().get(ctx.triggered_id["save"])
         if sheet is None:
-            raise Conflict("That table is no longer on this page.")
+            raise StateConflict("That table is no longer on this page.")
         if ctx.triggered_id["format"] == "csv":
             send(sheet.csv(), f"{sheet.name}.csv")
         else:

@@ -42,7 +42,7 @@ def service_on_current_store(settings: Settings) -> Service:
 def checked_service(settings: Settings) -> Service:
     """For a process that stays up, which should refuse to start rather than fail at every step.
 
-    A broker that is merely away is no reason to refuse: jobs wait for it in the store.
+    A broker that is merely unavailable is no reason to refuse: jobs wait for it in the store.
     """
     service = service_on_current_store(settings)
     # A connection must not be carried across a fork.

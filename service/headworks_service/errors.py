@@ -1,8 +1,8 @@
-"""The ways the service says no. Bad input is the library's `InputError`."""
+"""The errors for requests that the service refuses. Bad input is the library's `InputError`."""
 
 
 class Refusal(Exception):
-    """A sound request that cannot be granted. Its message is written for the user."""
+    """A valid request that cannot be granted. Its message is written for the user."""
 
 
 class NotSignedIn(Refusal):
@@ -17,8 +17,8 @@ class NotFound(Refusal):
     pass
 
 
-class Conflict(Refusal):
-    """The request does not fit how things stand now."""
+class StateConflict(Refusal):
+    """The request conflicts with the current state of the store: HTTP 409."""
 
 
 class TooMany(Refusal):

@@ -59,7 +59,7 @@ class JsonLines(logging.Formatter):
 
 
 def start(process: str, passwords: Iterable[str] = ()) -> None:
-    """Libraries are heard from only when something is wrong."""
+    """Libraries log only warnings and errors."""
     handler = logging.StreamHandler(sys.stderr)
     handler.setFormatter(JsonLines(process, passwords))
     logging.basicConfig(handlers=[handler], level=logging.WARNING, force=True)

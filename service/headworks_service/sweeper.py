@@ -29,15 +29,15 @@ REPLIES_KEPT = timedelta(days=7)
 # Only the head of each queue is published again, or one lost message would double a long queue.
 _HEAD_OF_QUEUE = 50
 _PAUSE_SECONDS = 0.5
-_TURN_WATCH_SECONDS = 5.0
+_LOCK_WATCH_SECONDS = 5.0
 
 log = logging.getLogger(__name__)
 
 
-class Attendance:
-    """While the store is away or blocked, or the machine asleep, no worker can renew its lease.
+class GracePeriod:
+    """While the store is unavailable or blocked, or the machine asleep, no worker can renew its lease.
 
-    So after a break in its own turns, the sweeper gives workers time to speak before it blames them.
+    So after a gap between its own sweeps, the sweeper gives workers time to renew before it requeues jobs.
     """
 
     def __init__(self, lease_seconds: float, clock: Callable[[], float] = time.time) -> None:
@@ -46,8 +46,8 @@ class Attendance:
         self._clock = clock
         self._since = self._last = -math.inf
 
-    def unbroken(self) -> bool:
-        """To be asked at every turn."""
+    def is_over(self) -> bool:
+        """Call it at every sweep."""
         moment = self._clock()
         if not 0 <= moment - self._last <= self._span:
             self._since = moment
@@ -55,14 +55,14 @@ class Attendance:
         return moment - self._since >= self._span
 
 
-def sweep(service: Service, attendance: Attendance | None = None) -> None:
+def sweep(service: Service, grace: GracePeriod | None = None) -> None:
     lost = _maybe_lost(service)
     with service.store.write() as session:
-        if attendance is None or attendance.unbroken():
+        if grace is None or grace.is_over():
             recover_expired(session)
         schedules.fire_due(service, session)
-        unheard_of = JobRow.published_at.is_(None) | JobRow.id.in_(lost)
-        due = select(JobRow.id, JobRow.kind).where(ready_to_claim(), unheard_of).order_by(JobRow.id)
+        unpublished = JobRow.published_at.is_(None) | JobRow.id.in_(lost)
+        due = select(JobRow.id, JobRow.kind).where(ready_to_claim(), unpublished).order_by(JobRow.id)
         dispatch(service, session, dict(session.execute(due).all()))
         sessions.forget_expired(session)
         workers.forget_silent(session)
@@ -92,11 +92,11 @@ def run(service: Service) -> None:
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, lambda *_: sys.exit())
     log.info("The sweeper has started.")
-    threading.Thread(target=_watch_the_turn, args=[service], daemon=True).start()
-    attendance, reachable = Attendance(service.settings.lease_seconds), True
+    threading.Thread(target=_watch_write_lock, args=[service], daemon=True).start()
+    grace, reachable = GracePeriod(service.settings.lease_seconds), True
     while True:
         try:
-            sweep(service, attendance)
+            sweep(service, grace)
             reachable = True
         except OperationalError as error:
             if reachable:
@@ -105,10 +105,10 @@ def run(service: Service) -> None:
         time.sleep(_PAUSE_SECONDS)
 
 
-def _watch_the_turn(service: Service) -> None:
+def _watch_write_lock(service: Service) -> None:
     """In a thread, since a sweep would be waiting behind the stalled writer like everyone else."""
     while True:
-        time.sleep(_TURN_WATCH_SECONDS)
+        time.sleep(_LOCK_WATCH_SECONDS)
         with suppress(OperationalError):
             if service.store.cut_off_stalled_writer():
-                log.warning("Cut off a process that had stalled in its turn to write.")
+                log.warning("Cut off a process that had stalled while holding the write lock.")

@@ -19,10 +19,10 @@ class Request(BaseModel):
         try:
             return super().model_validate(obj, **options)
         except ValidationError as error:
-            raise InputError(_problem(cls, found) for found in error.errors()) from None
+            raise InputError(_error_detail(cls, found) for found in error.errors()) from None
 
 
-def _problem(model: type[BaseModel], found: Any) -> ErrorDetail:
+def _error_detail(model: type[BaseModel], found: Any) -> ErrorDetail:
     path = [str(part) for part in found["loc"]]
     if found["type"] == "missing":
         cause = "is required."

@@ -26,11 +26,11 @@ def newest_result(stack, kind):
     return stack.api.result(stack.api.get("/jobs", kind=kind)["items"][0]["id"])
 
 
-def test_an_epanet_network_is_imported_sized_and_taken_away(stack, page):
+def test_an_epanet_network_is_imported_sized_and_downloaded(stack, page):
     sign_in(page, stack, "/design")
     attach(page, "Choose a problem", "hill.inp", NETWORK)
     attach(page, "Choose a catalogue", "sizes.csv", CATALOGUE)
-    page.get_by_label("Least pressure").fill("25")
+    page.get_by_label("Minimum pressure").fill("25")
     press(page, "Run design")
     expect(page.get_by_role("heading", name="Heads on the way to far")).to_be_visible()
     result = newest_result(stack, "design")

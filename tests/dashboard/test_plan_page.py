@@ -75,7 +75,7 @@ def test_an_infeasible_plan_is_shown_as_its_explanation_and_mend(stack, page):
     for title in ("Overview", "Monthly plan", "Marginal costs", "Review"):
         visit(page, title)
         expect(page.get_by_text(conflict["message"])).to_be_visible()
-        expect(page.locator("#mends")).to_contain_text("2.00")  # 15 wanted in March, and 13 to be had
+        expect(page.locator("#fixes")).to_contain_text("2.00")  # 15 wanted in March, and 13 to be had
         expect(page.locator("#total-cost, #outlook-cost")).to_have_count(0)
 
 

@@ -43,7 +43,7 @@ def test_changes_are_tried_and_set_side_by_side(stack, page, system):
     press(page, "Study storage")
     # January's 2 spare from the spring replace 2 from the tanker.
     expect(page.locator("#seasonalstorage-summary")).to_contain_text("4 USD")
-    choose(page, "Figure", "Monthly limit of a source")
+    choose(page, "Parameter", "Monthly limit of a source")
     choose(page, "Of", "tanker")
     press(page, "Run study")
     expect(page.locator("#page")).to_contain_text("there is no max to scale")

@@ -32,7 +32,7 @@ def test_a_report_says_when_its_plan_is_a_draft_or_out_of_date(stack, system):
     stack.api.run("compare", system)
     draft, approved = report(stack, system), report(stack, system, "approved")
     assert "This plan is not approved" in draft and "Newer data" not in draft
-    assert "The outlook is 9.00 USD (18.4%) above plan" in draft
+    assert "Heading for 58.0 USD, 18.4% over plan" in draft  # 49 planned, and January cost 17 in place of 8
     # The approved plan was made before the readings, so their totals are not its own.
     assert "Newer data have come" in approved and "Plan against actual" not in approved
 
@@ -63,7 +63,7 @@ def test_a_new_years_months_are_not_set_beside_the_old_years_outlook(stack):
     stack.api.finished(stack.api.post(f"/systems/{system}/actuals", json=rows)["job"])
     stack.api.run("compare", system)
     page = report(stack, system)
-    assert f"The outlook costs the same as plan {first} for Jan 2027 to Dec 2027" in page
+    assert f"Heading for 96.0 USD, the same as plan {first} for Jan 2027 to Dec 2027" in page
     assert "Cost to date" not in page
 
 
@@ -73,11 +73,11 @@ def test_a_report_with_no_plan_has_the_explanation_and_names_stay_text(stack):
     system = stack.api.post("/systems", json=dry)["id"]
     stack.api.run("plan", system)
     page = report(stack, system)
-    assert "No plan can meet every limit of &lt;script&gt;" in page and 'id="mends"' in page
+    assert "No plan can meet every limit of &lt;script&gt;" in page and 'id="fixes"' in page
     assert "Cost outlook" not in page and not re.search("<script|src=|https?:", page)
 
 
-def test_figures_of_one_unit_are_rounded_alike_and_a_gap_is_not_zero():
+def test_numbers_of_one_unit_are_rounded_alike_and_a_gap_is_not_zero():
     columns = [
         Column("Link"),
         Column("Plan", "MCM"),

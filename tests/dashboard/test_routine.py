@@ -25,11 +25,11 @@ def filled_in(template, **volumes):
 
 def test_a_planner_uploads_readings_reviews_approves_and_takes_the_report(stack, page, system):
     sign_in(page, stack, f"/data?system={system}")
-    attach(page, "Choose a file", "slip.csv", "month,id,volume\n2027-01,pipe,5\n2027-01,raod,4\n")
+    attach(page, "Choose a file", "typo.csv", "month,id,volume\n2027-01,pipe,5\n2027-01,raod,4\n")
     expect(page.locator("#preview td").first).to_contain_text("3")
     expect(page.locator("#preview td").last).to_contain_text('Did you mean "road"?')
     january = filled_in(downloaded(page, "Next month's readings"), pipe=5, road=4, village=9)
-    attach(page, "slip.csv", "january.xlsx", january)
+    attach(page, "typo.csv", "january.xlsx", january)
     expect(page.locator("#preview")).to_contain_text("Jan 2027: 3 added")
     assert stack.api.get(f"/systems/{system}")["actuals_revision"] == 0
     with stack.worker_frozen():
@@ -103,7 +103,7 @@ def test_a_forecast_is_edited_in_the_grid_and_a_schedule_is_set_and_stopped(stac
     press(page, "Stop")
     expect(page.locator("#schedules")).to_have_count(0)
     press(page, "Save forecast and plan")
-    expect(page.locator("#refusal")).to_contain_text("No figure has been changed.")
+    expect(page.locator("#refusal")).to_contain_text("No number has been changed.")
     page.locator('[row-index="0"] [col-id="2027-03"]').dblclick()
     page.locator(".ag-cell-editor input").fill("17.5")
     page.keyboard.press("Enter")

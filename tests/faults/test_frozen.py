@@ -1,4 +1,4 @@
-"""Workers that stop without dying, as under a debugger or in a paused machine, and wake later."""
+"""Workers that stop without dying, as under a debugger or in a paused machine, and resume later."""
 
 import os
 import signal
@@ -14,7 +14,7 @@ from testkit.stacks.up import PATIENCE, eventually
 
 
 @contextmanager
-def waking_at_the_end(site):
+def resuming_at_the_end(site):
     group = site.pid("worker")
     try:
         yield
@@ -23,8 +23,8 @@ def waking_at_the_end(site):
             os.killpg(group, signal.SIGCONT)
 
 
-def test_a_worker_that_wakes_after_its_lease_stores_nothing_for_that_attempt(site, jobs):
-    with waking_at_the_end(site):
+def test_a_worker_that_resumes_after_its_lease_stores_nothing_for_that_attempt(site, jobs):
+    with resuming_at_the_end(site):
         with jobs.caught_running() as (job, _):
             site.signal_group("worker", signal.SIGSTOP)
         eventually(lambda: site.row(job).leases_lost, "the lease to run out")
@@ -35,17 +35,17 @@ def test_a_worker_that_wakes_after_its_lease_stores_nothing_for_that_attempt(sit
 
 
 @pytest.mark.parametrize("site", ["servers"], indirect=True)
-def test_a_worker_frozen_in_its_turn_to_write_is_cut_off_and_cannot_undo_anothers_work(site, jobs):
-    waiting_for_the_turn = text("SELECT count(*) FROM pg_locks WHERE locktype = 'advisory' AND NOT granted")
+def test_a_worker_frozen_with_the_write_lock_is_cut_off_and_cannot_undo_anothers_work(site, jobs):
+    waiting_for_the_lock = text("SELECT count(*) FROM pg_locks WHERE locktype = 'advisory' AND NOT granted")
 
     def waiters():
         with site.store() as store, store.read() as session:
-            return session.scalar(waiting_for_the_turn)
+            return session.scalar(waiting_for_the_lock)
 
-    with waking_at_the_end(site):
+    with resuming_at_the_end(site):
         with jobs.caught_running() as (job, _):
             # The sweeper, the worker's first process, and the solver or its heartbeat.
-            eventually(lambda: waiters() >= 3, "the solver to ask for the turn")
+            eventually(lambda: waiters() >= 3, "the solver to ask for the write lock")
             site.signal_group("worker", signal.SIGSTOP)
         site.start("spare", like="worker")
         jobs.plan()
@@ -60,19 +60,19 @@ def test_a_worker_frozen_in_its_turn_to_write_is_cut_off_and_cannot_undo_another
 
 
 @pytest.mark.parametrize("site", ["embedded"], indirect=True)
-def test_on_sqlite_a_solver_frozen_in_its_turn_to_write_is_ended(site, jobs):
+def test_on_sqlite_a_solver_frozen_with_the_write_lock_is_ended(site, jobs):
     design = jobs.endless_design()
     solver = site.solver_of(design, attempt=1)
-    with waking_at_the_end(site):
-        freeze_in_its_turn(site, solver)
+    with resuming_at_the_end(site):
+        freeze_with_the_write_lock(site, solver)
         jobs.plan()
         jobs.check_all()
         wait_for_end({solver})
     assert site.solver_of(design, attempt=2) != solver
 
 
-def freeze_in_its_turn(site, pid):
-    """A turn lasts milliseconds, so this watches closely, and tries again if it is late."""
+def freeze_with_the_write_lock(site, pid):
+    """The lock is held for milliseconds, so this watches closely, and tries again if it is late."""
     index = os.open(site.stack.folder / "headworks-data" / "headworks.sqlite-shm", os.O_RDONLY)
     deadline = time.monotonic() + PATIENCE
     try:
@@ -86,4 +86,4 @@ def freeze_in_its_turn(site, pid):
             time.sleep(0.0002)
     finally:
         os.close(index)
-    pytest.fail("The solver was never caught in its turn.")
+    pytest.fail("The solver was never caught holding the write lock.")

@@ -1,4 +1,4 @@
-"""The broker and the database going away, and coming back."""
+"""The broker and the database becoming unavailable, and coming back."""
 
 import signal
 import time

@@ -7,7 +7,7 @@ from headworks_service.broker.queues import Queue
 from headworks_service.jobs import lifecycle
 from headworks_service.store import columns
 from headworks_service.store.tables import JobRow
-from headworks_service.sweeper import Attendance, sweep
+from headworks_service.sweeper import GracePeriod, sweep
 from testkit.stacks.village import SPRING_VARIANTS
 
 
@@ -54,10 +54,10 @@ def test_jobs_that_wait_for_days_do_not_fill_the_broker(service, api, system, qu
     assert queues[Queue.short] == plans
 
 
-def test_after_a_break_the_sweeper_waits_half_a_lease_before_it_blames_anyone():
+def test_after_a_break_the_sweeper_waits_half_a_lease_before_it_requeues_jobs():
     moments = iter([0, 10, 15, 16, 100, 114, 115, 50])
-    attendance = Attendance(30, clock=lambda: next(moments))
-    assert [attendance.unbroken() for _ in range(8)] == [False, False, True, True, False, False, True, False]
+    grace = GracePeriod(30, clock=lambda: next(moments))
+    assert [grace.is_over() for _ in range(8)] == [False, False, True, True, False, False, True, False]
 
 
 @pytest.mark.parametrize("settings", ["postgresql"], indirect=True)

@@ -36,7 +36,7 @@ def consume(settings: Settings, queue: Queue, processes: int) -> None:
     """The whole life of a consumer process."""
     for number in STOP_SIGNALS:
         signal.signal(number, signal.SIG_DFL)
-    _die_with_the_keeper()
+    _die_with_the_supervisor()
     # Where the pool cannot fork, its processes have nothing else to go by.
     os.environ.update(settings.environment())
     _prepare()
@@ -92,7 +92,7 @@ def _prepare_solver_process(**_: Any) -> None:
 
 @signals.worker_ready.connect  # type: ignore[untyped-decorator]
 @signals.worker_process_init.connect  # type: ignore[untyped-decorator]
-def _leave_hang_ups_to_the_keeper(**_: Any) -> None:
+def _leave_hang_ups_to_the_supervisor(**_: Any) -> None:
     """Celery would answer one by running the command line again, even under `nohup`."""
     signal.signal(signal.SIGHUP, signal.SIG_IGN)
 
@@ -106,8 +106,8 @@ def _prepare() -> Service:
     return service
 
 
-def _die_with_the_keeper() -> None:
+def _die_with_the_supervisor() -> None:
     platforms.set_pdeathsig("SIGKILL")
-    keeper = multiprocessing.parent_process()
-    if keeper and keeper.pid != os.getppid():
+    supervisor = multiprocessing.parent_process()
+    if supervisor and supervisor.pid != os.getppid():
         os._exit(1)

@@ -30,7 +30,7 @@ def heartbeat(service: Service, claim: lifecycle.Claim) -> Iterator[Control]:
 
     def still_ours() -> bool:
         nonlocal written, renewed_at
-        # Writers take turns, so a beat with nothing new to say only reads.
+        # Writers share one lock, so a beat with no new progress only reads.
         if latest == written and time.monotonic() - renewed_at < lease / 6:
             return lifecycle.is_held(service, claim)
         news, moment = latest, time.monotonic()

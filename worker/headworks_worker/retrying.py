@@ -1,4 +1,4 @@
-"""Sitting out a restart of the store, so that it costs no job its work."""
+"""Waiting through a restart of the store, so that it costs no job its work."""
 
 import logging
 import time
@@ -8,16 +8,16 @@ from typing import TypeVar
 from sqlalchemy.exc import OperationalError
 
 _PAUSE_SECONDS = 0.5
-_MOST_SECONDS = 600
+_MAX_SECONDS = 600
 
 log = logging.getLogger(__name__)
 
 Answer = TypeVar("Answer")
 
 
-def until_the_store_answers(step: Callable[[], Answer]) -> Answer:
+def retry_on_outage(step: Callable[[], Answer]) -> Answer:
     """`step` must be safe to repeat: a commit may have gone through before its connection was lost."""
-    deadline, warned = time.monotonic() + _MOST_SECONDS, False
+    deadline, warned = time.monotonic() + _MAX_SECONDS, False
     while True:
         try:
             return step()

@@ -19,7 +19,7 @@ from headworks_service.store import queries
 from headworks_service.store.compression import unpack_text
 from headworks_service.store.tables import JobRow, ResultRow
 from headworks_worker.heartbeat import heartbeat
-from headworks_worker.retrying import until_the_store_answers
+from headworks_worker.retrying import retry_on_outage
 from headworks_worker.watchdog import out_of_time, watchdog
 
 Computation = Callable[[Control], tuple[BaseModel, bytes | None]]
@@ -29,25 +29,25 @@ log = logging.getLogger(__name__)
 
 def run_job(service: Service, job_id: int, *, may_end_process: bool = False) -> None:
     with logs.about_job(job_id):
-        if claim := until_the_store_answers(lambda: lifecycle.claim(service, job_id)):
+        if claim := retry_on_outage(lambda: lifecycle.claim(service, job_id)):
             run_claimed(service, claim, may_end_process=may_end_process)
 
 
 def run_claimed(service: Service, claim: lifecycle.Claim, *, may_end_process: bool = False) -> None:
     with heartbeat(service, claim) as control:
         try:
-            compute = until_the_store_answers(lambda: _read(service, claim.job_id))
+            compute = retry_on_outage(lambda: _read(service, claim.job_id))
             with watchdog(service, claim, control) if may_end_process else nullcontext():
                 result, basis = compute(control)
-            until_the_store_answers(lambda: lifecycle.succeed(service, claim, result, basis))
+            retry_on_outage(lambda: lifecycle.succeed(service, claim, result, basis))
         except Cancelled:
             log.info("Stopped: the job was cancelled or given to another worker.")
         except OperationalError:
-            # The store is away, which is no fault of the job: its lease runs out and it is tried again.
+            # The store is unavailable but the job has not failed: its lease expires and it is retried.
             raise
         except Exception as error:
             failure = _failure(service, control, error)
-            until_the_store_answers(lambda: lifecycle.fail(service, claim, failure))
+            retry_on_outage(lambda: lifecycle.fail(service, claim, failure))
 
 
 def _read(service: Service, job_id: int) -> Computation:
@@ -78,6 +78,6 @@ def _failure(service: Service, control: Control, error: Exception) -> Failure:
         return Failure(
             code="out_of_memory", message="The worker's machine has too little memory for the job."
         )
-    log.error("The job hit a fault.", exc_info=error)
-    message = f"Headworks hit a fault of its own ({type(error).__name__}). See the worker's log."
+    log.error("The job had an internal error.", exc_info=error)
+    message = f"Headworks had an internal error ({type(error).__name__}). See the worker's log."
     return Failure(code="internal", message=message)

@@ -1,9 +1,9 @@
 """`headworks worker`: one Celery consumer for each queue, kept alive, and their jobs handed back at the end.
 
-    keeper ─┬─ consumer of the short queue ── solver processes
-            └─ consumer of the long queue ─── solver processes
+    supervisor ─┬─ consumer of the short queue ── solver processes
+                └─ consumer of the long queue ─── solver processes
 
-The keeper imports the library once and never solves, so every solver process starts warm, by a fork.
+The supervisor imports the library once and never solves, so every solver process starts warm, by a fork.
 """
 
 import gc

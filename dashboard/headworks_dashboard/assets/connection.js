@@ -1,4 +1,4 @@
-// Dash says nothing when its requests fail, which would leave old figures on a page that looks live.
+// Dash says nothing when its requests fail, which would leave old numbers on a page that looks live.
 (() => {
   const send = window.fetch.bind(window);
   const setOffline = (offline) => document.body.classList.toggle("offline", offline);

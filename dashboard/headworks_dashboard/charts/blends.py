@@ -16,8 +16,8 @@ def concentration(plan: PlanResult, node: str, substance: str) -> go.Figure:
     # Nobody measured them: they follow from the metered volumes.
     figure.update_traces(name="As it ran", selector={"name": "Actual"})
     for name, limits, dash in (
-        ("Most allowed", [row["max"] if row else None for row in found], "dash"),
-        ("Least allowed", [row["min"] if row else None for row in found], "dot"),
+        ("Upper limit", [row["max"] if row else None for row in found], "dash"),
+        ("Lower limit", [row["min"] if row else None for row in found], "dot"),
     ):
         if any(limit is not None for limit in limits):
             line = {"color": base.ALARM, "dash": dash, "shape": "hvh"}

@@ -8,8 +8,8 @@ import plotly.graph_objects as go
 from headworks_dashboard.charts.base import as_text, figure_of
 from headworks_dashboard.charts.layout import Point
 
-MOST_LABELLED = 50
-_MOST_ARROWS = 400
+MAX_LABELLED = 50
+_MAX_ARROWS = 400
 
 
 class Stroke(NamedTuple):
@@ -30,7 +30,7 @@ def strokes(name: str, found: Sequence[Stroke], *, arrows: bool = False, **line:
         [round(v, 4) for s in found for v in (s.start[k], 0.45 * s.start[k] + 0.55 * s.end[k])]
         for k in (0, 1)
     ]
-    pointed = arrows and len(found) <= _MOST_ARROWS
+    pointed = arrows and len(found) <= _MAX_ARROWS
     marker = {
         "color": line["color"],
         "size": [0, 5 + 1.5 * line["width"]] * len(found),

@@ -11,7 +11,7 @@ from headworks.pipe_design import Place
 from headworks.system import Node
 
 Point = tuple[float, float]
-_MOST_STRETCHED = 1500  # nodes; stretching needs the distance of every pair
+_MAX_STRETCHED = 1500  # nodes; stretching needs the distance of every pair
 _PIVOTS = 50
 
 
@@ -29,7 +29,7 @@ def arranged(nodes: tuple[str, ...], edges: tuple[tuple[str, str], ...]) -> dict
         return {node: (float(at), 0.0) for node, at in index.items()}
     starts, ends = (np.array([index[edge[side]] for edge in edges], dtype=int) for side in (0, 1))
     graph = coo_array((np.ones(len(edges)), (starts, ends)), shape=(count, count)).tocsr()
-    pivots = np.arange(count) if count <= _MOST_STRETCHED else np.linspace(0, count - 1, _PIVOTS).astype(int)
+    pivots = np.arange(count) if count <= _MAX_STRETCHED else np.linspace(0, count - 1, _PIVOTS).astype(int)
     apart = shortest_path(graph, directed=False, unweighted=True, indices=pivots).T
     # Parts that are not joined are put a little further off than most things that are.
     apart[np.isinf(apart)] = 2 + np.percentile(apart[np.isfinite(apart)], 75)
@@ -38,7 +38,7 @@ def arranged(nodes: tuple[str, ...], edges: tuple[tuple[str, str], ...]) -> dict
     points = np.linalg.svd(centred, full_matrices=False)[0][:, :2]
     # Twins, such as two wells on one node, would otherwise stay on top of each other.
     points = apart.max() * points / np.ptp(points) + np.random.default_rng(0).normal(0, 0.1, (count, 2))
-    if count <= _MOST_STRETCHED:
+    if count <= _MAX_STRETCHED:
         points = _stretched(points.astype(np.float32), apart.astype(np.float32))
     points -= points.mean(0)
     # Screens are wide, so the long way goes across.

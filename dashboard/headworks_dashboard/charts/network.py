@@ -9,7 +9,7 @@ import plotly.graph_objects as go
 from headworks import PlanResult, System
 from headworks.system import Link, monthly_limits
 from headworks_dashboard.charts import base, layout, prices
-from headworks_dashboard.charts.drawing import MOST_LABELLED, Stroke, dots, drawing, strokes
+from headworks_dashboard.charts.drawing import MAX_LABELLED, Stroke, dots, drawing, strokes
 from headworks_service.report import wording
 
 _HUB = 40  # links at one node
@@ -52,14 +52,14 @@ def network(system: System, plan: PlanResult, month: str, around: str) -> go.Fig
     )
     volumes = {row["link"]: row["volume"] for row in plan.flows if row["month"] == month}
     traces = _links(links, at, volumes, full_links(system, volumes, month), wording.unit(plan.volume_unit))
-    size, labelled = (12 if len(shown) < 200 else 5), len(shown) <= MOST_LABELLED
+    size, labelled = (12 if len(shown) < 200 else 5), len(shown) <= MAX_LABELLED
     for table, (name, symbol, colour) in _KINDS.items():
         nodes: dict[str, list[str]] = {row.id: [] for row in getattr(system, table) if row.id in shown}
         scale = {"junctions": 0.6, "sources": 1.4}.get(table, 1)
-        named = labelled or (table in ("sources", "reservoirs") and len(shown) <= 2 * MOST_LABELLED)
+        named = labelled or (table in ("sources", "reservoirs") and len(shown) <= 2 * MAX_LABELLED)
         traces += dots(name, nodes, at, labelled=named, symbol=symbol, color=colour, size=scale * size)
     demands = [row.id for row in system.demands if row.id in shown]
-    traces += _demands(demands, plan, month, at, size + 2, len(shown) <= 2 * MOST_LABELLED)
+    traces += _demands(demands, plan, month, at, size + 2, len(shown) <= 2 * MAX_LABELLED)
     return drawing(traces, len(shown))
 
 

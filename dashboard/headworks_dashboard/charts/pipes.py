@@ -10,7 +10,7 @@ from headworks import DesignProblem, DesignResult
 from headworks.pipe_design import Pipe
 from headworks_dashboard.charts import base, layout
 from headworks_dashboard.charts.base import as_text, figure_of
-from headworks_dashboard.charts.drawing import MOST_LABELLED, Stroke, dots, drawing, strokes
+from headworks_dashboard.charts.drawing import MAX_LABELLED, Stroke, dots, drawing, strokes
 from headworks_service.report import wording
 
 
@@ -45,7 +45,7 @@ def by_diameter(problem: DesignProblem, result: DesignResult, path: list[tuple[P
         share = rank / max(1, len(by_size) - 1)
         (colour,) = sample_colorscale("Viridis", [0.85 * (1 - share)])
         traces += strokes(f"{size:g} mm", by_size[size], color=colour, width=1.5 + 7 * share)
-    labelled, size = len(places) <= MOST_LABELLED, 7 if len(places) < 200 else 3
+    labelled, size = len(places) <= MAX_LABELLED, 7 if len(places) < 200 else 3
     pumps = {
         row["at"]: [f"{row['pump']} lifts up to {wording.number(row['head'])} m"] for row in result.pumps
     }
@@ -122,7 +122,7 @@ def profile(
             hovertemplate="%{y:.1f} m",
         ),
         go.Scatter(
-            name="Least head allowed",
+            name="Minimum head",
             y=[node.elevation + node.min_pressure for node in passed],
             mode="lines+markers",
             line={"color": base.ALARM, "dash": "dash"},

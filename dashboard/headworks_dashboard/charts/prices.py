@@ -10,16 +10,16 @@ from headworks import Curve, PlanResult
 from headworks.planning import SystemResult
 from headworks_dashboard.charts.base import PLAN, as_text, figure_of, month_labels
 from headworks_service.report import wording
-from headworks_service.report.sheets import NO_FIGURE
+from headworks_service.report.sheets import NO_VALUE
 
 Prices = dict[str, dict[str, Mapping[str, Any]]]
 
-COLOURS = ("#fffaf0", "#fee3b5", "#fdb479", "#f5794f")  # all light enough for dark figures
-_MOST_MONTHS_LABELLED = 18
+COLOURS = ("#fffaf0", "#fee3b5", "#fdb479", "#f5794f")  # all light enough for dark text
+_MAX_MONTHS_LABELLED = 18
 
 
 def demand_prices(plan: PlanResult) -> Prices:
-    """Each demand's marginal costs by open month, dearest demand first."""
+    """Each demand's marginal costs by open month, most expensive demand first."""
     prices: Prices = {row["demand"]: {} for row in plan.deliveries}
     for row in plan.marginal_costs:
         if row["node"] in prices and row["month"] not in plan.closed_months:
@@ -47,8 +47,8 @@ def heat_map(prices: Prices, months: Sequence[str], unit: str) -> go.Figure:
                 z=costs,
                 zmin=min(known),
                 zmax=top_of_scale(known),
-                text=[[NO_FIGURE if cost is None else wording.number(cost) for cost in row] for row in costs],
-                texttemplate="%{text}" if len(months) <= _MOST_MONTHS_LABELLED else None,
+                text=[[NO_VALUE if cost is None else wording.number(cost) for cost in row] for row in costs],
+                texttemplate="%{text}" if len(months) <= _MAX_MONTHS_LABELLED else None,
                 textfont={"size": 12, "color": "#111"},
                 customdata=[[_explained(cell, unit) for cell in row] for row in cells],
                 hovertemplate="%{y}, %{x}<br>%{customdata}<extra></extra>",

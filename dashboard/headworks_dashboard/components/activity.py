@@ -14,7 +14,7 @@ from headworks_service.jobs.views import Job, JobFilter
 from headworks_service.store.queries import StoredSystem
 from headworks_service.store.tables import State
 
-_MOST_SHOWN = 3
+_MAX_SHOWN = 3
 _DOING = {
     "plan": "Planning",
     "compare": "Comparing with actuals",
@@ -28,17 +28,17 @@ _DOING = {
 def jobs_to_show(system: StoredSystem) -> list[Job]:
     """Those under way, and the plan or comparison of the newest data if it came to nothing."""
 
-    def newest(most: int, **wanted: Any) -> list[Job]:
-        return views.list_jobs(service(), JobFilter(system=system.id, limit=most, **wanted)).items
+    def newest(limit: int, **wanted: Any) -> list[Job]:
+        return views.list_jobs(service(), JobFilter(system=system.id, limit=limit, **wanted)).items
 
-    under_way = newest(_MOST_SHOWN, state=State.running) + newest(_MOST_SHOWN, state=State.queued)
+    under_way = newest(_MAX_SHOWN, state=State.running) + newest(_MAX_SHOWN, state=State.queued)
     last = newest(1, kind="plan") + newest(1, kind="compare")
     ended = [
         job
         for job in last
         if job.state in (State.failed, State.cancelled) and job.inputs.are_newest_of(system)
     ]
-    return under_way[:_MOST_SHOWN] + ended
+    return under_way[:_MAX_SHOWN] + ended
 
 
 def strip(jobs: list[Job]) -> list[Part]:

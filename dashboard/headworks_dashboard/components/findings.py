@@ -54,10 +54,10 @@ def price(result: Price) -> list[Part]:
     limits = Sheet.of(
         "limits",
         ({**row, "months": wording.months(row["months"])} for row in result.limits),
-        id=Column("What it has to go round"),
+        id=Column("Binding at"),
         field=Column("Limit"),
         months=Column("When"),
-        worth=Column("Easing it saves", f"{unit}, or a metre of head"),
+        worth=Column("Relaxing it saves", f"{unit}, or a metre of head"),
     )
     return [*_summary(result), parts.side_by_side(table(steps, 8), table(limits, 8))]
 
@@ -93,15 +93,15 @@ def bottlenecks(result: Bottlenecks) -> list[Part]:
 def _storage(result: SeasonalStorage) -> list[Part]:
     unit = wording.unit(result.volume_unit)
     schedule = Sheet.of(
-        "store-schedule",
+        "storage-schedule",
         ({**row, "month": format_month(row["month"])} for row in result.schedule),
         month=Column("Month"),
         consumption=Column("Consumed", unit),
         supply=Column("Supplied", unit),
-        storage=Column("In store", unit),
+        storage=Column("Stored", unit),
     )
     sizes = Sheet.of(
-        "store-sizes",
+        "storage-sizes",
         result.sizes,
         size=Column("Size", unit),
         saving=Column("Saves", result.saving_unit),
@@ -130,5 +130,5 @@ def _summary(result: Study, words: str = "") -> list[Part]:
             words or result.summary, className="users-text", id=f"{type(result).__name__.lower()}-summary"
         ),
         parts.notice("There is no plan to study", [row["message"] for row in result.conflicts], "red"),
-        parts.notice("Take note", result.warnings, "yellow"),
+        parts.notice("Warnings", result.warnings, "yellow"),
     ]

@@ -8,7 +8,7 @@ from dash import dcc, html
 
 from headworks_service.access.roles import Role
 from headworks_service.api.guard import actor
-from headworks_service.report.position import Figure
+from headworks_service.report.position import KeyNumber
 from headworks_service.usecases.plans import Plan
 
 # Dash and Mantine components share no useful static type.
@@ -20,7 +20,7 @@ STANDINGS = {
     "formerly_approved": ("Formerly approved", "gray"),
     "superseded": ("Superseded", "gray"),
 }
-_MOST_LISTED = 5
+_MAX_LISTED = 5
 
 
 def heading(answer: str, *details: Part, actions: Sequence[Part] = ()) -> Part:
@@ -32,19 +32,19 @@ def aside(text: str) -> Part:
     return dmc.Text(text, c="dimmed", size="sm", className="users-text")
 
 
-def figure_row(figures: Sequence[Figure]) -> Part:
-    size = 24 if max((len(figure.value) for figure in figures), default=0) * len(figures) <= 68 else 19
+def key_number_row(numbers: Sequence[KeyNumber]) -> Part:
+    size = 24 if max((len(number.value) for number in numbers), default=0) * len(numbers) <= 68 else 19
     cards = [
         dmc.Paper(
             [
-                dmc.Text(figure.label, c="dimmed", size="sm", fw=600),
-                dmc.Text(figure.value, fz={"base": 15, "xs": size}, lh=1.5, fw=700, id=figure.id),
-                aside(figure.note),
+                dmc.Text(number.label, c="dimmed", size="sm", fw=600),
+                dmc.Text(number.value, fz={"base": 15, "xs": size}, lh=1.5, fw=700, id=number.id),
+                aside(number.note),
             ],
             withBorder=True,
             p={"base": "xs", "xs": "md"},
         )
-        for figure in figures
+        for number in numbers
     ]
     return dmc.SimpleGrid(cards, cols={"base": 2, "md": len(cards)}) if cards else None
 
@@ -70,7 +70,7 @@ def notice(title: str, messages: Sequence[str], colour: str) -> Part:
     """Nothing if there are no messages. Past the first few, the rest fold away."""
     if not messages:
         return None
-    shown = _MOST_LISTED if len(messages) > _MOST_LISTED + 1 else len(messages)
+    shown = _MAX_LISTED if len(messages) > _MAX_LISTED + 1 else len(messages)
     first, rest = (
         dmc.Text("\n".join(lines), size="sm", lh=1.7, className="users-text")
         for lines in (messages[:shown], messages[shown:])
@@ -104,35 +104,17 @@ def choice(
     name: str, label: str, options: Mapping[str, str], value: str, *, empty: str = "", width: int = 200
 ) -> Part:
     """A selection that is kept in the address, as `name`. With `empty`, it may be cleared."""
-    return dmc.Select(
-        id={"choose": name},
-        label=label,
-        data=[{"value": key, "label": words} for key, words in options.items()],
-        value=value or None,
-        placeholder=empty,
-        clearable=bool(empty),
-        allowDeselect=False,
-        searchable=len(options) > 20,
-        limit=200,
-        w=width,
-    )
+    more = {"placeholder": empty, "clearable": bool(empty), "searchable": len(options) > 20}
+    return field({"choose": name}, label, options, value or None, width, **more)
 
 
-def field(id: str, label: str, options: Mapping[str, str], value: str, width: int = 200, **more: Any) -> Part:
+def field(
+    id: Any, label: str, options: Mapping[str, str], value: str | None, width: int = 200, **more: Any
+) -> Part:
     """A form's choice of one of the options."""
     data = [{"value": key, "label": words} for key, words in options.items()]
-    searchable = len(options) > 40
-    return dmc.Select(
-        id=id,
-        label=label,
-        data=data,
-        value=value,
-        allowDeselect=False,
-        searchable=searchable,
-        limit=200,
-        w=width,
-        **more,
-    )
+    more = {"allowDeselect": False, "searchable": len(options) > 40, "limit": 200} | more
+    return dmc.Select(id=id, label=label, data=data, value=value, w=width, **more)
 
 
 def kept(key: object) -> dict[str, Any]:

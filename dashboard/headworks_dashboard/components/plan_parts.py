@@ -47,7 +47,7 @@ def provenance(plan: Plan) -> list[Part]:
 
 
 def pointers(plan: Plan, path: str) -> Part:
-    """So that nobody operates from a draft, or from old figures, without knowing it."""
+    """So that nobody operates from a draft, or from old numbers, without knowing it."""
     lines: list[Part] = []
     approved = plans.find_plan(service(), plan.system, "approved")
     if not plan.up_to_date:
@@ -65,13 +65,13 @@ def pointers(plan: Plan, path: str) -> Part:
 def conflicts(result: SystemResult) -> Part:
     if not result.conflicts:
         return None
-    mends = table(plan_tables.mends(result))
+    fixes = table(plan_tables.fixes(result))
     return parts.card(
-        "What stands in the way",
+        "No feasible plan",
         "Correct the system or the forecast on the Data page, and it is planned again.",
-        parts.notice("These limits cannot all hold", [row["message"] for row in result.conflicts], "red"),
-        dmc.Text("The smallest change that mends it", fw=600) if mends is not None else None,
-        mends,
+        parts.notice("These limits conflict", [row["message"] for row in result.conflicts], "red"),
+        dmc.Text("Smallest fix", fw=600) if fixes is not None else None,
+        fixes,
     )
 
 

@@ -42,9 +42,9 @@ def earlier(kind: str, address: Address) -> Part:
     sheet = Sheet(
         f"{kind}-jobs", [Column(title) for title in ("Job", "Problem", "State", "By", "Asked")], rows
     )
-    dress = linked(lambda at: link(address.path, system=system, job=jobs[at].id))
-    return parts.card("History", "", table(sheet, dress=dress)) if jobs else None
+    decorate = linked(lambda at: link(address.path, system=system, job=jobs[at].id))
+    return parts.card("History", "", table(sheet, decorate=decorate)) if jobs else None
 
 
-def _newest(kind: str, most: int) -> list[Job]:
-    return views.list_jobs(service(), views.JobFilter(kind=kind, limit=most)).items
+def _newest(kind: str, limit: int) -> list[Job]:
+    return views.list_jobs(service(), views.JobFilter(kind=kind, limit=limit)).items

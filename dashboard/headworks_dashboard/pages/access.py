@@ -22,7 +22,7 @@ from headworks_service.store.queries import StoredSystem
 
 _ROLES = {role.value: role.capitalize() for role in Role}
 _LIVES = {"30": "30 days", "90": "90 days", "365": "A year", "0": "Never"}
-_MOST_EVENTS = 500
+_MAX_EVENTS = 500
 
 
 def watch(_: StoredSystem | None, __: Address) -> object:
@@ -150,12 +150,12 @@ def _token_card(listed: list[tokens.Token]) -> Part:
     )
     sheet = Sheet("tokens", [*map(Column, ("Id", "Name", "Role", "Made", "Expires", "State"))], rows)
     return parts.card(
-        "Tokens", "For scripts and scheduled jobs.", table(sheet, 500, dress=with_button), adding
+        "Tokens", "For scripts and scheduled jobs.", table(sheet, 500, decorate=with_button), adding
     )
 
 
 def _log() -> Part:
-    found = audit_log.list_events(service(), actor(), audit_log.EventFilter(limit=_MOST_EVENTS))
+    found = audit_log.list_events(service(), actor(), audit_log.EventFilter(limit=_MAX_EVENTS))
     rows = [
         [
             wording.timestamp(event.at),
@@ -167,6 +167,6 @@ def _log() -> Part:
         ]
         for event in found.items
     ]
-    about = f"The newest {_MOST_EVENTS} lines. The API has them all." if found.next else "The newest first."
+    about = f"The newest {_MAX_EVENTS} lines. The API has them all." if found.next else "The newest first."
     columns = [*map(Column, ("When", "Who", "What", "System", "Proved by", "From"))]
-    return parts.card("Audit log", about, table(Sheet("audit", columns, rows), 50))
+    return parts.card("Audit log", about, table(Sheet("audit-log", columns, rows), 50))

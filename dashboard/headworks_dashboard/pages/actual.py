@@ -15,7 +15,7 @@ from headworks_service.api.guard import actor, service
 from headworks_service.jobs import history, queue
 from headworks_service.jobs.kinds import CompareJob
 from headworks_service.report import comparison_tables, position, wording
-from headworks_service.report.position import Compared, Figure
+from headworks_service.report.position import Compared, KeyNumber
 from headworks_service.store.paging import Paging
 from headworks_service.store.queries import StoredSystem
 from headworks_service.usecases import outlook, plans
@@ -40,21 +40,21 @@ def render(system: StoredSystem, address: Address) -> list[Part]:
     steps = parts.graph(costs.waterfall(compared), "waterfall")
     return [
         top,
-        parts.figure_row(compared.figures()),
-        parts.notice("Limits broken", comparison_tables.broken_limits(result), "red"),
+        parts.key_number_row(compared.key_numbers()),
+        parts.notice("Limits violated", comparison_tables.violations(result), "red"),
         parts.side_by_side(
             parts.card("From plan to outlook", "Operation is what could have been saved.", steps),
             parts.card(
                 "Cost by month",
-                f"Against {compared.yardstick}.",
+                f"Against {compared.baseline}.",
                 parts.graph(costs.cost_by_month(result), "cost-by-month"),
             ),
         ),
         _assets(compared, address),
-        parts.figure_row(_side_figures(result)),
+        parts.key_number_row(_other_numbers(result)),
         parts.side_by_side(_alerts(result, address), _production(result)),
         parts.card("Months", "", table(comparison_tables.months(result, compared.first_step), 24)),
-        parts.notice("Take note", result.warnings, "yellow"),
+        parts.notice("Warnings", result.warnings, "yellow"),
         _again(system),
     ]
 
@@ -81,30 +81,30 @@ def _assets(compared: Compared, address: Address) -> Part:
     return parts.card(
         "Assets",
         "Those whose cost differs most come first. Choose one to see its months.",
-        table(sheet, 8, dress=linked(lambda at: address.but(asset=sheet.rows[at][0]) + "#drilled")),
+        table(sheet, 8, decorate=linked(lambda at: address.but(asset=sheet.rows[at][0]) + "#drilled")),
         dmc.Title(f"The volume of {asset}", order=3, size="h5", id="drilled"),
         parts.graph(costs.asset_by_month(result, asset), "asset-by-month"),
         control=parts.choice("asset", "Asset", {name: name for name in names}, asset, width=260),
     )
 
 
-def _side_figures(result: Comparison) -> list[Figure]:
+def _other_numbers(result: Comparison) -> list[KeyNumber]:
     unit, total = wording.unit(result.volume_unit), result.outlook_cost or 0.0
     metered = wording.cost_change(result.metered_energy_cost or 0, total, result.currency)
     return [
-        Figure(
+        KeyNumber(
             "needless-recharge",
             "Needless recharge",
             wording.amount(result.needless_recharge or 0, unit),
             "Beyond that of the best plan in hindsight",
         ),
-        Figure(
+        KeyNumber(
             "unaccounted",
             "Unaccounted-for water",
             wording.amount(result.total_unaccounted or 0, unit),
             "Metered in and never out. Hindsight supplies it too",
         ),
-        Figure(
+        KeyNumber(
             "metered-energy",
             "Metered energy against modelled",
             metered if result.metered_energy else "Not metered",
@@ -123,7 +123,7 @@ def _alerts(result: Comparison, address: Address) -> Part:
     return parts.card(
         "Alerts",
         about,
-        table(sheet, 8, dress=linked(lambda at: address.but(asset=sheet.rows[at][0]) + "#drilled")),
+        table(sheet, 8, decorate=linked(lambda at: address.but(asset=sheet.rows[at][0]) + "#drilled")),
     )
 
 

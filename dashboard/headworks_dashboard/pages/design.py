@@ -16,11 +16,11 @@ from headworks_dashboard.components.parts import Part
 from headworks_dashboard.components.tables import table
 from headworks_service.access.roles import Role
 from headworks_service.api.guard import actor, needs, service
-from headworks_service.errors import Conflict
+from headworks_service.errors import StateConflict
 from headworks_service.jobs import history, queue, views
 from headworks_service.jobs.kinds import DesignJob
 from headworks_service.report import wording
-from headworks_service.report.position import Figure
+from headworks_service.report.position import KeyNumber
 from headworks_service.report.sheets import Column, Sheet
 from headworks_service.store.tables import State
 
@@ -81,7 +81,7 @@ def _imported(
     from headworks.files import import_epanet
 
     if not isinstance(pressure, int | float):
-        raise InputError.at("", "", "Type the least pressure for the EPANET network.")
+        raise InputError.at("", "", "Type the minimum pressure for the EPANET network.")
     found = import_epanet(
         network, catalogue, min_pressure=pressure, max_velocity=velocity or None, sizing=sizing
     )
@@ -93,12 +93,12 @@ def _imported(
 def _solved(job_id: int) -> tuple[DesignProblem, DesignResult]:
     request, result = history.request_of(service(), job_id), views.result_of(service(), job_id)
     if not (isinstance(request, DesignJob) and isinstance(result, DesignResult)):
-        raise Conflict(f"Job {job_id} is not a design.")
+        raise StateConflict(f"Job {job_id} is not a design.")
     return request.problem, result
 
 
 def _design(job_id: int, problem: DesignProblem, result: DesignResult, address: Address) -> list[Part]:
-    about, notes = parts.aside(problem.description), parts.notice("Take note", result.warnings, "yellow")
+    about, notes = parts.aside(problem.description), parts.notice("Warnings", result.warnings, "yellow")
     if result.total_cost is None:
         verdict = "No design can meet" if result.status == "infeasible" else "No design was found that meets"
         missed = parts.notice(
@@ -119,8 +119,8 @@ def _design(job_id: int, problem: DesignProblem, result: DesignResult, address: 
         "Energy": result.energy_cost,
         "Water": result.water_cost,
     }
-    figures = [
-        Figure(f"{label.lower()}-cost", label, f"{wording.number(cost or 0)} {result.currency}", period)
+    numbers = [
+        KeyNumber(f"{label.lower()}-cost", label, wording.money(cost or 0, result.currency), period)
         for label, cost in costs.items()
         if cost or label == "Total"
     ]
@@ -131,7 +131,7 @@ def _design(job_id: int, problem: DesignProblem, result: DesignResult, address: 
     answer = f"{result.name} costs {wording.amount(result.total_cost, money)}"
     return [
         parts.heading(answer, parts.aside(f"Design {job_id}. {proof}"), about, actions=actions),
-        parts.figure_row(figures),
+        parts.key_number_row(numbers),
         notes,
         *_drawings(problem, result, address),
         *_tables(result),
@@ -139,14 +139,16 @@ def _design(job_id: int, problem: DesignProblem, result: DesignResult, address: 
 
 
 def _drawings(problem: DesignProblem, result: DesignResult, address: Address) -> list[Part]:
-    least = {node.id: node.min_pressure for node in problem.nodes}
-    tightest = min(result.pressures, key=lambda row: row["pressure"] - least.get(row["node"], float("-inf")))
+    minimum = {node.id: node.min_pressure for node in problem.nodes}
+    tightest = min(
+        result.pressures, key=lambda row: row["pressure"] - minimum.get(row["node"], float("-inf"))
+    )
     loadings = {row.id: row.id for row in problem.loadings}
-    node = address.one_of("to", least, tightest["node"])
+    node = address.one_of("to", minimum, tightest["node"])
     loading = address.one_of("loading", loadings, tightest["loading"])
     path = pipes.path_to(problem, result, loading, node)
     controls = parts.form(
-        parts.choice("to", "To node", {name: name for name in least}, node, width=160),
+        parts.choice("to", "To node", {name: name for name in minimum}, node, width=160),
         parts.choice("loading", "Loading", loadings, loading, width=160),
     )
     network = parts.graph(pipes.by_diameter(problem, result, path), "pipes")
@@ -230,9 +232,9 @@ def _form() -> Part:
         ),
         parts.form(
             parts.file_field("catalogue", "Choose a catalogue"),
-            dmc.NumberInput(id="design-pressure", label="Least pressure (m)", **number),
+            dmc.NumberInput(id="design-pressure", label="Minimum pressure (m)", **number),
             dmc.NumberInput(
-                id="design-velocity", label="Top velocity (m/s)", placeholder="No limit", **number
+                id="design-velocity", label="Maximum velocity (m/s)", placeholder="No limit", **number
             ),
             parts.field("design-sizing", "Diameter", _SIZINGS, "split", width=240),
         ),

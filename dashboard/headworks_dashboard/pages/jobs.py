@@ -15,7 +15,7 @@ from headworks_service.jobs import history, views
 from headworks_service.jobs.load import Load, load
 from headworks_service.jobs.views import Job
 from headworks_service.report import wording
-from headworks_service.report.position import Figure
+from headworks_service.report.position import KeyNumber
 from headworks_service.report.sheets import Column, Sheet
 from headworks_service.store.queries import StoredSystem
 from headworks_service.store.tables import State
@@ -46,10 +46,10 @@ def render(_: StoredSystem | None, address: Address) -> list[Part]:
     answer = f"{format_count(running, 'job')} running and {waiting:,} waiting"
     first = min((queue.waiting_since for queue in queues if queue.waiting_since), default=None)
     since = f"The first since {wording.timestamp(first)}" if first else "The queue is empty"
-    figures = [
-        Figure("waiting", "Waiting", f"{waiting:,}", since),
-        Figure("running", "Running", f"{running:,}", "Each variant of a study counts as one"),
-        Figure("workers", "Workers", f"{len(busy.workers):,}", _capacity(busy)),
+    numbers = [
+        KeyNumber("waiting", "Waiting", f"{waiting:,}", since),
+        KeyNumber("running", "Running", f"{running:,}", "Each variant of a study counts as one"),
+        KeyNumber("workers", "Workers", f"{len(busy.workers):,}", _capacity(busy)),
     ]
     state = parts.choice("state", "State", _STATES, address.one_of("state", _STATES), empty="Any", width=160)
     about = (
@@ -57,7 +57,7 @@ def render(_: StoredSystem | None, address: Address) -> list[Part]:
     )
     return [
         parts.heading(answer if running or waiting else "Nothing is running"),
-        parts.figure_row(figures),
+        parts.key_number_row(numbers),
         parts.card("Jobs", about, _table(jobs), control=state),
     ]
 
@@ -78,8 +78,8 @@ def register(app: Dash) -> None:
         history.retry(service(), actor(), int(ctx.triggered_id["retry"]))
 
 
-def _jobs(address: Address, most: int) -> list[Job]:
-    wanted = {"state": address.one_of("state", _STATES) or None, "limit": most}
+def _jobs(address: Address, limit: int) -> list[Job]:
+    wanted = {"state": address.one_of("state", _STATES) or None, "limit": limit}
     return views.list_jobs(service(), views.JobFilter.model_validate(wanted)).items
 
 
@@ -99,7 +99,7 @@ def _table(jobs: list[Job]) -> Part:
         for job in jobs
     ]
 
-    def dress(at: int, cells: list[Part]) -> list[Part]:
+    def decorate(at: int, cells: list[Part]) -> list[Part]:
         job, (name, *middle, state, outcome) = jobs[at], cells
         badge = dmc.Badge(
             state, color=_COLOURS.get(job.state, "gray"), variant="light", tt="none", miw="max-content"
@@ -112,7 +112,7 @@ def _table(jobs: list[Job]) -> Part:
         return [parts.anchor(name, href) if (href := _result_page(job)) else name, *middle, badge, last]
 
     columns = [*map(Column, ("Job", "For", "Asked")), Column("Took", "s"), Column("State"), Column("Outcome")]
-    return table(Sheet("jobs", columns, rows), _SHOWN, dress=dress)
+    return table(Sheet("jobs", columns, rows), _SHOWN, decorate=decorate)
 
 
 def _outcome(job: Job) -> str:

@@ -14,7 +14,7 @@ from headworks_service.store.queries import StoredSystem
 from headworks_service.usecases import plans
 from headworks_service.usecases.plans import Plan
 
-_MOST_LIMITS = 8
+_MAX_LIMITS = 8
 
 
 def render(system: StoredSystem, _: Address) -> list[Part]:
@@ -26,18 +26,18 @@ def render(system: StoredSystem, _: Address) -> list[Part]:
         parts.heading(now.answer(), *plan_parts.provenance(plan), actions=[plan_parts.report_button(plan)]),
         _next_step(now),
         plan_parts.conflicts(now.result),
-        parts.figure_row(now.figures()),
-        parts.notice("Limits broken", [row["message"] for row in now.result.breaches], "red"),
+        parts.key_number_row(now.key_numbers()),
+        parts.notice("Limits violated", [row["message"] for row in now.result.breaches], "red"),
         parts.side_by_side(_cost(now), _alerts(now)),
         parts.side_by_side(_limits(now.result), _storage(plan, now.result)),
-        parts.notice("Take note", now.result.warnings, "yellow"),
+        parts.notice("Warnings", now.result.warnings, "yellow"),
     ]
 
 
 def _next_step(now: Position) -> Part:
     plan = now.plan
     if not plan.up_to_date:
-        return parts.callout(["Newer data have come since these figures were worked out."], "orange")
+        return parts.callout(["Newer data have come since these numbers were worked out."], "orange")
     if not plans.why_not_approvable(plan):
         there = parts.anchor("Review it", link("/review", system=plan.system))
         return parts.callout([f"Plan {plan.id} is a draft, and is waiting for approval. ", there], "orange")
@@ -51,7 +51,7 @@ def _cost(now: Position) -> Part:
     if not (now.compared and now.compared.totals):
         return None
     chart = parts.graph(costs.cost_by_month(now.compared.result), "cost-by-month")
-    return parts.card("Cost by month", f"Against {now.compared.yardstick}.", chart)
+    return parts.card("Cost by month", f"Against {now.compared.baseline}.", chart)
 
 
 def _alerts(now: Position) -> Part:
@@ -60,9 +60,11 @@ def _alerts(now: Position) -> Part:
     sheet = comparison_tables.deviations(now.compared.result)
     if not sheet.rows:
         return parts.card("Alerts", "No volume in the closed months is far from the plan.")
-    dress = linked(lambda at: link("/actual", system=now.plan.system, asset=sheet.rows[at][0]) + "#drilled")
+    decorate = linked(
+        lambda at: link("/actual", system=now.plan.system, asset=sheet.rows[at][0]) + "#drilled"
+    )
     about = f"{format_count(len(sheet.rows), 'asset')} ran far from the plan. The largest gap is first."
-    return parts.card("Alerts", about, table(sheet, 6, dress=dress))
+    return parts.card("Alerts", about, table(sheet, 6, decorate=decorate))
 
 
 def _limits(result: PlanResult) -> Part:
@@ -71,8 +73,8 @@ def _limits(result: PlanResult) -> Part:
     capped = [(row[0], row[-2], row[-1]) for row in sheet.rows if row[1] == year and row[-1] is not None]
     if not capped:
         return None
-    which = f"the fullest {_MOST_LIMITS} of {len(capped)}" if capped[_MOST_LIMITS:] else "the fullest first"
-    chart = parts.graph(costs.limits_used(capped[:_MOST_LIMITS]), "limits-used")
+    which = f"the fullest {_MAX_LIMITS} of {len(capped)}" if capped[_MAX_LIMITS:] else "the fullest first"
+    chart = parts.graph(costs.limits_used(capped[:_MAX_LIMITS]), "limits-used")
     return parts.card("Annual limits used", f"{year}, {which}. Aquifers count pumpage less recharge.", chart)
 
 

@@ -4,13 +4,13 @@ from headworks import PlanResult, System
 from headworks.common import format_count, format_list, format_month
 from headworks_dashboard.address import Address
 from headworks_dashboard.charts import network, volumes
-from headworks_dashboard.charts.drawing import MOST_LABELLED
+from headworks_dashboard.charts.drawing import MAX_LABELLED
 from headworks_dashboard.components import parts, plan_parts
 from headworks_dashboard.components.parts import Part
 from headworks_dashboard.components.tables import table
 from headworks_service.api.guard import service
 from headworks_service.report import plan_tables, wording
-from headworks_service.report.position import Figure, plan_answer
+from headworks_service.report.position import KeyNumber, plan_answer
 from headworks_service.report.sheets import Sheet
 from headworks_service.store.queries import StoredSystem
 from headworks_service.usecases import outlook, plans
@@ -26,8 +26,8 @@ def render(system: StoredSystem, address: Address) -> list[Part]:
         parts.heading(plan_answer(result), *plan_parts.provenance(plan), actions=actions),
         plan_parts.pointers(plan, address.path),
         plan_parts.conflicts(result),
-        parts.figure_row(_figures(result)),
-        parts.notice("Take note", result.warnings, "yellow"),
+        parts.key_number_row(_key_numbers(result)),
+        parts.notice("Warnings", result.warnings, "yellow"),
     ]
     if not plan.solved:
         return top
@@ -43,19 +43,19 @@ def render(system: StoredSystem, address: Address) -> list[Part]:
     ]
 
 
-def _figures(result: PlanResult) -> list[Figure]:
+def _key_numbers(result: PlanResult) -> list[KeyNumber]:
     if result.total_cost is None or result.total_energy_kwh is None:
         return []
     unit = wording.unit(result.volume_unit)
     delivered = sum(row["supplied"] for row in result.deliveries)
     short = {row["demand"] for row in result.deliveries if row["shortage"] > 1e-6}
     demands = format_count(len({row["demand"] for row in result.deliveries}), "demand")
-    cost = f"{wording.number(result.total_cost)} {result.currency}"
+    cost = wording.money(result.total_cost, result.currency)
     return [
-        Figure("total-cost", "Total cost", cost, _about_cost(result)),
-        Figure("energy", "Energy", wording.energy(result.total_energy_kwh), "Over the whole horizon"),
-        Figure("delivered", "Delivered", wording.amount(delivered, unit), f"To {demands}"),
-        Figure(
+        KeyNumber("total-cost", "Total cost", cost, _about_cost(result)),
+        KeyNumber("energy", "Energy", wording.energy(result.total_energy_kwh), "Over the whole horizon"),
+        KeyNumber("delivered", "Delivered", wording.amount(delivered, unit), f"To {demands}"),
+        KeyNumber(
             "shortage",
             "Shortage",
             wording.amount(result.total_shortage or 0, unit) if short else "None",
@@ -104,7 +104,7 @@ def _network(system: System, result: PlanResult, month: str, address: Address) -
     names = sorted(node.id for node in system.nodes)
     around = address.one_of("around", names)
     controls = [parts.choice("month", "Month", {m: format_month(m) for m in result.months}, month, width=130)]
-    if len(names) > MOST_LABELLED:
+    if len(names) > MAX_LABELLED:
         controls.append(
             parts.choice("around", "Near", {n: n for n in names}, around, empty="The whole network")
         )

@@ -27,7 +27,7 @@ from headworks_service.store.tables import State as JobState
 from headworks_service.usecases import outlook, plans
 from headworks_service.usecases.plans import Plan
 
-_MOST_DEMANDS = 25
+_MAX_DEMANDS = 25
 
 
 def watch(system: StoredSystem, address: Address) -> object:
@@ -52,7 +52,7 @@ def render(system: StoredSystem, address: Address) -> list[Part]:
     return [
         *top,
         dcc.Store(id="priced", data={"system": system.id, "plan": plan.id}),
-        parts.notice("Take note", local, "yellow"),
+        parts.notice("Warnings", local, "yellow"),
         _heat_map(plan, result, prices, months, address),
         dmc.Box(id="why", mb="-1rem"),
         parts.card(
@@ -66,7 +66,7 @@ def render(system: StoredSystem, address: Address) -> list[Part]:
         ),
         parts.card(
             "Bottlenecks",
-            "What easing each limit by one unit would save, the most first.",
+            "What relaxing each limit by one unit would save, the largest saving first.",
             *_study(plan, _request(plan, "bottlenecks"), findings.bottlenecks),
             _ask_button([_request(plan, "bottlenecks")], "Rank the bottlenecks", "bottlenecks"),
         ),
@@ -107,11 +107,11 @@ def _answer(result: PlanResult, prices: charts.Prices) -> str:
         if result.total_cost is None:
             return "There are no marginal costs, because no plan meets every limit"
         return "No demand has a price for more water" if prices else "No demand has an open month to price"
-    cheapest, dearest = (pick(known, key=lambda row: row["cost_of_more"]) for pick in (min, max))
-    low, high = (wording.number(row["cost_of_more"]) for row in (cheapest, dearest))
+    lowest, highest = (pick(known, key=lambda row: row["cost_of_more"]) for pick in (min, max))
+    low, high = (wording.number(row["cost_of_more"]) for row in (lowest, highest))
     if low == high:
         return f"More water costs {low} {charts.price_unit(result)} wherever it has a price"
-    where = f"{dearest['node']} in {format_month(dearest['month'])}"
+    where = f"{highest['node']} in {format_month(highest['month'])}"
     return f"More water costs from {low} to {high} {charts.price_unit(result)}, and most at {where}"
 
 
@@ -129,19 +129,19 @@ def _heat_map(
             unit, prices = measures[measure], _as_energy(prices, tariff)
             about = " This is the energy that the cost would buy at the month's price, not the energy used."
     chosen = [demand for demand in prices if demand in address.query.get("demand", [])]
-    shown = {demand: prices[demand] for demand in chosen or list(prices)[:_MOST_DEMANDS]}
-    if len(prices) > _MOST_DEMANDS:
-        about += "" if chosen else f" These are the {_MOST_DEMANDS} dearest of {len(prices):,}."
+    shown = {demand: prices[demand] for demand in chosen or list(prices)[:_MAX_DEMANDS]}
+    if len(prices) > _MAX_DEMANDS:
+        about += "" if chosen else f" These are the {_MAX_DEMANDS} most expensive of {len(prices):,}."
         picker = {
             "label": "Demands",
-            "placeholder": "The dearest",
+            "placeholder": "The most expensive",
             "searchable": True,
             "limit": 100,
             "w": 300,
         }
         controls.append(dmc.MultiSelect(id={"choose": "demand"}, data=sorted(prices), value=chosen, **picker))
     if any(row["cost_of_more"] is None for by_month in shown.values() for row in by_month.values()):
-        about += " Point at a blank cell to see why it has no figure."
+        about += " Point at a blank cell to see why it has no price."
     sheet = Sheet.of(
         "prices",
         (row for by_month in prices.values() for row in by_month.values()),
@@ -178,7 +178,7 @@ def _explanation(plan: Plan, demand: str, month: str) -> list[Part]:
 
 
 def _request(plan: Plan, study: str, **fields: str) -> StudyJob:
-    """On the plan's own data, so that the answer is about the figures on the page."""
+    """On the plan's own data, so that the answer is about the numbers on the page."""
     request = {"system": plan.system, "same_inputs_as": plan.id, "request": {"study": study, **fields}}
     return StudyJob.model_validate(request)
 

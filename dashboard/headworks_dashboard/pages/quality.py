@@ -49,7 +49,7 @@ def render(system: StoredSystem | None, address: Address) -> list[Part]:
         shown = _analysis(job, address)
     else:
         advice = "Give a system's sources a quality to see salinity by month, or run an analysis below."
-        shown = [parts.heading("There are no figures on water quality yet", parts.aside(advice))]
+        shown = [parts.heading("There are no results on water quality yet", parts.aside(advice))]
     return [*shown, _form(system), problems.earlier("domains", address)]
 
 
@@ -113,8 +113,8 @@ def _blends(plan: PlanResult, address: Address) -> Part:
         month=Column("Month"),
         substance=Column("Substance"),
         concentration=Column("Concentration", ""),
-        min=Column("Least", ""),
-        max=Column("Most", ""),
+        min=Column("Lower limit", ""),
+        max=Column("Upper limit", ""),
     )
     return parts.card(
         f"The water at {node}",
@@ -160,7 +160,7 @@ def _analysis(job: Job, address: Address) -> list[Part]:
         parts.heading(
             f"{name}: {met}" if counts else name, about, actions=[plan_parts.workbook_button(job.id)]
         ),
-        parts.notice("Take note", result.warnings, "yellow"),
+        parts.notice("Warnings", result.warnings, "yellow"),
         _verdicts(job, result, address),
         _diagrams(result, address),
     ]
@@ -179,14 +179,14 @@ def _verdicts(job: Job, result: DomainsResult, address: Address) -> Part:
         ),
         consumer=Column("Consumer"),
         verdict=Column("Verdict"),
-        q_min=Column("Asks from", unit),
-        q_max=Column("Asks to", unit),
+        q_min=Column("Minimum demand", unit),
+        q_max=Column("Maximum demand", unit),
         most_q=Column("Of that, can get", unit),
-        most_q_is=Column("That figure is"),
-        obstacle=Column("What stands in the way"),
+        most_q_is=Column("That number is"),
+        obstacle=Column("Limited by"),
     )
-    dress = linked(lambda at: address.but(job=job.id, node=ranked[at]["consumer"]))
-    return parts.card("Verdicts", "The worst first.", table(sheet, dress=dress)) if ranked else None
+    decorate = linked(lambda at: address.but(job=job.id, node=ranked[at]["consumer"]))
+    return parts.card("Verdicts", "The worst first.", table(sheet, decorate=decorate)) if ranked else None
 
 
 def _diagrams(result: DomainsResult, address: Address) -> Part:

@@ -65,20 +65,20 @@ def _draft(draft: Plan, approved: Plan | None) -> Part:
         cost = wording.amount(result.total_cost, result.currency)
         content.append(dmc.Text(f"It costs {cost}. No plan has been approved yet.", id="difference"))
     content += [
-        parts.notice("Take note", [*_upload_warnings(draft, approved), *result.warnings], "yellow"),
+        parts.notice("Warnings", [*_upload_warnings(draft, approved), *result.warnings], "yellow"),
         _approval_form(draft),
     ]
     whole = dmc.Anchor(
         "See the whole plan", href=link("/plan", system=draft.system, plan=draft.id), size="sm"
     )
-    about = f"Set off by: {'; '.join(draft.causes)}."
+    about = f"Triggered by: {'; '.join(draft.causes)}."
     if approved and (news := _new_since(approved, draft)):
         about += f" New since plan {approved.id}: {news}."
     return parts.card(title, about, *content, control=whole)
 
 
 def _new_since(approved: Plan, draft: Plan) -> str:
-    """The difference comes from all of it, and not only from what set this draft off."""
+    """The difference comes from all of it, and not only from what triggered this draft."""
     news = []
     for field in ("system_version", "actuals_revision", "forecast_revision"):
         first, last = getattr(approved.inputs, field) + 1, getattr(draft.inputs, field)
@@ -142,7 +142,9 @@ def _totals(latest: Plan) -> Part:
     if not (compared and compared.totals):
         return None
     more = dmc.Anchor("See where it differs", href=link("/actual", system=latest.system), size="sm")
-    return parts.card(compared.answer(), position.MEANING, parts.figure_row(compared.figures()), control=more)
+    return parts.card(
+        compared.answer(), position.MEANING, parts.key_number_row(compared.key_numbers()), control=more
+    )
 
 
 def _history(system: StoredSystem) -> Part:
@@ -163,6 +165,6 @@ def _history(system: StoredSystem) -> Part:
         Column("Cost", ""),
         Column("Currency"),
     ]
-    dress = linked(lambda at: link("/plan", system=system.id, plan=found.items[at].id))
+    decorate = linked(lambda at: link("/plan", system=system.id, plan=found.items[at].id))
     about = f"The newest {len(rows)} plans." if found.next else ""
-    return parts.card("History", about, table(Sheet("history", columns, rows), dress=dress))
+    return parts.card("History", about, table(Sheet("history", columns, rows), decorate=decorate))

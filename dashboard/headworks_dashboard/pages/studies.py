@@ -29,7 +29,7 @@ from headworks_service.store.tables import State
 from headworks_service.usecases import outlook, systems
 
 # What can be changed: its words, table and field.
-_FIGURES = {
+_PARAMETERS = {
     "demand": ("Demand", "demands", "demand"),
     "link-max": ("Capacity of a link", "links", "max"),
     "link-energy": ("Energy use of a link", "links", "energy"),
@@ -42,7 +42,7 @@ _FIGURES = {
     "energy-price": ("Energy price", None, ENERGY_PRICE),
 }
 _HOW = {"scale": "Change by (%)", "set": "Set to"}
-_MOST_COMPARED = 12
+_MAX_COMPARED = 12
 
 
 def watch(system: StoredSystem, _: Address) -> object:
@@ -58,7 +58,7 @@ def render(system: StoredSystem, address: Address) -> list[Part]:
     current = [job for job in jobs if job.state == State.succeeded and job.inputs.are_newest_of(system)]
     what_ifs = {
         job.id: _result(job)
-        for job in [j for j in current if asked[j.id].request.study == "what-if"][:_MOST_COMPARED]
+        for job in [j for j in current if asked[j.id].request.study == "what-if"][:_MAX_COMPARED]
     }
     answer = _title(_request_of(chosen)) if chosen else f"{system.name} has no studies yet"
     about = "A study plans the open months again with a change. It never alters the system or its plan."
@@ -78,23 +78,23 @@ def register(app: Dash) -> None:
         Output("change-asset", "data"),
         Output("change-asset", "value"),
         Output("change-asset", "disabled"),
-        Input("change-figure", "value"),
+        Input("change-parameter", "value"),
         Input(*of),
     )
-    def offer_assets(figure: str, system_id: int) -> tuple[list[str], None, bool]:
-        table_name = _FIGURES[figure][1]
+    def offer_assets(parameter: str, system_id: int) -> tuple[list[str], None, bool]:
+        table_name = _PARAMETERS[parameter][1]
         system = systems.read_version(service(), int(system_id))
         return sorted(row.id for row in getattr(system, table_name or "", [])), None, table_name is None
 
     fields = [
-        (f"change-{name}", "value") for name in ("figure", "asset", "how", "value", "months", "capital")
+        (f"change-{name}", "value") for name in ("parameter", "asset", "how", "value", "months", "capital")
     ]
 
     @on_press(app, "run-change", of, *fields)
     def run_change(
-        system: int, figure: str, asset: str | None, how: str, value: Any, months: Any, capital: Any
+        system: int, parameter: str, asset: str | None, how: str, value: Any, months: Any, capital: Any
     ) -> None:
-        words, table_name, field = _FIGURES[figure]
+        words, table_name, field = _PARAMETERS[parameter]
         if not isinstance(value, int | float):
             raise InputError.at("", "", "Type a number for the change.")
         asset = asset if table_name else None
@@ -118,7 +118,7 @@ def register(app: Dash) -> None:
     @on_press(app, "run-storage", of, ("storage-demand", "value"), ("storage-cost", "value"))
     def run_storage(system: int, demand: str | None, cost: Any) -> None:
         if not demand:
-            raise InputError.at("", "", "Choose the demand that would get the store.")
+            raise InputError.at("", "", "Choose the demand that would get the storage.")
         _run(system, {"study": "storage", "demand": demand, "annual_cost": _blank_as_none(cost)})
 
     @on_press(app, "run-file", of, ({"file": "variants"}, "contents"), ({"file": "variants"}, "filename"))
@@ -215,7 +215,7 @@ def _side_by_side(system: StoredSystem, results: dict[int, Study]) -> Part:
     return parts.card(
         "Side by side",
         about,
-        table(sheet, 20, dress=linked(lambda at: link("/studies", system=system.id, job=rows[at]["job"]))),
+        table(sheet, 20, decorate=linked(lambda at: link("/studies", system=system.id, job=rows[at]["job"]))),
         parts.graph(costs.changes_by_month(series, units.currency), "variant-costs") if series else None,
     )
 
@@ -248,7 +248,7 @@ def _forms(stored: StoredSystem) -> Part:
             parts.side_by_side(
                 parts.card(
                     "Would storage pay?",
-                    "A store lets a demand take its water in the cheaper months.",
+                    "Storage lets a demand take its water in the cheaper months.",
                     storage,
                 ),
                 parts.card(
@@ -262,14 +262,16 @@ def _forms(stored: StoredSystem) -> Part:
 
 
 def _change_form(system: System, open_months: list[str], kept: dict[str, Any]) -> Part:
-    figures = {key: words for key, (words, name, _) in _FIGURES.items() if not name or getattr(system, name)}
+    options = {
+        key: words for key, (words, name, _) in _PARAMETERS.items() if not name or getattr(system, name)
+    }
     months = [{"value": month, "label": format_month(month)} for month in open_months]
     unit, per = wording.unit(system.volume_unit), wording.unit(system.price_unit)
     return parts.card(
         "Try a change",
         f"Volumes are in {unit}, costs in {system.currency}/{per} and energy in kWh/{per}.",
         parts.form(
-            parts.field("change-figure", "Figure", figures, next(iter(figures)), width=240, **kept),
+            parts.field("change-parameter", "Parameter", options, next(iter(options)), width=240, **kept),
             dmc.Select(
                 id="change-asset",
                 label="Of",
@@ -310,5 +312,5 @@ def _earlier(system: StoredSystem, jobs: list[Job], asked: dict[int, StudyJob]) 
         for job in jobs
     ]
     sheet = Sheet("studies", [Column(title) for title in ("Study", "State", "Data", "By", "Asked")], rows)
-    dress = linked(lambda at: link("/studies", system=system.id, job=jobs[at].id))
-    return parts.card("History", "", table(sheet, dress=dress)) if rows else None
+    decorate = linked(lambda at: link("/studies", system=system.id, job=jobs[at].id))
+    return parts.card("History", "", table(sheet, decorate=decorate)) if rows else None

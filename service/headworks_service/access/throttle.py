@@ -13,20 +13,20 @@ from headworks_service.store.tables import AttemptRow
 
 WINDOW = timedelta(minutes=15)
 # A name alone is allowed the most, so that guessing from one desk cannot lock its owner out at another.
-_MOST_FOR_NAME_AT_ADDRESS = 5
-_MOST_FOR_ADDRESS = 30
-_MOST_FOR_NAME = 50
+_MAX_FOR_NAME_AT_ADDRESS = 5
+_MAX_FOR_ADDRESS = 30
+_MAX_FOR_NAME = 50
 
 
 def count_attempt(session: Session, login: str, address: str) -> None:
     """Counted before it is judged, or a burst of guesses would all pass while the first was being hashed."""
     same_name, same_address = AttemptRow.login_digest == digest(login), AttemptRow.address == address
-    limits = [(and_(same_name, same_address), _MOST_FOR_NAME_AT_ADDRESS), (same_address, _MOST_FOR_ADDRESS)]
+    limits = [(and_(same_name, same_address), _MAX_FOR_NAME_AT_ADDRESS), (same_address, _MAX_FOR_ADDRESS)]
     if login:
-        limits.append((same_name, _MOST_FOR_NAME))
+        limits.append((same_name, _MAX_FOR_NAME))
     recent = select(AttemptRow.created_at).where(AttemptRow.created_at > now() - WINDOW)
     newest_first = recent.order_by(AttemptRow.created_at.desc()).limit(1)
-    at_limit = [session.scalar(newest_first.where(these).offset(most - 1)) for these, most in limits]
+    at_limit = [session.scalar(newest_first.where(these).offset(limit - 1)) for these, limit in limits]
     if since := max(filter(None, at_limit), default=None):
         seconds = max(1, math.ceil((since + WINDOW - now()).total_seconds()))
         raise TooMany(f"Too many failed sign-ins. Try again in {math.ceil(seconds / 60)} min.", seconds)

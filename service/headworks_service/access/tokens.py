@@ -16,7 +16,7 @@ from headworks_service.store.columns import now
 from headworks_service.store.paging import Page, Paging, page_of
 from headworks_service.store.tables import CredentialRow
 
-MOST_DAYS = 3650
+MAX_DAYS = 3650
 
 
 class Token(BaseModel):
@@ -33,8 +33,8 @@ def create_token(service: Service, actor: Actor, name: str, role: Role, days: in
     """The secret, which cannot be had again."""
     actor.require(Role.admin)
     name = credentials.checked_name(name)
-    if days is not None and not 1 <= days <= MOST_DAYS:
-        raise InputError.at("", "The expiry", f"must be from 1 to {MOST_DAYS:,} days away.")
+    if days is not None and not 1 <= days <= MAX_DAYS:
+        raise InputError.at("", "The expiry", f"must be from 1 to {MAX_DAYS:,} days away.")
     expires_at = now() + timedelta(days=days) if days else None
     with service.store.write() as session:
         secret, row = credentials.issue(session, "token", name, role, expires_at)

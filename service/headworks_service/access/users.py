@@ -11,7 +11,7 @@ from headworks.common import suggestion
 from headworks_service.access import audit_log, credentials, passwords, throttle, tokens
 from headworks_service.access.roles import Actor, Role
 from headworks_service.context import Service
-from headworks_service.errors import Conflict, NotFound
+from headworks_service.errors import NotFound, StateConflict
 from headworks_service.store.tables import CredentialRow, UserRow
 
 
@@ -36,7 +36,7 @@ def create_user(service: Service, actor: Actor, name: str, role: Role, password:
     name, password_hash = credentials.checked_name(name), passwords.hashed(password)
     with service.store.write() as session:
         if taken := find_user(session, name):
-            raise Conflict(f"There is already a user called {taken.name}.")
+            raise StateConflict(f"There is already a user called {taken.name}.")
         session.add(
             UserRow(
                 name=name, login=login_of(name), role=role, password_hash=password_hash, created_by=actor.name
@@ -105,10 +105,10 @@ def _user(session: Session, name: str) -> UserRow:
 
 
 def _another_user(session: Session, actor: Actor, name: str) -> UserRow:
-    """So that the last admin cannot shut everyone out by a slip."""
+    """So that the last admin cannot lock everyone out by mistake."""
     user = _user(session, name)
     if actor.via == "password" and user.login == login_of(actor.name):
-        raise Conflict("You cannot change your own role, or disable yourself. Another admin can.")
+        raise StateConflict("You cannot change your own role, or disable yourself. Another admin can.")
     return user
 
 

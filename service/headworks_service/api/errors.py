@@ -9,14 +9,22 @@ from werkzeug.exceptions import HTTPException, RequestEntityTooLarge
 
 from headworks import InputError
 from headworks_service.api.guard import service, wants_a_page
-from headworks_service.errors import Conflict, Forbidden, NotFound, NotSignedIn, Refusal, TooMany, Unavailable
+from headworks_service.errors import (
+    Forbidden,
+    NotFound,
+    NotSignedIn,
+    Refusal,
+    StateConflict,
+    TooMany,
+    Unavailable,
+)
 from headworks_service.jobs.failures import Failure
 
 _STATUS = {
     NotSignedIn: 401,
     Forbidden: 403,
     NotFound: 404,
-    Conflict: 409,
+    StateConflict: 409,
     TooMany: 429,
     Unavailable: 503,
 }
@@ -38,7 +46,7 @@ log = logging.getLogger(__name__)
 def register(app: APIFlask) -> None:
     app.register_error_handler(InputError, _bad_input)
     app.register_error_handler(Refusal, _refusal)
-    app.register_error_handler(OperationalError, _store_away)
+    app.register_error_handler(OperationalError, _store_unavailable)
     app.register_error_handler(HTTPException, _http_error)
 
 
@@ -55,7 +63,7 @@ def _refusal(error: Refusal) -> Response:
     return response
 
 
-def _store_away(error: OperationalError) -> Response:
+def _store_unavailable(error: OperationalError) -> Response:
     log.error("Cannot use the store: %s", error.orig)
     return _reply(503, "The store cannot be reached just now. Try again.")
 
@@ -65,7 +73,7 @@ def _http_error(error: HTTPException) -> Response:
     messages = {
         404: f"Nothing is at {request.path}. The routes are listed at /docs.",
         405: f"{request.path} does not take {request.method}.",
-        500: "Headworks hit a fault of its own. The web process's log has the details.",
+        500: "Headworks had an internal error. The web process's log has the details.",
     }
     if (
         isinstance(error, RequestEntityTooLarge)

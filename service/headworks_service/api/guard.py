@@ -15,7 +15,7 @@ from headworks_service.errors import NotSignedIn
 
 API = "/api/v1"
 SIGN_IN = "/sign-in"
-_READING = ("GET", "HEAD", "OPTIONS")
+_SAFE_METHODS = ("GET", "HEAD", "OPTIONS")
 
 View = TypeVar("View", bound=Callable[..., Any])
 
@@ -29,14 +29,14 @@ def needs(role: Role) -> Callable[[View], View]:
     """For a view or a callback. Unmarked, a `GET` needs a viewer and anything else a planner."""
 
     def mark(view: View) -> View:
-        view.least_role = role  # type: ignore[attr-defined]
+        view.required_role = role  # type: ignore[attr-defined]
         return view
 
     return mark
 
 
-def least_role(view: object, otherwise: Role = Role.planner) -> Role:
-    return getattr(view, "least_role", otherwise)
+def required_role(view: object, otherwise: Role = Role.planner) -> Role:
+    return getattr(view, "required_role", otherwise)
 
 
 def service() -> Service:
@@ -58,8 +58,8 @@ def wants_a_page() -> bool:
 
 
 def admit() -> Response | None:
-    in_api, reading = request.path.startswith("/api/"), request.method in _READING
-    if not in_api and not reading:
+    in_api, is_safe = request.path.startswith("/api/"), request.method in _SAFE_METHODS
+    if not in_api and not is_safe:
         browsers.refuse_other_sites(service().settings)
     view = current_app.view_functions.get(request.endpoint or "")
     if getattr(view, "is_public", False):
@@ -68,13 +68,13 @@ def admit() -> Response | None:
     g.actor = _token_holder() or (None if in_api else session_holder())
     if g.actor is None:
         if wants_a_page():
-            onward = request.full_path.rstrip("?") if reading else "/"
+            onward = request.full_path.rstrip("?") if is_safe else "/"
             return redirect(f"{SIGN_IN}?{urlencode({'next': onward})}", 303)
         raise NotSignedIn(
             "Send a token that has not expired or been revoked, as `Authorization: Bearer TOKEN`. "
             "Make one with `headworks token create NAME --role ROLE`."
         )
-    actor().require(least_role(view, Role.viewer if reading else Role.planner))
+    actor().require(required_role(view, Role.viewer if is_safe else Role.planner))
     return None
 
 

@@ -11,7 +11,7 @@ from sqlalchemy.orm import Session
 from headworks import InputError
 from headworks_service.api.bodies import body_parts
 from headworks_service.api.guard import API, actor, service
-from headworks_service.errors import Conflict
+from headworks_service.errors import StateConflict
 from headworks_service.store.tables import ReplyRow
 
 HEADER = "Idempotency-Key"
@@ -45,7 +45,7 @@ def _at_most_once(view: Callable[..., Any]) -> Callable[..., Any]:
             with store.batch():
                 try:
                     reply = make_response(view(**arguments))
-                except Conflict:
+                except StateConflict:
                     with store.read() as session:
                         _stop_if_answered(session, key, fingerprint)
                     raise

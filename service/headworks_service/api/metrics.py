@@ -78,7 +78,7 @@ def _durations(session: Session) -> Metric:
     succeeded = select(JobRow.kind, func.sum(seconds), *within, func.count()).where(
         JobRow.state == State.succeeded, JobRow.parent_id.is_(None)
     )
-    found = {kind: figures for kind, *figures in session.execute(succeeded.group_by(JobRow.kind))}
+    found = {kind: values for kind, *values in session.execute(succeeded.group_by(JobRow.kind))}
     bounds = [*map(str, _BUCKET_SECONDS), "+Inf"]
     histogram = HistogramMetricFamily(
         "headworks_job_duration_seconds", "From a job's first start to its success.", labels=["kind"]

@@ -47,7 +47,7 @@ def get_plan(system_id: int, plan: WhichPlan) -> Plan:
 @routes.input(ResultQuery, location="query")
 @routes.doc(responses=RESULT_FILES)
 def get_plan_result(system_id: int, plan: WhichPlan, query_data: ResultQuery) -> Response:
-    """A plan's figures. With `approved` or `latest`, an address for a report to poll"""
+    """A plan's result. With `approved` or `latest`, an address for a report to poll"""
     return result_reply(plans.get_plan(service(), system_id, plan).id, query_data)
 
 

@@ -1,6 +1,8 @@
 """The OpenAPI document and its page, which loads nothing from outside."""
 
+from functools import reduce
 from importlib.resources import files as package_files
+from operator import or_
 from typing import Any
 
 from apiflask import APIFlask
@@ -37,13 +39,6 @@ def _content(json: Any, *formats: str) -> dict[str, Any]:
     return {MEDIA_TYPES["json"]: as_json} | {MEDIA_TYPES[name]: {"schema": _FILE} for name in formats}
 
 
-def _one_of(types: list[Any]) -> Any:
-    union = types[0]
-    for other in types[1:]:
-        union |= other
-    return union
-
-
 def body_of(json: Any, *formats: str, **other_parts: Any) -> dict[str, Any]:
     content = _content(json, *formats)
     if formats:
@@ -60,11 +55,11 @@ SYSTEM_BODY = body_of(System, "yaml", "xlsx")
 TABLE_BODY = body_of(
     list[Record], "csv", "xlsx", layout=_FILE | {"description": "How to read it: YAML or JSON."}
 )
-JOB_BODY = body_of(_one_of([kind.request for kind in KINDS.values()]))
+JOB_BODY = body_of(reduce(or_, (kind.request for kind in KINDS.values())))
 RESULT_FILES: dict[int | str, Any] = {
     200: {
         "description": "The result.",
-        "content": _content(_one_of([k.result for k in KINDS.values()]), "csv", "xlsx"),
+        "content": _content(reduce(or_, (kind.result for kind in KINDS.values())), "csv", "xlsx"),
     }
 }
 

@@ -25,7 +25,7 @@ def serve(service: Service, listener: socket.socket, processes: int) -> None:
     # By name, because the dashboard is built on this package and not the other way.
     import_module("headworks_dashboard.app").mount(app)
     _log_requests(app)
-    # This loads Celery once, before the fork, and says at once if the broker is away.
+    # This loads Celery once, before the fork, and says at once if the broker is unavailable.
     service.broker.messages()
     log.info("Listening on %s, port %d.", *listener.getsockname()[:2])
     options = {

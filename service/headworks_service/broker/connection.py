@@ -1,4 +1,4 @@
-"""Waking workers. A message carries a job's id and nothing else; the store is the truth."""
+"""Dispatching jobs to workers. A message carries a job's id and nothing else; the store is the truth."""
 
 import logging
 import os
@@ -31,10 +31,10 @@ def broker_url(settings: Settings) -> str:
         numbered = re.fullmatch("/?[0-9]*", url.path)
         # A bare /, ? or # in a password ends the host early, and leaves the @ behind it.
         whole = "@" not in url.path + url.query + url.fragment
-        sound = whole and ((by_network and numbered) or url.scheme == "redis+socket")
+        valid = whole and ((by_network and numbered) or url.scheme == "redis+socket")
     except ValueError:
-        sound = False
-    if not sound:
+        valid = False
+    if not valid:
         form = "must look like redis://:PASSWORD@HOST:PORT/NUMBER, with the password percent-encoded."
         raise InputError.at("", "HEADWORKS_BROKER_URL", form)
     if not settings.broker_password_file:
@@ -61,7 +61,7 @@ def celery_app(settings: Settings) -> Any:
 
 
 def check_sign_in(settings: Settings) -> None:
-    """A broker that answers and says no will not mend by waiting, as one that is away may."""
+    """Raise if the broker rejects the credentials. One that is unavailable may come back, so it passes."""
     from redis.exceptions import AuthenticationError, ResponseError
 
     with celery_app(settings).connection_for_write() as connection:

@@ -11,8 +11,8 @@ from headworks_service.access.roles import Role, operator
 from headworks_service.cli.store import (
     Data,
     existing_service,
+    open_or_create_service,
     say_done,
-    service_made_if_need_be,
     settings_for,
 )
 
@@ -46,9 +46,7 @@ def create_token(
     """Print a new token. It is shown only this once."""
     from headworks_service.access import tokens
 
-    print(
-        tokens.create_token(service_made_if_need_be(settings_for(data)), operator(), name, role, expires_in)
-    )
+    print(tokens.create_token(open_or_create_service(settings_for(data)), operator(), name, role, expires_in))
 
 
 @token_commands.command("list")
@@ -88,7 +86,7 @@ def create_user(
     """Add a user."""
     from headworks_service.access import users
 
-    service = service_made_if_need_be(settings_for(data))
+    service = open_or_create_service(settings_for(data))
     users.create_user(service, operator(), name, role, _password(from_input))
     say_done(service, f"{name} can sign in, with the {role} role.")
 

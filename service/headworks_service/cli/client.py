@@ -4,6 +4,7 @@ import json
 import time
 import uuid
 from collections.abc import Mapping
+from functools import partial
 from http.client import HTTPException
 from pathlib import Path
 from ssl import SSLCertVerificationError
@@ -19,7 +20,7 @@ from headworks_service.errors import Refusal, Unavailable
 
 _BUSY = (502, 503, 504)
 _PAUSES = (0.5, 1, 2)
-# Once a job is in, it is worth sitting out a restart of the service.
+# Once a job is in, it is worth waiting through a restart of the service.
 _PAUSES_WHILE_WAITING = (*_PAUSES, *(5,) * 24)
 
 
@@ -55,19 +56,17 @@ class Client:
         query = urlencode({key: value for key, value in options.items() if value})
         return self._post(f"{path}?{query}", body, f"multipart/form-data; boundary={boundary}")
 
-    def get_file(self, path: str) -> bytes:
-        return self._send(Request(f"{self._url}/api/v1{path}"), _PAUSES)
+    def get_file(self, path: str, pauses: tuple[float, ...] = _PAUSES) -> bytes:
+        return self._send(Request(f"{self._url}/api/v1{path}"), pauses)
 
     def wait_for(self, job_id: int) -> bytes:
         """The job's result. A job that fails raises what the same work would have raised here."""
-        while (job := self._json(self._get(f"/jobs/{job_id}")))["state"] in ("queued", "running"):
+        get = partial(self.get_file, pauses=_PAUSES_WHILE_WAITING)
+        while (job := self._json(get(f"/jobs/{job_id}")))["state"] in ("queued", "running"):
             time.sleep(0.5)
         if job["error"]:
             raise _error_of(job["error"])
-        return self._get(f"/jobs/{job_id}/result")
-
-    def _get(self, path: str) -> bytes:
-        return self._send(Request(f"{self._url}/api/v1{path}"), _PAUSES_WHILE_WAITING)
+        return get(f"/jobs/{job_id}/result")
 
     def _post(self, path: str, body: bytes, content_type: str) -> Any:
         # With the key, a post whose reply was lost can be sent again without being done twice.
@@ -112,5 +111,5 @@ class Client:
 
 def _error_of(failure: Mapping[str, Any]) -> Exception:
     if failure["problems"]:
-        return InputError(ErrorDetail(**problem) for problem in failure["problems"])
+        return InputError(ErrorDetail(**detail) for detail in failure["problems"])
     return Refusal(failure["message"])

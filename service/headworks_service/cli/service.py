@@ -86,8 +86,8 @@ def worker(
 
     service = checked_service(settings_for(data))
     # By name, because the worker is built on this package and not the other way.
-    keeper = import_module("headworks_worker.supervisor")
-    keeper.run(service, [queue] if queue else list(Queue), processes or _by_the_cores())
+    supervisor = import_module("headworks_worker.supervisor")
+    supervisor.run(service, [queue] if queue else list(Queue), processes or _by_the_cores())
 
 
 def sweeper(data: Data = None) -> None:

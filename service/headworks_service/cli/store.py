@@ -1,4 +1,4 @@
-"""What the commands that open the store share. Working on the wrong store is the slip to guard against."""
+"""What the commands that open the store share. Working on the wrong store is the mistake to guard against."""
 
 import sys
 from pathlib import Path
@@ -38,7 +38,7 @@ def existing_service(settings: "Settings") -> "Service":
     return service_on_current_store(settings)
 
 
-def service_made_if_need_be(settings: "Settings") -> "Service":
+def open_or_create_service(settings: "Settings") -> "Service":
     from headworks_service.context import Service, has_store
     from headworks_service.store.migrate import migrate
 

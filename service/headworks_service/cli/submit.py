@@ -88,8 +88,8 @@ def submit(
 
 
 def _refuse(*checks: tuple[object, str, str]) -> None:
-    if problems := [ErrorDetail("", place, cause) for wrong, place, cause in checks if wrong]:
-        raise InputError(problems)
+    if errors := [ErrorDetail("", place, cause) for wrong, place, cause in checks if wrong]:
+        raise InputError(errors)
 
 
 def _read_study(file: Path) -> Any:

@@ -17,10 +17,10 @@ class Failure(BaseModel):
     """The one shape of every error, from a request or from a job."""
 
     code: str = Field(description="For scripts to branch on.")
-    message: str = Field(description="For people. It includes the problems.")
+    message: str = Field(description="For people. It includes every entry of `problems`.")
     problems: list[ProblemView] = []
 
     @classmethod
     def of_input(cls, error: InputError) -> "Failure":
-        problems = [ProblemView(**asdict(problem)) for problem in error.problems]
+        problems = [ProblemView(**asdict(detail)) for detail in error.problems]
         return cls(code="bad_input", message=str(error), problems=problems)

@@ -5,7 +5,7 @@ from sqlalchemy.orm import undefer
 
 from headworks_service.access.roles import Actor, Role
 from headworks_service.context import Service
-from headworks_service.errors import Conflict
+from headworks_service.errors import StateConflict
 from headworks_service.jobs import queue
 from headworks_service.jobs.kinds import JobRequest, StudyJob, read_request
 from headworks_service.jobs.views import InputsView, Job, get_job, view_of
@@ -22,7 +22,7 @@ def retry(service: Service, actor: Actor, job_id: int) -> Job:
     """As a new job, on the newest data unless the request itself names older."""
     actor.require(Role.planner)
     if get_job(service, job_id).state not in (State.failed, State.cancelled):
-        raise Conflict(f"Job {job_id} has not failed or been cancelled, so there is nothing to retry.")
+        raise StateConflict(f"Job {job_id} has not failed or been cancelled, so there is nothing to retry.")
     return queue.submit(service, actor, request_of(service, job_id))
 
 

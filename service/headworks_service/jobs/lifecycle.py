@@ -17,7 +17,7 @@ from headworks_service.store.compression import pack_text
 from headworks_service.store.database import after_commit
 from headworks_service.store.tables import UNFINISHED, JobRow, ResultRow, State
 
-MOST_LEASES_LOST = 3
+MAX_LEASES_LOST = 3
 
 log = logging.getLogger(__name__)
 
@@ -54,7 +54,7 @@ def claim(service: Service, job_id: int) -> Claim | None:
 
 
 def is_held(service: Service, held: Claim) -> bool:
-    """What `renew` would answer, without waiting for the turn to write."""
+    """What `renew` would answer, without waiting for the write lock."""
     with service.store.read() as session:
         return _still_held(session, held) is not None
 
@@ -99,13 +99,13 @@ def end_with_its_parts(
     whole, now = job.parent_id or job.id, store_time(session)
     family = select(JobRow).where(or_(JobRow.id == whole, JobRow.parent_id == whole))
     for member in session.scalars(family.where(JobRow.state.in_(UNFINISHED))):
-        to_blame = member.id in (whole, job.id)
-        member.state = state if to_blame else State.cancelled
-        member.error = failure.model_dump() if failure and to_blame else None
+        is_cause = member.id in (whole, job.id)
+        member.state = state if is_cause else State.cancelled
+        member.error = failure.model_dump() if failure and is_cause else None
         member.step, member.finished_at, member.lease_until = step, now, None
-        if to_blame and failure:
+        if is_cause and failure:
             log_on_commit(session, member, f"Failed with {failure.code}", logging.WARNING)
-        elif to_blame:
+        elif is_cause:
             log_on_commit(session, member, "Cancelled")
 
 
@@ -116,18 +116,18 @@ def recover_expired(session: Session) -> None:
             continue  # ended a moment ago, with a part that came before it
         job.leases_lost += 1
         log_on_commit(session, job, f"Lost its worker, {job.worker}", logging.WARNING)
-        if job.leases_lost < MOST_LEASES_LOST:
+        if job.leases_lost < MAX_LEASES_LOST:
             _requeue(job)
             continue
         message = (
-            f"The worker stopped {MOST_LEASES_LOST} times while running this job. "
+            f"The worker stopped {MAX_LEASES_LOST} times while running this job. "
             "It may have run out of memory: see the worker's log."
         )
         end_with_its_parts(session, job, State.failed, failure=Failure(code="worker_lost", message=message))
 
 
 def hand_back(service: Service, worker: str) -> None:
-    """Requeue the jobs of a worker that was stopped on purpose, which is no fault of theirs."""
+    """Requeue the jobs of a worker that was stopped on purpose, without counting a lost lease."""
     with service.store.write() as session:
         for job in _leased(session, JobRow.worker == worker):
             _requeue(job)

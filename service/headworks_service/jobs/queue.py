@@ -7,7 +7,7 @@ from headworks import InputError
 from headworks_service.access import audit_log
 from headworks_service.access.roles import Actor, Role
 from headworks_service.context import Service
-from headworks_service.errors import Conflict, TooMany
+from headworks_service.errors import StateConflict, TooMany
 from headworks_service.jobs.dispatch import dispatch
 from headworks_service.jobs.inputs import pin_like, pin_newest
 from headworks_service.jobs.kinds import KINDS, DesignJob, JobRequest, SystemJob, kinds_in
@@ -30,7 +30,7 @@ def submit(service: Service, actor: Actor, request: JobRequest) -> Job:
             if kind.needs_actuals and not queries.records_at(
                 session, request.system, "actuals", job.actuals_revision or 0
             ):
-                raise Conflict(f"A {job.kind} job needs actuals, and system {request.system} has none.")
+                raise StateConflict(f"A {job.kind} job needs actuals, and system {request.system} has none.")
         _check_room(service, session, request, max(1, len(parts)))
         session.add(job)
         session.flush()
@@ -52,7 +52,7 @@ def cancel(service: Service, actor: Actor, job_id: int) -> Job:
                 session, actor, "job.cancel", f"Cancelled {job.kind} job {job.id}", job.system_id
             )
         elif job.state != State.cancelled:
-            raise Conflict(f"Job {job_id} has already {job.state}, so it cannot be cancelled.")
+            raise StateConflict(f"Job {job_id} has already {job.state}, so it cannot be cancelled.")
         return view_of(job)
 
 
@@ -65,26 +65,26 @@ def new_job(session: Session, request: JobRequest, by: str, cause: str) -> JobRo
 
 def _check_time_limit(service: Service, request: JobRequest) -> None:
     """A design that leaves its own limit to the default just ends in time, with the best so far."""
-    most = service.settings.job_time_limit
+    limit = service.settings.job_time_limit
     if (
         isinstance(request, DesignJob)
         and "time_limit" in request.model_fields_set
-        and request.time_limit > most
+        and request.time_limit > limit
     ):
-        cause = f"is more than {most:g} seconds, the limit set by HEADWORKS_JOB_TIME_LIMIT."
+        cause = f"is more than {limit:g} seconds, the limit set by HEADWORKS_JOB_TIME_LIMIT."
         raise InputError.at("request", "time_limit", cause)
 
 
 def _check_room(service: Service, session: Session, request: JobRequest, adding: int) -> None:
     """Replans do not come this way, so no upload is ever refused: a system has only one waiting."""
-    queue, most = KINDS[request.kind].queue, service.settings.max_queued_jobs
+    queue, limit = KINDS[request.kind].queue, service.settings.max_queued_jobs
     queued = select(func.count()).where(JobRow.state == State.queued, JobRow.parts == 0)
     waiting = session.scalars(queued.where(JobRow.kind.in_(kinds_in(queue)))).one()
-    if waiting + adding > most:
-        advice = "Ask for fewer variants." if adding > most else "Try again later, or cancel some."
+    if waiting + adding > limit:
+        advice = "Ask for fewer variants." if adding > limit else "Try again later, or cancel some."
         raise TooMany(
             f"This would make {waiting + adding:,} jobs wait in the {queue} queue, which is more than "
-            f"{most:,}, the limit set by HEADWORKS_MAX_QUEUED_JOBS. {advice}"
+            f"{limit:,}, the limit set by HEADWORKS_MAX_QUEUED_JOBS. {advice}"
         )
 
 
@@ -93,18 +93,18 @@ def _pin(session: Session, job: JobRow, request: SystemJob) -> None:
     if request.same_inputs_as is None:
         pin_newest(session, job, system)
     else:
-        pin_like(job, _settled_job(session, system.id, request.same_inputs_as))
+        pin_like(job, _job_with_fixed_inputs(session, system.id, request.same_inputs_as))
         job.same_inputs_as = request.same_inputs_as
     if plan_id := request.chosen_plan():
         job.approved_plan = queries.plan_row(session, system.id, plan_id).id
 
 
-def _settled_job(session: Session, system_id: int, job_id: int) -> JobRow:
+def _job_with_fixed_inputs(session: Session, system_id: int, job_id: int) -> JobRow:
     job = session.get(JobRow, job_id)
     if job is None or job.system_id != system_id:
         raise InputError.at("request", "same_inputs_as", f"system {system_id} has no job {job_id}.")
     if job.automatic and job.state == State.queued:
-        raise Conflict(f"Job {job_id} has not started, so its inputs may still change.")
+        raise StateConflict(f"Job {job_id} has not started, so its inputs may still change.")
     return job
 
 

@@ -7,7 +7,7 @@ from pydantic import BaseModel, Field
 from sqlalchemy import select
 
 from headworks_service.context import Service
-from headworks_service.errors import Conflict
+from headworks_service.errors import StateConflict
 from headworks_service.jobs.failures import Failure
 from headworks_service.jobs.kinds import KINDS
 from headworks_service.store import queries
@@ -39,7 +39,7 @@ class Job(BaseModel):
     progress: float = Field(description="From 0 to 1.")
     step: str
     attempt: int
-    causes: list[str] = Field(description="What set it off.")
+    causes: list[str] = Field(description="What triggered it.")
     inputs: InputsView
     created_by: str
     created_at: datetime
@@ -93,10 +93,10 @@ def result_json(service: Service, job_id: int) -> bytes:
         if job.state == State.succeeded:
             return unpack_text(session.get_one(ResultRow, job_id).body)
     if job.error:
-        raise Conflict(f"Job {job_id} failed, so it has no result. {job.error.message}")
+        raise StateConflict(f"Job {job_id} failed, so it has no result. {job.error.message}")
     if job.finished:
-        raise Conflict(f"Job {job_id} was cancelled, so it has no result.")
-    raise Conflict(f"Job {job_id} is {job.state}. Ask again when it has succeeded.")
+        raise StateConflict(f"Job {job_id} was cancelled, so it has no result.")
+    raise StateConflict(f"Job {job_id} is {job.state}. Ask again when it has succeeded.")
 
 
 def result_of(service: Service, job_id: int) -> BaseModel:

@@ -16,7 +16,7 @@ from headworks_service.jobs.load import load
 from headworks_service.launcher import children
 from headworks_service.launcher.children import LOOPBACK
 from headworks_service.launcher.demo import load_demo
-from headworks_service.launcher.stuck_writers import watching_the_turn
+from headworks_service.launcher.stuck_writers import watching_write_lock
 from headworks_service.launcher.supervisor import Stop, Supervisor
 from headworks_service.settings import Settings
 from headworks_service.store.migrate import migrate
@@ -37,7 +37,7 @@ def run(settings: Settings, *, port: int, workers: int, demo: bool) -> None:
         _say(f"Starting Headworks. Its data and logs are in {settings.data.resolve()}.")
         with (
             suppress(Stop),
-            watching_the_turn(service, processes, worker) as inspect,
+            watching_write_lock(service, processes, worker) as inspect,
             Supervisor(settings.environment(), settings.data.resolve() / "logs", inspect) as supervisor,
         ):
             for process in processes:

@@ -1,4 +1,4 @@
-"""Ending a process that is frozen in its turn to write. PostgreSQL cuts one off, but SQLite cannot."""
+"""Ending a frozen process that holds the write lock. PostgreSQL cuts one off, but SQLite cannot."""
 
 import fcntl
 import os
@@ -11,7 +11,7 @@ from contextlib import contextmanager, suppress
 
 from headworks_service.context import Service
 from headworks_service.launcher.supervisor import Child
-from headworks_service.store.database import PATIENCE_SECONDS, sqlite_file
+from headworks_service.store.database import LOCK_TIMEOUT_SECONDS, sqlite_file
 
 # In SQLite's WAL index, a writer locks this byte, and every commit changes the header.
 _WRITE_LOCK = 120
@@ -19,7 +19,7 @@ _HEADER_BYTES = 48
 
 
 @contextmanager
-def watching_the_turn(
+def watching_write_lock(
     service: Service, children: Sequence[Child], worker: Child
 ) -> Iterator[Callable[[], None]]:
     """Yields what to call every so often. Only our own children, and what they started, are ever ended."""
@@ -39,9 +39,9 @@ def watching_the_turn(
                 return
             with suppress(ProcessLookupError, PermissionError):
                 for child in children:
-                    patience = service.settings.lease_seconds if child is worker else PATIENCE_SECONDS
+                    timeout = service.settings.lease_seconds if child is worker else LOCK_TIMEOUT_SECONDS
                     ours = child.process and child.process.pid == os.getpgid(writer)
-                    if ours and time.monotonic() - since > patience:
+                    if ours and time.monotonic() - since > timeout:
                         os.kill(writer, signal.SIGKILL)
                         since = time.monotonic()
                         print(
@@ -55,7 +55,7 @@ def watching_the_turn(
 
 
 def writer_of(index: int) -> int:
-    """The id of the other process that has the turn, or 0."""
+    """The id of the other process that holds the write lock, or 0."""
     if sys.platform == "linux":
         asked = struct.pack("hhqqi4x", fcntl.F_WRLCK, os.SEEK_SET, _WRITE_LOCK, 1, 0)
         kind, *_, pid = struct.unpack("hhqqi4x", fcntl.fcntl(index, fcntl.F_GETLK, asked))

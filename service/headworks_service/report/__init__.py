@@ -1,1 +1,1 @@
-"""Results as people read them: the monthly report, and the figures and tables that the dashboard shares."""
+"""Results as people read them: the monthly report, and the numbers and tables that the dashboard shares."""

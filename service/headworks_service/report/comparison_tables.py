@@ -45,7 +45,7 @@ def production(result: Comparison) -> Sheet:
     return Sheet("production", [Column("Aquifers"), *columns], rows if any(any(r[1:]) for r in rows) else [])
 
 
-def broken_limits(result: Comparison) -> list[str]:
+def violations(result: Comparison) -> list[str]:
     return [row["message"] for row in result.alerts if row["planned"] is None]
 
 

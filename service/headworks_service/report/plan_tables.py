@@ -60,25 +60,25 @@ def volumes(plan: PlanResult, system: System, months: Sequence[str]) -> dict[str
 
 def to_date(plan: PlanResult) -> tuple[float, float]:
     """The cost and the energy of the closed months."""
-    closed = [figures for (_, _, month), figures in asset_months(plan) if month in plan.closed_months]
+    closed = [row for (_, _, month), row in asset_months(plan) if month in plan.closed_months]
     return sum(row.cost for row in closed), sum(row.energy_kwh for row in closed)
 
 
 def annual_limits(plan: PlanResult) -> Sheet:
     """The fullest first and, of those equally full, the largest."""
 
-    def share(row: AnnualUse, figure: float) -> float | None:
-        return 100 * figure / row["max"] if row["max"] and row["max"] > 0 else None
+    def share(row: AnnualUse, value: float) -> float | None:
+        return 100 * value / row["max"] if row["max"] and row["max"] > 0 else None
 
     ranked = sorted(
         plan.annual_use,
         key=lambda row: (row["first_month"], -round(share(row, row["projected"]) or 0), -(row["max"] or 0)),
     )
     unit = wording.unit(plan.volume_unit)
-    figures = (Column(title, unit) for title in ("Least", "Most", "To date", "Outlook"))
+    columns = (Column(title, unit) for title in ("Minimum", "Maximum", "To date", "Outlook"))
     return Sheet(
         "annual-limits",
-        [Column("Limit on"), Column("Year"), *figures, Column("Used", "%"), Column("By year's end", "%")],
+        [Column("Limit on"), Column("Year"), *columns, Column("Used", "%"), Column("By year's end", "%")],
         [
             [
                 row["id"],
@@ -91,11 +91,11 @@ def annual_limits(plan: PlanResult) -> Sheet:
     )
 
 
-def mends(result: SystemResult) -> Sheet:
+def fixes(result: SystemResult) -> Sheet:
     rows = [
         [row["id"], row["field"], wording.months(row["months"]), row["limit"], row["change"], row["unit"]]
         for conflict in result.conflicts
         for row in conflict["relaxations"]
     ]
     columns = [*map(Column, ("Asset", "Limit", "When")), Column("Now", ""), Column("Change by", "", True)]
-    return Sheet("mends", [*columns, Column("Unit")], rows)
+    return Sheet("fixes", [*columns, Column("Unit")], rows)

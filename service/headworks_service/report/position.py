@@ -1,4 +1,4 @@
-"""Are we on plan? A plan with the comparison that was made from the same data, in a sentence and figures."""
+"""Are we on plan? A plan with the comparison that was made from the same data, in a sentence and numbers."""
 
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -8,6 +8,7 @@ from headworks.common import money_places
 from headworks_service.context import Service
 from headworks_service.jobs import history, views
 from headworks_service.report import plan_tables, wording
+from headworks_service.report.wording import money
 from headworks_service.store.paging import Paging
 from headworks_service.usecases import plans, systems, timeseries
 from headworks_service.usecases.plans import Plan
@@ -18,7 +19,7 @@ MEANING = (
 )
 
 
-class Figure(NamedTuple):
+class KeyNumber(NamedTuple):
     id: str
     label: str
     value: str
@@ -33,7 +34,7 @@ class Compared:
     """A replan's cost already holds what operation lost before it, which hindsight wins back."""
 
     @property
-    def yardstick(self) -> str:
+    def baseline(self) -> str:
         return f"plan {self.against}" if self.against else "the system's own best plan"
 
     @property
@@ -50,13 +51,14 @@ class Compared:
             return "The readings cannot be compared with the plan"
         plan, _, outlook = self.totals
         gap = round(outlook - plan, money_places(outlook))
+        heading = f"Heading for {wording.amount(outlook, self.result.currency)}"
         if not gap:
-            return f"The outlook costs the same as {self.yardstick}"
-        share = f" ({abs(gap) / plan:.1%})" if plan > 0 and abs(gap) >= 5e-4 * plan else ""
-        size = wording.amount(abs(gap), self.result.currency)
-        return f"The outlook is {size}{share} {'above' if gap > 0 else 'below'} {self.yardstick}"
+            return f"{heading}, the same as {self.baseline}"
+        as_share = plan > 0 and abs(gap) >= 5e-4 * plan
+        size = f"{abs(gap) / plan:.1%}" if as_share else wording.amount(abs(gap), self.result.currency)
+        return f"{heading}, {size} {'over' if gap > 0 else 'under'} {self.baseline}"
 
-    def figures(self) -> list[Figure]:
+    def key_numbers(self) -> list[KeyNumber]:
         if not self.totals:
             return []
         (plan, hindsight, outlook), currency = self.totals, self.result.currency
@@ -67,11 +69,11 @@ class Compared:
             for change in (hindsight - plan, outlook - hindsight)
         )
         return [
-            Figure("plan-cost", "Plan", _money(plan, currency), planned),
-            Figure(
-                "hindsight-cost", "Best in hindsight", _money(hindsight, currency), f"{next(steps)} {cause}"
+            KeyNumber("plan-cost", "Plan", money(plan, currency), planned),
+            KeyNumber(
+                "hindsight-cost", "Best in hindsight", money(hindsight, currency), f"{next(steps)} {cause}"
             ),
-            Figure("outlook-cost", "Outlook", _money(outlook, currency), f"{next(steps)} from operation"),
+            KeyNumber("outlook-cost", "Outlook", money(outlook, currency), f"{next(steps)} from operation"),
         ]
 
 
@@ -87,7 +89,7 @@ class Position:
             return self.compared.answer() + f" for {wording.span(months)}" * (months != self.result.months)
         return plan_answer(self.result)
 
-    def figures(self) -> list[Figure]:
+    def key_numbers(self) -> list[KeyNumber]:
         """Once a horizon has rolled on, the comparison and the plan cover different months."""
         result, currency = self.result, self.result.currency
         if result.total_cost is None or result.total_energy_kwh is None:
@@ -98,17 +100,19 @@ class Position:
         if self.compared and self.compared.totals:
             (planned, best, cost), compared = self.compared.totals, self.compared.result
             energy, months = compared.outlook_energy_kwh or 0.0, wording.span(compared.months)
-            cost_note = f"{months}. Planned: {_money(planned, currency)}"
+            cost_note = f"{months}. Planned: {money(planned, currency)}"
             energy_note = f"{months}. Planned: {wording.energy(compared.plan_energy_kwh or 0.0)}"
-            saving = _money(round(cost - best, money_places(cost)), currency)
-            avoidable = [Figure("avoidable", "Avoidable cost", saving, "Against the best plan in hindsight")]
+            saving = money(round(cost - best, money_places(cost)), currency)
+            avoidable = [
+                KeyNumber("avoidable", "Avoidable cost", saving, "Against the best plan in hindsight")
+            ]
             if result.objective == "energy":
-                # Hindsight then spares energy whatever it costs, so its cost is no yardstick.
+                # Hindsight then spares energy whatever it costs, so its cost is no baseline.
                 wasted = wording.energy(round(energy - (compared.hindsight_energy_kwh or 0.0), 2))
                 avoidable = [avoidable[0]._replace(label="Avoidable energy", value=wasted)]
         outlook = [
-            Figure("outlook-cost", "Cost outlook", _money(cost, currency), cost_note),
-            Figure("outlook-energy", "Energy outlook", wording.energy(energy), energy_note),
+            KeyNumber("outlook-cost", "Cost outlook", money(cost, currency), cost_note),
+            KeyNumber("outlook-energy", "Energy outlook", wording.energy(energy), energy_note),
         ]
         if not result.closed_months:
             return outlook
@@ -117,10 +121,12 @@ class Position:
             return [outlook[0], *avoidable, outlook[1]]
         (spent, used), closed = plan_tables.to_date(result), wording.span(result.closed_months)
         return [
-            Figure("cost-to-date", "Cost to date", _money(spent, currency), closed),
+            KeyNumber("cost-to-date", "Cost to date", money(spent, currency), closed),
             outlook[0],
             *avoidable,
-            Figure("energy-to-date", "Energy to date", wording.energy(used), "Worked out from the volumes"),
+            KeyNumber(
+                "energy-to-date", "Energy to date", wording.energy(used), "Worked out from the volumes"
+            ),
             outlook[1],
         ]
 
@@ -136,8 +142,8 @@ def compared_on(service: Service, system_id: int, data: views.InputsView) -> Com
         return None
     result, against = views.result_of(service, job.id), job.inputs.approved_plan
     assert isinstance(result, Comparison)
-    yardstick = plans.result_of(service, plans.get_plan(service, system_id, against)) if against else None
-    return Compared(result, against, bool(yardstick and yardstick.closed_months))
+    baseline = plans.result_of(service, plans.get_plan(service, system_id, against)) if against else None
+    return Compared(result, against, bool(baseline and baseline.closed_months))
 
 
 def plan_answer(result: PlanResult) -> str:
@@ -168,7 +174,3 @@ def remarks(service: Service, system_id: int, data: views.InputsView) -> list[st
         (actuals,) = timeseries.list_revisions(service, system_id, "actuals", newest_used).items
         found.append(actuals.note and f"Actuals: {actuals.note}")
     return list(filter(None, found))
-
-
-def _money(cost: float, currency: str) -> str:
-    return f"{wording.number(cost)} {currency}"

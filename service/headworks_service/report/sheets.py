@@ -9,7 +9,7 @@ from typing import Any
 from headworks.common import decimal_places
 from headworks.files import Table, Writer, table_csv, width
 
-NO_FIGURE = "–"
+NO_VALUE = "–"
 
 
 @dataclass(frozen=True)
@@ -36,8 +36,8 @@ class Sheet:
     def of(cls, name: str, rows: Iterable[Mapping[str, Any]], **columns: Column) -> "Sheet":
         return cls(name, list(columns.values()), [[row[key] for key in columns] for row in rows])
 
-    def rounded(self, most: int | None = None) -> list[list[str]]:
-        rows, sizes = self.rows[:most], defaultdict(list)
+    def rounded(self, max_rows: int | None = None) -> list[list[str]]:
+        rows, sizes = self.rows[:max_rows], defaultdict(list)
         for row in rows:
             for column, value in zip(self.columns, row, strict=True):
                 if isinstance(value, float) and abs(value) > 1e-7:
@@ -67,7 +67,7 @@ class Sheet:
 
 
 def _places(sizes: list[float]) -> int:
-    """Three figures of the typical value."""
+    """Three significant digits of the typical value."""
     return 0 if max(sizes) >= 1e5 else min(6, decimal_places(median(sizes), 3))
 
 
@@ -75,7 +75,7 @@ def _cell(value: Any, column: Column, places: int) -> str:
     if column.unit is None:
         return "" if value is None else str(value)
     if value is None:
-        return NO_FIGURE
+        return NO_VALUE
     if abs(value) <= 1e-7:
         return "0"
     places *= isinstance(value, float)

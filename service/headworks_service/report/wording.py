@@ -21,6 +21,11 @@ def amount(value: float, unit: str) -> str:
     return f"{number(value)} {unit}".strip()
 
 
+def money(value: float, currency: str) -> str:
+    """`2,641,300 USD`."""
+    return f"{number(value)} {currency}"
+
+
 def cost_change(change: float, total: float, unit: str) -> str:
     """A signed change, rounded as `total` is, so that round-off is shown as 0."""
     change = round(change, money_places(total))

@@ -41,7 +41,7 @@ def _time_on_sqlite(*_: Any, **__: Any) -> str:
 
 @compiles(StoreTime)
 def _time_on_postgresql(*_: Any, **__: Any) -> str:
-    # now() is when the transaction began, which may be long before it got its turn.
+    # now() is when the transaction began, which may be long before it got the write lock.
     return "timezone('UTC', clock_timestamp())"
 
 

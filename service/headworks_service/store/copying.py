@@ -8,12 +8,12 @@ from typing import Any
 from sqlalchemy import JSON, Connection, MetaData, Table, func, select, text, true
 
 # They say what is going on just now, and must not come back to life with a restore.
-_PASSING = {"alembic_version", "workers", "sign_in_attempts"}
+_TRANSIENT = {"alembic_version", "workers", "sign_in_attempts"}
 # A result can be tens of megabytes.
 _ROWS_AT_ONCE = {"results": 4, "system_versions": 4}
 
 
-def lasting_tables(connection: Connection, names: list[str]) -> list[Table]:
+def persistent_tables(connection: Connection, names: list[str]) -> list[Table]:
     """Each comes after those that it refers to."""
     metadata = MetaData()
     metadata.reflect(connection, only=names)
@@ -21,13 +21,13 @@ def lasting_tables(connection: Connection, names: list[str]) -> list[Table]:
         for column in table.columns:
             if isinstance(column.type, JSON):
                 column.type = JSON(none_as_null=True)
-    return [table for table in metadata.sorted_tables if table.name not in _PASSING]
+    return [table for table in metadata.sorted_tables if table.name not in _TRANSIENT]
 
 
 def copy_store(source: Connection, target: Connection, names: list[str]) -> None:
     """`names` are Headworks' own tables: a PostgreSQL database may hold others."""
-    sources = {table.name: table for table in lasting_tables(source, names)}
-    for table in lasting_tables(target, names):
+    sources = {table.name: table for table in persistent_tables(source, names)}
+    for table in persistent_tables(target, names):
         _copy_rows(source, sources[table.name], target, table)
         if "id" in table.columns and (last := _last_id(source, table.name)):
             _set_last_id(target, table.name, last)

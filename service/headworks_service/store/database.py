@@ -1,6 +1,6 @@
 """Connections and transactions.
 
-Writers take turns, on PostgreSQL as on SQLite, so whatever a write transaction reads stays true until it
+Writers share one lock, on PostgreSQL as on SQLite, so what a write transaction reads stays true until it
 commits. Keep them short: parse and solve outside them.
 """
 
@@ -22,7 +22,7 @@ from headworks_service.store.clock import teach_sqlite
 
 SQLITE_FILE = "headworks.sqlite"
 _WRITERS_LOCK = 0x48454144  # "HEAD"; any number that other programs on the database do not use
-PATIENCE_SECONDS = 60
+LOCK_TIMEOUT_SECONDS = 60
 
 
 @dataclass
@@ -34,8 +34,8 @@ class _Batch:
 class Store:
     def __init__(self, settings: Settings) -> None:
         self.engine = _engine(_url(settings))
-        # How long this process may keep the turn while doing nothing with it, as a frozen one would.
-        self.write_lock_timeout: float = PATIENCE_SECONDS
+        # How long this process may hold the write lock while idle, as a frozen one would.
+        self.write_lock_timeout: float = LOCK_TIMEOUT_SECONDS
         self._batch: ContextVar[_Batch | None] = ContextVar("batch", default=None)
 
     @property
@@ -76,7 +76,7 @@ class Store:
             finally:
                 self._batch.reset(marker)
 
-    def cut_off_stalled_writer(self, seconds: float = PATIENCE_SECONDS) -> bool:
+    def cut_off_stalled_writer(self, seconds: float = LOCK_TIMEOUT_SECONDS) -> bool:
         """PostgreSQL's own timeout misses a writer that stalls halfway through sending a large statement."""
         if self.engine.name == "sqlite":
             return False
@@ -92,13 +92,13 @@ class Store:
     @contextmanager
     def _transaction(self) -> Iterator[Session]:
         with Session(self.engine, expire_on_commit=False) as session:
-            # SQLite has no such timeout, so there `up` ends a process that is frozen in its turn.
+            # SQLite has no such timeout, so there `up` ends a frozen process that holds the lock.
             milliseconds = max(1, round(1000 * self.write_lock_timeout))
-            take_turn = (
+            take_lock = (
                 f"SELECT set_config('idle_in_transaction_session_timeout', '{milliseconds}', true),"
                 f" pg_advisory_xact_lock({_WRITERS_LOCK})"
             )
-            self._begin(session, "BEGIN IMMEDIATE", take_turn)
+            self._begin(session, "BEGIN IMMEDIATE", take_lock)
             yield session
             session.commit()
         for action in session.info.get("after_commit", []):
@@ -145,7 +145,7 @@ def _engine(url: URL) -> Engine:
     if url.get_backend_name() == "postgresql":
         return _postgresql_engine(url)
     # With no isolation level the driver begins nothing by itself, and `Store` says how to begin.
-    options = {"timeout": PATIENCE_SECONDS, "isolation_level": None}
+    options = {"timeout": LOCK_TIMEOUT_SECONDS, "isolation_level": None}
     engine = create_engine(url, hide_parameters=True, connect_args=options)
 
     @event.listens_for(engine, "connect")
@@ -167,7 +167,7 @@ def _postgresql_engine(url: URL) -> Engine:
     )
 
     @event.listens_for(engine, "handle_error")
-    def as_store_away(context: ExceptionContext) -> OperationalError | None:
+    def as_unavailable(context: ExceptionContext) -> OperationalError | None:
         """The driver calls some lost connections internal errors, but all are worth another try."""
         if context.is_disconnect and not context.is_pre_ping:
             return OperationalError(None, None, context.original_exception, connection_invalidated=True)

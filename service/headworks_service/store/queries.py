@@ -5,7 +5,7 @@ from dataclasses import replace
 from datetime import datetime
 from functools import lru_cache
 
-from pydantic import BaseModel, ConfigDict, Field
+from pydantic import BaseModel, Field
 from sqlalchemy import Select, select
 from sqlalchemy.orm import Session
 
@@ -27,9 +27,7 @@ from headworks_service.store.tables import (
 RECORD_KINDS: tuple[RecordKind, ...] = ("actuals", "forecast")
 
 
-class StoredSystem(BaseModel):
-    model_config = ConfigDict(from_attributes=True)
-
+class StoredSystem(BaseModel, from_attributes=True):
     id: int
     name: str
     version: int
@@ -78,7 +76,7 @@ def records_at(session: Session, system_id: int, kind: RecordKind, revision: int
 def revised(records: list[Record], replaced_months: list[str], newer: Iterable[Record]) -> list[Record]:
     """`newer` laid over `records` by month and id.
 
-    A blank leaves the earlier figure, so a corrected volume does not lose the energy metered with it.
+    A blank leaves the earlier value, so a corrected volume does not lose the energy metered with it.
     """
     kept = {(record.month, record.id): record for record in records if record.month not in replaced_months}
     for record in newer:
@@ -94,7 +92,7 @@ def check_fit(system: System, records: list[Record], kind: RecordKind, file: str
         if kind == "actuals":
             closed_months(system, records)
     except InputError as error:
-        raise InputError(replace(problem, file=file) for problem in error.problems) from None
+        raise InputError(replace(detail, file=file) for detail in error.problems) from None
 
 
 def jobs_in_routine(system_id: int, kind: str) -> Select[JobRow]:

@@ -158,7 +158,7 @@ class JobRow(Signed, Row):
     kind: Mapped[str]
     request: Mapped[dict[str, Any]] = mapped_column(deferred=True)
     causes: Mapped[list[str]]
-    # Set off by a change or a schedule, so that until it starts it may take newer inputs.
+    # Triggered by a change or a schedule, so that until it starts it may take newer inputs.
     automatic: Mapped[bool] = mapped_column(default=False)
 
     system_id: Mapped[int | None] = mapped_column(ForeignKey("systems.id"), index=True)

@@ -23,9 +23,9 @@ from headworks.common import format_count
 from headworks_service.access import audit_log
 from headworks_service.access.roles import Actor
 from headworks_service.context import Service
-from headworks_service.errors import Conflict, Unavailable
+from headworks_service.errors import StateConflict, Unavailable
 from headworks_service.store.columns import now
-from headworks_service.store.copying import copy_store, lasting_tables
+from headworks_service.store.copying import copy_store, persistent_tables
 from headworks_service.store.database import SQLITE_FILE, Store
 from headworks_service.store.migrate import alembic_config, migrate, opening, revision_of
 from headworks_service.store.tables import ApprovalRow, CredentialRow, JobRow, SystemRow
@@ -112,9 +112,9 @@ def _bring_up_to_date(backup: Store, file: Path) -> None:
 def _make_sure_it_is_empty(session: Session, names: list[str]) -> None:
     # `up` leaves a sign-in link in a store that is otherwise new.
     session.execute(delete(CredentialRow).filter_by(kind="link"))
-    tables = lasting_tables(session.connection(), names)
+    tables = persistent_tables(session.connection(), names)
     if used := [table.name for table in tables if session.scalar(select(func.count()).select_from(table))]:
-        raise Conflict(
+        raise StateConflict(
             f"The store already holds {', '.join(used).replace('_', ' ')}, and a restore replaces nothing. "
             "Give a new --data folder, or an empty database in HEADWORKS_DATABASE_URL."
         )

@@ -6,7 +6,7 @@ from headworks import InputError
 from headworks.common import suggestion
 from headworks.files import result_tables, result_workbook, table_csv
 from headworks_service.context import Service
-from headworks_service.errors import Conflict
+from headworks_service.errors import StateConflict
 from headworks_service.jobs import views
 
 MEDIA_TYPES = {
@@ -34,8 +34,8 @@ def result_file(service: Service, job_id: int, format: ResultFormat, table: str 
     status = getattr(result, "status", None)
     if status in ("infeasible", "not_found") and not tables.get(table or ""):
         # A report that polls this address would show an empty table as zeros.
-        raise Conflict(
-            f"Job {job_id} has no figures, because its status is {status}. Its JSON result says why."
+        raise StateConflict(
+            f"Job {job_id} has no solution, because its status is {status}. Its JSON result says why."
         )
     if table not in tables:
         cause = f"must be one of {', '.join(tables)}.{suggestion(table or '', tables)}"

@@ -12,7 +12,7 @@ from headworks.planning import Difference, difference
 from headworks_service.access import audit_log
 from headworks_service.access.roles import Actor, Role
 from headworks_service.context import Service
-from headworks_service.errors import Conflict, NotFound
+from headworks_service.errors import NotFound, StateConflict
 from headworks_service.jobs.views import InputsView
 from headworks_service.store import queries
 from headworks_service.store.paging import Page, Paging, page_of
@@ -34,7 +34,7 @@ class Plan(BaseModel):
     system: int
     standing: Standing
     up_to_date: bool = Field(description="False once newer actuals, forecasts or a system version have come.")
-    causes: list[str] = Field(description="What set it off.")
+    causes: list[str] = Field(description="What triggered it.")
     inputs: InputsView
     summary: dict[str, Any] = Field(description="The result's `status` and its other single values.")
     finished_at: datetime
@@ -86,7 +86,7 @@ def approve(service: Service, actor: Actor, system_id: int, plan_id: int, note: 
         job = _find(session, system_id, plan_id)
         plan = _view(session, job)
         if reason := why_not_approvable(plan):
-            raise Conflict(reason)
+            raise StateConflict(reason)
         session.add(
             ApprovalRow(system_id=system_id, plan_id=plan_id, note=note.strip(), created_by=actor.name)
         )

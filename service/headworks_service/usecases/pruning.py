@@ -16,7 +16,7 @@ from headworks_service.store import queries
 from headworks_service.store.columns import now
 from headworks_service.store.tables import UNFINISHED, ApprovalRow, JobRow, ResultRow, ScheduleRow, SystemRow
 
-# Few enough that workers, who wait for their turn to write, keep their leases.
+# Small enough that workers, who wait for the write lock, keep their leases.
 _AT_ONCE = 500
 
 

@@ -1,4 +1,4 @@
-"""The jobs that a change or a schedule sets off. A burst of changes shares one job, on the newest data."""
+"""The jobs that a change or a schedule triggers. A burst of changes shares one job, on the newest data."""
 
 from datetime import timedelta
 
@@ -14,14 +14,14 @@ from headworks_service.store.clock import store_time
 from headworks_service.store.tables import JobRow, State, SystemRow
 
 # However long a burst goes on, its job waits no more than this many settling times.
-_MOST_SETTLES = 10
+_MAX_DELAYS = 10
 
 
 def replan(service: Service, session: Session, system: SystemRow, by: str, cause: str) -> int:
     """Queue the replan, and once there are actuals the comparison with them. Returns the replan."""
-    plan = set_off(service, session, system, "plan", by, cause)
+    plan = trigger(service, session, system, "plan", by, cause)
     assert plan
-    set_off(service, session, system, "compare", by, cause)
+    trigger(service, session, system, "compare", by, cause)
     return plan
 
 
@@ -37,10 +37,10 @@ def replan_unless_planned(service: Service, session: Session, system: SystemRow,
     return found.id if found else replan(service, session, system, by, cause)
 
 
-def set_off(
+def trigger(
     service: Service, session: Session, system: SystemRow, kind: str, by: str, cause: str
 ) -> int | None:
-    """None if the job needs actuals and there are none. The sweeper publishes it once things settle."""
+    """None if the job needs actuals and there are none. The sweeper publishes it once the uploads pause."""
     if KINDS[kind].needs_actuals and not queries.records_at(
         session, system.id, "actuals", system.actuals_revision
     ):
@@ -56,7 +56,7 @@ def set_off(
     elif cause not in job.causes:
         job.causes = [*job.causes, cause]
     pin_newest(session, job, system)
-    job.not_before = min(store_time(session) + settle, job.created_at + _MOST_SETTLES * settle)
+    job.not_before = min(store_time(session) + settle, job.created_at + _MAX_DELAYS * settle)
     # A message already sent may arrive too early to claim the job, so it needs another.
     job.published_at = None
     session.add(job)

@@ -51,7 +51,7 @@ class ScheduleRequest(Request):
         return name
 
 
-class Schedule(BaseModel):
+class Schedule(BaseModel, from_attributes=True):
     id: int
     kind: str
     cron: str
@@ -75,13 +75,13 @@ def create_schedule(service: Service, actor: Actor, system_id: int, request: Sch
         session.add(row)
         session.flush()
         audit_log.record(session, actor, "schedule.create", f"Set {_described(row)}", system.id)
-        return _view(row)
+        return Schedule.model_validate(row)
 
 
 def list_schedules(service: Service, system_id: int, paging: Paging) -> Page[Schedule]:
     with service.store.read() as session:
         query = select(ScheduleRow).filter_by(system_id=queries.system_row(session, system_id).id)
-        return page_of(session, query, ScheduleRow.id, paging, _view)
+        return page_of(session, query, ScheduleRow.id, paging, Schedule.model_validate)
 
 
 def delete_schedule(service: Service, actor: Actor, system_id: int, schedule_id: int) -> None:
@@ -100,7 +100,7 @@ def fire_due(service: Service, session: Session) -> None:
         system = queries.system_row(session, row.system_id)
         cause = f"Schedule {row.id} ({row.cron}, {row.timezone})"
         row.last_job = (
-            replanning.set_off(service, session, system, row.kind, row.created_by, cause) or row.last_job
+            replanning.trigger(service, session, system, row.kind, row.created_by, cause) or row.last_job
         )
         row.next_run_at = next_run(row.cron, row.timezone, now())
 
@@ -113,7 +113,3 @@ def next_run(cron: str, timezone: str, after: datetime) -> datetime | None:
 
 def _described(row: ScheduleRow) -> str:
     return f"schedule {row.id} ({row.kind} at {row.cron}, {row.timezone})"
-
-
-def _view(row: ScheduleRow) -> Schedule:
-    return Schedule.model_validate(row, from_attributes=True)

@@ -19,7 +19,7 @@ from headworks_service.store.tables import SystemRow, VersionRow
 from headworks_service.usecases import replanning
 
 
-class Version(BaseModel):
+class Version(BaseModel, from_attributes=True):
     number: int
     note: str
     created_by: str
@@ -88,13 +88,7 @@ def list_systems(service: Service, paging: Paging) -> Page[StoredSystem]:
 def list_versions(service: Service, system_id: int, paging: Paging) -> Page[Version]:
     with service.store.read() as session:
         query = select(VersionRow).filter_by(system_id=queries.system_row(session, system_id).id)
-        return page_of(
-            session,
-            query,
-            VersionRow.number,
-            paging,
-            lambda row: Version.model_validate(row, from_attributes=True),
-        )
+        return page_of(session, query, VersionRow.number, paging, Version.model_validate)
 
 
 def read_version(service: Service, system_id: int, number: int | None = None) -> System:
@@ -105,15 +99,15 @@ def read_version(service: Service, system_id: int, number: int | None = None) ->
 
 
 def _check_records_still_fit(session: Session, row: SystemRow, system: System) -> None:
-    problems: list[ErrorDetail] = []
+    errors: list[ErrorDetail] = []
     for kind in queries.RECORD_KINDS:
         records = queries.records_at(session, row.id, kind, queries.newest_revision(row, kind))
         try:
             queries.check_fit(system, records, kind, f"the stored {kind}")
         except InputError as error:
-            problems += error.problems
-    if problems:
+            errors += error.problems
+    if errors:
         way_out = (
             "does not fit the records already stored. Withdraw those records, or post it as a new system."
         )
-        raise InputError([ErrorDetail("the new version", "", way_out), *problems])
+        raise InputError([ErrorDetail("the new version", "", way_out), *errors])

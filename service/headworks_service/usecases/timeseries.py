@@ -22,7 +22,7 @@ from headworks_service.store.tables import RevisionRow, SystemRow
 from headworks_service.usecases import replanning
 
 
-class Revision(BaseModel):
+class Revision(BaseModel, from_attributes=True):
     number: int
     file: str
     note: str
@@ -73,9 +73,9 @@ def upload(
         row = queries.system_row(session, system_id)
         system = queries.system_at(session, row.id, row.version)
         latest = queries.latest_job(session, row.id, "plan")
-        # The approved plan is the better yardstick: a draft may have been made from the same slip.
-        yardstick = queries.approved_plan_id(session, row.id) or (latest.id if latest else None)
-        plan = queries.plan_result(session, yardstick) if yardstick else None
+        # The approved plan is the better baseline: a draft may have been made from the same mistake.
+        baseline = queries.approved_plan_id(session, row.id) or (latest.id if latest else None)
+        plan = queries.plan_result(session, baseline) if baseline else None
     read = read_records(data, name, system, kind, layout=layout, plan=plan)
     change = Change(read.records, _months(read.records) if replace_months else [], name, note, read.warnings)
     receipt = revise(service, actor, system_id, kind, change, dry_run=dry_run)
@@ -120,13 +120,7 @@ def revise(
 def list_revisions(service: Service, system_id: int, kind: RecordKind, paging: Paging) -> Page[Revision]:
     with service.store.read() as session:
         query = select(RevisionRow).filter_by(system_id=queries.system_row(session, system_id).id, kind=kind)
-        return page_of(
-            session,
-            query,
-            RevisionRow.number,
-            paging,
-            lambda row: Revision.model_validate(row, from_attributes=True),
-        )
+        return page_of(session, query, RevisionRow.number, paging, Revision.model_validate)
 
 
 def records_in_force(

@@ -90,10 +90,10 @@ def test_the_dashboard_takes_as_large_a_file_as_the_api(api, dash):
 
 def test_a_route_added_later_is_closed_too(client_as):
     viewer = client_as("viewer")
-    viewer.app.add_url_rule("/secret", "secret", lambda: "figures", methods=["GET", "POST"])
+    viewer.app.add_url_rule("/secret", "secret", lambda: "numbers", methods=["GET", "POST"])
     browser = viewer.app.test_client()
     assert browser.get("/secret").status_code == 401
-    assert browser.get("/secret", headers=bearing(viewer)).text == "figures"
+    assert browser.get("/secret", headers=bearing(viewer)).text == "numbers"
     assert browser.post("/secret", headers=bearing(viewer)).status_code == 403
 
 

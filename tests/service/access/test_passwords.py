@@ -11,7 +11,7 @@ from headworks_service.access import audit_log, tokens, users
 from headworks_service.access.roles import Actor, Role
 from headworks_service.api.app import create_app
 from headworks_service.context import Service
-from headworks_service.errors import Conflict, Forbidden
+from headworks_service.errors import Forbidden, StateConflict
 from headworks_service.store.paging import Paging
 from headworks_service.store.tables import AttemptRow, Row
 
@@ -142,7 +142,7 @@ def test_changing_ones_password_needs_the_old_one_and_signs_the_other_browsers_o
     sign_in(here), sign_in(elsewhere)
     form = {"old": PASSWORD, "new": "a much longer one", "again": "a much longer one"}
     assert here.post("/password", data=form | {"old": "a guess"}).status_code == 401
-    assert "differ" in here.post("/password", data=form | {"again": "a slip"}).text
+    assert "differ" in here.post("/password", data=form | {"again": "a typo"}).text
     assert "12 to" in here.post("/password", data=form | {"new": "short", "again": "short"}).text
     assert is_in(elsewhere)
     assert here.post("/password", data=form).status_code == 303
@@ -184,13 +184,13 @@ def test_a_lower_role_or_being_disabled_holds_at_once_for_sessions_and_tokens(se
 
 
 def test_users_are_managed_only_by_another_admin(service, admin, site):
-    with pytest.raises(Conflict, match="already a user called Duty Planner"):
+    with pytest.raises(StateConflict, match="already a user called Duty Planner"):
         users.create_user(service, admin, "DUTY PLANNER", Role.admin, PASSWORD)
     with pytest.raises(InputError, match="12 to"):
         users.create_user(service, admin, "Relief", Role.admin, "eleven char")
     with pytest.raises(Forbidden):
         users.reset_password(service, Actor("Relief", Role.planner), "Duty Planner", PASSWORD)
-    with pytest.raises(Conflict, match="yourself"):
+    with pytest.raises(StateConflict, match="yourself"):
         users.set_disabled(
             service, Actor("Duty Planner", Role.admin, "password"), "Duty Planner", disabled=True
         )

@@ -51,9 +51,9 @@ def test_an_upload_past_the_limit_is_refused_by_name(api):
     assert "HEADWORKS_MAX_UPLOAD_MB" in response.json["message"]
 
 
-def test_a_fault_of_our_own_has_the_shape_and_no_traceback(api):
-    api.app.add_url_rule("/api/v1/faulty", "faulty", lambda: 1 / 0)
-    response = api.send("GET", "/faulty")
+def test_an_internal_error_has_the_shape_and_no_traceback(api):
+    api.app.add_url_rule("/api/v1/broken", "broken", lambda: 1 / 0)
+    response = api.send("GET", "/broken")
     assert (response.status_code, response.json["code"]) == (500, "internal")
     assert "ZeroDivision" not in response.text
 

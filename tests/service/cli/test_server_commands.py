@@ -54,6 +54,6 @@ def test_a_worker_with_no_settings_makes_no_store_and_tries_no_broker(run, tmp_p
     assert (status, "HEADWORKS_BROKER_URL" in said) == (1, True)
 
 
-def test_a_database_that_is_away_is_named_without_its_password(run, tmp_path):
+def test_a_database_that_is_unavailable_is_named_without_its_password(run, tmp_path):
     status, said = run("migrate", database_url=f"postgresql://water:hunter2@/water?host={tmp_path}")
     assert (status, said.startswith("Cannot open the store"), "hunter2" in said) == (1, True, False)

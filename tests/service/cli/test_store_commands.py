@@ -66,14 +66,14 @@ def test_slips_with_files_and_settings_are_refused_in_words(run, tmp_path):
     run("migrate --data copy")
     assert "no such folder" in run("backup backups/ --data copy", status=2)
     assert "must look like https://HOST" in run("migrate", status=2, public_url="water.example")
-    away = f"postgresql://headworks@/headworks?host={tmp_path}"
-    assert run("backup nightly.gz", status=1, database_url=away).startswith("Cannot open the store")
+    unavailable = f"postgresql://headworks@/headworks?host={tmp_path}"
+    assert run("backup nightly.gz", status=1, database_url=unavailable).startswith("Cannot open the store")
     for line in (
         "prune --older-than 0 --data copy",
         "prune --older-than 0 --data typo",
         "token revoke 1 --data copy",
     ):
-        assert "Leave one of them out" in run(line, status=2, database_url=away)
+        assert "Leave one of them out" in run(line, status=2, database_url=unavailable)
 
 
 def test_a_token_is_made_with_the_options_that_up_has_on_postgresql(run, new_postgres_database):

@@ -73,7 +73,7 @@ def test_the_sweeper_leaves_a_live_lease_alone(service, api, job):
     assert (seen["state"], seen["progress"], seen["step"]) == ("running", 0.4, "Solving")
 
 
-def test_a_worker_that_wakes_after_its_lease_can_change_nothing(service, api, job):
+def test_a_worker_that_resumes_after_its_lease_can_change_nothing(service, api, job):
     frozen = lifecycle.claim(service, job)
     let_the_lease_run_out(service, job)
     successor = lifecycle.claim(service, job)

@@ -34,7 +34,7 @@ def test_a_store_from_a_later_release_is_refused(service):
         migrate(service.store)
 
 
-def test_writers_take_turns(service, system):
+def test_only_one_writer_holds_the_write_lock(service, system):
     def count_up(_):
         with service.store.write() as session:
             session.get_one(SystemRow, system).version += 1
@@ -46,12 +46,12 @@ def test_writers_take_turns(service, system):
 
 
 @pytest.mark.parametrize("settings", ["postgresql"], indirect=True)
-def test_a_writer_that_idles_in_its_turn_is_cut_off_and_told_to_try_again(service, api, system):
+def test_a_writer_that_idles_with_the_write_lock_is_cut_off_and_told_to_try_again(service, api, system):
     frozen = Service(service.settings).store
     frozen.write_lock_timeout = 0.5
     with pytest.raises(OperationalError), frozen.write() as session:
-        with service.store.write() as next_in_turn:
-            next_in_turn.get_one(SystemRow, system).version += 1
+        with service.store.write() as next_writer:
+            next_writer.get_one(SystemRow, system).version += 1
         session.get_one(SystemRow, system).name = "Renamed"
     assert (api.get(f"/systems/{system}")["name"], api.get(f"/systems/{system}")["version"]) == ("Village", 2)
     frozen.engine.dispose()

@@ -12,7 +12,7 @@ from headworks_service.access import sessions, users
 from headworks_service.access.roles import Role
 from headworks_service.api.app import create_app
 from headworks_service.context import Service
-from headworks_service.errors import Conflict
+from headworks_service.errors import StateConflict
 from headworks_service.store.migrate import alembic_config
 from headworks_service.store.tables import CredentialRow, JobRow, RevisionRow, Row, SystemRow
 from headworks_service.usecases import backups, pruning
@@ -116,7 +116,7 @@ def test_neither_a_backup_nor_a_restore_replaces_anything(service, admin, system
     file, before = backup(), rows(service)
     with pytest.raises(InputError, match="already there"):
         backup()
-    with pytest.raises(Conflict, match=r"already holds .*systems"):
+    with pytest.raises(StateConflict, match=r"already holds .*systems"):
         backups.restore(service, admin, file)
     assert rows(service) == before
     assert backups.back_up(service, tmp_path)[0].name.startswith("headworks-20")

@@ -50,15 +50,15 @@ def test_a_bad_system_gets_every_problem_and_is_not_stored(api):
 
 def test_a_new_version_leaves_the_old_one_and_its_queued_job_alone(api, system, work):
     on_first = api.submit("plan", system)
-    dearer = village(
-        name="Dear village", sources=[{"id": "spring", "max": 10, "cost": 1}, {"id": "tanker", "cost": 4}]
+    costlier = village(
+        name="Costly village", sources=[{"id": "spring", "max": 10, "cost": 1}, {"id": "tanker", "cost": 4}]
     )
-    receipt = api.post(f"/systems/{system}/versions?note=Diesel", json=dearer)
+    receipt = api.post(f"/systems/{system}/versions?note=Diesel", json=costlier)
     work()
     assert api.get(f"/jobs/{on_first}/result")["total_cost"] == pytest.approx(COST)
     assert api.get(f"/jobs/{receipt['job']}/result")["total_cost"] == pytest.approx(COST + 7)
     assert api.get(f"/systems/{system}/versions/1")["name"] == "Village"
-    assert api.get(f"/systems/{system}")["name"] == "Dear village"
+    assert api.get(f"/systems/{system}")["name"] == "Costly village"
     versions = api.get(f"/systems/{system}/versions")["items"]
     assert [(v["number"], v["note"], v["created_by"]) for v in versions] == [
         (2, "Diesel", "operations"),

@@ -21,7 +21,7 @@ from headworks_service.store.queries import StoredSystem
 from headworks_service.usecases import outlook, timeseries
 
 
-def figures(system: System, months: list[str]) -> dict[str, dict[str, float]]:
+def values_by_month(system: System, months: list[str]) -> dict[str, dict[str, float]]:
     """Each demand and the energy price, by month."""
     values = {row.id: row.demand for row in system.demands} | {ENERGY_PRICE: system.energy_price}
     by_month = {
@@ -33,7 +33,7 @@ def figures(system: System, months: list[str]) -> dict[str, dict[str, float]]:
 def card(stored: StoredSystem, system: System, open_months: list[str]) -> Part:
     if not open_months:
         return None
-    rows = [{"id": id, **series} for id, series in figures(system, open_months).items()]
+    rows = [{"id": id, **series} for id, series in values_by_month(system, open_months).items()]
     number = {
         "type": "rightAligned",
         "cellDataType": "number",
@@ -62,7 +62,7 @@ def card(stored: StoredSystem, system: System, open_months: list[str]) -> Part:
         id="forecast-note", label="Reason", placeholder="Kept with the forecast", flex="1 1 20rem"
     )
     form = parts.form(note, dmc.Button("Save forecast and plan", id="save-forecast"))
-    return parts.card("Forecast", f"{about} Type over a figure to change it.", shown, grid, form)
+    return parts.card("Forecast", f"{about} Type over a number to change it.", shown, grid, form)
 
 
 def register(app: Dash) -> None:
@@ -74,20 +74,20 @@ def register(app: Dash) -> None:
         ("forecast-note", "value"),
     )
     def save(rows: list[dict[str, Any]], shown: dict[str, Any], note: str | None) -> None:
-        """Only the cells that were changed, so that a colleague's newer figures are not written over."""
+        """Only the cells that were changed, so that a colleague's newer numbers are not written over."""
         system_id = int(shown["system"])
-        before = figures(*outlook.system_on(service(), system_id, InputsView.model_validate(shown)))
+        before = values_by_month(*outlook.system_on(service(), system_id, InputsView.model_validate(shown)))
         changed = [
             {"month": month, "id": row["id"], "volume": row.get(month)}
             for row in rows
-            for month, figure in before[row["id"]].items()
-            if row.get(month) != figure
+            for month, value in before[row["id"]].items()
+            if row.get(month) != value
         ]
         if not changed:
-            raise InputError.at("", "", "No figure has been changed.")
+            raise InputError.at("", "", "No number has been changed.")
         if blank := next((cell for cell in changed if cell["volume"] is None), None):
             raise InputError.at(
-                "", f"{blank['id']} in {format_month(blank['month'])}", "is blank. Type a figure, or 0."
+                "", f"{blank['id']} in {format_month(blank['month'])}", "is blank. Type a number, or 0."
             )
         table = json.dumps(changed).encode()
         timeseries.upload(service(), actor(), system_id, "forecast", table, "the grid", note=note or "")

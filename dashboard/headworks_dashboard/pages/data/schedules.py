@@ -49,10 +49,10 @@ def card(system: StoredSystem) -> Part:
         return [*cells[:-1], dmc.Group([cells[-1], stop], justify="space-between")]
 
     sheet = Sheet("schedules", [Column(title) for title in ("Job", "When", "Next", "Set by")], rows)
-    about = "Uploads set off a replan by themselves. A schedule also runs a job by the clock."
+    about = "Uploads trigger a replan by themselves. A schedule also runs a job by the clock."
     if not parts.may_plan():
         return parts.card("Schedules", about if rows else "There are none.", table(sheet, 100))
-    return parts.card("Schedules", about, table(sheet, 100, dress=with_button), _form(system))
+    return parts.card("Schedules", about, table(sheet, 100, decorate=with_button), _form(system))
 
 
 def register(app: Dash) -> None:

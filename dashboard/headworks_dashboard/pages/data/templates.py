@@ -11,7 +11,7 @@ from headworks_dashboard.components.parts import Part
 from headworks_dashboard.pages.data import forecast
 from headworks_service.access.roles import Role
 from headworks_service.api.guard import needs, service
-from headworks_service.errors import Conflict
+from headworks_service.errors import StateConflict
 from headworks_service.report.sheets import Column, Sheet
 from headworks_service.store.queries import StoredSystem
 from headworks_service.usecases import outlook, systems
@@ -49,9 +49,11 @@ def _template(name: str, system_id: int) -> bytes:
     data = outlook.newest_data(systems.get_system(service(), system_id))
     system, open_months = outlook.system_on(service(), system_id, data)
     if not open_months:
-        raise Conflict("Every month of this system is closed. Upload next year as a new system.")
+        raise StateConflict("Every month of this system is closed. Upload next year as a new system.")
     if name == "forecast":
-        rows = [[id, *figures.values()] for id, figures in forecast.figures(system, open_months).items()]
+        rows = [
+            [id, *values.values()] for id, values in forecast.values_by_month(system, open_months).items()
+        ]
         return Sheet(name, [Column("id"), *map(Column, open_months)], rows).workbook()
     ids = [id for id in record_ids(system, "actuals") if id != ENERGY_PRICE]
     columns = [Column(title) for title in ("month", "id", f"volume ({system.volume_unit})", "energy_kwh")]

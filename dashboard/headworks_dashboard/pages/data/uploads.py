@@ -36,31 +36,24 @@ _CHOICES = (
     ({"file": "layout"}, "contents"),
 )
 _CONTEXT = (({"file": "data"}, "filename"), ({"file": "layout"}, "filename"), ("upload-to", "data"))
-_MOST_ROWS = 10
+_MAX_ROWS = 10
 
 
 def card(system: StoredSystem | None) -> Part:
     if not parts.may_plan():
         return parts.card("Upload", "A planner can upload readings, forecasts and systems.")
-    kinds = [{"value": key, "label": label} for key, label in _KINDS.items() if system or key == "system"]
+    kinds = _KINDS if system else {"system": _KINDS["system"]}
     for_tables = {} if system else {"display": "none"}
     return parts.card(
         "Upload",
         "You see how the file reads before anything is stored.",
         dcc.Store(id="upload-to", data=system.id if system else None),
         parts.form(
-            dmc.Select(
-                id="upload-kind",
-                label="The file holds",
-                data=kinds,
-                value=kinds[0]["value"],
-                allowDeselect=False,
-                w=260,
-            ),
+            parts.field("upload-kind", "The file holds", kinds, next(iter(kinds)), width=260),
             parts.file_field("data", "Choose a file"),
             html.Div(parts.file_field("layout", "Add a layout (optional)"), style=for_tables),
             dmc.Checkbox(
-                id="replace-months", label="Withdraw earlier figures for its months", pb=8, style=for_tables
+                id="replace-months", label="Withdraw earlier values for its months", pb=8, style=for_tables
             ),
         ),
         dmc.Stack(id="preview", gap="sm"),
@@ -84,7 +77,7 @@ def register(app: Dash) -> None:
                 return [*_about_system(uploaded(data, name)), _store_form()]
             return _about_table(_send_table(kind, replace, data, layout, name, *rest, dry_run=True))
         except InputError as error:
-            return _problems(error)
+            return _errors(error)
 
     @on_press(app, "store", ("upload-note", "value"), *_CHOICES, *_CONTEXT)
     def store(
@@ -142,8 +135,8 @@ def _about_table(receipt: timeseries.Receipt) -> list[Part]:
         dmc.Text(f"{wording.months(receipt.months)}: {counts}.", fw=600),
         parts.notice("Check before you store it", receipt.warnings, "orange"),
         parts.notice("How it was read", receipt.notes, "gray"),
-        rows_of(sheet, _MOST_ROWS),
-        parts.aside(f"The first {_MOST_ROWS} of {len(records):,} rows.") if records[_MOST_ROWS:] else None,
+        rows_of(sheet, _MAX_ROWS),
+        parts.aside(f"The first {_MAX_ROWS} of {len(records):,} rows.") if records[_MAX_ROWS:] else None,
         _store_form(),
     ]
 
@@ -158,12 +151,12 @@ def _about_system(file: tuple[bytes, str]) -> list[Part]:
     return [dmc.Text(about, fw=600), parts.aside(", ".join(sizes).capitalize() + ".")]
 
 
-def _problems(error: InputError) -> list[Part]:
-    rows = [[problem.place or problem.file, problem.cause] for problem in error.problems]
-    advice = f"{format_count(len(rows), 'problem')}, so nothing was stored. Correct the file and try again."
+def _errors(error: InputError) -> list[Part]:
+    rows = [[detail.place or detail.file, detail.cause] for detail in error.problems]
+    advice = f"{format_count(len(rows), 'error')}, so nothing was stored. Correct the file and try again."
     return [
         parts.callout([advice], "red"),
-        rows_of(Sheet("problems", [Column("Where"), Column("What is wrong")], rows), 101),
+        rows_of(Sheet("errors", [Column("Where"), Column("What is wrong")], rows), 101),
     ]
 
 

@@ -103,7 +103,7 @@ def test_a_report_polls_one_address_and_sees_only_what_is_approved(api, system, 
     assert 'Did you mean "flows"?' in api.send("GET", address.replace("flows", "flow")).json["message"]
 
 
-def test_readings_set_off_a_comparison_with_the_approved_plan(api, system, work, first):
+def test_readings_trigger_a_comparison_with_the_approved_plan(api, system, work, first):
     api.upload(f"/systems/{system}/actuals", readings("2027-01", pipe=5, road=4))
     work()
     (job,) = api.get("/jobs", kind="compare")["items"]

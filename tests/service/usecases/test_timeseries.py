@@ -13,7 +13,7 @@ def in_force(api, system, name="actuals", revision="latest"):
     }
 
 
-def test_readings_close_a_month_and_set_off_a_replan(api, system, work):
+def test_readings_close_a_month_and_trigger_a_replan(api, system, work):
     receipt = api.upload(f"/systems/{system}/actuals", JANUARY, note="From the meters")
     assert (receipt["revision"], receipt["added"], receipt["months"]) == (1, 3, ["2027-01"])
     work()
