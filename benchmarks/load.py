@@ -1,7 +1,7 @@
 """The service under load: `python -m benchmarks.load [--jobs N] [--clients N]`.
 
 It runs the Compose file's commands as plain processes on loopback, with a PostgreSQL and a Redis of its own.
-Each worker has one solver process for plans. Read the figures as ratios within one run.
+Each worker has one solver process for plans. Read the numbers as ratios within one run.
 """
 
 import argparse

@@ -20,16 +20,16 @@ METHODS = {
 def solve(file: Path, method: str) -> tuple[float, float]:
     """The CPU seconds from arrays in memory to the optimum, and its objective."""
     nodes: dict[str, int] = {}
-    figures, starts, rows, weights = array("d"), array("i", [0]), array("i"), array("d")
+    values, starts, rows, weights = array("d"), array("i", [0]), array("i"), array("d")
     with (gzip.open if file.suffix == ".gz" else open)(file, "rt") as text:
         for link in csv.DictReader(text):
-            figures.extend(float(link[column]) for column in ("cost", "lower_bound", "upper_bound"))
+            values.extend(float(link[column]) for column in ("cost", "lower_bound", "upper_bound"))
             for node, weight in ((link["j"], 1.0), (link["i"], -1 / float(link["amplitude"]))):
                 if node not in ("SOURCE", "SINK"):
                     rows.append(nodes.setdefault(node, len(nodes)))
                     weights.append(weight)
             starts.append(len(rows))
-    cost, lower, upper = np.array(figures).reshape(-1, 3).T.copy()
+    cost, lower, upper = np.array(values).reshape(-1, 3).T.copy()
     balanced, continuous = np.zeros(len(nodes)), np.zeros(len(cost), dtype=np.int32)
     shape = (
         len(cost),

@@ -59,7 +59,7 @@ def test_ids_stay_text_in_the_diagrams():
     assert figures.diagram(result, name, "C").layout.title.text.startswith("&lt;/script&gt;&lt;b&gt;x")
 
 
-def test_past_a_loss_figures_are_printed_as_bounds():
+def test_past_a_loss_numbers_are_printed_as_bounds():
     """The truth is 60·0.6 = 36, and 100 / 0.6 − 60 = 106.67 to add."""
     built = system(
         sources=[{"id": "f", "max": 200, "quality": {"cl": 100}}],

@@ -95,6 +95,6 @@ def test_preview_shows_the_records_and_how_they_were_read(system, tmp_path):
     arguments = ["preview", system, "--actuals", table, "--layout", layout]
     shown = run(*arguments)
     assert shown.splitlines()[1].split() == ["2027-07", "main", "1,250.5"]
-    assert "Figures in m3 were converted to ML." in shown
+    assert "Values in m3 were converted to ML." in shown
     assert json.loads(run(*arguments, "--json"))["records"][0]["volume"] == 1250.5
     assert "either --actuals or --forecast" in refusal(run, "preview", system)

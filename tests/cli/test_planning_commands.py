@@ -98,18 +98,20 @@ def test_calibration_writes_a_system_that_has_the_metered_coefficient(folder):
         ("price towns.yaml north 2027-07", "costs 0.1576 USD"),
         ("bottlenecks towns.yaml --raise south-wells --by 0.5 --capital-cost 1e5", "Payback"),
         ("storage towns.yaml south --annual-cost 10", "No size repays its cost"),
-        ("what-if towns.yaml variants.yaml", "dearer: It costs 5,782,005 USD more"),
+        ("what-if towns.yaml variants.yaml", "costly: It costs 5,782,005 USD more"),
     ],
 )
 def test_each_study_answers_in_words_and_as_a_workbook(folder, line, said):
-    (folder / "variants.yaml").write_text("- name: dearer\n  changes: [{field: energy_price, scale: 2}]\n")
+    (folder / "variants.yaml").write_text("- name: costly\n  changes: [{field: energy_price, scale: 2}]\n")
     assert said in run(f"study {line} -o study.xlsx")
     assert len(openpyxl.load_workbook(folder / "study.xlsx").worksheets) > 1
 
 
-def test_help_loads_no_solver():
-    code = "import sys, headworks_service.cli; sys.exit('pyomo' in sys.modules or 'numpy' in sys.modules)"
-    assert subprocess.run([sys.executable, "-c", code]).returncode == 0
+def test_help_loads_neither_a_solver_nor_pandas(monkeypatch):
+    monkeypatch.setenv("PYTHONPROFILEIMPORTTIME", "1")
+    ended = process("--help")
+    loaded = {line.rpartition("|")[2].strip().partition(".")[0] for line in ended.stderr.splitlines()}
+    assert (ended.returncode, loaded & {"typer", "pyomo", "numpy", "pandas"}) == (0, {"typer"})
 
 
 def test_a_name_that_the_terminal_cannot_show_is_escaped(folder, monkeypatch):

@@ -1,9 +1,12 @@
-"""The public functions and classes document themselves."""
+"""The public functions and classes document themselves, and ship with their types."""
 
 import inspect
 import re
+import zipfile
+from pathlib import Path
 
 import pytest
+from hatchling.builders.wheel import WheelBuilder
 from pydantic import BaseModel
 
 import headworks
@@ -25,3 +28,11 @@ def test_a_public_name_documents_its_parameters_result_and_errors(name, request)
         return  # Fields are documented where they are declared.
     arguments = text.partition("\nArgs:\n")[2].partition("\n\n")[0]
     assert re.findall(r"^    (\w+): ", arguments, re.MULTILINE) == list(inspect.signature(found).parameters)
+
+
+def test_the_wheel_holds_the_type_marker_and_every_stub(tmp_path):
+    checkout = Path(__file__).parents[2]
+    (wheel,) = WheelBuilder(str(checkout)).build(directory=str(tmp_path), versions=["standard"])
+    stubs = {path.relative_to(checkout / "core").as_posix() for path in (checkout / "core").rglob("*.pyi")}
+    with zipfile.ZipFile(wheel) as archive:
+        assert {"headworks/py.typed", "headworks/__init__.pyi", *stubs} <= set(archive.namelist())

@@ -187,7 +187,7 @@ READERS = {
     "catalogue.xlsx": (epanet("catalogue"), 30, *workbooks({"Sizes": CATALOGUE})),
     "limits.csv": (epanet("limits"), 60, *tables(LIMITS)),
 }
-# What Python says when nobody has put a fault into words.
+# What Python says when nobody has put an error into words.
 UNWORDED = re.compile(
     r"invalid literal|could not convert|Traceback|object (has|is|of)|Exceeds the limit|math \w+ error"
 )

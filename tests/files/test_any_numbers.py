@@ -106,7 +106,7 @@ def test_a_price_that_blinds_the_solver_gives_no_claim_of_the_cheapest_design():
         document["catalogue"][-1]["cost_per_m"] = price  # A size far larger than any pipe needs.
         return design(document)
 
-    usual, dear, absurd = map(designed, (800, 1e9, 1e18))
-    assert (dear.status, dear.total_cost) == ("optimal", pytest.approx(usual.total_cost))
+    usual, expensive, absurd = map(designed, (800, 1e9, 1e18))
+    assert (expensive.status, expensive.total_cost) == ("optimal", pytest.approx(usual.total_cost))
     assert (absurd.status, absurd.lower_bound, absurd.cost_of_more_pressure) == ("feasible", None, None)
     assert "may be far from the cheapest" in absurd.warnings[0]

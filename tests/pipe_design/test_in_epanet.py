@@ -66,7 +66,7 @@ def test_haenam_runs_with_its_three_pumps_and_the_papers_constants(epanet):
     assert epanet.faults(examples.haenam(), headworks.design(examples.haenam())) == []
 
 
-def test_epanet_does_find_fault_with_a_pipe_that_is_too_narrow(epanet):
+def test_epanet_does_reject_a_pipe_that_is_too_narrow(epanet):
     result = headworks.design(problem(sizing="single"))
     result.segments[0]["diameter_mm"] = 150
     assert "town has" in epanet.faults(problem(), result)[0]
@@ -85,7 +85,7 @@ def test_darcy_weisbach_is_epanets_in_every_regime(litres, epanet):
     assert result.pipe_flows[0]["headloss"] == approx(9000 - hour["head"]["town"], rel=1e-4)
 
 
-def test_ids_that_epanet_cannot_take_are_replaced_without_clashing(epanet):
+def test_ids_that_epanet_cannot_take_are_replaced_without_conflict(epanet):
     names = ["old town", "old_town", "[x];" + "é" * 40, "[x];" + "é" * 41]
     network = problem(
         catalogue=catalogue({200: 50}),

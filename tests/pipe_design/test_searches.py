@@ -109,7 +109,7 @@ def test_supply_rates_balance_lift_against_friction(sizing):
 
 
 @pytest.mark.parametrize(("field", "near"), [({"max_supply": 12}, 12), ({"cost": 0.5}, 0)])
-def test_a_source_gives_less_when_it_is_capped_or_dear(field, near):
+def test_a_source_gives_less_when_it_is_capped_or_expensive(field, near):
     assert design(**two_wells(**field)).supply_rates[0]["flow"] == approx(near, abs=0.02)
 
 
@@ -123,13 +123,13 @@ def test_water_running_into_a_source_is_flagged():
     assert "flows into the source pond" in result.warnings[0]
 
 
-@pytest.mark.parametrize(("least", "status"), [(31, "infeasible"), (29.9, "not_found")])
-def test_a_loop_with_no_design_names_the_node_and_claims_only_what_is_proved(least, status):
+@pytest.mark.parametrize(("lower", "status"), [(31, "infeasible"), (29.9, "not_found")])
+def test_a_loop_with_no_design_names_the_node_and_claims_only_what_is_proved(lower, status):
     mains = [pipe("tank", "town"), pipe("town", "tank")]
-    result = design(nodes=[node("town", 100, least)], pipes=mains)
+    result = design(nodes=[node("town", 100, lower)], pipes=mains)
     assert (result.status, result.total_cost) == (status, None)
     assert [(row["id"], row["amount"]) for row in result.shortfalls] == [
-        ("town", approx(least - 30 + loss(50, 300)))
+        ("town", approx(lower - 30 + loss(50, 300)))
     ]
 
 

@@ -86,11 +86,11 @@ def test_a_metre_that_cannot_be_had_has_no_price():
 
 
 def test_one_diameter_a_pipe_is_the_cheapest_of_all_combinations():
-    def cheapest(least):
+    def cheapest(lower):
         return min(
             900 * PRICES[main] + 700 * PRICES[left] + 400 * PRICES[right]
             for main, left, right in itertools.product(PRICES, repeat=3)
-            if 40 - loss(55, main, 900) - max(loss(30, left, 700) + 4, loss(15, right, 400) + 9, 0) >= least
+            if 40 - loss(55, main, 900) - max(loss(30, left, 700) + 4, loss(15, right, 400) + 9, 0) >= lower
         )
 
     result = design(
@@ -113,7 +113,7 @@ def test_limits_rule_out_the_narrow_sizes(limit, size):
     assert laid(design(sources=tank, pipes=[pipe("tank", "town", **limit)])) == [("tank-town", size, 1000)]
 
 
-def test_least_velocity_rules_out_the_wide_sizes_in_the_busiest_loading():
+def test_minimum_velocity_rules_out_the_wide_sizes_in_the_busiest_loading():
     prices = catalogue({150: 60, 200: 50, 300: 10})
     loadings = [{"id": "day"}, {"id": "night", "factor": 0.1}]
     assert laid(design(catalogue=prices, loadings=loadings, min_velocity=0.9)) == [("tank-town", 200, 1000)]
@@ -178,7 +178,7 @@ def test_a_pump_with_free_energy_is_flagged_and_gives_no_needless_head():
 
 
 @pytest.mark.parametrize(("fixed_cost", "site"), [(500, "upper"), (5000, "lower")])
-def test_the_booster_site_with_the_least_whole_cost_is_built(fixed_cost, site):
+def test_the_booster_site_with_the_lowest_total_cost_is_built(fixed_cost, site):
     def booster(name, on, fixed, running):
         return {
             "id": name,
@@ -275,7 +275,7 @@ def test_a_head_that_is_free_to_run_is_the_lowest_and_adds_nothing_to_a_price(ca
 
 
 @pytest.mark.parametrize("count", [1, 2])
-def test_a_free_head_is_never_traded_for_a_dearer_pipe(count):
+def test_a_free_head_is_never_traded_for_a_costlier_pipe(count):
     """Over a hundred metres of head save a hundred-thousandth of the cost, on a tree and in a loop."""
     result = design(
         pumps=[{"id": "k", "source": "tank", "efficiency": 0.7}],

@@ -48,14 +48,14 @@ def test_a_domain_of_wells_that_grow_salty_lies_between_its_inner_and_outer_boun
     assert not found["exact"]
     assert 32 < sum(map(area, found["inner"])) < 100 / 3 < sum(map(area, found["parts"])) < 34
     q = np.linspace(0, 20, 401)
-    least, most = q + q**2 / 20, q + (np.minimum(q, 10) ** 2 + np.maximum(q - 10, 0) ** 2) / 10
+    lower, upper = q + q**2 / 20, q + (np.minimum(q, 10) ** 2 + np.maximum(q - 10, 0) ** 2) / 10
     potable, saline = (
         np.interp(q, *np.transpose(found[key][0])) for key in ("potable_bound", "saline_bound")
     )
-    assert np.all(potable <= least + 1e-9)
-    assert np.all(saline >= most - 1e-9)
+    assert np.all(potable <= lower + 1e-9)
+    assert np.all(saline >= upper - 1e-9)
     for at, j in found["inner"][0]:
-        assert np.interp(at, q, least) - 1e-3 <= j <= np.interp(at, q, most)
+        assert np.interp(at, q, lower) - 1e-3 <= j <= np.interp(at, q, upper)
 
 
 def random_network(rng):
@@ -119,7 +119,7 @@ def test_points_inside_an_exact_domain_can_be_routed_and_points_outside_cannot(s
         (8, 2, 1, "full", None),
         (8, 3, 1, "none", "salty cannot give enough"),
         (8, (0.5, 2), 2, "partial", "no source that reaches it has C below 1"),
-        ((6, 14), 2, 3, "partial", "Q 14 at C 2 cannot be had: salty cannot give enough."),
+        ((6, 14), 2, 3, "partial", "Q 14 at C 2 cannot be supplied: salty cannot give enough."),
         ((8, 11), (1.5, 2), 4, "full", None),
         (12, (None, 1.5), 2, "full", None),
     ],
@@ -189,7 +189,7 @@ def test_a_flow_pattern_fixes_a_reversible_pipe():
     ]
 
 
-def test_the_least_added_capacity_serves_every_corner_of_the_demand():
+def test_the_minimum_added_capacity_serves_every_corner_of_the_demand():
     """At Q = 8, C = 1.5 takes 6 of fresh, and C = 2 takes 4 of salty."""
     pipes = [pipe("fresh", "M", 5), pipe("salty", "M", 2), pipe("M", "T", 20)]
     result = domains(sources=TWO, pipes=pipes, consumers=[consumer("T", (4, 8), (1.5, 2))])
@@ -249,15 +249,15 @@ def test_a_misspelt_junction_does_not_go_unnoticed():
     assert "pass through mixxer." in domains(sources=TWO, pipes=pipes, consumers=[{"id": "T"}]).warnings[0]
 
 
-def month(links, most=200, **more):
-    sources = [{"id": "f", "max": most, "quality": {"cl": 100}}]
+def month(links, upper=200, **more):
+    sources = [{"id": "f", "max": upper, "quality": {"cl": 100}}]
     demands = [{"id": "a", "demand": 100, "quality_max": {"cl": 200}}]
     return headworks.domains(system(sources=sources, demands=demands, links=links, **more))
 
 
-@pytest.mark.parametrize("most", [200, None])
-def test_a_narrow_link_is_not_blamed_on_its_source(most):
-    result = month([link("f", "a", max=60)], most)
+@pytest.mark.parametrize("upper", [200, None])
+def test_a_narrow_link_is_not_blamed_on_its_source(upper):
+    result = month([link("f", "a", max=60)], upper)
     (found,), (wider,) = result.verdicts, result.enlargements
     assert (found["screening"], found["most_q"], found["most_q_is"]) == ("full", 60, "exactly")
     assert domain_at(result, "f", "cl")["parts"] == [[(0, 0), (200, 20_000)]]
@@ -267,16 +267,16 @@ def test_a_narrow_link_is_not_blamed_on_its_source(most):
 @pytest.mark.parametrize(
     ("loss", "due"), [(0.4, (True, "at most", "at least")), (-1, (False, "about", "about"))]
 )
-def test_a_loss_makes_figures_bounds_and_a_gain_proves_nothing(loss, due):
+def test_a_loss_makes_numbers_bounds_and_a_gain_proves_nothing(loss, due):
     """With the gain, 60 sent is 120 delivered, so the demand can in truth be met."""
     result = month([link("f", "a", max=60, loss=loss)])
     (found,), (wider,) = result.verdicts, result.enlargements
     assert (found["exact"], found["most_q_is"], wider["added_is"]) == due
 
 
-@pytest.mark.parametrize(("most", "pipes"), [(None, ""), (70, "pipe capacity falls short, f-m by 30; ")])
-def test_a_tight_junction_is_named_with_what_it_lacks(most, pipes):
-    result = month([link("f", "m", id="f-m", max=most), link("m", "a")], junctions=[{"id": "m", "max": 50}])
+@pytest.mark.parametrize(("upper", "pipes"), [(None, ""), (70, "pipe capacity falls short, f-m by 30; ")])
+def test_a_tight_junction_is_named_with_what_it_lacks(upper, pipes):
+    result = month([link("f", "m", id="f-m", max=upper), link("m", "a")], junctions=[{"id": "m", "max": 50}])
     assert result.verdicts[0]["obstacle"].endswith(f": {pipes}junction capacity falls short, m by 50.")
 
 
@@ -289,7 +289,7 @@ def test_no_water_at_all_meets_no_part_of_a_demand():
 
 
 @pytest.mark.parametrize(
-    ("most", "trunk", "asked", "why"),
+    ("upper", "trunk", "asked", "why"),
     [
         (100, 40, [(30,), (30,)], "Between them, pipe capacity falls short, f → m by 20."),
         (50, None, [(30,), (30,)], "They need 60 in all, and the sources that reach them give 50."),
@@ -297,9 +297,9 @@ def test_no_water_at_all_meets_no_part_of_a_demand():
         (50, None, [(5, 1), ((0, 5), 3)], "no way of running it gives each its quality at once."),
     ],
 )
-def test_consumers_that_cannot_be_served_at_once_are_told_why(most, trunk, asked, why):
+def test_consumers_that_cannot_be_served_at_once_are_told_why(upper, trunk, asked, why):
     (found,) = domains(
-        sources=[source("f", most, (1, 3))],
+        sources=[source("f", upper, (1, 3))],
         pipes=[pipe("f", "m", trunk), pipe("m", "a"), pipe("m", "b")],
         consumers=[consumer(name, *demand) for name, demand in zip("ab", asked, strict=True)],
     ).together

@@ -7,10 +7,10 @@ from testkit.systems import edited, two_towns_document
 DOCUMENT = two_towns_document()
 
 
-def problems(document):
+def errors(document):
     with pytest.raises(headworks.InputError) as refusal:
         validate(document, "towns.yaml")
-    return [str(problem) for problem in refusal.value.problems]
+    return [str(error) for error in refusal.value.problems]
 
 
 def test_one_error_lists_every_problem_with_its_place():
@@ -20,7 +20,7 @@ def test_one_error_lists_every_problem_with_its_place():
     document = edited(document, "lake", max=float("nan"))
     document = edited(document, "pond", min=9)
     document["junctions"].append({"id": "pond"})
-    assert sorted(problems(document)) == [
+    assert sorted(errors(document)) == [
         'towns.yaml, demands "north", demand: the list has 11 numbers, and the horizon has 12 months.',
         'towns.yaml, junctions "pond", id: duplicate id: "pond" is already used in reservoirs.',
         'towns.yaml, links "carrier", los: unknown key "los". Did you mean "loss"?',
@@ -54,8 +54,8 @@ def test_one_error_lists_every_problem_with_its_place():
     ],
 )
 def test_a_bad_field_is_refused_with_its_cause(name, fields, cause):
-    (problem,) = problems(edited(DOCUMENT, name, **fields))
-    assert f'"{name}"' in problem and cause in problem
+    (error,) = errors(edited(DOCUMENT, name, **fields))
+    assert f'"{name}"' in error and cause in error
 
 
 @pytest.mark.parametrize(
@@ -84,8 +84,8 @@ def test_a_bad_field_is_refused_with_its_cause(name, fields, cause):
     ],
 )
 def test_a_bad_table_is_refused_with_its_cause(tables, cause):
-    (problem,) = problems(DOCUMENT | tables)
-    assert cause in problem
+    (error,) = errors(DOCUMENT | tables)
+    assert cause in error
 
 
 def test_a_dated_month_outranks_its_name_and_the_name_outranks_the_default():

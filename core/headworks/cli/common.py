@@ -46,7 +46,7 @@ def read_inputs(
     system = load_system(system_file)
     tables: dict[str, list[Record]] = {"actuals": [], "forecast": []}
     warnings: list[str] = []
-    problems: list[ErrorDetail] = []
+    errors: list[ErrorDetail] = []
     kinds: list[tuple[Any, Path | None]] = [("actuals", actuals), ("forecast", forecast)]
     for kind, path in kinds:
         try:
@@ -54,9 +54,9 @@ def read_inputs(
                 upload = load_table(path, system, kind, layout)
                 tables[kind], warnings = upload.records, warnings + upload.warnings
         except InputError as error:
-            problems += error.problems
-    if problems:
-        raise InputError(problems)
+            errors += error.problems
+    if errors:
+        raise InputError(errors)
     closed_months(system, tables["actuals"], str(actuals))
     return Inputs(system, tables["actuals"], tables["forecast"], warnings)
 
@@ -64,7 +64,7 @@ def read_inputs(
 def check_output(
     output: Path | None, *inputs: Path | None, suffixes: tuple[str, ...] = (".xlsx", ".json")
 ) -> None:
-    """Before the solve, so that a slip in the name costs no wait."""
+    """Before the solve, so that a wrong name is reported at once."""
     if output is None:
         return
     if output.suffix.lower() not in suffixes:

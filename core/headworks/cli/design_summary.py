@@ -10,7 +10,7 @@ _VERDICTS = {
     "infeasible": "no design is possible",
     "not_found": "no design was found",
 }
-_MOST_SHORTFALLS = 12
+_MAX_SHORTFALLS = 12
 
 
 def show_design(result: DesignResult, yearly: bool) -> None:
@@ -19,10 +19,10 @@ def show_design(result: DesignResult, yearly: bool) -> None:
         _costs(result, " ".join(filter(None, ["", result.currency, "a year" * yearly])))
         _tables(result)
     if result.shortfalls:
-        say("", "The nearest design misses these limits:")
-        say(*(shortfall["message"] for shortfall in result.shortfalls[:_MOST_SHORTFALLS]))
-    if len(result.shortfalls) > _MOST_SHORTFALLS:
-        say(f"... and {len(result.shortfalls) - _MOST_SHORTFALLS:,} more. Use -o or --json for all.")
+        say("", "The nearest design violates these limits:")
+        say(*(shortfall["message"] for shortfall in result.shortfalls[:_MAX_SHORTFALLS]))
+    if len(result.shortfalls) > _MAX_SHORTFALLS:
+        say(f"... and {len(result.shortfalls) - _MAX_SHORTFALLS:,} more. Use -o or --json for all.")
     if result.description:
         say("", result.description)
     if result.warnings:
@@ -41,7 +41,7 @@ def _costs(result: DesignResult, unit: str) -> None:
     if (more := result.cost_of_more_pressure) is not None:
         say(f"One more metre of pressure everywhere would add {money(more)} {unit}".rstrip() + ".")
     if result.unbuilt_pipes:
-        say(f"Candidates left out: {format_list(result.unbuilt_pipes, most=20)}.")
+        say(f"Candidates left out: {format_list(result.unbuilt_pipes, 20)}.")
 
 
 def _tables(result: DesignResult) -> None:
@@ -68,7 +68,7 @@ def _tables(result: DesignResult) -> None:
     priced = any(row["cost_per_m"] for row in result.critical_nodes)
     table(
         "Critical nodes",
-        ["", "loading", "pressure (m)", "to spare (m)", *["cost per m"] * priced],
+        ["", "loading", "pressure (m)", "margin (m)", *["cost per m"] * priced],
         (
             [
                 r["node"],
@@ -79,11 +79,11 @@ def _tables(result: DesignResult) -> None:
             ]
             for r in result.critical_nodes
         ),
-        most=8,
+        max_rows=8,
     )
     table(
         "Pipes to lay",
         ["", "diameter (mm)", "length (m)"],
         ([r["pipe"], f"{r['diameter_mm']:g}", r["length"]] for r in result.segments),
-        most=12,
+        max_rows=12,
     )

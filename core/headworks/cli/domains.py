@@ -59,10 +59,8 @@ def crop(
     from headworks.quality import crops
 
     grown = crops.crop(name)
-    limit = grown.water_limit(yield_loss)
-    lines = [
-        f"For a loss of up to {format_number(100 * yield_loss)}%, {grown.id} takes water of {format_number(limit, 4)} dS/m."
-    ]
+    ecw = format_number(grown.water_limit(yield_loss), 4)
+    lines = [f"For a loss of up to {format_number(100 * yield_loss)}%, {grown.id} takes water of {ecw} dS/m."]
     if ec is not None:
         lines.append(f"Water of {format_number(ec)} dS/m loses {grown.yield_loss(ec):.1%} of the yield.")
         try:
@@ -124,14 +122,14 @@ def _show_verdicts(result: "DomainsResult") -> None:
         aim = f"To meet {wider['consumer']} in {'full' if wider['verdict'] == 'full' else 'part'}"
         if wider["added_is"] == "at least":
             say(
-                f"{aim}, add at least {format_number(wider['added'])} in all ({added}). Losses or a reservoir's "
-                "mixing may call for more, or for more water."
+                f"{aim}, add at least {format_number(wider['added'])} in all ({added}). "
+                "Losses or a reservoir's mixing may call for more, or for more water."
             )
         else:
             doubt = {"at most": " Less may do.", "about": " That is an estimate."}.get(wider["added_is"], "")
             say(f"{aim}, add {added}.{doubt}")
     table(
-        "Crops, at the freshest water to be had (dS/m)",
+        "Crops, at the freshest water available (dS/m)",
         ["", "crop", "limit", "water", "share of yield lost", "leaching requirement"],
         (
             [r["consumer"], r["crop"], r["ec_limit"], r["ec"], r["yield_loss"], r["leaching_requirement"]]
@@ -150,7 +148,7 @@ def _show_domains(result: "DomainsResult") -> None:
         levels = [j / q for part in domain["parts"] for q, j in part if q]
         ends = [end(values, default=None) for values in (discharges, levels) for end in (min, max)]
         rows.append([domain["node"], domain["substance"], *ends, "exact" if domain["exact"] else "bounded"])
-    table("Domains", ["", "substance", "least Q", "most Q", "lowest C", "highest C", ""], rows)
+    table("Domains", ["", "substance", "min Q", "max Q", "lowest C", "highest C", ""], rows)
 
 
 def _show_questions(result: "DomainsResult") -> None:
@@ -165,7 +163,7 @@ def _show_questions(result: "DomainsResult") -> None:
 
     table(
         "Points",
-        ["", "Q", "C", "can be had", "from"],
+        ["", "Q", "C", "feasible", "from"],
         (
             [
                 r["node"],
@@ -179,7 +177,7 @@ def _show_questions(result: "DomainsResult") -> None:
     )
     table(
         "Slices",
-        ["", "substance", "Q", "least J", "most J", ""],
+        ["", "substance", "Q", "min J", "max J", ""],
         (
             [r["node"], r["substance"], r["q"], r["j_min"], r["j_max"], "exact" if r["exact"] else "as found"]
             for r in result.slices

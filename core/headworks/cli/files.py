@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Literal
 import typer
 
 from headworks.common.errors import InputError, printable
-from headworks.common.formatting import format_number
+from headworks.common.formatting import format_count, format_number
 
 if TYPE_CHECKING:
     from headworks.files.timeseries import Upload
@@ -111,15 +111,15 @@ def _shown(upload: "Upload", system: "System") -> str:
 
     rows = [["month", "id", f"volume ({system.volume_unit})", "energy (kWh)"]]
     for record in upload.records:
-        figures = (
+        values = (
             "" if value is None else format_number(value, 9) for value in (record.volume, record.energy_kwh)
         )
-        rows.append([record.month, record.id, *figures])
+        rows.append([record.month, record.id, *values])
     if all(record.energy_kwh is None for record in upload.records):
         rows[0][3] = ""
     _, ids, volumes, energies = (max(map(len, column)) for column in zip(*rows, strict=True))
     table = [f"{m:7}  {i:{ids}}  {v:>{volumes}}  {e:>{energies}}".rstrip() for m, i, v, e in rows]
-    count = f"{len(upload.records):,} record{'s' * (len(upload.records) != 1)}"
+    count = format_count(len(upload.records), "record")
     months = describe(record.month for record in upload.records)
     warnings = [f"Warning: {warning}" for warning in upload.warnings]
     return "\n".join([*table, "", f"{count}, for {months}.", *upload.notes, *warnings])

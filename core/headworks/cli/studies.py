@@ -39,7 +39,7 @@ def curve(
     as_json: AsJson = False,
     output: Output = None,
 ) -> None:
-    """The marginal cost of one demand in one month, from nothing to the most that can be supplied."""
+    """The marginal cost of one demand in one month, from zero to its maximum supply."""
     _run(
         {"study": "curve", "demand": demand, "month": month},
         (system, actuals, forecast, layout),
@@ -81,7 +81,7 @@ def bottlenecks(
     as_json: AsJson = False,
     output: Output = None,
 ) -> None:
-    """Rank capacities and annual limits by what easing them would save."""
+    """Rank capacities and annual limits by what relaxing them would save."""
     if len({part is None for part in (asset, by, capital_cost)}) > 1:
         raise InputError.at("", "", "A payback needs all of --raise, --by and --capital-cost.")
     investments = [{"id": asset, "field": field, "size": by, "capital_cost": capital_cost}] if asset else []

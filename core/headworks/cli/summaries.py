@@ -46,7 +46,7 @@ def _annual_use(rows: list[AnnualUse], unit: str) -> None:
             [r["id"], r["first_month"], r["min"], r["max"], r["to_date"], r["projected"]]
             for r in sorted(rows, key=nearness)
         ),
-        most=10,
+        max_rows=10,
     )
 
 
@@ -79,10 +79,10 @@ def _by_month(plan: PlanResult) -> None:
     for delivery in plan.deliveries:
         sums["supplied", delivery["month"]] += delivery["supplied"]
         sums["shortage", delivery["month"]] += delivery["shortage"]
-    for store in plan.storage:
-        sums["stored", store["month"]] += store["volume"]
-    for (_, _, month), figures in asset_months(plan):
-        sums["cost", month] += figures.cost
+    for stored in plan.storage:
+        sums["stored", stored["month"]] += stored["volume"]
+    for (_, _, month), values in asset_months(plan):
+        sums["cost", month] += values.cost
     names = ("sources", "pumpage", "recharge", "supplied", "shortage", "stored")
     shown = [name for name in names if any(sums[name, month] for month in plan.months)]
     table(
@@ -102,7 +102,7 @@ def _quality(plan: PlanResult) -> None:
     bound = f" No plan within them is under {money(plan.lower_bound)} {unit}: a gap of {plan.gap or 0:.2%}."
     price = plan.quality_energy_kwh if plan.objective == "energy" else plan.quality_cost
     said = f"The quality limits cost {money(price)} {unit}."
-    if price is not None and round(price, 2) < 0:  # As when they leave an earlier goal less well met.
+    if price is not None and round(price, 2) < 0:  # A higher-priority objective may be worse met.
         said = f"With the quality limits the total is {money(-price)} {unit} lower than without."
     if plan.objective == "energy" and round(plan.quality_cost, 2):
         change = f"{'more' if plan.quality_cost > 0 else 'less'} than without them"
@@ -119,7 +119,7 @@ def _quality(plan: PlanResult) -> None:
             if limit is not None and abs(row["concentration"] - limit) <= 1e-5 * limit:
                 reached[row["node"], row["substance"], f"{side} {format_number(limit)}"].append(row["month"])
     rows = ([*key, months.describe(when)] for key, when in reached.items())
-    table("Quality limits that are reached", ["", "substance", "limit", "in"], rows, most=10)
+    table("Binding quality limits", ["", "substance", "limit", "in"], rows, max_rows=10)
 
 
 def _marginal_costs(plan: PlanResult) -> None:
@@ -133,11 +133,11 @@ def _marginal_costs(plan: PlanResult) -> None:
             full[row["node"]].append(row["month"])
     rows: list[list[Cell]] = [[name, None, None, None] for name in full if name not in known]
     for name, costs in sorted(known.items(), key=lambda pair: -max(pair[1])[0]):
-        dearest = max(costs, key=lambda pair: round(pair[0], 9))
-        rows.append([name, min(costs)[0], *dearest])
-    header = ["", "lowest", "highest", "in", *["no more to be had in"] * bool(full)]
+        highest = max(costs, key=lambda pair: round(pair[0], 9))
+        rows.append([name, min(costs)[0], *highest])
+    header = ["", "lowest", "highest", "in", *["at its limit in"] * bool(full)]
     with_full = [[*row, *[months.describe(full.get(str(row[0]), []))] * bool(full)] for row in rows]
-    table(f"Cost of one more unit ({plan.marginal_unit}), dearest first", header, with_full, most=10)
+    table(f"Cost of one more unit ({plan.marginal_unit}), highest first", header, with_full, max_rows=10)
     for caveat in (marginal_costs.BREACHES, marginal_costs.GOES_SHORT):
         if where := list(dict.fromkeys(row["node"] for row in plan.marginal_costs if row["note"] == caveat)):
             say(f"{format_list(where)}, in some months: {caveat}")
@@ -170,10 +170,10 @@ def show_comparison(result: Comparison) -> None:
             f"By asset ({result.currency})",
             ["", "circumstances", "operation"],
             ([row["id"], money(row["circumstances"]), money(row["operation"])] for row in result.by_asset),
-            most=8,
+            max_rows=8,
         )
         _annual_use(result.annual_use, result.volume_unit)
-        table("Alerts", [""], ([alert["message"]] for alert in result.alerts), most=8)
+        table("Alerts", [""], ([alert["message"]] for alert in result.alerts), max_rows=8)
     _notes(result)
 
 
@@ -185,7 +185,7 @@ def show_calibration(result: Calibration) -> None:
             [row["id"], row["months"], row["volume"], row["before"], row["after"]]
             for row in result.coefficients
         ),
-        most=100,
+        max_rows=100,
     )
     _notes(result)
 
@@ -200,7 +200,7 @@ def show_study(result: studies.StudyResult) -> None:
                 "The curve",
                 [f"from ({volume})", "to", result.marginal_unit, "what changes"],
                 ([row["start"], row["end"], row["marginal_cost"], row["change"]] for row in result.segments),
-                most=60,
+                max_rows=60,
             )
         case studies.Price():
             table(
@@ -209,17 +209,17 @@ def show_study(result: studies.StudyResult) -> None:
                 ([row["id"], row["kind"], row["month"], row["change"], row["price"]] for row in result.steps),
             )
             table(
-                "Limits in its way",
-                ["", "limit", "months", f"a unit more saves ({saving})"],
+                "Binding limits",
+                ["", "limit", "months", f"shadow price ({saving})"],
                 (
                     [row["id"], row["field"], months.describe(row["months"]), row["worth"]]
                     for row in result.limits
                 ),
-                most=12,
+                max_rows=12,
             )
         case studies.Bottlenecks():
             table(
-                "What easing a limit by one unit saves",
+                "What relaxing a limit by one unit saves",
                 ["", "limit", "unit", saving, "holds for", "binds in"],
                 (
                     [
@@ -232,7 +232,7 @@ def show_study(result: studies.StudyResult) -> None:
                     ]
                     for r in result.bottlenecks
                 ),
-                most=1000,
+                max_rows=1000,
             )
             table(
                 "Payback",
@@ -281,6 +281,6 @@ def show_study(result: studies.StudyResult) -> None:
                     ]
                     for r in result.variants
                 ),
-                most=200,
+                max_rows=200,
             )
     _notes(result)

@@ -29,8 +29,8 @@ def money(value: float | None) -> str:
     return "–" if value is None else f"{value:z,.{money_places(value) if value else 0}f}"
 
 
-def table(title: str, header: Sequence[str], rows: Iterable[Sequence[Cell]], most: int = 24) -> None:
-    """Nothing is shown for no rows, and only the first `most` of many."""
+def table(title: str, header: Sequence[str], rows: Iterable[Sequence[Cell]], max_rows: int = 24) -> None:
+    """Nothing is shown for no rows, and only the first `max_rows` of many."""
     rows = list(rows)
     if not rows:
         return
@@ -47,9 +47,9 @@ def table(title: str, header: Sequence[str], rows: Iterable[Sequence[Cell]], mos
             cell.lstrip("-–").replace(",", "").replace(".", "").isdigit() or cell == "–" for cell in column
         )
         shown.add_column(printable(name), justify="right" if numeric else "left", overflow="fold")
-    for row in cells[:most]:
+    for row in cells[:max_rows]:
         shown.add_row(*map(printable, row))
     say("", title)
     _console().print(shown)
-    if len(rows) > most:
-        say(f"... and {len(rows) - most:,} more. Use -o or --json for all.")
+    if len(rows) > max_rows:
+        say(f"... and {len(rows) - max_rows:,} more. Use -o or --json for all.")

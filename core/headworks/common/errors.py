@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 from difflib import get_close_matches
 
 _UNPRINTABLE = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f\ud800-\udfff]")
-_MOST_PROBLEMS = 100
+_MAX_ERRORS = 100
 _LONGEST_WORD = 200  # No id is longer.
 _COMPARISONS = 200_000  # A few seconds' worth.
 _comparisons_left: ContextVar[int | None] = ContextVar("comparisons_left", default=None)
@@ -44,11 +44,11 @@ class InputError(ValueError):
 
     def __init__(self, problems: Iterable[ErrorDetail]) -> None:
         found: dict[ErrorDetail, None] = {}
-        for problem in problems:
-            if len(found) == _MOST_PROBLEMS and problem not in found:
-                found[ErrorDetail(problem.file, "", "there are more problems than these.")] = None
+        for error in problems:
+            if len(found) == _MAX_ERRORS and error not in found:
+                found[ErrorDetail(error.file, "", "there are more errors than these.")] = None
                 break
-            found[problem] = None
+            found[error] = None
         self.problems = list(found)
         super().__init__(self.problems)
 
@@ -58,12 +58,12 @@ class InputError(ValueError):
 
     def in_file(self, file: str) -> "InputError":
         """The same error, with `file` named wherever no file was."""
-        return InputError(replace(problem, file=problem.file or file) for problem in self.problems)
+        return InputError(replace(error, file=error.file or file) for error in self.problems)
 
     def __str__(self) -> str:
         if len(self.problems) == 1:
             return str(self.problems[0])
-        return "\n".join([f"{len(self.problems)} problems:", *(f"- {p}" for p in self.problems)])
+        return "\n".join([f"{len(self.problems)} errors:", *(f"- {e}" for e in self.problems)])
 
 
 class SolverError(RuntimeError):

@@ -76,11 +76,11 @@ def spread(value: MonthlyValue | None, horizon: list[str]) -> list[float | None]
 
 @dataclass(frozen=True)
 class ByMonth:
-    """Marks a monthly field, with its range. One that is `whole` must cover every month."""
+    """Marks a monthly field, with its range. One that is `complete` must cover every month."""
 
-    whole: bool = False
-    least: float = -math.inf
-    most: float = math.inf
+    complete: bool = False
+    lower: float = -math.inf
+    upper: float = math.inf
 
 
 @dataclass(frozen=True)
@@ -105,13 +105,13 @@ _Monthly = Annotated[
         }
     ),
 ]
-Limit = Annotated[_Monthly | None, ByMonth(least=0)]
+MonthlyLimit = Annotated[_Monthly | None, ByMonth(lower=0)]
 SignedLimit = Annotated[_Monthly | None, ByMonth()]
-ShareLimit = Annotated[_Monthly | None, ByMonth(least=0, most=1)]
-Amount = Annotated[_Monthly, ByMonth(whole=True, least=0)]
-Rate = Annotated[_Monthly, ByMonth(whole=True)]
-Loss = Annotated[_Monthly, ByMonth(whole=True, most=1)]
-Hours = Annotated[_Monthly, ByMonth(whole=True, least=1, most=744)]
+ShareLimit = Annotated[_Monthly | None, ByMonth(lower=0, upper=1)]
+Amount = Annotated[_Monthly, ByMonth(complete=True, lower=0)]
+Rate = Annotated[_Monthly, ByMonth(complete=True)]
+Loss = Annotated[_Monthly, ByMonth(complete=True, upper=1)]
+Hours = Annotated[_Monthly, ByMonth(complete=True, lower=1, upper=744)]
 
 Number = Annotated[float, BeforeValidator(number)]
 NotNegative = Annotated[float, Field(ge=0), BeforeValidator(number)]
@@ -120,8 +120,8 @@ Fraction = Annotated[float, Field(gt=0, le=1), BeforeValidator(number)]
 Id = Annotated[
     str, StringConstraints(strip_whitespace=True, min_length=1, max_length=200, pattern=r"^[^\x00-\x1f]*$")
 ]
-Quality = Annotated[dict[Id, _Monthly], BySubstance(ByMonth(whole=True, least=0))]
-QualityLimits = Annotated[dict[Id, _Monthly], BySubstance(ByMonth(least=0))]
+Quality = Annotated[dict[Id, _Monthly], BySubstance(ByMonth(complete=True, lower=0))]
+QualityLimits = Annotated[dict[Id, _Monthly], BySubstance(ByMonth(lower=0))]
 Month = Annotated[str, BeforeValidator(parse_month)]
 MonthOrName = Annotated[str, BeforeValidator(parse_month_or_name)]
 

@@ -27,7 +27,7 @@ def check_kind(document: Any, file: str, kind: str, noun: str) -> None:
 def input_error(
     found: Iterable[FieldError], document: Any, file: str, locate: Callable[[Path], str] | None = None
 ) -> InputError:
-    """One error for all the faults, each with its place in the file and in the document."""
+    """One exception for all the errors, each with its place in the file and in the document."""
     return InputError(
         ErrorDetail(file, ", ".join(filter(None, [locate and locate(path), place(document, path)])), cause)
         for path, cause in found

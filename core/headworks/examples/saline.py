@@ -1,4 +1,4 @@
-"""The national example with a saline lake. Chloride is in mg/L, and every figure is invented."""
+"""The national example with a saline lake. Chloride is in mg/L, and every value is invented."""
 
 from headworks.system.schema import System
 from headworks.system.validation import validate

@@ -31,7 +31,7 @@ def simulate(system: System, approved: PlanResult) -> tuple[list[Record], list[R
         if link.from_ in cells:  # Some wells are favourites, whatever they cost.
             link = link.model_copy(update={"cost": chance.uniform(0.0, 0.02)})
         elif link.to in cells:  # Recharge runs on into the spring.
-            spring = [0.3 * most * (t < 2) for t, most in enumerate(system.series(link.max))]
+            spring = [0.3 * upper * (t < 2) for t, upper in enumerate(system.series(link.max))]
             link = link.model_copy(update={"min": spring})
         links.append(link)
     # Operators keep a little of each allowance in hand.

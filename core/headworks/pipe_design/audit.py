@@ -23,27 +23,28 @@ EXACT = Tolerance(1e-7, 1e-9)
 
 
 def shortfalls(problem: DesignProblem, works: Works, runs: Runs, tolerance: Tolerance) -> list[Shortfall]:
-    """Each limit that is missed, in the loading where it is missed most, largest first."""
+    """Each limit that is violated, in the loading where it is violated most, largest first."""
     worst: dict[tuple[str, str], Shortfall] = {}
     for check in (_pressures, _flows, _scouring, _supplies):
-        for miss in check(problem, works, runs, tolerance):
-            key = miss["limit"], miss["id"]
-            if key not in worst or miss["amount"] > worst[key]["amount"]:
-                worst[key] = miss
+        for row in check(problem, works, runs, tolerance):
+            key = row["limit"], row["id"]
+            if key not in worst or row["amount"] > worst[key]["amount"]:
+                worst[key] = row
     return sorted(
-        worst.values(), key=lambda miss: (miss["limit"] != "min_pressure", miss["limit"], -miss["amount"])
+        worst.values(), key=lambda row: (row["limit"] != "min_pressure", row["limit"], -row["amount"])
     )
 
 
-def _miss(
+def _shortfall(
     what: str, name: str, loading: str, limit: LimitName, value: float, bound: float, unit: str
 ) -> Shortfall:
     amount = float(abs(value - bound))
     side = "short of" if value < bound else "over"
-    has = f'{what} {name} has {format_number(value, 4)} {unit} in the loading "{loading}"'
-    message = f"{has}, {format_number(amount, 4)} {unit} {side} its {limit} of {format_number(bound)}."
+    by, when = f"{format_number(amount, 4)} {unit}", f'in the loading "{loading}"'
+    has = f"{what} {name} has {format_number(value, 4)} {unit} {when}"
+    message = f"{has}, {by} {side} its {limit} of {format_number(bound)}."
     if limit == "backflow":
-        message = f'{format_number(amount, 4)} {unit} runs backwards at {what.lower()} {name} in the loading "{loading}".'
+        message = f"{by} runs backwards at {what.lower()} {name} {when}."
     return Shortfall(message=message, id=name, loading=loading, limit=limit, amount=amount)
 
 
@@ -52,30 +53,32 @@ def _pressures(problem: DesignProblem, _: Works, runs: Runs, tolerance: Toleranc
         for node, head in zip(problem.nodes, run.heads, strict=False):
             pressure = head - node.elevation
             if pressure < node.min_pressure - tolerance.metres:
-                yield _miss("Node", node.id, loading, "min_pressure", pressure, node.min_pressure, "m")
+                yield _shortfall("Node", node.id, loading, "min_pressure", pressure, node.min_pressure, "m")
             if node.max_pressure is not None and pressure > node.max_pressure + tolerance.metres:
-                yield _miss("Node", node.id, loading, "max_pressure", pressure, node.max_pressure, "m")
+                yield _shortfall("Node", node.id, loading, "max_pressure", pressure, node.max_pressure, "m")
 
 
 def _flows(problem: DesignProblem, works: Works, runs: Runs, tolerance: Tolerance) -> Iterator[Shortfall]:
     for loading, run in runs.items():
         for conduit, velocity, gradient in zip(works.conduits, run.velocities, run.gradients, strict=True):
             pipe, per_km = conduit.pipe, abs(gradient) * 1e3
-            if (most := pipe.max_velocity or problem.max_velocity) and velocity > most * (
+            if (upper := pipe.max_velocity or problem.max_velocity) and velocity > upper * (
                 1 + tolerance.share
             ):
-                yield _miss("Pipe", pipe.id, loading, "max_velocity", velocity, most, "m/s")
-            if (most := pipe.max_gradient or problem.max_gradient) and per_km > most * (1 + tolerance.share):
-                yield _miss("Pipe", pipe.id, loading, "max_gradient", per_km, most, "m/km")
+                yield _shortfall("Pipe", pipe.id, loading, "max_velocity", velocity, upper, "m/s")
+            if (upper := pipe.max_gradient or problem.max_gradient) and per_km > upper * (
+                1 + tolerance.share
+            ):
+                yield _shortfall("Pipe", pipe.id, loading, "max_gradient", per_km, upper, "m/km")
 
 
 def _scouring(problem: DesignProblem, works: Works, runs: Runs, tolerance: Tolerance) -> Iterator[Shortfall]:
-    if not (least := problem.min_velocity):
+    if not (lower := problem.min_velocity):
         return
     for at, conduit in enumerate(works.conduits):
         velocity, loading = max((run.velocities[at], loading) for loading, run in runs.items())
-        if conduit.pipe.diameter_mm is None and velocity < least * (1 - tolerance.share):
-            yield _miss("Pipe", conduit.pipe.id, loading, "min_velocity", velocity, least, "m/s")
+        if conduit.pipe.diameter_mm is None and velocity < lower * (1 - tolerance.share):
+            yield _shortfall("Pipe", conduit.pipe.id, loading, "min_velocity", velocity, lower, "m/s")
 
 
 def _supplies(problem: DesignProblem, works: Works, runs: Runs, tolerance: Tolerance) -> Iterator[Shortfall]:
@@ -87,10 +90,10 @@ def _supplies(problem: DesignProblem, works: Works, runs: Runs, tolerance: Toler
         supplies = run.outflows[len(problem.nodes) :][: len(problem.sources)] / per_unit
         for source, supply in zip(problem.sources, supplies, strict=True):
             if source.max_supply and supply > source.max_supply * (1 + tolerance.share):
-                yield _miss("Source", source.id, loading, "max_supply", supply, source.max_supply, unit)
+                yield _shortfall("Source", source.id, loading, "max_supply", supply, source.max_supply, unit)
             if (source.cost or source.id in pumped) and supply < -trace:
-                yield _miss("Source", source.id, loading, "backflow", supply, 0.0, unit)
+                yield _shortfall("Source", source.id, loading, "backflow", supply, 0.0, unit)
         for lift in works.lifts:
             running = run.heads[lift.end] > run.heads[lift.start] + 1e-8
             if running and (flow := run.pumped[lift.pump] / per_unit) < -trace:
-                yield _miss("Pump", lift.pump, loading, "backflow", flow, 0.0, unit)
+                yield _shortfall("Pump", lift.pump, loading, "backflow", flow, 0.0, unit)

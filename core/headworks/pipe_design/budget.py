@@ -31,7 +31,7 @@ class Budget(Control):
         if self.seconds_left <= 0:
             raise OutOfTime
 
-    def tell(self, cost: float | None, rounds: int = 0) -> None:
+    def report_best(self, cost: float | None, rounds: int = 0) -> None:
         """Report the cost of the best valid design so far."""
         spent = 1 - self.seconds_left / self._seconds if math.isfinite(self._seconds) else 0.0
         step = "No valid design yet" if cost is None else f"Best design so far costs {format_number(cost, 7)}"

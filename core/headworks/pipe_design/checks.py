@@ -16,7 +16,7 @@ def find_errors(problem: DesignProblem) -> Iterator[FieldError]:
         yield from check(problem)
 
 
-def roughness_fault(headloss: Headloss, roughness: float, diameter_mm: float) -> str | None:
+def roughness_error(headloss: Headloss, roughness: float, diameter_mm: float) -> str | None:
     """The two laws give roughness such different ranges that one is seldom valid for the other."""
     if headloss.formula == "hazen-williams" and not 20 <= roughness <= 200:
         return f"{format_number(roughness)} is no Hazen-Williams C, which lies between 20 and 200."
@@ -64,7 +64,7 @@ def _headloss(problem: DesignProblem) -> Iterator[FieldError]:
     for table in ("catalogue", "pipes"):
         for at, row in enumerate(getattr(problem, table)):
             given = row.diameter_mm and row.roughness is not None
-            if given and (cause := roughness_fault(law, row.roughness, row.diameter_mm)):
+            if given and (cause := roughness_error(law, row.roughness, row.diameter_mm)):
                 yield (table, at, "roughness"), cause
 
 

@@ -26,11 +26,11 @@ def segments_of(network: Network, design: Design, backwards: frozenset[str] = fr
 
 def stations_of(network: Network, design: Design) -> list[Station]:
     problem, stations = network.problem, []
-    for pump, edge, sense, lifts in zip(
-        problem.pumps, network.pump_edge, design.senses, design.lifts.T, strict=True
+    for pump, edge, sign, lifts in zip(
+        problem.pumps, network.pump_edge, design.signs, design.lifts.T, strict=True
     ):
         if head := float(lifts.max()):
-            at = pump.source or (problem.pipes[edge].from_ if sense > 0 else problem.pipes[edge].to)
+            at = pump.source or (problem.pipes[edge].from_ if sign > 0 else problem.pipes[edge].to)
             cost = (pump.fixed_cost + pump.capital_per_m * head) * problem.recovery_factor
             stations.append(Station(pump=pump.id, at=at, head=head, cost=cost))
     return stations

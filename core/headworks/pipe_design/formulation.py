@@ -14,9 +14,9 @@ from headworks.pipe_design.network import Design, Mask, Network
 from headworks.solver.highs import Lp
 from headworks.solver.program import Indices, Program, Vector, compile_model
 
-COST, MISSES = "cost", "misses"
-_FLOWS = ("shift", "excess", "lack", "continuity", "most_flow", "least_flow")
-_ABSURD = 10.0  # Metres lost in a metre. Coefficients past this cost the solver its digits.
+COST, VIOLATION = "cost", "violation"
+_FLOWS = ("shift", "excess", "deficit", "continuity", "flow_upper", "flow_lower")
+_MAX_GRADIENT = 10.0  # Metres lost in a metre. Coefficients past this cost the solver its digits.
 
 
 @dataclass(frozen=True)
@@ -36,7 +36,7 @@ class Formulation:
         self.network = network
         self.looped: Mask = np.zeros(network.edges, dtype=bool) if looped is None else looped
         self._base = compile_model(
-            build_model(network, self.looped), lambda name: network.usual_flow if name in _FLOWS else 1.0
+            build_model(network, self.looped), lambda name: network.typical_flow if name in _FLOWS else 1.0
         )
         matrix = self._base.matrix
         matrix.sort_indices()
@@ -58,15 +58,17 @@ class Formulation:
         network, peak = self.network, np.abs(flows).max(axis=0)[:, None]
         misfit = np.maximum(peak / network.capacity, network.scouring_flow / np.maximum(peak, 1e-12))
         misfit = np.where(network.offered, np.where(self.looped[:, None], 0.0, misfit), np.inf)
-        least = misfit.min(axis=1, keepdims=True)
-        usable = misfit <= np.maximum(least, 1 + 1e-9)
+        smallest = misfit.min(axis=1, keepdims=True)
+        usable = misfit <= np.maximum(smallest, 1 + 1e-9)
         gradient = np.where(usable, network.gradient(peak), np.inf)
-        return gradient <= np.maximum(gradient.min(axis=1, keepdims=True), _ABSURD), least[:, 0] > 1 + 1e-9
+        return gradient <= np.maximum(gradient.min(axis=1, keepdims=True), _MAX_GRADIENT), smallest[
+            :, 0
+        ] > 1 + 1e-9
 
     def at(
         self,
         flows: Vector,
-        senses: Vector,
+        signs: Vector,
         usable: Mask,
         *,
         cut: Mask | None = None,
@@ -82,7 +84,7 @@ class Formulation:
             lower=base.lower.copy(),
             upper=base.upper.copy(),
             integers=base.integers if single else self.entries("built")[1],
-            objectives={COST: base.objectives["pipe_cost"].copy(), MISSES: np.zeros(base.columns)},
+            objectives={COST: base.objectives["pipe_cost"].copy(), VIOLATION: np.zeros(base.columns)},
         )
         laid = usable.any(axis=1).astype(float)
         self._bound(program, "share", 0.0, usable)
@@ -92,11 +94,11 @@ class Formulation:
         if cut is not None:
             keys, rows = self.entries("energy")
             program.lower[rows[cut[keys[1]]]], program.upper[rows[cut[keys[1]]]] = -np.inf, np.inf
-        self._set_pumps(program, flows, senses)
+        self._set_pumps(program, flows, signs)
         self._set_shifts(program, flows, shifts)
-        for family in ("short", "over", "excess", "lack"):
+        for family in ("head_deficit", "head_excess", "excess", "deficit"):
             self._bound(program, family, 0.0, np.inf if elastic else 0.0)
-            program.objectives[MISSES][self.entries(family)[1]] = 1 / base.scale[self.entries(family)[1]]
+            program.objectives[VIOLATION][self.entries(family)[1]] = 1 / base.scale[self.entries(family)[1]]
         return program
 
     def with_lowest_heads(self, program: Program, costs: Vector, values: Vector, budget: Budget) -> Vector:
@@ -118,15 +120,15 @@ class Formulation:
                 return lp.values()
         return values
 
-    def design(self, values: Vector, senses: Vector, *, single: bool = False) -> Design:
+    def design(self, values: Vector, signs: Vector, *, single: bool = False) -> Design:
         network = self.network
         shares = self.read(values, "share", network.cost.shape)
         shares = np.round(shares) if single else np.where(shares > 1e-9, shares, 0.0)
         shares /= np.maximum(shares.sum(axis=1, keepdims=True), 1e-9)
-        lifts = self.read(values, "lift", (network.loadings, len(senses)))
+        lifts = self.read(values, "lift", (network.loadings, len(signs)))
         (sites,), built = self.entries("built")
         lifts[:, sites] *= np.round(values[built])
-        return Design(shares, np.where(lifts > 1e-7, np.minimum(lifts, network.max_lift), 0.0), senses)
+        return Design(shares, np.where(lifts > 1e-7, np.minimum(lifts, network.max_lift), 0.0), signs)
 
     def read(self, values: Vector, family: str, shape: tuple[int, ...]) -> Vector:
         keys, entries = self.entries(family)
@@ -134,14 +136,14 @@ class Formulation:
         array[keys] = values[entries]
         return array
 
-    def _set_pumps(self, program: Program, flows: Vector, senses: Vector) -> None:
+    def _set_pumps(self, program: Program, flows: Vector, signs: Vector) -> None:
         network, costs = self.network, program.objectives[COST]
         (loadings, pumps), lifts = self.entries("lift")
         rows = self._grid("energy", flows.shape)[loadings, network.pump_edge[pumps]]
-        self._write(program, rows, lifts, -senses[pumps])
-        costs[lifts] = network.lift_cost(flows, senses)[loadings, pumps]
+        self._write(program, rows, lifts, -signs[pumps])
+        costs[lifts] = network.lift_cost(flows, signs)[loadings, pumps]
         boosts = network.pump_edge < len(network.problem.pipes)
-        against = (flows[:, network.pump_edge] * senses < 0) & boosts
+        against = (flows[:, network.pump_edge] * signs < 0) & boosts
         program.upper[lifts[against[loadings, pumps]]] = 0.0
         for family, prices in (("rating", network.capital_cost), ("built", network.fixed_cost)):
             keys, entries = self.entries(family)
@@ -160,14 +162,14 @@ class Formulation:
         size = np.abs(flows)
         busiest = np.arange(network.loadings)[:, None] == size.argmax(axis=0)
         for family, sign, limits, floor in (
-            ("most_flow", 1, shifts.capacity, size),
-            ("least_flow", -1, network.scouring_flow, np.where(busiest, -size, -np.inf)),
+            ("flow_upper", 1, shifts.capacity, size),
+            ("flow_lower", -1, network.scouring_flow, np.where(busiest, -size, -np.inf)),
         ):
             keys, rows = self.entries(family)
             if len(rows):
                 self._weigh_shares(program, family, np.tile(sign * limits, (network.loadings, 1, 1)))
-                senses = np.where(flows[keys] < 0, -1.0, 1.0)
-                self._write(program, rows, self._grid("shift", flows.shape)[keys], -sign * senses)
+                signs = np.where(flows[keys] < 0, -1.0, 1.0)
+                self._write(program, rows, self._grid("shift", flows.shape)[keys], -sign * signs)
                 self._bound(program, family, floor, np.inf)
 
     def _grid(self, family: str, shape: tuple[int, ...]) -> Indices:

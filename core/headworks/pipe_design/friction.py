@@ -6,7 +6,7 @@ from headworks.pipe_design.schema import Headloss
 from headworks.solver.program import Vector
 
 FLOW_EXPONENT = 1.852
-TRICKLE = 1e-12  # m3/s; stands in for no flow, where a law would divide by it
+NEAR_ZERO_FLOW = 1e-12  # m3/s; stands in for no flow, where a law would divide by it
 _GRAVITY = 32.2 * 0.3048  # EPANET's, so that both give the same losses
 
 
@@ -17,7 +17,7 @@ def area(diameter: Vector) -> Vector:
 def gradient(law: Headloss, flow: Vector, diameter: Vector, roughness: Vector) -> Vector:
     if law.formula == "hazen-williams":
         return law.coefficient * (flow / roughness) ** FLOW_EXPONENT / diameter**law.diameter_exponent
-    velocity = np.maximum(flow, TRICKLE) / area(diameter)
+    velocity = np.maximum(flow, NEAR_ZERO_FLOW) / area(diameter)
     factor = _friction_factor(velocity * diameter / law.viscosity, roughness / 1e3 / diameter)
     return factor * velocity**2 / (2 * _GRAVITY * diameter)
 
@@ -43,7 +43,7 @@ def first_share(law: Headloss, flow: Vector, bores: Vector) -> Vector:
 
     `bores` holds the first's diameter and roughness, then the second's.
     """
-    flow = np.maximum(flow, TRICKLE)
+    flow = np.maximum(flow, NEAR_ZERO_FLOW)
     share = np.full(np.broadcast_shapes(flow.shape, bores[0].shape), 0.5)
     for _ in range(40):  # Exact at once for Hazen-Williams.
         ratio = gradient(law, flow * share, *bores[:2]) / gradient(law, flow * (1 - share), *bores[2:])

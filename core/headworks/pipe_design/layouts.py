@@ -28,7 +28,7 @@ def choose_layout(network: Network, budget: Budget, seed: int) -> Outcome:
         complete = search.explore()
     except OutOfTime:
         timed_out = True
-    return replace(search.settle(complete), timed_out=timed_out or budget.seconds_left <= 0)
+    return replace(search.size_exactly(complete), timed_out=timed_out or budget.seconds_left <= 0)
 
 
 class _Search:
@@ -37,17 +37,17 @@ class _Search:
         self._formulation = Formulation(network)
         self._required = np.flatnonzero(~network.candidate).tolist()
         self._candidates = frozenset(np.flatnonzero(network.candidate).tolist())
-        self._promises: dict[Layout, tuple[float, float]] = {}
+        self._estimates: dict[Layout, tuple[float, float]] = {}
         self._basis: Statuses | None = None
         self._reserve = min((1 - _SEARCH_SHARE) * budget.seconds_left, 1e9)
         self._best: tuple[Outcome, TreeSizing] | None = None
-        self._settled: dict[Layout, Outcome] = {}
+        self._sized: dict[Layout, Outcome] = {}
 
     def explore(self) -> bool:
         """Whether every tree was tried."""
         trees = [nearest_tree(self._network, self._network.length), self._shortest()]
         starts = [frozenset(np.flatnonzero(tree.holds).tolist()) & self._candidates for tree in trees]
-        best = min(map(self._descend, starts), key=self._promise)
+        best = min(map(self._improve, starts), key=self._estimate)
         if self._count_trees(trees[0]) <= _FEW:
             self._try_all(best)
             return True
@@ -56,17 +56,17 @@ class _Search:
             layout = best
             for _ in range(self._random.integers(2, 6)):
                 layout = next(self._exchanges(layout))
-            layout, rounds, idle = self._descend(layout), rounds + 1, idle + 1
-            if self._promise(layout) < self._promise(best):
+            layout, rounds, idle = self._improve(layout), rounds + 1, idle + 1
+            if self._estimate(layout) < self._estimate(best):
                 best, idle = layout, 0
         return False
 
-    def settle(self, complete: bool) -> Outcome:
+    def size_exactly(self, complete: bool) -> Outcome:
         """Size layouts exactly, the most promising first, until none of the rest can do better."""
-        ranked = sorted(self._promises, key=self._promises.__getitem__)
+        ranked = sorted(self._estimates, key=self._estimates.__getitem__)
         with suppress(OutOfTime):
             for layout in ranked:
-                if self._promises[layout][1] >= self._cost:
+                if self._estimates[layout][1] >= self._cost:
                     break
                 self._size(layout)
         bound = min(map(self._bound, ranked), default=-np.inf) if complete else -np.inf
@@ -86,19 +86,19 @@ class _Search:
         return np.inf if self._best is None or self._best[0].cost is None else self._best[0].cost
 
     def _bound(self, layout: Layout) -> float:
-        if layout not in self._settled:
-            return self._promises[layout][1]
-        bound = self._settled[layout].lower_bound
+        if layout not in self._sized:
+            return self._estimates[layout][1]
+        bound = self._sized[layout].lower_bound
         return np.inf if bound is None else bound
 
     def _size(self, layout: Layout) -> None:
-        if layout in self._settled:
+        if layout in self._sized:
             return
         sizing = self._sizing(layout)
-        outcome = self._settled[layout] = sizing.solve(quiet=True)
+        outcome = self._sized[layout] = sizing.solve(quiet=True)
         if outcome.cost is not None and outcome.cost < self._cost:
             self._best = outcome, sizing
-            self._budget.tell(outcome.cost)
+            self._budget.report_best(outcome.cost)
 
     def _tree(self, layout: Layout) -> Tree:
         return Tree(self._network, [*self._required, *sorted(layout)])
@@ -111,16 +111,16 @@ class _Search:
         sizing.basis = self._basis
         return sizing
 
-    def _promise(self, layout: Layout) -> tuple[float, float]:
-        if layout not in self._promises:
-            if self._promises and self._budget.seconds_left < self._reserve:
+    def _estimate(self, layout: Layout) -> tuple[float, float]:
+        if layout not in self._estimates:
+            if self._estimates and self._budget.seconds_left < self._reserve:
                 raise OutOfTime
             sizing = self._sizing(layout)
-            self._promises[layout], self._basis = sizing.promise(), sizing.basis
-            # Where nothing is whole, sizing is as quick as this was, and gives a design to report.
-            if self._promises[layout][1] < self._cost and not sizing.has_choices:
+            self._estimates[layout], self._basis = sizing.estimate(), sizing.basis
+            # With no integer variables, sizing is as quick as this was, and gives a design to report.
+            if self._estimates[layout][1] < self._cost and not sizing.has_choices:
                 self._size(layout)
-        return self._promises[layout]
+        return self._estimates[layout]
 
     def _exchanges(self, layout: Layout) -> Iterator[Layout]:
         """The layouts that differ by one pipe, in a random order."""
@@ -131,11 +131,13 @@ class _Search:
             if old in layout:
                 yield layout - {old} | {new}
 
-    def _descend(self, layout: Layout) -> Layout:
+    def _improve(self, layout: Layout) -> Layout:
         while True:
-            misses, cost = self._promise(layout)
-            enough = (misses * (1 - 1e-9), cost * (1 - 1e-9))
-            better = next((other for other in self._exchanges(layout) if self._promise(other) < enough), None)
+            violation, cost = self._estimate(layout)
+            enough = (violation * (1 - 1e-9), cost * (1 - 1e-9))
+            better = next(
+                (other for other in self._exchanges(layout) if self._estimate(other) < enough), None
+            )
             if better is None:
                 return layout
             layout = better
@@ -144,7 +146,7 @@ class _Search:
         """Any tree can be reached from any other by exchanges."""
         seen, waiting = {start}, [start]
         for layout in waiting:
-            self._promise(layout)
+            self._estimate(layout)
             fresh = [other for other in self._exchanges(layout) if other not in seen]
             seen.update(fresh)
             waiting += fresh

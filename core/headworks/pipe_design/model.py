@@ -31,7 +31,7 @@ def _declare(model: Model, network: Network, looped: Mask) -> None:
         return [(loading, int(member)) for loading in range(network.loadings) for member in members]
 
     pumps, vertices = range(len(network.pump_edge)), in_each_loading(range(network.root))
-    for name in ("loss", "slope", "sense", "capacity", "scouring_flow"):
+    for name in ("loss", "slope", "sign", "capacity", "scouring_flow"):
         model.add_component(name, Param(initialize=1.0))
     model.share = Var([tuple(key) for key in np.argwhere(network.offered).tolist()], domain=Binary)
     model.head = Var(vertices, bounds=lambda _, __, at: (network.min_head[at], network.max_head[at]))
@@ -39,13 +39,15 @@ def _declare(model: Model, network: Network, looped: Mask) -> None:
     model.rating = Var(pumps, domain=NonNegativeReals)
     model.built = Var(np.flatnonzero(network.fixed_cost).tolist(), domain=Binary)
     model.shift = Var(in_each_loading(np.flatnonzero(looped)))
-    # By how much limits are missed. These are held at 0 unless the nearest design is wanted.
-    model.short = Var(vertices, domain=NonNegativeReals)
-    model.over = Var(in_each_loading(np.flatnonzero(np.isfinite(network.max_head))), domain=NonNegativeReals)
+    # By how much limits are violated. These are held at 0 unless the nearest design is wanted.
+    model.head_deficit = Var(vertices, domain=NonNegativeReals)
+    model.head_excess = Var(
+        in_each_loading(np.flatnonzero(np.isfinite(network.max_head))), domain=NonNegativeReals
+    )
     limited = np.flatnonzero(looped & np.isfinite(network.capacity[:, 0]))
     model.excess = Var(in_each_loading(limited), domain=NonNegativeReals)
     slow = np.flatnonzero(looped & (network.scouring_flow[:, 0] > 0))
-    model.lack = Var(in_each_loading(slow), domain=NonNegativeReals)
+    model.deficit = Var(in_each_loading(slow), domain=NonNegativeReals)
 
 
 def _mix(model: Model, network: Network, edge: int, each: Any = 1) -> Any:
@@ -60,22 +62,22 @@ def fill_lengths(model: Model, network: Network) -> None:
 
 
 def balance_heads(model: Model, network: Network) -> None:
-    """tip's head − tail's head + Σ loss·share + slope·shift − lift = a source's level: (3) and (4)."""
+    """head at end − head at start + Σ loss·share + slope·shift − lift = a source's level: (3) and (4)."""
     pump_on = {int(edge): pump for pump, edge in enumerate(network.pump_edge)}
 
     def head(*at: int) -> Any:
         if at[1] == network.root:
             return 0
-        within = model.head[at] - model.short[at]
-        return within + model.over[at] if at in model.over else within
+        within = model.head[at] - model.head_deficit[at]
+        return within + model.head_excess[at] if at in model.head_excess else within
 
     def rule(_: Model, loading: int, edge: int) -> Any:
-        rise = head(loading, int(network.tip[edge])) - head(loading, int(network.tail[edge]))
+        rise = head(loading, int(network.end[edge])) - head(loading, int(network.start[edge]))
         rise += _mix(model, network, edge, model.loss)
         if (loading, edge) in model.shift:
             rise += model.slope * model.shift[loading, edge]
         if edge in pump_on:
-            rise -= model.sense * model.lift[loading, pump_on[edge]]
+            rise -= model.sign * model.lift[loading, pump_on[edge]]
         return rise == network.level[edge]
 
     model.energy = Constraint(range(network.loadings), range(network.edges), rule=rule)
@@ -85,30 +87,30 @@ def conserve_flow(model: Model, network: Network) -> None:
     """Σ shift in = Σ shift out, at each vertex, so that shifted flows still meet the paper's (2)."""
     inflows: dict[tuple[int, int], list[Any]] = {}
     for (loading, edge), shift in model.shift.items():
-        inflows.setdefault((loading, int(network.tip[edge])), []).append(shift)
-        inflows.setdefault((loading, int(network.tail[edge])), []).append(-shift)
+        inflows.setdefault((loading, int(network.end[edge])), []).append(shift)
+        inflows.setdefault((loading, int(network.start[edge])), []).append(-shift)
     vertices = [key for key in inflows if key[1] != network.root]
     model.continuity = Constraint(vertices, rule=lambda _, *key: quicksum(inflows[key]) == 0)
 
 
 def limit_flow(model: Model, network: Network) -> None:
-    """|flow| + sense·shift ≤ Σ capacity·share, for velocity and gradient in a loop."""
+    """|flow| + sign·shift ≤ Σ capacity·share, for velocity and gradient in a loop."""
 
     def rule(_: Model, *key: int) -> Any:
-        room = _mix(model, network, key[1], model.capacity) - model.sense * model.shift[key]
+        room = _mix(model, network, key[1], model.capacity) - model.sign * model.shift[key]
         return room + model.excess[key] >= 0
 
-    model.most_flow = Constraint(list(model.excess), rule=rule)
+    model.flow_upper = Constraint(list(model.excess), rule=rule)
 
 
 def keep_scouring(model: Model, network: Network) -> None:
-    """|flow| + sense·shift ≥ Σ scouring flow·share, for the least velocity in a loop."""
+    """|flow| + sign·shift ≥ Σ scouring flow·share, for the minimum velocity in a loop."""
 
     def rule(_: Model, *key: int) -> Any:
-        spare = model.sense * model.shift[key] - _mix(model, network, key[1], model.scouring_flow)
-        return spare + model.lack[key] >= 0
+        spare = model.sign * model.shift[key] - _mix(model, network, key[1], model.scouring_flow)
+        return spare + model.deficit[key] >= 0
 
-    model.least_flow = Constraint(list(model.lack), rule=rule)
+    model.flow_lower = Constraint(list(model.deficit), rule=rule)
 
 
 def rate_pumps(model: Model, network: Network) -> None:

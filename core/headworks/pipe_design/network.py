@@ -18,7 +18,7 @@ from headworks.solver.program import Indices, Vector
 
 Mask = NDArray[np.bool_]
 EVERY = (slice(None), slice(None))
-_AMPLE = 1e4  # m3/s; more than any pipe carries
+_MAX_FLOW = 1e4  # m3/s; more than any pipe carries
 
 
 @dataclass(frozen=True)
@@ -27,8 +27,8 @@ class Design:
     """By edge and option: the share of the edge's length. An edge that is left out has none."""
     lifts: Vector
     """By loading and pump."""
-    senses: Vector
-    """By pump: 1 where it pushes from its edge's tail to its tip, −1 the other way."""
+    signs: Vector
+    """By pump: 1 where it pushes from its edge's start to its end, −1 the other way."""
 
 
 class Network:
@@ -47,7 +47,7 @@ class Network:
         self.demands[:, : len(problem.nodes)] = [
             [problem.draw(node, loading) for node in problem.nodes] for loading in problem.loadings
         ]
-        self.usual_flow = max(float(self.demands.sum(axis=1).max()) / len(problem.nodes), 1e-6)
+        self.typical_flow = max(float(self.demands.sum(axis=1).max()) / len(problem.nodes), 1e-6)
         self.min_head = np.append([n.elevation + n.min_pressure for n in problem.nodes], np.negative(free))
         self.max_head = np.append(
             [np.inf if n.max_pressure is None else n.elevation + n.max_pressure for n in problem.nodes], free
@@ -57,8 +57,8 @@ class Network:
         problem, pipes, sources = self.problem, self.problem.pipes, self.problem.sources
         vertex = {place.id: at for at, place in enumerate((*problem.nodes, *sources))}
         self.edges = len(pipes) + len(sources)
-        self.tail: Indices = np.array([vertex[pipe.from_] for pipe in pipes] + [self.root] * len(sources))
-        self.tip: Indices = np.array([vertex[pipe.to] for pipe in pipes] + [vertex[s.id] for s in sources])
+        self.start: Indices = np.array([vertex[pipe.from_] for pipe in pipes] + [self.root] * len(sources))
+        self.end: Indices = np.array([vertex[pipe.to] for pipe in pipes] + [vertex[s.id] for s in sources])
         self.length = self._by_edge([pipe.length for pipe in pipes], 0.0)
         self.level = self._by_edge(0.0, [source.head for source in sources])
         self.candidate: Mask = self._by_edge([pipe.candidate for pipe in pipes], 0.0) > 0
@@ -125,9 +125,9 @@ class Network:
         prices = (self.cost, self.capital_cost, self.fixed_cost, self.lift_cost(flows))
         return max(float(price.max(initial=0.0)) for price in prices)
 
-    def lift_cost(self, flows: Vector, senses: Vector | float = 1.0) -> Vector:
+    def lift_cost(self, flows: Vector, signs: Vector | float = 1.0) -> Vector:
         """By loading and pump: the running cost of a metre of head."""
-        cost: Vector = self._head_cost + self.power_cost * np.maximum(flows[:, self.pump_edge] * senses, 0)
+        cost: Vector = self._head_cost + self.power_cost * np.maximum(flows[:, self.pump_edge] * signs, 0)
         return cost
 
     def cost_of(self, design: Design, flows: Vector) -> float:
@@ -135,7 +135,7 @@ class Network:
         if len(self.pump_edge):
             highest = design.lifts.max(axis=0)
             cost += self.capital_cost @ highest + self.fixed_cost @ (highest > 0)
-            cost += (self.lift_cost(flows, design.senses) * design.lifts).sum()
+            cost += (self.lift_cost(flows, design.signs) * design.lifts).sum()
         return float(cost)
 
     def gradient(self, flow: Vector, options: tuple[Any, Any] = EVERY) -> Vector:
@@ -146,7 +146,7 @@ class Network:
 
     def loss(self, flow: Vector, options: tuple[Any, Any]) -> tuple[Vector, Vector]:
         """Head lost along whole edges, signed as the flow is, and its rate of change with the flow."""
-        size = np.maximum(np.abs(flow), 1e-6 * self.usual_flow)  # Linear below this, so slopes are never 0.
+        size = np.maximum(np.abs(flow), 1e-6 * self.typical_flow)  # Linear below this, so slopes are never 0.
         secant = self.gradient(size, options) * self.length[options[0]] / size
         if self.problem.headloss.formula == "hazen-williams":
             return secant * flow, secant * friction.FLOW_EXPONENT
@@ -159,12 +159,12 @@ class Network:
 
     @cached_property
     def capacity(self) -> Vector:
-        """By edge and option: the most flow that keeps to the limits on velocity and gradient."""
+        """By edge and option: the maximum flow that keeps to the limits on velocity and gradient."""
         problem, pipes = self.problem, self.problem.pipes
         fastest = self._by_edge([p.max_velocity or problem.max_velocity or np.inf for p in pipes], np.inf)
         steepest = self._by_edge([p.max_gradient or problem.max_gradient or np.inf for p in pipes], np.inf)
         limited = np.isfinite(np.minimum(fastest, steepest))[:, None]
-        low, high = np.full(self.cost.shape, friction.TRICKLE), np.full(self.cost.shape, _AMPLE)
+        low, high = np.full(self.cost.shape, friction.NEAR_ZERO_FLOW), np.full(self.cost.shape, _MAX_FLOW)
         for _ in range(42 if limited.any() else 0):
             flow = np.sqrt(low * high)
             first = flow * self._first_share(flow, EVERY) if self._any_twins else flow
@@ -177,6 +177,6 @@ class Network:
 
     @cached_property
     def scouring_flow(self) -> Vector:
-        """By edge and option: the flow that reaches the least velocity."""
+        """By edge and option: the flow that reaches the minimum velocity."""
         new = self._by_edge([pipe.diameter_mm is None for pipe in self.problem.pipes], 0.0)
         return (self.problem.min_velocity or 0.0) * friction.area(self.bores[0]) * new[:, None]

@@ -17,7 +17,7 @@ from headworks.pipe_design.schema import FLOW_UNITS, DesignProblem
 from headworks.pipe_design.simulation import simulate
 from headworks.pipe_design.works import Works, build_works
 
-_FEWEST_CRITICAL = 3
+_MIN_CRITICAL = 3
 
 
 @dataclass(frozen=True)
@@ -46,8 +46,8 @@ def report(network: Network, outcome: Outcome) -> DesignResult:
     if outcome.cost is None:
         result.shortfalls = audit.shortfalls(problem, trial.works, trial.runs, audit.EXACT)
         return result
-    if missed := audit.shortfalls(problem, trial.works, trial.runs, audit.VALID):
-        raise SolverError(f"The design failed its check, so it is withheld. {missed[0]['message']}")
+    if violated := audit.shortfalls(problem, trial.works, trial.runs, audit.VALID):
+        raise SolverError(f"The design failed its check, so it is withheld. {violated[0]['message']}")
     _tabulate(result, network, design, trial)
     if not math.isclose(result.total_cost or 0.0, outcome.cost, rel_tol=1e-5, abs_tol=1e-6):
         raise SolverError("The design's cost failed its check, so it is withheld.")
@@ -147,13 +147,13 @@ def _supply_rates(trial: _Trial) -> Iterator[results.SupplyRate]:
 
 
 def _critical_nodes(trial: _Trial, outcome: Outcome) -> list[results.CriticalNode]:
-    """Those at their least pressure, and never fewer than the nearest few."""
+    """Those at their minimum pressure, and never fewer than the nearest few."""
     nodes, loadings, prices = trial.problem.nodes, list(trial.runs), outcome.pressure_prices
     pressures = np.array([run.heads[: len(nodes)] for run in trial.runs.values()]) - [
         n.elevation for n in nodes
     ]
     margins = pressures - [node.min_pressure for node in nodes]
-    count = max(int((margins <= audit.VALID.metres).sum()), _FEWEST_CRITICAL)
+    count = max(int((margins <= audit.VALID.metres).sum()), _MIN_CRITICAL)
     tightest = np.unravel_index(np.argsort(margins, axis=None, kind="stable")[:count], margins.shape)
     rows = [
         results.CriticalNode(
@@ -178,5 +178,5 @@ def _warnings(problem: DesignProblem, result: DesignResult) -> Iterator[str]:
     if filled := list(dict.fromkeys(row["source"] for row in result.supply_rates if row["flow"] < -trace)):
         yield f"Water flows into the source {format_list(filled)} from the network, as it would into a tank."
     if result.status == "feasible" and result.lower_bound and result.total_cost:
-        gap = 100 * (1 - result.lower_bound / result.total_cost)
-        yield f"Time ran out before the proof. The cheapest design costs at most {format_number(gap, 2)}% less."
+        gap = format_number(100 * (1 - result.lower_bound / result.total_cost), 2)
+        yield f"Time ran out before the proof. The cheapest design costs at most {gap}% less."

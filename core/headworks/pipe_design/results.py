@@ -78,7 +78,7 @@ class PipeFlow(TypedDict):
 
 
 class CriticalNode(TypedDict):
-    """`margin` is the pressure above the least allowed; `cost_per_m` is what raising that least costs."""
+    """`margin` is the pressure above the minimum; `cost_per_m` is the shadow price of that minimum."""
 
     node: str
     loading: str
@@ -88,7 +88,7 @@ class CriticalNode(TypedDict):
 
 
 class Shortfall(TypedDict):
-    """A limit that the nearest design misses, at the node, pipe, source or pump `id`."""
+    """A limit that the nearest design violates, at the node, pipe, source or pump `id`."""
 
     message: str
     id: str

@@ -14,13 +14,11 @@ from headworks.pipe_design.outcome import Outcome
 from headworks.pipe_design.report import report
 from headworks.pipe_design.results import DesignResult
 from headworks.pipe_design.schema import TIME_LIMIT, DesignProblem
-from headworks.pipe_design.size import MOST_SEARCHED_PIPES
+from headworks.pipe_design.size import MAX_SEARCHED_PIPES
 from headworks.pipe_design.trees import TreeSizing
 from headworks.pipe_design.validation import check
 
-_WIDEST_RANGE = (
-    1e10  # Of the highest price to the total. Past it, the solver cannot see the prices that count.
-)
+_MAX_PRICE_RATIO = 1e10  # Of the highest price to the total. Past it, the solver loses the other prices.
 _OUT_OF_RANGE = (
     "One price is so far above the rest that this design may be far from the cheapest. To rule out a size "
     "or a pump, delete it instead."
@@ -45,7 +43,7 @@ def design(
         problem: The network, its loadings and the pipe catalogue.
         time_limit: Seconds, 60 by default, after which the best design so far is returned.
         seed: Seeds the search. A search that ends within its time gives the same design for the same seed.
-        rounds: The most rounds of search on a looped network. By default, until it stops improving.
+        rounds: The maximum rounds of search on a looped network. By default, until it stops improving.
         control: Reports progress, and cancels.
 
     Returns:
@@ -80,7 +78,7 @@ def design(
         outcome = replace(outcome, warnings=(*outcome.warnings, cause))
     elif outcome.status == "infeasible" and not network.has_choices:
         outcome = replace(outcome, warnings=(*outcome.warnings, _NO_CHOICE))
-    elif outcome.cost and network.highest_price > _WIDEST_RANGE * outcome.cost:
+    elif outcome.cost and network.highest_price > _MAX_PRICE_RATIO * outcome.cost:
         outcome = Outcome("feasible", outcome.design, outcome.cost, warnings=(_OUT_OF_RANGE,))
     control.report(0.95, "Checking the design")
     return report(network, outcome)
@@ -91,7 +89,7 @@ def _optimise(network: Network, budget: Budget, seed: int) -> Outcome:
     if tree.holds.all():
         sizing = TreeSizing(Formulation(network), tree, budget)
         return sizing.with_cost_of_more_pressure(sizing.solve())
-    if len(network.problem.pipes) > MOST_SEARCHED_PIPES:
-        cause = f"with loops, candidates or several sources, there can be at most {MOST_SEARCHED_PIPES:,}."
+    if len(network.problem.pipes) > MAX_SEARCHED_PIPES:
+        cause = f"with loops, candidates or several sources, there can be at most {MAX_SEARCHED_PIPES:,}."
         raise InputError.at(network.problem.name, "pipes", cause)
     return (choose_layout if network.candidate.any() else search_loops)(network, budget, seed)

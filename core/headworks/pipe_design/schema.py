@@ -24,7 +24,7 @@ FLOW_UNITS: dict[str, float] = {  # in m3/s
     "MGD": CUBIC_METRES["MG"] / 86_400,
 }
 
-# The ranges are wide. They are there to catch a figure in the wrong unit.
+# The ranges are wide. They are there to catch a number in the wrong unit.
 Diameter = Annotated[Number, Field(ge=5, le=20_000)]
 Level = Annotated[Number, Field(ge=-20_000, le=20_000)]
 
@@ -84,7 +84,7 @@ class Source(Place):
     head: Level
     """The water level in metres, before any pump."""
     max_supply: Positive | None = None
-    """The most it gives in any loading, in `flow_unit`."""
+    """Its maximum supply in any loading, in `flow_unit`."""
     cost: NotNegative = 0.0
     """Cost of a cubic metre."""
 
@@ -227,8 +227,8 @@ class DesignProblem(Summarised, Strict):
         """What may be laid along a pipe, smallest first."""
         if pipe.diameter_mm and not pipe.parallel:
             return []
-        least = pipe.min_diameter_mm or self.min_diameter_mm or 0.0
-        return sorted((s for s in self.catalogue if s.diameter_mm >= least), key=lambda s: s.diameter_mm)
+        smallest = pipe.min_diameter_mm or self.min_diameter_mm or 0.0
+        return sorted((s for s in self.catalogue if s.diameter_mm >= smallest), key=lambda s: s.diameter_mm)
 
     def to_document(self) -> dict[str, Any]:
         """Plain data that reads back as an equal problem."""

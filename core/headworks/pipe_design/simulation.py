@@ -16,7 +16,7 @@ from headworks.pipe_design.schema import DesignProblem, Loading
 from headworks.pipe_design.works import Works
 from headworks.solver.program import Vector
 
-_CREEP = 1e-7  # m/s; below this the loss is taken as linear in the flow
+_LINEAR_BELOW = 1e-7  # m/s; below this the loss is taken as linear in the flow
 
 
 @dataclass(frozen=True)
@@ -49,7 +49,7 @@ def simulate(problem: DesignProblem, works: Works, loading: Loading, lifts: Mapp
     area = friction.area(diameter)
 
     def loss(flow: Vector) -> Vector:
-        size = np.maximum(np.abs(flow), _CREEP * area)
+        size = np.maximum(np.abs(flow), _LINEAR_BELOW * area)
         secant: Vector = friction.gradient(problem.headloss, size, diameter, roughness) * length / size
         return secant * flow
 
@@ -63,7 +63,7 @@ def simulate(problem: DesignProblem, works: Works, loading: Loading, lifts: Mapp
             return Simulated(
                 heads, drops.T @ flows, piped, np.abs(piped) / area, loss(piped) / length, pumped
             )
-        nudge = 1e-6 * np.maximum(np.abs(piped), _CREEP * area)
+        nudge = 1e-6 * np.maximum(np.abs(piped), _LINEAR_BELOW * area)
         slopes = np.append((loss(piped + nudge) - loss(piped)) / nudge, np.zeros(len(gains)))
         system = sparse.block_array([[sparse.diags_array(slopes), -drops[:, free]], [drops[:, free].T, None]])
         try:

@@ -7,7 +7,7 @@ from headworks.common.size_limits import length
 
 LARGEST_MODEL = 2_000_000
 """A tree of 5,000 pipes with 13 sizes and two loadings has 140,000."""
-MOST_SEARCHED_PIPES = 3000
+MAX_SEARCHED_PIPES = 3000
 """With loops, candidates or several sources. The searches hold matrices of pipes by pipes."""
 
 

@@ -8,14 +8,14 @@ import numpy as np
 from headworks.common.errors import SolverError
 from headworks.common.results import Status
 from headworks.pipe_design.budget import Budget, OutOfTime
-from headworks.pipe_design.formulation import COST, MISSES, Formulation
+from headworks.pipe_design.formulation import COST, VIOLATION, Formulation
 from headworks.pipe_design.graph import Tree
 from headworks.pipe_design.network import Design
 from headworks.pipe_design.outcome import Outcome
 from headworks.solver.highs import Lp, Statuses
 from headworks.solver.program import Program, Vector
 
-PROVED = 1e-6  # the relative gap at which a cost counts as the least
+PROVED = 1e-6  # the relative gap at which a cost counts as optimal
 
 
 @dataclass(frozen=True)
@@ -34,31 +34,31 @@ class TreeSizing:
         self._formulation, self._tree, self._budget = formulation, tree, budget
         self._network = network = formulation.network
         self._single = network.problem.sizing == "single"
-        self._senses = np.where(tree.holds, tree.senses, 1.0)[network.pump_edge]
+        self._signs = np.where(tree.holds, tree.signs, 1.0)[network.pump_edge]
         usable, unfit = formulation.usable(tree.flows)
         self._usable = usable & tree.holds[:, None]
-        overdrawn = np.maximum(tree.flows - network.max_flow * (1 + 1e-9), 0).sum() / network.usual_flow
-        self._flow_misses = float((unfit & tree.holds).sum() + overdrawn)
+        overdrawn = np.maximum(tree.flows - network.max_flow * (1 + 1e-9), 0).sum() / network.typical_flow
+        self._flow_violation = float((unfit & tree.holds).sum() + overdrawn)
         self._water_cost = float((network.water_cost * tree.flows).sum())
         self.basis: Statuses | None = None
-        """Where the next linear program starts."""
+        """The warm start of the next linear program."""
 
-    def promise(self) -> tuple[float, float]:
-        """By how much limits must be missed, and else a bound on the cost. Quick, as nothing is whole."""
-        if not self._flow_misses and (lp := self._relax(self._program())):
+    def estimate(self) -> tuple[float, float]:
+        """The minimum violation, and else a lower bound on the cost, from the LP relaxation."""
+        if not self._flow_violation and (lp := self._relax(self._program())):
             return 0.0, lp.objective + self._water_cost
-        lp = self._relax(self._program(elastic=True), MISSES)
-        return max(self._flow_misses + (lp.objective if lp else np.inf), 1e-9), np.inf
+        lp = self._relax(self._program(elastic=True), VIOLATION)
+        return max(self._flow_violation + (lp.objective if lp else np.inf), 1e-9), np.inf
 
     @property
     def has_choices(self) -> bool:
-        """Whether anything must be whole: a pipe's size, or the building of a pump."""
+        """Whether any variable is an integer: a pipe's size, or the building of a pump."""
         return self._single or bool(self._network.fixed_cost.any())
 
     def solve(self, quiet: bool = False) -> Outcome:
         program = self._program()
-        relaxed = None if self._flow_misses else self._relax(program)
-        solved = relaxed and self._settle(program, relaxed, quiet)
+        relaxed = None if self._flow_violation else self._relax(program)
+        solved = relaxed and self._solve_mip(program, relaxed, quiet)
         if not relaxed or not solved:
             return Outcome("infeasible", self.nearest())
         prices = None
@@ -76,7 +76,7 @@ class TreeSizing:
         program.lower[self._formulation.entries("head")[1]] += 1.0
         with suppress(OutOfTime):
             relaxed = None if np.any(program.lower > program.upper) else self._relax(program)
-            solved = relaxed and self._settle(program, relaxed, quiet=True)
+            solved = relaxed and self._solve_mip(program, relaxed, quiet=True)
             if not solved:
                 return replace(outcome, warnings=("No design gives every node one more metre of pressure.",))
             if solved.proved:
@@ -84,18 +84,18 @@ class TreeSizing:
         return replace(outcome, warnings=("Time ran out before one more metre of pressure was priced.",))
 
     def nearest(self) -> Design | None:
-        """The design that misses the limits on pressure by the fewest metres in all."""
+        """The design that violates the limits on pressure by the fewest metres in all."""
         program = self._program(elastic=True)
         lp = Lp(program, self._budget, whole=self.has_choices)
-        misses = program.objectives[MISSES]
-        if not (lp.search(misses)[0] if self.has_choices else lp.minimise(misses)):
+        violation = program.objectives[VIOLATION]
+        if not (lp.search(violation)[0] if self.has_choices else lp.minimise(violation)):
             return None
-        return self._formulation.design(lp.values(), self._senses, single=self._single)
+        return self._formulation.design(lp.values(), self._signs, single=self._single)
 
     def _program(self, elastic: bool = False) -> Program:
         tree = self._tree
         return self._formulation.at(
-            tree.flows, self._senses, self._usable, cut=~tree.holds, single=self._single, elastic=elastic
+            tree.flows, self._signs, self._usable, cut=~tree.holds, single=self._single, elastic=elastic
         )
 
     def _relax(self, program: Program, objective: str = COST) -> Lp | None:
@@ -105,14 +105,14 @@ class TreeSizing:
         self.basis = lp.basis()
         return lp
 
-    def _settle(self, program: Program, relaxed: Lp, quiet: bool) -> _Solved | None:
-        """None where it is proved that no whole solution exists."""
+    def _solve_mip(self, program: Program, relaxed: Lp, quiet: bool) -> _Solved | None:
+        """None where it is proved that no integer solution exists."""
         if not self.has_choices:
             return self._solved(self._lowered(program, relaxed.values()), relaxed.objective)
         values = self._rounded_up(program, relaxed.values())
         bound = relaxed.objective
         if values is not None and not quiet:
-            self._budget.tell(self._solved(values, bound).cost)
+            self._budget.report_best(self._solved(values, bound).cost)
         with suppress(OutOfTime):
             lp = Lp(program, self._budget, whole=True)
             lp.set_option("mip_rel_gap", PROVED)
@@ -142,6 +142,6 @@ class TreeSizing:
         return lp.values() if lp.minimise(program.objectives[COST]) else None
 
     def _solved(self, values: Vector, bound: float) -> _Solved:
-        design = self._formulation.design(values, self._senses, single=self._single)
+        design = self._formulation.design(values, self._signs, single=self._single)
         cost = self._network.cost_of(design, self._tree.flows)
         return _Solved(design, cost, min(cost, bound + self._water_cost))

@@ -12,7 +12,7 @@ from headworks.pipe_design.checks import find_errors
 from headworks.pipe_design.schema import TABLES, DesignProblem
 from headworks.pipe_design.size import check_size
 
-# Enough to go on checking how the tables fit together when a required field is at fault.
+# Enough to go on checking how the tables fit together when a required field is invalid.
 _TOP = {"format": 1, "kind": "design", "name": "-", "flow_unit": "m3/s"}
 _ROWS = {"sources": {"head": 0}, "pipes": {"length": 1}, "catalogue": {"cost_per_m": 0, "roughness": 0}}
 
@@ -42,19 +42,19 @@ def check(problem: DesignProblem) -> None:
 
 def _errors_in_the_rest(document: dict[str, Any], error: ValidationError) -> Iterator[FieldError]:
     rest = copy.deepcopy(document)
-    spoilt = {detail["loc"][: 3 if detail["loc"][0] in TABLES else 1] for detail in error.errors()}
-    for table, *within in spoilt:
+    invalid = {detail["loc"][: 3 if detail["loc"][0] in TABLES else 1] for detail in error.errors()}
+    for table, *within in invalid:
         if len(within) == 2:
             row = rest[str(table)][within[0]]
             row.pop(within[1], None)
             rest[str(table)][within[0]] = _ROWS.get(str(table), {}) | row
         elif table in ("headloss", "irrigation") or suggestion(str(table), TABLES):
-            return  # Other checks lean on these, and would list faults that are none.
+            return  # Other checks lean on these, and would list spurious errors.
         else:
             rest.pop(str(table), None)
     try:
         problem = DesignProblem.model_validate(_TOP | rest)
     except ValidationError:
         return
-    said = spoilt | {path[:2] for path in spoilt}
+    said = invalid | {path[:2] for path in invalid}
     yield from ((path, cause) for path, cause in find_errors(problem) if path[:3] not in said)

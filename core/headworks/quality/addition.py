@@ -8,7 +8,7 @@ from contextlib import suppress
 from graphlib import CycleError, TopologicalSorter
 
 from headworks.quality import geometry
-from headworks.quality.domain import MOST_SETTINGS
+from headworks.quality.domain import MAX_SETTINGS
 from headworks.quality.geometry import Shape
 from headworks.quality.network import Network, Pipe, Supply
 
@@ -27,21 +27,23 @@ def node_by_node(network: Network, s: int) -> dict[str, list[Shape]]:
     domains: dict[str, list[Shape]] = {}
     while ready := order.get_ready():
         for node in ready:
-            terms = [[geometry.cut(part, pipe.most) for part in domains[pipe.start]] for pipe in inlets[node]]
+            terms = [
+                [geometry.clip(part, pipe.q_max) for part in domains[pipe.start]] for pipe in inlets[node]
+            ]
             if node in supplies:
                 if supplies[node].slope[s]:
                     continue
                 terms.append(_own_domain(supplies[node], s))
             parts = _union(terms) if node in network.undiluted else _sum(terms)
             if parts is not None:
-                most = network.throughput.get(node, float("inf"))
-                domains[node] = geometry.distinct(geometry.cut(part, most) for part in parts)
+                q_max = network.throughput.get(node, float("inf"))
+                domains[node] = geometry.distinct(geometry.clip(part, q_max) for part in parts)
                 order.done(node)
     return domains
 
 
 def _own_domain(supply: Supply, s: int) -> list[Shape]:
-    discharges = [(q, q) for q in supply.steps] or [(supply.least, supply.most)]
+    discharges = [(q, q) for q in supply.steps] or [(supply.q_min, supply.q_max)]
     levels = [(water[s], water[s]) for water in supply.waters] or [(supply.low[s], supply.high[s])]
     return [geometry.hull((q, q * c) for q in qs for c in cs) for qs in discharges for cs in levels]
 
@@ -53,7 +55,9 @@ def _union(terms: list[list[Shape]]) -> list[Shape]:
 def _sum(terms: list[list[Shape]]) -> list[Shape] | None:
     total: list[Shape] = [[(0.0, 0.0)]]
     for parts in terms:
-        if len(total) * len(parts) > MOST_SETTINGS:
+        if len(total) * len(parts) > MAX_SETTINGS:
             return None
-        total = geometry.distinct(geometry.added(first, second) for first in total for second in parts)
+        total = geometry.distinct(
+            geometry.minkowski_sum(first, second) for first in total for second in parts
+        )
     return total

@@ -7,7 +7,7 @@ from dataclasses import replace
 from headworks.common.control import Control
 from headworks.quality import geometry
 from headworks.quality.addition import node_by_node
-from headworks.quality.domain import Tracer
+from headworks.quality.domain import Projection
 from headworks.quality.enlargement import enlargement
 from headworks.quality.network import Network
 from headworks.quality.obstacles import joint_obstacle, obstacle
@@ -17,9 +17,9 @@ from headworks.quality.routing import Routing
 from headworks.quality.verdicts import judge
 
 _ANYONE = ""  # No id is empty.
-_TRICKLE = 1e-4  # of a demand, or of a typical flow if that is less: the least that counts as being served
+_MIN_SERVED = 1e-4  # of a demand, or of a typical flow if that is less: the minimum that counts as served
 
-Loose = Mapping[str, Bound]
+Inexact = Mapping[str, Bound]
 """For each node at which the network is not the whole truth, how a true lack of capacity stands to its."""
 
 
@@ -31,9 +31,9 @@ def add_domains(result: DomainsResult, network: Network, control: Control) -> No
         control.report(0.1 + 0.4 * done / len(network.nodes), "Tracing domains")
         # A source's domain is its own, whatever the other sources must give.
         seen = replace(network, supplies=[own[node]]) if node in own and node not in fed else network
-        tracer = Tracer(seen, node, network.anything(), control)
+        projection = Projection(seen, node, network.anything(), control)
         for s, name in enumerate(network.substances):
-            region = tracer.region(s)
+            region = projection.region(s)
             result.domains.append(
                 Domain(
                     node=node,
@@ -49,28 +49,28 @@ def add_domains(result: DomainsResult, network: Network, control: Control) -> No
 
 
 def add_screening(result: DomainsResult, network: Network, control: Control) -> None:
-    tracer = Tracer(network.bipartite([_ANYONE]), _ANYONE, network.anything(), control)
+    projection = Projection(network.bipartite([_ANYONE]), _ANYONE, network.anything(), control)
     for s, name in enumerate(network.substances):
-        region = tracer.region(s)
+        region = projection.region(s)
         result.screening.append(Screening(substance=name, exact=region.inner is None, parts=region.parts))
 
 
 def add_verdicts(
-    result: DomainsResult, network: Network, stated: Network, control: Control, loose: Loose
+    result: DomainsResult, network: Network, stated: Network, control: Control, inexact: Inexact
 ) -> None:
     """`stated` is the network as the user wrote it, and `network` the one that allows for uncertainty."""
     for done, (node, need) in enumerate(network.needs.items()):
         control.report(0.5 + 0.3 * done / len(network.needs), "Judging demands")
         judged = judge(network, node, control)
-        routing = Routing(network, [{node: replace(need, least=0.0)}])
-        most = routing.minimise(control, -routing.discharge(node))
-        recipe = None if most.values is None else recipe_of(routing, most.values)
+        routing = Routing(network, [{node: replace(need, q_min=0.0)}])
+        largest = routing.minimise(control, -routing.discharge(node))
+        recipe = None if largest.values is None else recipe_of(routing, largest.values)
         traceable = network is stated and not len(routing.problem.products)
-        tracer = Tracer(network, node, need, control) if traceable else None
-        bound = loose.get(node, "exactly")
-        most_q_is: Bound = "exactly" if most.closed else "at least"
-        if node in loose:
-            most_q_is = "at most" if most.closed and bound == "at least" else "about"
+        projection = Projection(network, node, need, control) if traceable else None
+        bound = inexact.get(node, "exactly")
+        most_q_is: Bound = "exactly" if largest.closed else "at least"
+        if node in inexact:
+            most_q_is = "at most" if largest.closed and bound == "at least" else "about"
         sides = zip(stated.substances, stated.needs[node].low, stated.needs[node].high, strict=True)
         result.verdicts.append(
             Verdict(
@@ -79,8 +79,8 @@ def add_verdicts(
                 verdict=judged.verdict,
                 exact=judged.exact,
                 screening=judge(network.bipartite([node]), node, control).verdict,
-                q_min=need.least,
-                q_max=need.most,
+                q_min=need.q_min,
+                q_max=need.q_max,
                 most_q=recipe["drawn"][0]["q"] if recipe else None,
                 most_q_is=most_q_is,
                 obstacle=obstacle(network, node, judged.unmet, control, bound) if judged.unmet else None,
@@ -89,7 +89,7 @@ def add_verdicts(
                         substance=name,
                         c_min=float(low) if low > -math.inf else None,
                         c_max=float(high) if high < math.inf else None,
-                        parts=tracer.region(s).parts if tracer else None,
+                        parts=projection.region(s).parts if projection else None,
                     )
                     for s, (name, low, high) in enumerate(sides)
                 ],
@@ -97,13 +97,13 @@ def add_verdicts(
             )
         )
         if judged.verdict != "full" and (wider := enlargement(network, node, judged.verdict, control)):
-            if node in loose:
+            if node in inexact:
                 wider["exact"], wider["added_is"] = False, bound if wider["exact"] else "about"
             result.enlargements.append(wider)
 
 
 def add_together(
-    result: DomainsResult, network: Network, sets: list[list[str]] | None, control: Control, loose: Loose
+    result: DomainsResult, network: Network, sets: list[list[str]] | None, control: Control, inexact: Inexact
 ) -> None:
     if sets is None:
         sets = [list(network.needs)] if len(network.needs) > 1 else []
@@ -112,9 +112,11 @@ def add_together(
         draws = {}
         for name in names:
             need = network.needs[name]
-            draws[name] = replace(need, least=need.least or _TRICKLE * min(need.most, network.typical_flow))
+            draws[name] = replace(
+                need, q_min=need.q_min or _MIN_SERVED * min(need.q_max, network.typical_flow)
+            )
         answer, recipe = serve(network, draws, control)
-        bounds = {loose[name] for name in names if name in loose}
+        bounds = {inexact[name] for name in names if name in inexact}
         bound: Bound = "about" if "about" in bounds else "at least" if bounds else "exactly"
         why = joint_obstacle(network, draws, control, bound) if answer == "infeasible" else None
         exact = bound != "about" if answer == "infeasible" else answer == "feasible" and not bounds

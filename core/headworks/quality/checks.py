@@ -43,20 +43,23 @@ def _source_errors(_: DomainsProblem, names: list[str], source: Source) -> Itera
         return
     yield from _misordered(names, (), source.c_min, source.c_max)
     if source.c_of_q:
-        most = max(source.q_values or [source.q_max or 0.0])
-        if (spread(source.c_of_q.c0, names) + most * spread(source.c_of_q.slope, names) < 0).any():
-            yield ("c_of_q",), f"the concentration falls below 0 before a discharge of {format_number(most)}."
+        upper = max(source.q_values or [source.q_max or 0.0])
+        if (spread(source.c_of_q.c0, names) + upper * spread(source.c_of_q.slope, names) < 0).any():
+            yield (
+                ("c_of_q",),
+                f"the concentration falls below 0 before a discharge of {format_number(upper)}.",
+            )
 
 
 def _misordered(
     names: list[str], path: Path, low: BySubstance | None, high: BySubstance | None
 ) -> Iterator[FieldError]:
-    for name, least, most in zip(names or [""], spread(low, names), spread(high, names), strict=True):
-        if least > most:
+    for name, lower, upper in zip(names or [""], spread(low, names), spread(high, names), strict=True):
+        if lower > upper:
             of = f" for {name}" if name else ""
             yield (
                 (*path, "c_min"),
-                f"c_min ({format_number(least)}) is above c_max ({format_number(most)}){of}.",
+                f"c_min ({format_number(lower)}) is above c_max ({format_number(upper)}){of}.",
             )
 
 
@@ -134,7 +137,7 @@ def _pipe_errors(problem: DomainsProblem) -> Iterator[FieldError]:
             yield ("pattern", position), f"the pattern already runs from {end} to {start}."
 
 
-def loose_ends(problem: DomainsProblem) -> list[str]:
+def dead_ends(problem: DomainsProblem) -> list[str]:
     """The nodes that lack a way in or a way out, as a misspelt one does."""
     ways = [(pipe.from_, pipe.to) for pipe in problem.pipes]
     ways += [(pipe.to, pipe.from_) for pipe in problem.pipes if pipe.reversible]
@@ -147,13 +150,13 @@ def _misspelt_junctions(problem: DomainsProblem) -> Iterator[FieldError]:
     def plain(name: str) -> str:
         return unicodedata.normalize("NFKC", name).casefold().rstrip(".")
 
-    loose = set(loose_ends(problem)) - {row.id for row in problem.sources} - {c.id for c in problem.consumers}
+    dead = set(dead_ends(problem)) - {row.id for row in problem.sources} - {c.id for c in problem.consumers}
     spellings: dict[str, list[str]] = {}
     for node in problem.nodes:
         spellings.setdefault(plain(node), []).append(node)
     for position, pipe in enumerate(problem.pipes):
         for field, name in (("from", pipe.from_), ("to", pipe.to)):
-            twins = [other for other in spellings[plain(name)] if other != name] if name in loose else []
+            twins = [other for other in spellings[plain(name)] if other != name] if name in dead else []
             if twins:
                 cause = f'no water can pass through "{name}", which is spelt almost like "{twins[0]}".'
                 yield ("pipes", position, field), f"{cause} Spell them the same."

@@ -16,20 +16,20 @@ from headworks.quality.routing import Routing
 from headworks.solver.highs import Lp
 from headworks.solver.program import Vector
 
-MOST_SETTINGS = 4096
-_MOST_PIECES = 16  # of one curved source
-_MOST_BOXES = 144  # combinations of all their pieces
+MAX_SETTINGS = 4096
+_MAX_PIECES = 16  # of one curved source
+_MAX_BOXES = 144  # combinations of all their pieces
 
 
 @dataclass(frozen=True)
 class Region:
     parts: list[Shape]
-    """Nothing outside these can be had."""
+    """Nothing outside these is feasible."""
     inner: list[Shape] | None = None
-    """Where `parts` is not exact, what surely can be had."""
+    """Where `parts` is not exact, what is surely feasible."""
 
 
-class Tracer:
+class Projection:
     """A *setting* is one step and water for each discrete source, and one inlet for each undiluted consumer.
 
     Within a setting the domain is convex, unless a concentration depends on discharge.
@@ -40,10 +40,10 @@ class Tracer:
         self._node = node
         self._curved = [s for s in routing.network.supplies if s.slope.any() and not s.steps]
         self._settings = math.prod(len(group) for group in routing.problem.choices)
-        if self._settings > MOST_SETTINGS:
+        if self._settings > MAX_SETTINGS:
             cause = (
                 f"discrete sources and consumers without dilution make {self._settings:,} combinations here, "
-                f"and at most {MOST_SETTINGS:,} are traced. Give some sources a range instead."
+                f"and at most {MAX_SETTINGS:,} are traced. Give some sources a range instead."
             )
             raise InputError.at("", f'node "{node}"', cause)
         self._lp = Lp(routing.program, control)
@@ -88,13 +88,11 @@ class Tracer:
     def _curved_bounds(self, s: int) -> tuple[list[Shape], list[Shape]]:
         """An outer and an inner bound, from chords: over a piece of width h, a chord is within h²/4 of q².
 
-        At each Q the splits among the sources are a convex set, so every J between the least and the most
-        can be had.
+        At each Q the splits among the sources are a convex set, so every J between the two bounds
+        is feasible.
         """
         routing = self._routing
-        pieces = int(
-            min(_MOST_PIECES, max(1, _MOST_BOXES / self._settings) ** (1 / len(self._curved)) + 1e-9)
-        )
+        pieces = int(min(_MAX_PIECES, max(1, _MAX_BOXES / self._settings) ** (1 / len(self._curved)) + 1e-9))
         flows, squares = (
             np.array([routing.column(family, (0, "given", supply.node)) for supply in self._curved])
             for family in ("flow", "square")
@@ -111,20 +109,20 @@ class Tracer:
         if not (shapes := geometry.distinct(shapes)):
             return [], []
         errors = slopes * np.array(
-            [((supply.most - supply.least) / pieces) ** 2 / 4 for supply in self._curved]
+            [((supply.q_max - supply.q_min) / pieces) ** 2 / 4 for supply in self._curved]
         )
         over, under = float(errors[errors > 0].sum()), -float(errors[errors < 0].sum())
-        least, most = ([v for chain in geometry.bound(shapes, side) for v in chain] for side in (-1, 1))
-        freshest, saltiest = ([(q, q * ends[s]) for q, _ in least] for ends in routing.network.span)
+        lower, upper = ([v for chain in geometry.bound(shapes, side) for v in chain] for side in (-1, 1))
+        freshest, saltiest = ([(q, q * ends[s]) for q, _ in lower] for ends in routing.network.span)
 
         def moved(chain: geometry.Chain, by: float) -> geometry.Chain:
             return [(q, j + by) for q, j in chain]
 
         return (
-            geometry.between([moved(least, -over), freshest], [moved(most, under), saltiest]),
-            geometry.between([moved(least, under)], [moved(most, -over)]),
+            geometry.between([moved(lower, -over), freshest], [moved(upper, under), saltiest]),
+            geometry.between([moved(lower, under)], [moved(upper, -over)]),
         )
 
 
 def _pieces(supply: Supply, count: int) -> list[tuple[float, float]]:
-    return list(itertools.pairwise(np.linspace(supply.least, supply.most, count + 1).tolist()))
+    return list(itertools.pairwise(np.linspace(supply.q_min, supply.q_max, count + 1).tolist()))

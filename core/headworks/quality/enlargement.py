@@ -1,4 +1,4 @@
-"""The paper's design step (b): the least added pipe capacity that brings a demand inside its domain."""
+"""The paper's design step (b): the minimum added pipe capacity that brings a demand inside its domain."""
 
 from dataclasses import replace
 
@@ -17,13 +17,13 @@ def enlargement(network: Network, node: str, verdict: Met, control: Control) -> 
     """For the whole demand or, failing that, for some point of it. None where pipes alone do not help."""
     need = network.needs[node]
     for points in [need.grid(), *([[need]] if verdict == "none" else [])]:
-        if least := least_added(network, node, points, control):
-            pipes, closed = least
+        if found := min_added_capacity(network, node, points, control):
+            pipes, closed = found
             extra = {row["pipe"]: row["added"] for row in pipes}
             wider = [
                 replace(
                     pipe,
-                    most=pipe.most + extra.get(pipe.id, 0.0),
+                    q_max=pipe.q_max + extra.get(pipe.id, 0.0),
                     back=None if pipe.back is None else pipe.back + extra.get(pipe.id, 0.0),
                 )
                 for pipe in network.pipes
@@ -45,10 +45,10 @@ def enlargement(network: Network, node: str, verdict: Met, control: Control) -> 
     return None
 
 
-def least_added(
+def min_added_capacity(
     network: Network, node: str, points: list[Need], control: Control
 ) -> tuple[list[PipeFlow], bool] | None:
-    """The pipes that serve each of `points` in turn, and whether what is added is proved least."""
+    """The pipes that serve each of `points` in turn, and whether what is added is proved minimal."""
     routing = Routing(network, [{node: point} for point in points], enlarge=True)
     added = routing.program.family("added")
     # A trace of cost on every flow keeps water from going round for nothing, which would swell a design flow.

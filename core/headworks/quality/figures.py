@@ -13,7 +13,7 @@ from headworks.quality.results import Domain, DomainsResult, Shapes
 Plane = Literal["Q-J", "Q-C"]
 Vertex = tuple[float, float]
 _DOMAIN, _SALINE, _DEMAND, _PAPER = "#1f6fb2", "#b3541e", "#222222", "#8a8a8a"
-_MOST_ON_A_PAGE = 60
+_MAX_ON_A_PAGE = 60
 
 
 def diagram(result: DomainsResult, node: str, substance: str, plane: Plane = "Q-J") -> Any:
@@ -39,8 +39,13 @@ def diagram(result: DomainsResult, node: str, substance: str, plane: Plane = "Q-
             asked = next(row for row in verdict["substances"] if row["substance"] == substance)
             low = asked["c_min"] or 0.0
             high = max(low, _saltiest(domain)) if asked["c_max"] is None else asked["c_max"]
-            least, most = verdict["q_min"], verdict["q_max"]
-            corners = [(least, least * low), (most, most * low), (most, most * high), (least, least * high)]
+            q_min, q_max = verdict["q_min"], verdict["q_max"]
+            corners = [
+                (q_min, q_min * low),
+                (q_max, q_max * low),
+                (q_max, q_max * high),
+                (q_min, q_min * high),
+            ]
             _draw(figure, plane, [list(dict.fromkeys(corners))], "Demand", _DEMAND)
     unit = f" ({result.flow_unit})" if result.flow_unit else ""
     measure = "Solute flow J" if plane == "Q-J" else "Concentration C"
@@ -62,7 +67,7 @@ def page(result: DomainsResult) -> bytes:
     ordered = sorted(result.domains, key=lambda row: row["node"] not in consumers)
     planes: tuple[Plane, ...] = ("Q-J", "Q-C")
     figures = [
-        diagram(result, r["node"], r["substance"], p) for r in ordered[:_MOST_ON_A_PAGE] for p in planes
+        diagram(result, r["node"], r["substance"], p) for r in ordered[:_MAX_ON_A_PAGE] for p in planes
     ]
     config = {"displaylogo": False, "showSendToCloud": False}
     charts = "".join(
@@ -70,8 +75,8 @@ def page(result: DomainsResult) -> bytes:
         for k, figure in enumerate(figures)
     )
     notes = [*result.warnings]
-    if len(ordered) > _MOST_ON_A_PAGE:
-        notes.append(f"These are the first {_MOST_ON_A_PAGE} of {len(ordered)} domains.")
+    if len(ordered) > _MAX_ON_A_PAGE:
+        notes.append(f"These are the first {_MAX_ON_A_PAGE} of {len(ordered)} domains.")
     title = html.escape(", ".join(filter(None, [result.name, result.month])))
     return (
         f'<!doctype html><html lang="en"><meta charset="utf-8"><title>{title}</title>'

@@ -11,7 +11,7 @@ Shape = list[Vertex]
 Chain = list[Vertex]
 """A line in order of rising Q."""
 
-_FINE = 1e-9  # of a shape's size
+_TOLERANCE = 1e-9  # of a shape's size
 
 
 def _size(points: Iterable[Vertex]) -> Vertex:
@@ -41,7 +41,7 @@ def hull(points: Iterable[Vertex]) -> Shape:
     def half(run: Iterable[Vertex]) -> Shape:
         kept: Shape = []
         for point in run:
-            while len(kept) > 1 and _turn(kept[-2], kept[-1], point, size) <= _FINE / 100:
+            while len(kept) > 1 and _turn(kept[-2], kept[-1], point, size) <= _TOLERANCE / 100:
                 kept.pop()
             kept.append(point)
         return kept[:-1]
@@ -62,7 +62,7 @@ def trace(furthest: Callable[[float, float], Vertex | None]) -> Shape:
         a, b = edge
         sure.add(edge)
         point = furthest(b[1] - a[1], a[0] - b[0])
-        if point and _turn(a, point, b, size) > _FINE:
+        if point and _turn(a, point, b, size) > _TOLERANCE:
             shape = hull([*shape, point])
     return shape
 
@@ -71,19 +71,19 @@ def _edges(shape: Shape) -> list[tuple[Vertex, Vertex]]:
     return list(pairwise([*shape, shape[0]])) if len(shape) > 1 else []
 
 
-def added(first: Shape, second: Shape) -> Shape:
+def minkowski_sum(first: Shape, second: Shape) -> Shape:
     """The vector sum of two convex shapes."""
     return hull((a[0] + b[0], a[1] + b[1]) for a in first for b in second)
 
 
-def cut(shape: Shape, most: float) -> Shape:
+def clip(shape: Shape, q_max: float) -> Shape:
     """The part of a convex shape with Q ≤ most."""
     crossings = [
-        (most, a[1] + (b[1] - a[1]) * (most - a[0]) / (b[0] - a[0]))
+        (q_max, a[1] + (b[1] - a[1]) * (q_max - a[0]) / (b[0] - a[0]))
         for a, b in _edges(shape)
-        if min(a[0], b[0]) < most < max(a[0], b[0])
+        if min(a[0], b[0]) < q_max < max(a[0], b[0])
     ]
-    return hull([*(vertex for vertex in shape if vertex[0] <= most), *crossings])
+    return hull([*(vertex for vertex in shape if vertex[0] <= q_max), *crossings])
 
 
 def distinct(shapes: Iterable[Shape]) -> list[Shape]:
@@ -100,7 +100,7 @@ def distinct(shapes: Iterable[Shape]) -> list[Shape]:
 
 
 def bound(shapes: Sequence[Shape], side: int) -> list[Chain]:
-    """The least J at each Q for `side` −1, or the most for 1. The line breaks where no shape has that Q."""
+    """The lower bound of J at each Q for `side` −1, or the upper for 1. It breaks where no shape has a Q."""
     qs = np.unique([q for shape in shapes for q, _ in shape])
     pieces: list[list[Vertex]] = [[] for _ in qs]  # J at both ends of every edge over the step after each Q
     tops = np.full(len(qs), -np.inf)
@@ -122,7 +122,7 @@ def bound(shapes: Sequence[Shape], side: int) -> list[Chain]:
             chains[-1] += [(q + share * width, j) for share, j in _highest(pieces[step])]
         else:
             chains.append([])
-    return [straightened([(q, side * j) for q, j in chain]) for chain in chains[:-1]]
+    return [simplified([(q, side * j) for q, j in chain]) for chain in chains[:-1]]
 
 
 def _highest(lines: list[Vertex]) -> list[Vertex]:
@@ -138,16 +138,19 @@ def _highest(lines: list[Vertex]) -> list[Vertex]:
     return [*edge, (1.0, right)]
 
 
-def straightened(chain: Chain) -> Chain:
+def simplified(chain: Chain) -> Chain:
     """Without the vertices at which it does not turn."""
     size = _size(chain)
     kept: Chain = []
     for q, j in chain:
         point = rounded(q, size[0]), rounded(j, size[1])
-        if kept and abs(point[0] - kept[-1][0]) / size[0] + abs(point[1] - kept[-1][1]) / size[1] < _FINE:
+        if (
+            kept
+            and abs(point[0] - kept[-1][0]) / size[0] + abs(point[1] - kept[-1][1]) / size[1] < _TOLERANCE
+        ):
             continue
         spike = len(kept) > 1 and kept[-2][0] == point[0]
-        if len(kept) > 1 and not spike and abs(_turn(kept[-2], kept[-1], point, size)) < _FINE:
+        if len(kept) > 1 and not spike and abs(_turn(kept[-2], kept[-1], point, size)) < _TOLERANCE:
             kept.pop()
         kept.append(point)
     return kept
@@ -167,6 +170,6 @@ def between(floors: Sequence[Chain], ceilings: Sequence[Chain]) -> list[Shape]:
     inside = np.flatnonzero(high - low >= -1e-12 * np.abs(heights).max())
     shapes = []
     for run in np.split(inside, np.flatnonzero(np.diff(inside) > 1) + 1) if len(inside) else []:
-        under, over = (straightened(list(zip(qs[run], edge[run], strict=True))) for edge in (low, high))
+        under, over = (simplified(list(zip(qs[run], edge[run], strict=True))) for edge in (low, high))
         shapes.append(list(dict.fromkeys([*under, *reversed(over)])))
     return shapes

@@ -19,7 +19,7 @@ from headworks.system.validation import check
 from headworks.system.water_quality import initial_quality, origins, substances
 
 _LEFT_OUT = (
-    "This is one month by itself: capacities and outages count, and least flows, annual limits, shares, "
+    "This is one month by itself: capacities and outages count, and minimum flows, annual limits, shares, "
     "rules and heads do not."
 )
 
@@ -29,7 +29,7 @@ class Month:
     month: str
     network: Network
     overstated: set[str]
-    """The nodes at which the network allows more than the system: past a loss, or where a store is filled."""
+    """The nodes at which the network allows more than the system: past a loss, or a reservoir that fills."""
     understated: set[str]
     """The nodes at which it may allow less: past a link that gains."""
     warnings: list[str]
@@ -46,8 +46,8 @@ def month_of(system: System, month: str | None, control: Control) -> Month:
     cells, pipes = {cell.id for cell in system.aquifers}, []
     links = [link for link in system.links if link.to not in cells]
     for link in links:
-        least, most = case.bounds(link)[t]
-        pipes.append(Pipe(link.id, link.from_, link.to, max(0.0, most), -least if least < 0 else None))
+        lower, upper = case.bounds(link)[t]
+        pipes.append(Pipe(link.id, link.from_, link.to, max(0.0, upper), -lower if lower < 0 else None))
     lossy = [link for link in links if system.series(link.loss)[t]]
     if lossy:
         warnings.append(f"The losses of {format_list([link.id for link in lossy], 4)} are left out.")
@@ -56,16 +56,16 @@ def month_of(system: System, month: str | None, control: Control) -> Month:
     stated = {source.id: case.bounds(source)[t][1] for source in system.sources}
     supplies, unlimited, plenty = [], [], 2 * sum(wanted.values()) or 1.0
     for origin in origins(system):
-        # Its links' limits stay on the links, so that screening lifts them and an enlargement finds them.
-        if (most := stated.get(origin.id, math.inf)) == math.inf:
-            outlets = sum(pipe.most for pipe in pipes if pipe.start == origin.id)
-            most = max(plenty, outlets) if outlets < math.inf else plenty
+        # Its links' limits stay on the links, so that screening relaxes them and an enlargement finds them.
+        if (upper := stated.get(origin.id, math.inf)) == math.inf:
+            outlets = sum(pipe.q_max for pipe in pipes if pipe.start == origin.id)
+            upper = max(plenty, outlets) if outlets < math.inf else plenty
             unlimited.append(origin.id)
-        supplies.append(_supply(origin.id, most, levels(origin.quality, 0.0)))
+        supplies.append(_supply(origin.id, upper, levels(origin.quality, 0.0)))
     if unlimited:
         warnings.append(
-            f"With no limit, {format_list(unlimited)} is taken to give twice all demands, {format_number(plenty)}, "
-            "or the sum of its links' limits if that is more."
+            f"With no limit, {format_list(unlimited)} is taken to give twice all demands, "
+            f"{format_number(plenty)}, or the sum of its links' limits if that is more."
         )
     supplies += _stored(system, t, names, pipes, warnings, control)
 
@@ -79,7 +79,7 @@ def month_of(system: System, month: str | None, control: Control) -> Month:
             for row in system.demands
             if (q := wanted[row.id])
         },
-        throughput={j.id: most for j in system.junctions if (most := case.bounds(j)[t][1]) < math.inf},
+        throughput={j.id: upper for j in system.junctions if (upper := case.bounds(j)[t][1]) < math.inf},
     )
     filled = {row.id for row in system.reservoirs if _inflow(pipes, row.id)}
     gaining = {link.to for link in lossy if system.series(link.loss)[t] < 0}
@@ -98,7 +98,7 @@ def _substances(system: System) -> list[str]:
     names = substances(system)
     if not names:
         raise InputError.at(system.name, "sources", "no source or aquifer has a `quality`.")
-    if problems := [
+    if errors := [
         ErrorDetail(
             system.name, f'{table} "{row.id}", quality', f"domains need a value for {format_list(missing)}."
         )
@@ -106,16 +106,16 @@ def _substances(system: System) -> list[str]:
         for row in getattr(system, table)
         if (missing := [name for name in names if name not in row.quality])
     ]:
-        raise InputError(problems)
+        raise InputError(errors)
     return names
 
 
 def _inflow(pipes: list[Pipe], node: str) -> float:
-    return sum(most for pipe in pipes for _, _, end, most in pipe.ways() if end == node)
+    return sum(upper for pipe in pipes for _, _, end, upper in pipe.ways() if end == node)
 
 
-def _supply(node: str, most: float, levels: Levels) -> Supply:
-    return Supply(node, 0.0, most, levels, levels, np.zeros(len(levels)))
+def _supply(node: str, upper: float, levels: Levels) -> Supply:
+    return Supply(node, 0.0, upper, levels, levels, np.zeros(len(levels)))
 
 
 def _stored(

@@ -22,8 +22,8 @@ class Supply:
     """Water that enters at a node. At a discharge q its concentration is from low to high, plus slope·q."""
 
     node: str
-    least: float
-    most: float
+    q_min: float
+    q_max: float
     low: Levels
     high: Levels
     slope: Levels
@@ -35,7 +35,7 @@ class Supply:
     @property
     def span(self) -> tuple[Levels, Levels]:
         """Its lowest and highest concentrations at any discharge."""
-        rises = self.slope * self.least, self.slope * self.most
+        rises = self.slope * self.q_min, self.slope * self.q_max
         return self.low + np.minimum(*rises), self.high + np.maximum(*rises)
 
 
@@ -44,13 +44,13 @@ class Pipe:
     id: str
     start: str
     end: str
-    most: float
+    q_max: float
     back: float | None = None
     """Its capacity from end to start, if it is reversible."""
 
     def ways(self) -> Iterator[tuple[int, str, str, float]]:
         """Each direction as a sign, with the node it leaves, the node it reaches and its capacity."""
-        yield 1, self.start, self.end, self.most
+        yield 1, self.start, self.end, self.q_max
         if self.back is not None:
             yield -1, self.end, self.start, self.back
 
@@ -59,8 +59,8 @@ class Pipe:
 class Need:
     """A box of discharge and concentrations. A side with no limit is infinite."""
 
-    least: float
-    most: float
+    q_min: float
+    q_max: float
     low: Levels
     high: Levels
 
@@ -74,12 +74,12 @@ class Need:
         """The paper's: 1 fixed, 2 variable concentration, 3 variable discharge, 4 both variable."""
         stated = np.isfinite(self.low) | np.isfinite(self.high)
         varies = not stated.any() or bool((self.low < self.high)[stated].any())
-        return 1 + varies + 2 * (self.least < self.most)
+        return 1 + varies + 2 * (self.q_min < self.q_max)
 
     def grid(self, steps: int = 2) -> list["Need"]:
         """Its points, `steps` along each range: by default the corners. One-sided limits stay as they are."""
         ranges, points = self.ranges, []
-        axes = [(self.least, self.most), *((self.low[s], self.high[s]) for s in ranges)]
+        axes = [(self.q_min, self.q_max), *((self.low[s], self.high[s]) for s in ranges)]
         for q, *levels in itertools.product(
             *(np.unique(np.linspace(*axis, steps)).tolist() for axis in axes)
         ):
@@ -101,8 +101,8 @@ class Network:
 
     @cached_property
     def typical_flow(self) -> float:
-        sizes = [supply.most for supply in self.supplies] + [pipe.most for pipe in self.pipes]
-        sizes += [need.most for need in self.needs.values()]
+        sizes = [supply.q_max for supply in self.supplies] + [pipe.q_max for pipe in self.pipes]
+        sizes += [need.q_max for need in self.needs.values()]
         return float(
             np.quantile([size for size in sizes if 0 < size < math.inf] or [1.0], 0.4, method="lower")
         )
@@ -113,9 +113,9 @@ class Network:
         spans = [supply.span for supply in self.supplies] or [(np.zeros(len(self.substances)),) * 2]
         return np.min([low for low, _ in spans], axis=0), np.max([high for _, high in spans], axis=0)
 
-    def anything(self, least: float = 0.0, most: float = math.inf) -> Need:
+    def anything(self, q_min: float = 0.0, q_max: float = math.inf) -> Need:
         free = np.full(len(self.substances), math.inf)
-        return Need(least, most, -free, free)
+        return Need(q_min, q_max, -free, free)
 
     def reaching(self, targets: Iterable[str]) -> set[str]:
         """The nodes from which a pipe or a chain of them leads to any of `targets`, and those."""
@@ -126,7 +126,7 @@ class Network:
         reached = self.reaching(targets)
         return replace(
             self,
-            supplies=[supply for supply in self.supplies if supply.node in reached or supply.least > 0],
+            supplies=[supply for supply in self.supplies if supply.node in reached or supply.q_min > 0],
             pipes=[pipe for pipe in self.pipes if pipe.start in reached and pipe.end in reached],
         )
 
@@ -136,7 +136,7 @@ class Network:
         pipes = [Pipe(f"{start} → {end}", start, end, math.inf) for start, end in pairs if start != end]
         return replace(self, pipes=pipes, throughput={})
 
-    def guarded(self) -> "Network":
+    def robust(self) -> "Network":
         """For uncertain sources: each substance twice, at its lowest and at its highest in every source."""
 
         def certain(supply: Supply) -> Supply:
@@ -147,11 +147,11 @@ class Network:
             self,
             substances=[f"{name} ({side})" for side in ("lowest", "highest") for name in self.substances],
             supplies=[certain(supply) for supply in self.supplies],
-            needs={node: guarded_need(need) for node, need in self.needs.items()},
+            needs={node: robust_need(need) for node, need in self.needs.items()},
         )
 
 
-def guarded_need(need: Need) -> Need:
+def robust_need(need: Need) -> Need:
     free = np.full(len(need.low), math.inf)
     return replace(need, low=np.concatenate([need.low, -free]), high=np.concatenate([free, need.high]))
 
@@ -185,13 +185,13 @@ def network_of(problem: schema.DomainsProblem) -> Network:
 
 def _supply(source: schema.Source, names: list[str]) -> Supply:
     steps = tuple(sorted(set(source.q_values or ())))
-    least, most = (steps[0], steps[-1]) if steps else (source.q_min or 0.0, source.q_max or 0.0)
+    q_min, q_max = (steps[0], steps[-1]) if steps else (source.q_min or 0.0, source.q_max or 0.0)
     rise = source.c_of_q
     stated = [rise.c0] if rise else [value for _, value in schema.concentrations(source)]
     levels = np.array([spread(value, names) for value in stated])
     slope = spread(rise.slope if rise else None, names, 0.0)
     waters = tuple(levels) if source.c_values else ()
-    return Supply(source.id, least, most, levels.min(axis=0), levels.max(axis=0), slope, steps, waters)
+    return Supply(source.id, q_min, q_max, levels.min(axis=0), levels.max(axis=0), slope, steps, waters)
 
 
 def _pipes(problem: schema.DomainsProblem) -> Iterator[Pipe]:
@@ -200,10 +200,10 @@ def _pipes(problem: schema.DomainsProblem) -> Iterator[Pipe]:
         name = pipe.id or f"{pipe.from_} → {pipe.to}"
         seen[name] += 1
         name += f" ({seen[name]})" * (seen[name] > 1)
-        most = math.inf if pipe.q_max is None else pipe.q_max
+        q_max = math.inf if pipe.q_max is None else pipe.q_max
         if not pipe.reversible or (pipe.from_, pipe.to) in problem.pattern:
-            yield Pipe(name, pipe.from_, pipe.to, most)
+            yield Pipe(name, pipe.from_, pipe.to, q_max)
         elif (pipe.to, pipe.from_) in problem.pattern:
-            yield Pipe(name, pipe.to, pipe.from_, most)
+            yield Pipe(name, pipe.to, pipe.from_, q_max)
         else:
-            yield Pipe(name, pipe.from_, pipe.to, most, most)
+            yield Pipe(name, pipe.from_, pipe.to, q_max, q_max)

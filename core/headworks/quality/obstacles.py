@@ -1,4 +1,4 @@
-"""What stands between a consumer and a part of its demand, found by lifting one kind of limit at a time."""
+"""What stands between a consumer and a part of its demand, found by relaxing one kind of limit at a time."""
 
 import math
 from collections.abc import Iterator
@@ -18,19 +18,19 @@ _FORCED = "cannot be turned down far enough"
 
 def obstacle(network: Network, node: str, unmet: Need, control: Control, bound: Bound = "exactly") -> str:
     """`bound` is how a true lack of capacity stands to this network's."""
-    verb = "may not be had" if bound == "about" else "cannot be had"
+    verb = "may not be supplied" if bound == "about" else "cannot be supplied"
     return f"{_named(network, unmet)} {verb}: {_cause(network, node, unmet, control, bound)}."
 
 
 def joint_obstacle(network: Network, draws: Draws, control: Control, bound: Bound = "exactly") -> str:
     """Why these cannot all draw at once. Quantity is tried without quality, which keeps the models linear."""
-    loosened = replace(network, supplies=[_shuttable(supply) for supply in network.supplies])
-    if alone := [node for node in draws if not _possible(loosened, {node: draws[node]}, control)]:
+    relaxed = replace(network, supplies=[_shuttable(supply) for supply in network.supplies])
+    if alone := [node for node in draws if not _possible(relaxed, {node: draws[node]}, control)]:
         return f"{format_list(alone)} cannot be served even with no other drawing."
     empty = np.zeros(0)
     supplies = [replace(s, low=empty, high=empty, slope=empty, waters=()) for s in network.supplies]
     plain = replace(network, substances=[], supplies=supplies)
-    amounts = {node: Need(need.least, need.most, empty, empty) for node, need in draws.items()}
+    amounts = {node: Need(need.q_min, need.q_max, empty, empty) for node, need in draws.items()}
     if _possible(plain, amounts, control):
         return "Enough water can reach them, but no way of running it gives each its quality at once."
     if bound == "exactly" and any(np.isfinite([need.low, need.high]).any() for need in draws.values()):
@@ -38,13 +38,14 @@ def joint_obstacle(network: Network, draws: Draws, control: Control, bound: Boun
     if tight := _short_capacity(plain, amounts, control, bound):
         return f"Between them, {tight}."
     supplies = plain.upstream(draws).supplies
-    wanted, given = sum(need.least for need in draws.values()), sum(supply.most for supply in supplies)
+    wanted, given = sum(need.q_min for need in draws.values()), sum(supply.q_max for supply in supplies)
     if wanted > given:
-        return f"They need {format_number(wanted)} in all, and the sources that reach them give {format_number(given)}."
-    for cause, changed in _lifted(plain, supplies, wanted):
+        needed, available = format_number(wanted), format_number(given)
+        return f"They need {needed} in all, and the sources that reach them give {available}."
+    for cause, changed in _relaxed(plain, supplies, wanted):
         if _possible(changed, amounts, control):
             return f"Between them, {cause}."
-    return "The sources' limits and the network's between them leave no way to give each its least Q."
+    return "The sources' limits and the network's between them leave no way to give each its minimum Q."
 
 
 def _possible(network: Network, draws: Draws, control: Control) -> bool:
@@ -52,7 +53,7 @@ def _possible(network: Network, draws: Draws, control: Control) -> bool:
 
 
 def _short_capacity(network: Network, draws: Draws, control: Control, bound: Bound) -> str | None:
-    """The least to add to pipes or, failing that, to pipes and junctions."""
+    """The minimum to add to pipes or, failing that, to pipes and junctions."""
     for widen in [False, *[True] * bool(network.throughput)]:
         routing = Routing(network, [draws], enlarge=True, widen=widen)
         columns = {"pipe": routing.program.family("added"), "junction": routing.program.family("widened")}
@@ -74,7 +75,7 @@ def _short_capacity(network: Network, draws: Draws, control: Control, bound: Bou
     return None
 
 
-def _way_out(network: Network, node: str, forced: set[str]) -> str:
+def _remedy(network: Network, node: str, forced: set[str]) -> str:
     """For a verdict that fails on water which has nowhere else to go."""
     takers = [other for other in network.needs if other != node and network.reaching([other]) & forced]
     remedy = (
@@ -83,12 +84,12 @@ def _way_out(network: Network, node: str, forced: set[str]) -> str:
         else "add a consumer to take the rest"
     )
     return (
-        f". A verdict is for one consumer drawing alone, and nothing spills: {remedy}, or lower the least Q"
+        f". A verdict is for one consumer drawing alone, and nothing spills: {remedy}, or lower the minimum Q"
     )
 
 
 def _shuttable(supply: Supply) -> Supply:
-    return replace(supply, least=0.0, steps=(0.0, *supply.steps) if supply.steps else ())
+    return replace(supply, q_min=0.0, steps=(0.0, *supply.steps) if supply.steps else ())
 
 
 def _named(network: Network, need: Need) -> str:
@@ -102,7 +103,7 @@ def _named(network: Network, need: Need) -> str:
         for name, low, high in zip(network.substances, need.low.tolist(), need.high.tolist(), strict=True)
         if low > -math.inf or high < math.inf
     ]
-    return f"Q {span(need.least, need.most)}" + f" at {format_list(levels)}" * bool(levels)
+    return f"Q {span(need.q_min, need.q_max)}" + f" at {format_list(levels)}" * bool(levels)
 
 
 def _cause(network: Network, node: str, unmet: Need, control: Control, bound: Bound) -> str:
@@ -111,9 +112,9 @@ def _cause(network: Network, node: str, unmet: Need, control: Control, bound: Bo
 
     reached = network.reaching([node])
     supplies = [supply for supply in network.supplies if supply.node in reached]
-    if stranded := [s.node for s in network.supplies if s.node not in reached and s.least > 0]:
+    if stranded := [s.node for s in network.supplies if s.node not in reached and s.q_min > 0]:
         cause = f"{format_list(stranded)} cannot be shut, and no pipe leads from there to here"
-        return cause + _way_out(network, node, set(stranded))
+        return cause + _remedy(network, node, set(stranded))
     if not supplies:
         return "no pipe leads here from any source"
     for name, freshest, saltiest, low, high in zip(
@@ -125,10 +126,10 @@ def _cause(network: Network, node: str, unmet: Need, control: Control, bound: Bo
             return f"no source that reaches it has {name} above {format_number(saltiest)}"
     if tight := _short_capacity(network, {node: unmet}, control, bound):
         return tight
-    for cause, changed in _lifted(network, supplies, unmet.most):
+    for cause, changed in _relaxed(network, supplies, unmet.q_max):
         if possible(changed):
-            forced = {supply.node for supply in supplies if supply.least > 0}
-            return cause + (_way_out(network, node, forced) if cause.endswith(_FORCED) else "")
+            forced = {supply.node for supply in supplies if supply.q_min > 0}
+            return cause + (_remedy(network, node, forced) if cause.endswith(_FORCED) else "")
     if len(network.substances) > 1:
         alone = np.eye(len(network.substances), dtype=bool)
         each = [
@@ -138,19 +139,19 @@ def _cause(network: Network, node: str, unmet: Need, control: Control, bound: Bo
         if all(possible(network, need) for need in each):
             return "each substance can be met alone, but no one blend meets them all"
     open_pipes = [
-        replace(pipe, most=math.inf, back=None if pipe.back is None else math.inf) for pipe in network.pipes
+        replace(pipe, q_max=math.inf, back=None if pipe.back is None else math.inf) for pipe in network.pipes
     ]
     opened = {"pipe": replace(network, pipes=open_pipes)}
     if network.throughput:
         opened["junction"] = replace(network, pipes=open_pipes, throughput={})
     for kind, wider in opened.items():
-        for cause, changed in _lifted(wider, supplies, unmet.most):
+        for cause, changed in _relaxed(wider, supplies, unmet.q_max):
             if possible(changed):
                 return f"{cause}, and {kind} capacity falls short too"
     return f"no blend of {format_list([supply.node for supply in supplies])} within their limits gives it"
 
 
-def _lifted(network: Network, supplies: list[Supply], wanted: float) -> Iterator[tuple[str, Network]]:
+def _relaxed(network: Network, supplies: list[Supply], wanted: float) -> Iterator[tuple[str, Network]]:
     def having(changed: list[Supply]) -> Network:
         by_node = {supply.node: supply for supply in changed}
         return replace(network, supplies=[by_node.get(supply.node, supply) for supply in supplies])
@@ -162,8 +163,8 @@ def _lifted(network: Network, supplies: list[Supply], wanted: float) -> Iterator
         )
     if discrete := [replace(s, steps=(), waters=()) for s in supplies if s.steps or s.waters]:
         yield f"it falls between the steps of {format_list([s.node for s in discrete])}", having(discrete)
-    forced = [_shuttable(s) for s in supplies if s.least > 0]
-    larger = [replace(s, most=wanted, steps=()) for s in supplies if s.most < wanted]
+    forced = [_shuttable(s) for s in supplies if s.q_min > 0]
+    larger = [replace(s, q_max=wanted, steps=()) for s in supplies if s.q_max < wanted]
     for cause, changed in ((_FORCED, forced), ("cannot give enough", larger)):
         for some in [*([supply] for supply in changed), *([changed] if len(changed) > 1 else [])]:
             yield f"{format_list([supply.node for supply in some])} {cause}", having(some)

@@ -35,19 +35,19 @@ def answer_slices(network: Network, asked: schema.Slice, control: Control) -> It
     discharges = asked.q
     if discharges is None:
         routing = Routing(network, [{node: network.anything()} | others])
-        least, most, _ = _extremes(routing, routing.discharge(node), control)
-        discharges = np.unique(np.linspace(least or 0.0, most or 0.0, SLICE_STEPS)).tolist()
+        lower, upper, _ = _extremes(routing, routing.discharge(node), control)
+        discharges = np.unique(np.linspace(lower or 0.0, upper or 0.0, SLICE_STEPS)).tolist()
     for q in discharges:
         routing = Routing(network, [{node: network.anything(q, q)} | others])
         for s, name in enumerate(network.substances):
-            least, most, exact = _extremes(routing, routing.solute(node, s), control)
+            lower, upper, exact = _extremes(routing, routing.solute(node, s), control)
             yield SliceAnswer(
                 node=node,
                 substance=name,
                 also_served=asked.also_served,
                 q=rounded(q),
-                j_min=least,
-                j_max=most,
+                j_min=lower,
+                j_max=upper,
                 exact=exact,
             )
 
@@ -72,11 +72,11 @@ def crop_outcome(
     own = list(range(names.index(schema.SALINITY), len(network.substances), len(names)))
     low, high = need.low.copy(), need.high.copy()
     low[own], high[own] = -math.inf, math.inf
-    routing = Routing(network, [{consumer.id: Need(need.most, need.most, low, high)}])
+    routing = Routing(network, [{consumer.id: Need(need.q_max, need.q_max, low, high)}])
     found = routing.minimise(control, routing.solute(consumer.id, own[-1]))
     ec = loss = leaching = None
-    if found.values is not None and need.most:
-        ec = max(0.0, rounded(found.value / need.most))
+    if found.values is not None and need.q_max:
+        ec = max(0.0, rounded(found.value / need.q_max))
         loss = rounded(grown.yield_loss(ec), 1.0)
         with suppress(InputError):  # No leaching is enough.
             leaching = grown.leaching_requirement(ec, consumer.yield_loss)

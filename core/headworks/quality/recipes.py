@@ -47,12 +47,12 @@ def recipe_of(routing: Routing, values: Vector) -> Recipe | None:
             sources.append(Given(source=supply.node, q=rounded(q), c=_named(network, levels)))
     pipes = carried(routing, values)
     mixed, drawn = _simulate(network, sources, pipes), []
-    slack = _TOLERANCE * network.span[1] + 1e-12
+    tolerance = _TOLERANCE * network.span[1] + 1e-12
     for node, need in routing.cases[0].items():
         q = float(values[routing.column("flow", (0, "drawn", node))])
         if q <= noise:
             drawn.append(Drawn(node=node, q=0.0, c={}, sar=None))
-        elif (mixed[node] < need.low - slack).any() or (mixed[node] > need.high + slack).any():
+        elif (mixed[node] < need.low - tolerance).any() or (mixed[node] > need.high + tolerance).any():
             return None
         else:
             named = _named(network, mixed[node])

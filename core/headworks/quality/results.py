@@ -9,7 +9,7 @@ from headworks.common.results import Result
 Shapes = list[list[tuple[float, float]]]
 Met = Literal["full", "partial", "none"]
 Answer = Literal["feasible", "infeasible", "undecided"]
-Bound = Literal["exactly", "at most", "at least", "about"]  # how the truth stands to a figure
+Bound = Literal["exactly", "at most", "at least", "about"]  # how the truth stands to a number
 
 
 class Domain(TypedDict):
@@ -90,7 +90,7 @@ class Verdict(TypedDict):
 
 
 class PipeFlow(TypedDict):
-    """`design_flow` is the most that the pipe must carry at any corner of the demand."""
+    """`design_flow` is the largest flow in the pipe at any corner of the demand."""
 
     pipe: str
     start: str
@@ -100,7 +100,7 @@ class PipeFlow(TypedDict):
 
 
 class Enlargement(TypedDict):
-    """The least capacity, summed over the pipes, that raises a consumer's verdict to `verdict`."""
+    """The minimum capacity, summed over the pipes, that raises a consumer's verdict to `verdict`."""
 
     consumer: str
     verdict: Met
@@ -128,7 +128,7 @@ class PointAnswer(TypedDict):
 
 
 class SliceAnswer(TypedDict):
-    """Both ends can be had, though not always all between them. Where `exact`, nothing beyond them can."""
+    """Both ends are feasible, though not always all between them. Where `exact`, nothing beyond is."""
 
     node: str
     substance: str
@@ -140,7 +140,7 @@ class SliceAnswer(TypedDict):
 
 
 class CropOutcome(TypedDict):
-    """At the freshest water that can be had at the consumer's `q_max`. Salinities are dS/m."""
+    """At the freshest water available at the consumer's `q_max`. Salinities are dS/m."""
 
     consumer: str
     crop: str

@@ -51,7 +51,7 @@ class Routing:
                     self._gather_solute(k, s, *draws)
                 else:
                     self._mix_at_nodes(k, s, inlets, outlets)
-        self._model.goal = pyo.Objective(expr=weighted_sum([]))
+        self._model.objective = pyo.Objective(expr=weighted_sum([]))
         self.program = compile_model(self._model, lambda family: self._scales.get(family, flow))
         products = np.array([[self.column(*key) for key in keys] for keys in self._products], dtype=np.int64)
         choices = [np.array([self.column(*key) for key in keys]) for keys in self._choices if len(keys) > 1]
@@ -77,25 +77,25 @@ class Routing:
         costs = self.costs() if costs is None else costs
         return branch_and_bound(self.problem, costs, control, branches=branches)
 
-    def _variable(self, family: str, index: Any, least: float = 0.0, most: float = math.inf) -> Any:
+    def _variable(self, family: str, index: Any, lower: float = 0.0, upper: float = math.inf) -> Any:
         if (family, index) not in self._variables:
             if self._model.component(family) is None:
                 self._model.add_component(family, pyo.Var(pyo.Any, dense=False))
             variable = self._variables[family, index] = self._model.component(family)[index]
-            variable.bounds = least, most
+            variable.bounds = lower, upper
         return self._variables[family, index]
 
-    def _require(self, family: str, least: float, terms: list[Term], most: float) -> None:
+    def _require(self, family: str, lower: float, terms: list[Term], upper: float) -> None:
         if self._model.component(family) is None:
             self._model.add_component(family, pyo.ConstraintList())
         body = weighted_sum((float(weight), variable) for weight, variable in terms)
-        bounded = (least if least > -math.inf else None, body, most if most < math.inf else None)
-        self._model.component(family).add((body, least) if least == most else bounded)
+        bounded = (lower if lower > -math.inf else None, body, upper if upper < math.inf else None)
+        self._model.component(family).add((body, lower) if lower == upper else bounded)
 
     def _open_source(self, k: int, supply: Supply) -> None:
         """low·q + slope·q² ≤ J ≤ high·q + slope·q², at one of any steps and with one of any waters."""
         index = k, "given", supply.node
-        q = self._variable("flow", index, supply.least, supply.most)
+        q = self._variable("flow", index, supply.q_min, supply.q_max)
         if supply.steps:
             steps = [self._variable("step", (*index, i), 0.0, 1.0) for i in range(len(supply.steps))]
             self._require("one_step", 1.0, [(1.0, step) for step in steps], 1.0)
@@ -147,7 +147,7 @@ class Routing:
         for supply in self.network.supplies:
             inlets[supply.node].append((k, "given", supply.node))
         for node, need in draws.items():
-            self._variable("flow", (k, "drawn", node), need.least, need.most)
+            self._variable("flow", (k, "drawn", node), need.q_min, need.q_max)
             outlets[node].append((k, "drawn", node))
         for node in inlets | outlets:
             self._require("water", 0.0, self._sum("flow", inlets[node], outlets[node]), 0.0)

@@ -4,7 +4,7 @@ from headworks.common.control import Control
 from headworks.common.errors import InputError
 from headworks.common.formatting import format_list
 from headworks.quality import analysis, questions
-from headworks.quality.checks import loose_ends
+from headworks.quality.checks import dead_ends
 from headworks.quality.monthly import month_of
 from headworks.quality.network import network_of
 from headworks.quality.results import Bound, DomainsResult
@@ -58,7 +58,7 @@ def _of_problem(problem: DomainsProblem, control: Control) -> DomainsResult:
     stated = network_of(problem)
     check_ranges(stated, problem.name)
     uncertain = problem.source_ranges == "uncertain"
-    network = stated.guarded() if uncertain else stated
+    network = stated.robust() if uncertain else stated
     result = DomainsResult(
         status="feasible",
         name=problem.name,
@@ -66,9 +66,9 @@ def _of_problem(problem: DomainsProblem, control: Control) -> DomainsResult:
         substances=stated.substances,
         warnings=[_UNCERTAIN] * uncertain,
     )
-    if loose := loose_ends(problem):
+    if dead := dead_ends(problem):
         result.warnings.append(
-            f"No water can pass through {format_list(loose)}. Check the spelling in `pipes`."
+            f"No water can pass through {format_list(dead)}. Check the spelling in `pipes`."
         )
     try:
         analysis.add_domains(result, stated, control)
@@ -107,18 +107,18 @@ def _of_system(system: System, month: str | None, control: Control) -> DomainsRe
     )
     analysis.add_domains(result, network, control)
     analysis.add_screening(result, network, control)
-    # There, the domain is an outer bound, and proves only what cannot be had. Past a gain it is no bound.
-    loose: dict[str, Bound] = {
+    # There, the domain is an outer bound, and proves only infeasibility. Past a gain it is no bound.
+    inexact: dict[str, Bound] = {
         node: "about" if above & taken.understated else "at least"
         for node in network.nodes
         if (above := network.reaching([node])) & taken.overstated
     }
-    analysis.add_verdicts(result, network, network, control, loose)
-    analysis.add_together(result, network, None, control, loose)
+    analysis.add_verdicts(result, network, network, control, inexact)
+    analysis.add_together(result, network, None, control, inexact)
     for domain in result.domains:
-        if domain["node"] in loose:
+        if domain["node"] in inexact:
             domain["exact"], domain["inner"] = False, []
     for verdict in result.verdicts:
-        if bound := loose.get(verdict["consumer"]):
+        if bound := inexact.get(verdict["consumer"]):
             verdict["exact"] &= verdict["verdict"] == "none" and bound == "at least"
     return result

@@ -22,8 +22,8 @@ def _signed(value: Any) -> BySubstance:
 
 def _concentration(value: Any) -> BySubstance:
     read = _signed(value)
-    if (least := min(read.values()) if isinstance(read, dict) else read) < 0:
-        raise ValueError(f"{least:g} is below 0.")
+    if (lowest := min(read.values()) if isinstance(read, dict) else read) < 0:
+        raise ValueError(f"{lowest:g} is below 0.")
     return read
 
 
@@ -51,9 +51,9 @@ class Source(Strict):
 
     id: Id
     q_min: NotNegative | None = None
-    """Least discharge, with `q_max`. The source cannot be shut below it."""
+    """Minimum discharge, with `q_max`. The source cannot be shut below it."""
     q_max: NotNegative | None = None
-    """Most discharge."""
+    """Maximum discharge."""
     q_values: list[NotNegative] | None = Field(None, min_length=1)
     """The only discharges that it can give."""
     c_min: Concentration | None = None
@@ -84,9 +84,9 @@ class Demand(Strict):
     """A box of discharge and concentration. A concentration with one side only is a limit."""
 
     q_min: NotNegative
-    """Least discharge."""
+    """Minimum discharge."""
     q_max: NotNegative
-    """Most discharge."""
+    """Maximum discharge."""
     c_min: Concentration | None = None
     """Lowest concentration."""
     c_max: Concentration | None = None
@@ -110,7 +110,7 @@ class Consumer(Strict):
 
 
 class Point(Strict):
-    """Can this water be had at a node, and from which sources?"""
+    """Can this water be supplied at a node, and from which sources?"""
 
     node: Id
     """Where it is drawn."""
@@ -123,12 +123,12 @@ class Point(Strict):
 
 
 class Slice(Strict):
-    """The least and most solute flow at a node, for given discharges."""
+    """The minimum and maximum solute flow at a node, for given discharges."""
 
     node: Id
     """Where it is drawn."""
     q: list[NotNegative] | None = Field(None, min_length=1, max_length=200)
-    """The discharges. Absent: 21 even steps from the least to the most."""
+    """The discharges. Absent: 21 even steps from the minimum to the maximum."""
     also_served: list[Id] = []
     """Consumers that get some point of their demand at the same time."""
 

@@ -8,9 +8,9 @@ from headworks.quality.network import Network
 
 LARGEST_NETWORK = 5000
 """Sources with their listed values, pipes and consumers, times the substances."""
-MOST_QUESTIONS = 5000
+MAX_QUESTIONS = 5000
 """Points, sets to serve together and the discharges of slices: each takes a solve or more."""
-MOST_RANGES = 10
+MAX_RANGES = 10
 """Substances that one demand limits on both sides. Each doubles the corners that are tried."""
 SLICE_STEPS = 21
 
@@ -30,19 +30,19 @@ def check_size(document: dict[str, Any], file: str) -> None:
         raise InputError.at(file, "", cause)
     questions = length(document.get("points")) + length(document.get("together"))
     questions += sum(length(row.get("q")) or SLICE_STEPS for row in rows_of(document, "slices"))
-    if questions > MOST_QUESTIONS:
+    if questions > MAX_QUESTIONS:
         cause = (
             f"points, slices and sets to serve together ask {questions:,} questions, over the limit of "
-            f"{MOST_QUESTIONS:,}. Ask them in several files."
+            f"{MAX_QUESTIONS:,}. Ask them in several files."
         )
         raise InputError.at(file, "", cause)
 
 
 def check_ranges(network: Network, file: str) -> None:
     for node, need in network.needs.items():
-        if len(need.ranges) > MOST_RANGES:
+        if len(need.ranges) > MAX_RANGES:
             cause = (
-                f"it asks for a range of {len(need.ranges)} substances, over the limit of {MOST_RANGES}. "
+                f"it asks for a range of {len(need.ranges)} substances, over the limit of {MAX_RANGES}. "
                 "Give some only a highest concentration."
             )
             raise InputError.at(file, f'the demand of "{node}"', cause)

@@ -12,7 +12,7 @@ from headworks.quality.checks import find_errors
 from headworks.quality.schema import DomainsProblem
 from headworks.quality.size import check_size
 
-# Enough to go on checking the rest when a part is at fault.
+# Enough to go on checking the rest when a part is invalid.
 _TOP = {"format": 1, "kind": "domains", "name": "-"}
 _KEPT = {"sources": ("id",), "consumers": ("id",), "pipes": ("from", "to")}
 
@@ -34,8 +34,8 @@ def validate(document: Any, file: str = "", locate: Callable[[Path], str] | None
 
 def _errors_in_the_rest(document: dict[str, Any], error: ValidationError) -> Iterator[FieldError]:
     rest = copy.deepcopy(document)
-    spoilt = {detail["loc"][: 2 if detail["loc"][0] in _KEPT else 1] for detail in error.errors()}
-    for table, *position in spoilt:
+    invalid = {detail["loc"][: 2 if detail["loc"][0] in _KEPT else 1] for detail in error.errors()}
+    for table, *position in invalid:
         if not position:
             rest.pop(str(table), None)
         elif isinstance(row := rest[str(table)][position[0]], dict):
@@ -44,7 +44,7 @@ def _errors_in_the_rest(document: dict[str, Any], error: ValidationError) -> Ite
         problem = DomainsProblem.model_validate(_TOP | rest)
     except ValidationError:
         return
-    # The questions name consumers and pipes, and would list faults that are none.
+    # The questions name consumers and pipes, and would list spurious errors.
     yield from (
-        (path, cause) for path, cause in find_errors(problem) if path[0] in _KEPT and path[:2] not in spoilt
+        (path, cause) for path, cause in find_errors(problem) if path[0] in _KEPT and path[:2] not in invalid
     )

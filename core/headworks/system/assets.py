@@ -8,9 +8,9 @@ from headworks.common.fields import (
     Amount,
     Fraction,
     Id,
-    Limit,
     Loss,
     Month,
+    MonthlyLimit,
     MonthOrName,
     NotNegative,
     Number,
@@ -43,25 +43,25 @@ class Node(Asset):
 class Tier(Strict):
     """A slice of a volume with a cost of its own. Tiers fill in order, so costs must not fall."""
 
-    size: Limit = None
+    size: MonthlyLimit = None
     """Volume in this tier. Absent: no limit."""
     cost: Rate = 0.0
     """Cost per price unit in this tier. Negative for a benefit."""
-    min: Limit = None
+    min: MonthlyLimit = None
     """Volume that this tier must hold."""
 
 
 class Source(Node):
     """A lake, river, desalination plant or bulk purchase."""
 
-    min: Limit = None
-    """Least volume drawn in a month."""
-    max: Limit = None
-    """Most volume drawn in a month."""
+    min: MonthlyLimit = None
+    """Minimum volume drawn in a month."""
+    max: MonthlyLimit = None
+    """Maximum volume drawn in a month."""
     annual_min: NotNegative | None = None
-    """Least volume drawn in a year."""
+    """Minimum volume drawn in a year."""
     annual_max: NotNegative | None = None
-    """Most volume drawn in a year."""
+    """Maximum volume drawn in a year."""
     cost: Rate = 0.0
     """Cost per price unit drawn."""
     energy: Rate = 0.0
@@ -74,9 +74,9 @@ class AquiferGroup(Asset):
     """Cells that share an annual limit."""
 
     net_min: Number | None = None
-    """Least pumpage less recharge in a year, over the group."""
+    """Minimum pumpage less recharge in a year, over the group."""
     net_max: Number | None = None
-    """Most pumpage less recharge in a year, over the group."""
+    """Maximum pumpage less recharge in a year, over the group."""
 
 
 class Aquifer(Node):
@@ -85,9 +85,9 @@ class Aquifer(Node):
     group: Id | None = None
     """The aquifer group that it belongs to."""
     net_min: Number | None = None
-    """Least pumpage less recharge in a year."""
+    """Minimum pumpage less recharge in a year."""
     net_max: Number | None = None
-    """Most pumpage less recharge in a year."""
+    """Maximum pumpage less recharge in a year."""
     priority: int | None = Field(None, ge=1)
     """Order of pumping: priority 2 is pumped only as far as priority 1 and the sources fall short."""
     recharge_priority: int | None = Field(None, ge=1)
@@ -118,21 +118,21 @@ class CurvePoint(Strict):
 class Reservoir(Node):
     """Surface storage that carries water from month to month."""
 
-    min: Limit = None
-    """Least storage at a month's end. Water is sent to keep it."""
-    max: Limit = None
-    """Most storage at a month's end."""
+    min: MonthlyLimit = None
+    """Minimum storage at a month's end. Water is sent to keep it."""
+    max: MonthlyLimit = None
+    """Maximum storage at a month's end."""
     initial: NotNegative
     """Storage at the start."""
     initial_quality: dict[Id, NotNegative] = {}
     """Each substance's concentration at the start. Absent: the highest of the waters that can fill it."""
     final_min: NotNegative | None = None
-    """Least storage at the horizon's end. Absent: `initial`."""
+    """Minimum storage at the horizon's end. Absent: `initial`."""
     final_max: NotNegative | None = None
-    """Most storage at the horizon's end."""
+    """Maximum storage at the horizon's end."""
     dead_storage: Positive | None = None
     """Storage that cannot be drawn on. Losses may take it lower, and no water is sent to make them up."""
-    target: Limit = None
+    target: MonthlyLimit = None
     """Storage to aim for at a month's end."""
     loss: Loss = 0.0
     """Share of the month's opening storage that is lost. Negative for a gain."""
@@ -153,14 +153,14 @@ class Reservoir(Node):
 class Junction(Node):
     """A place where links meet."""
 
-    max: Limit = None
-    """Most volume that arrives in a month."""
+    max: MonthlyLimit = None
+    """Maximum volume that arrives in a month."""
 
 
 class ShortageTier(Strict):
     """A slice of a demand that may be cut at a price. Give `size` or `share`."""
 
-    size: Limit = None
+    size: MonthlyLimit = None
     """Volume that may be cut."""
     share: ShareLimit = None
     """Share of the demand that may be cut."""
@@ -173,14 +173,14 @@ class Demand(Node):
 
     demand: Amount
     """Volume wanted in a month."""
-    shortage_cost: Limit = None
+    shortage_cost: MonthlyLimit = None
     """Cost per price unit not supplied, beyond any tiers. Absent: must be met in full."""
     shortage_tiers: list[ShortageTier] = []
     """Cuts that come first, cheapest first."""
-    min_supply: Limit = None
+    min_supply: MonthlyLimit = None
     """Volume that is supplied whatever it costs."""
     local_share: ShareLimit = None
-    """Least share of its supply that comes straight from an aquifer or source."""
+    """Minimum share of its supply that comes straight from an aquifer or source."""
     quality_max: QualityLimits = {}
     """The highest concentration of each substance in the water that it gets."""
     quality_min: QualityLimits = {}
@@ -199,9 +199,9 @@ class Link(Asset):
     to: Id
     """The node that it reaches."""
     min: SignedLimit = None
-    """Least volume in a month. Negative lets a free, lossless link run backwards by that much."""
+    """Minimum volume in a month. Negative lets a free, lossless link run backwards by that much."""
     max: SignedLimit = None
-    """Most volume in a month."""
+    """Maximum volume in a month."""
     cost: Rate = 0.0
     """Cost per price unit."""
     energy: Rate = 0.0
@@ -285,9 +285,9 @@ class Share(Asset):
     links: list[Id] = []
     """The inlets that count."""
     min: ShareLimit = None
-    """Least share in a month. Only with `links`."""
+    """Minimum share in a month. Only with `links`."""
     max: ShareLimit = None
-    """Largest share in a month."""
+    """Maximum share in a month."""
 
 
 class Rule(Asset):
@@ -300,9 +300,9 @@ class Rule(Asset):
     per: Literal["month", "year", "horizon"] = "month"
     """Whether the limit holds in each month, or for the sum over each year or the horizon."""
     min: SignedLimit = None
-    """Least sum. One number, unless it is per month."""
+    """Minimum sum. One number, unless it is per month."""
     max: SignedLimit = None
-    """Largest sum. One number, unless it is per month."""
+    """Maximum sum. One number, unless it is per month."""
 
 
 class Outage(Asset):

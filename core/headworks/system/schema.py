@@ -12,7 +12,7 @@ from headworks.common.months import shift
 from headworks.common.units import CUBIC_METRES, VolumeUnit
 from headworks.system import assets
 
-Goal = Literal["targets", "priorities", "objective"]
+Objective = Literal["targets", "priorities", "objective"]
 
 TABLES: dict[str, type[assets.Asset]] = {
     "sources": assets.Source,
@@ -68,8 +68,8 @@ class System(Summarised, Strict):
     """Cost of a kWh."""
     objective: Literal["cost", "energy"] = "cost"
     """What to minimise."""
-    ranking: list[Goal] = ["targets", "priorities", "objective"]
-    """Goals from first to last. A later one chooses only among plans that the earlier ones tie."""
+    ranking: list[Objective] = ["targets", "priorities", "objective"]
+    """Objectives in lexicographic order: each is minimised with those before it held at their optima."""
     available_hours: Hours = 700.0
     """Hours in a month that the main line runs."""
 

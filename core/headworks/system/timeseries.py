@@ -84,12 +84,12 @@ def record_errors(system: System, records: Sequence[Record], kind: RecordKind) -
 
 
 def check_records(system: System, records: Sequence[Record], kind: RecordKind) -> None:
-    problems = [
+    errors = [
         ErrorDetail(kind, f"{records[position].id} in {records[position].month}", cause)
         for position, cause in record_errors(system, records, kind)
     ]
-    if problems:
-        raise InputError(problems)
+    if errors:
+        raise InputError(errors)
 
 
 def closed_months(system: System, actuals: Sequence[Record], file: str = "actuals") -> list[str]:

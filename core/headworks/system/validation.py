@@ -12,8 +12,8 @@ from headworks.system.checks import find_errors
 from headworks.system.schema import TABLES, System
 from headworks.system.size import check_size
 
-# Enough to go on checking the tables when the top level is at fault.
-_STAND_INS = {"format": 1, "kind": "system", "name": "-", "volume_unit": "m3", "currency": "-"}
+# Enough to go on checking the tables when the top level is invalid.
+_PLACEHOLDERS = {"format": 1, "kind": "system", "name": "-", "volume_unit": "m3", "currency": "-"}
 
 
 def validate(document: Any, file: str = "", locate: Callable[[Path], str] | None = None) -> System:
@@ -49,8 +49,8 @@ def check(system: System) -> None:
 def _errors_in_the_rest(document: dict[str, Any], error: ValidationError) -> Iterator[FieldError]:
     """Check what does parse, so that one message lists as much as can be known."""
     rest = copy.deepcopy(document)
-    spoilt = {detail["loc"][:3] for detail in error.errors()}
-    for path in spoilt:
+    invalid = {detail["loc"][:3] for detail in error.errors()}
+    for path in invalid:
         holder: Any = rest[path[0]][path[1]] if len(path) == 3 and path[0] in TABLES else rest
         if len(path) == 1 or path[0] not in TABLES or len(path) == 3:
             holder.pop(path[0] if holder is rest else path[2], None)
@@ -67,12 +67,12 @@ def _errors_in_the_rest(document: dict[str, Any], error: ValidationError) -> Ite
                     unread.add(str(row.get("id")))
         rest[table] = rows
     try:
-        system = System.model_validate(_STAND_INS | rest)
+        system = System.model_validate(_PLACEHOLDERS | rest)
     except ValidationError:
         return
-    if any(len(path) == 1 and suggestion(str(path[0]), TABLES) for path in spoilt):
-        return  # With a whole table unread, every mention of its ids would be listed as a fault.
+    if any(len(path) == 1 and suggestion(str(path[0]), TABLES) for path in invalid):
+        return  # With a whole table unread, every mention of its ids would be listed as an error.
     for path, cause in find_errors(system, unread):
         whole = (path[0], positions[str(path[0])][int(path[1])], *path[2:]) if path[1:] else path
-        if whole[:3] not in spoilt and whole != ("links",):
+        if whole[:3] not in invalid and whole != ("links",):
             yield whole, cause

@@ -160,4 +160,4 @@ def _show(title: str, header: Sequence[str], rows: Sequence[Sequence[str]]) -> N
 
     if not rows:
         print(f"There are no {title.lower()}.")
-    table(title, header, rows, most=len(rows))
+    table(title, header, rows, max_rows=len(rows))

@@ -59,7 +59,7 @@ class Sheet:
         for at, column in enumerate(self.columns):
             values = [row[at] for row in self.rows]
             sheet.set_column(at, at, width([column.heading, *(values if column.unit is None else [])], 14))
-            writer.put(sheet, 0, at, column.heading, writer.heading(over_figures=column.unit is not None))
+            writer.put(sheet, 0, at, column.heading, writer.heading(over_numbers=column.unit is not None))
             for line, value in enumerate(values, start=1):
                 writer.put(sheet, line, at, value)
         sheet.freeze_panes(1, 1)

@@ -18,7 +18,7 @@ def imported(rows):
 
 
 def random_links(chance):
-    """Lossy storage, tiers in any order, negative inflows, fixed deliveries and a capped dear source."""
+    """Lossy storage, tiers in any order, negative inflows, fixed deliveries and a capped expensive source."""
 
     def tiers(start, end, amplitude):
         return [

@@ -177,7 +177,7 @@ def test_published_networks_have_their_published_size(name, pipes, sources, cubi
 
 @pytest.mark.parametrize("name", ["hanoi", "fossolo", "pescara", "balerma"])
 def test_a_design_holds_in_the_published_file_itself(name, reference_data, epanet):
-    """Only the diameters come from Headworks, so a slip in import or export cannot hide."""
+    """Only the diameters come from Headworks, so a mistake in import or export cannot hide."""
     result = headworks.design(design_problems.published(reference_data, name), rounds=1, time_limit=math.inf)
     diameters = {row["pipe"]: row["diameter_mm"] for row in result.segments}
     folder, lines, section = reference_data / "epanet" / name, [], ""
@@ -188,9 +188,9 @@ def test_a_design_holds_in_the_published_file_itself(name, reference_data, epane
         if section in ("[JUNCTIONS]", "[RESERVOIRS]", "[PIPES]", "[DEMANDS]", "[OPTIONS]"):
             lines.append(" ".join(words))
     (hour,) = epanet.run("\n".join(lines).encode())
-    least, fastest, limits, _ = design_problems.PUBLISHED[name]
+    lower, fastest, limits, _ = design_problems.PUBLISHED[name]
     pressures = {node: head - hour["elevation"][node] for node, head in hour["head"].items()}
-    assert min(pressures[row["node"]] for row in result.pressures) >= least - 0.01
+    assert min(pressures[row["node"]] for row in result.pressures) >= lower - 0.01
     assert max(hour["velocity"].values()) <= (fastest or math.inf) * 1.001
     highest = list(csv.reader((folder / limits).read_text().splitlines()))[1:] if limits else []
-    assert [node for node, most in highest if pressures[node] > float(most) + 0.01] == []
+    assert [node for node, upper in highest if pressures[node] > float(upper) + 0.01] == []

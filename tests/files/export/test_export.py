@@ -28,7 +28,7 @@ def parsed(rows):
     return list(csv.DictReader(io.StringIO(table_csv(rows).decode("utf-8-sig"))))
 
 
-def test_the_summary_gives_figures_with_units_and_every_warning():
+def test_the_summary_gives_numbers_with_units_and_every_warning():
     summary = result_tables(plan(total_cost=1234.5, warnings=["One.", "Two."]))["summary"]
     assert {"item": "total_cost", "value": 1234.5, "unit": "USD"} in summary
     assert [row["value"] for row in summary if row["item"] == "warning"] == ["One.", "Two."]

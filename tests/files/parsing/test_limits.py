@@ -163,9 +163,9 @@ def test_json_rows_that_each_have_a_key_of_their_own():
     assert "over the limit of 20,000,000 cells" in refusal(actuals, rows, "a.json")
 
 
-def test_a_table_with_too_many_figures():
+def test_a_table_with_too_many_values():
     table = "month" + ",main" * 2000 + "\n" + "2027-04,1\n" * 1501
-    assert "over the limit of 3,000,000 figures" in refusal(actuals, table.encode(), "a.csv")
+    assert "over the limit of 3,000,000 values" in refusal(actuals, table.encode(), "a.csv")
 
 
 def test_documents_with_too_many_values():
@@ -246,7 +246,7 @@ CHANGE = {"id": "town", "field": "demand", "scale": 2}
 
 
 @pytest.mark.parametrize(
-    ("asked", "most"),
+    ("asked", "message"),
     [
         ({"variants": [{"name": str(n), "changes": [CHANGE]} for n in range(201)]}, "at most 200"),
         ({"variants": [{"name": "a", "changes": [CHANGE] * 1001}]}, "at most 1000"),
@@ -259,11 +259,11 @@ CHANGE = {"id": "town", "field": "demand", "scale": 2}
     ],
     ids=["variants", "changes", "investments", "values", "top"],
 )
-def test_a_study_that_asks_too_much(asked, most):
-    assert most in refusal(headworks.study, system_of(), {"study": "what-if"} | asked)
+def test_a_study_that_asks_too_much(asked, message):
+    assert message in refusal(headworks.study, system_of(), {"study": "what-if"} | asked)
 
 
-def test_thousands_of_faults_are_cut_to_a_hundred_and_are_not_each_set_against_every_id():
+def test_thousands_of_errors_are_cut_to_a_hundred_and_are_not_each_set_against_every_id():
     junctions = "junctions:\n" + "".join(f"  - {{id: j{n}}}\n" for n in range(3000))
     links = "".join(f"  - {{id: l{n}, from: lake, to: J{n}}}\n" for n in range(3000))
     with pytest.raises(InputError) as caught:
@@ -272,16 +272,16 @@ def test_thousands_of_faults_are_cut_to_a_hundred_and_are_not_each_set_against_e
     assert len(caught.value.problems) == 101
     assert first.cause == 'no node is called "J0". Did you mean "j0"?'
     assert hundredth.cause == 'no node is called "J99".'
-    assert rest.cause == "there are more problems than these."
+    assert rest.cause == "there are more errors than these."
 
 
 @pytest.mark.parametrize(
     ("read", "table"), [(read_system, "links"), (read_design, "pipes"), (read_domains, "pipes")]
 )
-def test_a_small_file_that_repeats_its_faults_a_million_times(read, table):
+def test_a_small_file_that_repeats_its_errors_a_million_times(read, table):
     row = ", ".join(f"k{n}: 1" for n in range(300))
     text = f"{table}: [&a {{{row}}}{', *a' * 4000}]"
-    assert f"{table}: the fields at fault are over the limit of 20,000" in refusal(
+    assert f"{table}: the invalid fields are over the limit of 20,000" in refusal(
         read, text.encode(), "a.yaml"
     )
 

@@ -38,7 +38,7 @@ def test_a_problem_reads_back_the_same_from_every_format(suffix):
     assert headworks.load(f"p{suffix}") == problem(**rich)
 
 
-def test_a_fault_in_a_workbook_names_its_cell():
+def test_an_error_in_a_workbook_names_its_cell():
     Path("p.xlsx").write_bytes(write_design(problem(), ".xlsx"))
     book = openpyxl.load_workbook("p.xlsx")
     book["pipes"]["C2"] = "twon"
@@ -47,7 +47,7 @@ def test_a_fault_in_a_workbook_names_its_cell():
         headworks.load("p.xlsx")
 
 
-def test_one_error_lists_every_fault_with_its_line():
+def test_one_message_lists_every_error_with_its_line():
     text = """format: 1
 kind: design
 name: faults

@@ -76,7 +76,7 @@ def test_every_problem_is_listed_with_its_line():
     assert 'line 17, links "fill", to: no node is called "pnod". Did you mean "pond"?' in message
 
 
-def test_json_problems_have_lines_too():
+def test_json_errors_have_lines_too():
     text = json.dumps(yaml.safe_load(SMALL), indent="\t").replace("3000", "NaN")
     line = text[: text.index("NaN")].count("\n") + 1
     assert f'line {line}, links "main", max: NaN' in refusal(read_system, text.encode(), "a.json")

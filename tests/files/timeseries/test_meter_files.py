@@ -11,12 +11,12 @@ def volumes(path, system, **layout):
     return {(record.month, record.id): record.volume for record in upload.records}
 
 
-def test_berlins_well_fields_load_once_their_repeated_keys_are_settled(reference_data):
+def test_berlins_well_fields_load_once_their_repeated_keys_are_resolved(reference_data):
     path = reference_data / "meters" / "berlin_wellfield_abstraction.csv"
     system = system_of(SMALL.replace("2027-04", "2019-01"))
     layout = {"ids": {"BEEgrfe": "main", "JOHnkh": "fill"}, "ignore_unknown": True}
     message = refusal(volumes, path, system, **layout)
-    assert message.startswith("12 problems")
+    assert message.startswith("12 errors")
     assert "fill is given twice for 2019-01" in message
     read = volumes(path, system, **layout, repeated="last")
     assert read["2019-01", "main"] == pytest.approx(0.1618384109916368 * 31 * 86.4)

@@ -90,7 +90,7 @@ def test_an_energy_price_that_is_too_large_is_refused_like_a_volume():
 @pytest.mark.parametrize(
     ("id", "encoding"), [("Süd", "cp1252"), ("Łódź", "cp1250"), ("ירקון", "cp1255"), ("水库", "gbk")]
 )
-def test_the_systems_ids_settle_a_code_page(id, encoding):
+def test_the_systems_ids_decide_a_code_page(id, encoding):
     system = system_of(SMALL.replace("town", id))
     assert volumes(long(f"2027-04,{id},900").encode(encoding), system=system) == {("2027-04", id): 900}
 
@@ -148,7 +148,7 @@ def test_a_blank_is_no_record_and_a_zero_is_one(blank):
         (long('2027-04,main,"1,234"'), 'row 2: "1,234" could be 1.234 or 1234'),
         ("month;id;volume\n2027-04;main;1.234\n2027-04;town;900", '"1.234" could be 1.234 or 1234'),
         ("month;id;volume\n2027-04;main;1,5\n2027-04;town;2.5", "Use one throughout"),
-        (long("2027-04,main,1,5"), "row 2, column D: this figure has no heading"),
+        (long("2027-04,main,1,5"), "row 2, column D: this value has no heading"),
         ("month,id,volume,energy_kwh\n2027-04,main,1,5,\n2027-04,fill,2,", "Does a number hold a comma?"),
         (long("03/04/2027,main,1"), '"03/04/2027" could be in 2027-03 or 2027-04'),
         (long("05/04/2027,main,1", "06/04/2027,town,1"), "could be in 2027-04 or 2027-05"),
@@ -166,7 +166,7 @@ def test_a_blank_is_no_record_and_a_zero_is_one(blank):
         (long("2027-04,main,1e999"), "too large"),
         (long('2027-04,main,"1', "2027-04,town,2"), "row 2: a quotation mark"),
         (long("2026-04,main,1"), "its months, 2026-04, are all outside the horizon"),
-        (long(), "holds no figures"),
+        (long(), "holds no values"),
         ("2027-04,main,1\n2027-04,town,2\n", "no header was found"),
         ("month,id,reading\n2027-04,main,1", 'no column is headed "volume"'),
         ("month,id,volume (ML),volume (m3)\n2027-04,main,1,1000", "could each be the volume"),
@@ -188,7 +188,7 @@ def test_what_is_ambiguous_or_wrong_is_refused_with_its_cause(content, cause):
 def test_one_message_lists_every_problem():
     rows = [["id", "volume"], ["Mian", 1], ["town", "x"], ["fill", -2]]
     assert refusal(upload, {"July": rows}).splitlines() == [
-        "3 problems:",
+        "3 errors:",
         '- table, sheet "July", row 2: no link, demand, reservoir or source is called "Mian".'
         ' Did you mean "main"?',
         '- table, sheet "July", row 3: "x" is not a number.',
@@ -220,7 +220,7 @@ def test_one_message_lists_every_problem():
         ),
     ],
 )
-def test_a_layout_settles_what_the_file_does_not(content, layout, volume):
+def test_a_layout_decides_what_the_file_does_not(content, layout, volume):
     assert volumes(content, **layout) == {("2027-04", "main"): volume}
 
 
@@ -252,13 +252,13 @@ def test_months_outside_the_horizon_are_left_out_unless_it_rolls_on_to_them():
     assert list(volumes(text, system=rolling)) == [("2027-04", "town"), ("2028-04", "town")]
 
 
-def test_a_figure_a_thousand_times_off_draws_a_warning():
+def test_a_value_a_thousand_times_off_draws_a_warning():
     assert "about 1,000 times its demand of 1,200" in upload(long("2027-04,town,1200000")).warnings[0]
     assert "1/1,000 of its demand" in upload(long("2027-04,town,1.2"), kind="forecast").warnings[0]
-    trickle = long("2027-04,main,1.2")
-    assert upload(trickle).warnings == []
+    tiny = long("2027-04,main,1.2")
+    assert upload(tiny).warnings == []
     plan = headworks.plan(SYSTEM)
-    assert "1/1,000 of the plan's 1,200" in upload(trickle, plan=plan).warnings[0]
+    assert "1/1,000 of the plan's 1,200" in upload(tiny, plan=plan).warnings[0]
     assert upload(long("2027-04,main,2400"), plan=plan).warnings == []
 
 

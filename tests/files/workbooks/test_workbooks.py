@@ -50,7 +50,7 @@ def test_no_text_in_a_system_becomes_a_formula():
     assert not [cell for sheet in book for row in sheet for cell in row if cell.data_type == "f"]
 
 
-def test_problems_name_their_sheets_and_cells():
+def test_errors_name_their_sheets_and_cells():
     demands = [["id", "by_month", "2027-04", "2027-05"], ["town", "demand", "ten", "1,234"]]
     links = [["id", "from", "to", "mxa"], ["main", 101, "twon", 4]]
     assert refusal(read, BY_HAND | {"Demands": demands, "Links": links}).splitlines()[1:4] == [

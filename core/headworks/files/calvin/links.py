@@ -31,8 +31,8 @@ class Piece(NamedTuple):
     """A tier of a link, in terms of what enters it."""
 
     cost: float
-    least: float
-    most: float
+    lower: float
+    upper: float
 
 
 @dataclass(slots=True)
@@ -51,15 +51,15 @@ def read_arcs(data: bytes, name: str) -> list[Arc]:
     mark = _decimal_mark(grid, rows, columns[3:], name)
     arcs: dict[tuple[Node, Node], Arc] = {}
     seen: dict[tuple[Node, Node, Cell], int] = {}
-    width, cells_of, problems = len(grid.rows[header]), itemgetter(*columns), []
+    width, cells_of, errors = len(grid.rows[header]), itemgetter(*columns), []
     node, read = cache(_node), cache(partial(_number, mark=mark))  # Most cells repeat an earlier one.
     for number, row in rows.items():
         try:
             if any(row[width:]):
                 raise ValueError("the row has more cells than the header.")
-            i, j, k, *figures = cells_of(row + [None] * (width - len(row)))
+            i, j, k, *values = cells_of(row + [None] * (width - len(row)))
             start, end = node(i), node(j)
-            cost, amplitude, least, most = map(read, figures, _COLUMNS[3:])
+            cost, amplitude, lower, upper = map(read, values, _COLUMNS[3:])
             if (arc := arcs.get((start, end))) is None:
                 arc = arcs[start, end] = Arc(start, end, amplitude, [], number)
             if seen.setdefault((start, end, k), number) != number:
@@ -70,15 +70,14 @@ def read_arcs(data: bytes, name: str) -> list[Arc]:
                 raise ValueError(
                     f"the tiers of a link must share one amplitude, and row {arc.row} has another."
                 )
-            if least > most:
-                raise ValueError(
-                    f"lower_bound ({format_number(least, 9)}) is above upper_bound ({format_number(most, 9)})."
-                )
-            arc.pieces.append(Piece(cost * amplitude, least / amplitude, most / amplitude))
+            if lower > upper:
+                low, high = format_number(lower, 9), format_number(upper, 9)
+                raise ValueError(f"lower_bound ({low}) is above upper_bound ({high}).")
+            arc.pieces.append(Piece(cost * amplitude, lower / amplitude, upper / amplitude))
         except ValueError as error:
-            problems.append(ErrorDetail(name, f"row {number}", str(error)))
-    if problems:
-        raise InputError(problems)
+            errors.append(ErrorDetail(name, f"row {number}", str(error)))
+    if errors:
+        raise InputError(errors)
     return list(arcs.values())
 
 
@@ -112,10 +111,10 @@ def _decimal_mark(grid: Grid, rows: dict[int, list[Cell]], columns: list[int], n
     if not any("," in text for text in texts) and grid.delimiter == ",":
         return "."
     placed = ((text, f"row {number}") for text, number in texts.items())
-    settled = numbers.settle_decimals(placed, None, "Save it with no thousands marks.")
-    if settled.problems:
-        raise InputError(settled.problems).in_file(name)
-    return settled.mark or "."
+    inferred = numbers.infer_decimals(placed, None, "Save it with no thousands marks.")
+    if inferred.errors:
+        raise InputError(inferred.errors).in_file(name)
+    return inferred.mark or "."
 
 
 def _node(cell: Cell) -> Node:
@@ -128,7 +127,7 @@ def _node(cell: Cell) -> Node:
 def _number(cell: Cell, column: str, mark: str) -> float:
     if column == "upper_bound" and cell in ("inf", "Inf", "Infinity"):
         return math.inf
-    value = numbers.readings(text_of(cell)).get(mark, math.nan)
+    value = numbers.parses(text_of(cell)).get(mark, math.nan)
     if not math.isfinite(value):
         shown = f'"{cell}"' if cell else "blank"
         raise ValueError(f"{column} is {shown}, and should be a number.")

@@ -33,7 +33,7 @@ def import_calvin(data: bytes, name: str) -> System:
 
 
 @dataclass
-class _Store:
+class _Reservoir:
     initial: float = 0.0
     held: dict[str, Arc] = field(default_factory=dict)
     """By month: the link that carries storage into the next one, or to FINAL."""
@@ -42,7 +42,7 @@ class _Store:
 class _Network:
     def __init__(self, arcs: list[Arc], file: str) -> None:
         self.file = file
-        self.problems: list[ErrorDetail] = []
+        self.errors: list[ErrorDetail] = []
         dated = {node.month for arc in arcs for node in (arc.start, arc.end) if node.month}
         if not dated:
             raise InputError.at(file, "", "no node has a date, as in SR_SHA.1921-10-31.")
@@ -51,25 +51,25 @@ class _Network:
             missing = min(set(self.months) - dated)
             raise InputError.at(file, "", f"the months must follow one another, and {missing} has no node.")
         self.undated = {node.name for arc in arcs for node in (arc.start, arc.end) if not node.month}
-        self.stores: dict[str, _Store] = {}
+        self.reservoirs: dict[str, _Reservoir] = {}
         self.monthly: dict[tuple[str, str], dict[str, Arc]] = {}
         self.overall: list[Arc] = []
         for arc in arcs:
             self._sort(arc)
         check_parts(self._parts(), len(self.months), file)
         self._check_pools(arcs)
-        if self.problems:
-            raise InputError(self.problems)
+        if self.errors:
+            raise InputError(self.errors)
         self.taken = {self._id(node) for arc in arcs for node in (arc.start, arc.end)}
 
     def _parts(self) -> int:
         """No more than the system will have. A link or tier of one month is laid out over all of them."""
-        links = [*self.monthly.values(), *(store.held for store in self.stores.values())]
+        links = [*self.monthly.values(), *(reservoir.held for reservoir in self.reservoirs.values())]
         tiers = (max((len(arc.pieces) for arc in by_month.values()), default=1) for by_month in links)
         return sum(tiers) + len(self.overall)
 
-    def _refuse(self, arc: Arc, cause: str) -> None:
-        self.problems.append(ErrorDetail(self.file, f"row {arc.row}", cause))
+    def _reject(self, arc: Arc, cause: str) -> None:
+        self.errors.append(ErrorDetail(self.file, f"row {arc.row}", cause))
 
     def _id(self, node: Node) -> str:
         """SINK.1921-10-31 and SINK are different nodes."""
@@ -85,26 +85,28 @@ class _Network:
         start, end = arc.start, arc.end
         if start == _INITIAL:
             if end.month != self.months[0] or not _is_fixed(arc):
-                self._refuse(arc, "a link from INITIAL must be fixed, free and lead to the first month.")
-            self.stores.setdefault(self._id(end), _Store()).initial = _least(arc.pieces) * arc.amplitude
+                self._reject(arc, "a link from INITIAL must be fixed, free and lead to the first month.")
+            self.reservoirs.setdefault(self._id(end), _Reservoir()).initial = (
+                _lower(arc.pieces) * arc.amplitude
+            )
         elif end == _FINAL or (start.month and end.month and start.month != end.month):
             carried = end == _FINAL or (start.name == end.name and end.month == shift(start.month or "", 1))
             if not carried or (end == _FINAL and start.month != self.months[-1]):
-                self._refuse(
+                self._reject(
                     arc, "only storage may cross months: to the next one, or from the last to FINAL."
                 )
-            self.stores.setdefault(self._id(start), _Store()).held[start.month or ""] = arc
+            self.reservoirs.setdefault(self._id(start), _Reservoir()).held[start.month or ""] = arc
         elif (start, end) in ((_SOURCE, _INITIAL), (_FINAL, _SINK)):
             if not _is_open(arc):
-                self._refuse(
+                self._reject(
                     arc, "a cost or limit on the storage of all reservoirs together is not supported."
                 )
         elif end in (_SOURCE, _INITIAL) or start in (_SINK, _FINAL):
-            self._refuse(arc, f"water cannot run from {start.name} to {end.name}.")
+            self._reject(arc, f"water cannot run from {start.name} to {end.name}.")
         elif month := start.month or end.month:
             self.monthly.setdefault((self._id(start), self._id(end)), {})[month] = arc
         elif len(arc.pieces) > 1:
-            self._refuse(arc, "a link between nodes with no date cannot have tiers.")
+            self._reject(arc, "a link between nodes with no date cannot have tiers.")
         else:
             self.overall.append(arc)
 
@@ -115,7 +117,7 @@ class _Network:
         feeding = {arc.start for arc in arcs if arc.end != _SINK}
         for name in sorted(self.undated - {"SOURCE", "SINK", "INITIAL", "FINAL"}):
             if (node := Node(name, None)) in fed and node in feeding:
-                self._refuse(
+                self._reject(
                     inlets[node], f"{name} has no date, so it must only draw on SOURCE or drain to SINK."
                 )
 
@@ -127,12 +129,12 @@ class _Network:
             (piece,) = arc.pieces
             link = self._link(arc.start.name, arc.end.name, dict.fromkeys(self.months, arc))
             links.append({key: value for key, value in link.items() if key not in ("min", "max")})
-            limits = _stated({"min": piece.least or None, "max": _finite(piece.most)})
+            limits = _stated({"min": piece.lower or None, "max": _finite(piece.upper)})
             if limits:
                 total = {"id": self._new_id(f"{link['id']}-total"), "links": {link["id"]: 1}}
                 rules.append(total | {"per": "horizon"} | limits)
         nodes = dict.fromkeys(link[end] for link in links for end in ("from", "to"))
-        placed = {"SOURCE", "SINK", *self.stores, *(demand["id"] for demand in demands)}
+        placed = {"SOURCE", "SINK", *self.reservoirs, *(demand["id"] for demand in demands)}
         return {
             "format": 1,
             "kind": "system",
@@ -145,7 +147,7 @@ class _Network:
             "currency": "USD",
             "sources": [{"id": "SOURCE"}] if "SOURCE" in nodes else [],
             "outlets": [{"id": "SINK"}] if "SINK" in nodes else [],
-            "reservoirs": [self._reservoir(name, store) for name, store in self.stores.items()],
+            "reservoirs": [self._reservoir(name, reservoir) for name, reservoir in self.reservoirs.items()],
             "junctions": [{"id": name} for name in nodes if name not in placed],
             "demands": demands,
             "links": links,
@@ -160,11 +162,11 @@ class _Network:
         demands: dict[str, Row] = {}
         links = []
         for (start, end), by_month in list(self.monthly.items()):
-            wanted = [_least(by_month[month].pieces) if month in by_month else 0.0 for month in self.months]
+            wanted = [_lower(by_month[month].pieces) if month in by_month else 0.0 for month in self.months]
             fixed = all(_is_fixed(arc) and arc.start.month for arc in by_month.values())
             if end in sinks and start not in sinks and start not in demands and fixed and min(wanted) >= 0:
                 del self.monthly[start, end]
-                node = self._new_id(f"{start}-demand") if start in self.stores else start
+                node = self._new_id(f"{start}-demand") if start in self.reservoirs else start
                 demands[start] = {"id": node, "demand": _monthly(wanted)}
                 if node != start:
                     links.append({"id": self._new_id(f"{start}-{end}"), "from": start, "to": node})
@@ -179,16 +181,16 @@ class _Network:
         (tier,) = _tiers(pieces)
         return row | {"max" if key == "size" else key: value for key, value in tier.items()}
 
-    def _reservoir(self, name: str, store: _Store) -> Row:
-        arcs = [store.held.get(month) for month in self.months]
+    def _reservoir(self, name: str, reservoir: _Reservoir) -> Row:
+        arcs = [reservoir.held.get(month) for month in self.months]
         *carried, final = (arc.pieces if arc else _CLOSED for arc in arcs)
         row: Row = {
             "id": name,
-            "initial": store.initial,
+            "initial": reservoir.initial,
             # What is carried out of one month is lost in the next.
             "loss": _monthly([0.0, *map(_loss, arcs[:-1])]),
-            "final_min": _least(final),
-            "final_max": _finite(sum(piece.most for piece in final)),
+            "final_min": _lower(final),
+            "final_max": _finite(sum(piece.upper for piece in final)),
         }
         # final_min and final_max hold the last month's limits, so that each is stated once.
         pieces = [*carried, final if len(final) > 1 else [Piece(final[0].cost, 0.0, math.inf)]]
@@ -207,8 +209,8 @@ def _tiers(pieces: Sequence[list[Piece]]) -> list[Row]:
     return [
         _stated(
             {
-                "min": _monthly([piece.least for piece in tier]) or None,
-                "size": _monthly([_finite(piece.most) for piece in tier]),
+                "min": _monthly([piece.lower for piece in tier]) or None,
+                "size": _monthly([_finite(piece.upper) for piece in tier]),
                 "cost": _monthly([piece.cost for piece in tier]) or None,
             }
         )
@@ -232,14 +234,14 @@ def _loss(arc: Arc | None) -> float:
     return round(1 - arc.amplitude, 15) if arc else 0.0
 
 
-def _least(pieces: list[Piece]) -> float:
-    return math.fsum(piece.least for piece in pieces)
+def _lower(pieces: list[Piece]) -> float:
+    return math.fsum(piece.lower for piece in pieces)
 
 
 def _is_fixed(arc: Arc) -> bool:
-    return all(piece.least == piece.most and not (piece.cost and piece.most) for piece in arc.pieces)
+    return all(piece.lower == piece.upper and not (piece.cost and piece.upper) for piece in arc.pieces)
 
 
 def _is_open(arc: Arc) -> bool:
-    free = not any(piece.cost or piece.least for piece in arc.pieces)
-    return free and sum(piece.most for piece in arc.pieces) >= _NO_LIMIT
+    free = not any(piece.cost or piece.lower for piece in arc.pieces)
+    return free and sum(piece.upper for piece in arc.pieces) >= _NO_LIMIT

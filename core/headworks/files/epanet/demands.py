@@ -10,7 +10,7 @@ from headworks.files.epanet.sections import Line, Sections
 from headworks.pipe_design.size import check_size
 
 _SECONDS = {"SEC": 1, "MIN": 60, "HOU": 3600, "DAY": 86_400}
-_MOST_LOADINGS = 200
+_MAX_LOADINGS = 200
 
 Categories = list[tuple[float, str]]  # base demands, each with its pattern
 
@@ -26,7 +26,7 @@ class Demands:
 def read_patterns(sections: Sections) -> dict[str, list[float]]:
     patterns: dict[str, list[float]] = {}
     for line in sections["PATTERNS"]:
-        factors = [sections.figure(line, at, "multiplier") for at in range(1, len(line.words))]
+        factors = [sections.number(line, at, "multiplier") for at in range(1, len(line.words))]
         patterns.setdefault(line.words[0], []).extend(factors)
     return {name: factors or [1.0] for name, factors in patterns.items()}
 
@@ -47,11 +47,11 @@ def read_demands(sections: Sections, options: Options, patterns: dict[str, list[
         loadings = [{"id": "peak", "factor": max(periods)[0]}, {"id": "least", "factor": min(periods)[0]}]
         note = f'The loadings are the highest and lowest steps of the pattern "{used[0]}".'
         return Demands({node: {"demand": demand(node, (1.0,))} for node in categories}, loadings, note)
-    if len(periods) > _MOST_LOADINGS:
-        cause = f"the patterns make over {_MOST_LOADINGS} loadings. Shorten the duration in [TIMES]."
-        sections.refuse(sections["PATTERNS"][0], cause)
+    if len(periods) > _MAX_LOADINGS:
+        cause = f"the patterns make over {_MAX_LOADINGS} loadings. Shorten the duration in [TIMES]."
+        sections.reject(sections["PATTERNS"][0], cause)
         return Demands({})
-    # Each node gets a figure for each loading, so the least that this can come to is checked first.
+    # Each node gets a value for each loading, so a lower bound on the size is checked first.
     check_size({"nodes": categories, "loadings": periods}, sections.name)
     by_node = {
         node: {"demands": {name: demand(node, at) for at, name in periods.items()}} for node in categories
@@ -72,13 +72,13 @@ def _categories(
     multiplier = options.multiplier
     for line in sections["DEMANDS"]:
         if line.says("MULTIPLY"):
-            multiplier = sections.figure(line, 1, "demand multiplier")
+            multiplier = sections.number(line, 1, "demand multiplier")
 
     def category(line: Line, at: int, absent: float | None) -> tuple[float, str]:
         pattern = line.word(at + 1)
         if pattern and pattern not in patterns:
-            sections.refuse(line, f'the pattern "{pattern}" is not in [PATTERNS].')
-        base = sections.figure(line, at, "demand", absent) * multiplier * options.per_flow
+            sections.reject(line, f'the pattern "{pattern}" is not in [PATTERNS].')
+        base = sections.number(line, at, "demand", absent) * multiplier * options.per_flow
         return base, pattern or options.pattern
 
     categories = {line.words[0]: [category(line, 2, 0.0)] for line in sections["JUNCTIONS"]}
@@ -87,7 +87,7 @@ def _categories(
         if line.words[0] in categories:
             replaced.setdefault(line.words[0], []).append(category(line, 1, None))
         else:
-            sections.refuse(line, f'no junction is called "{line.words[0]}".')
+            sections.reject(line, f'no junction is called "{line.words[0]}".')
     return categories | replaced
 
 
@@ -105,7 +105,7 @@ def _periods(sections: Sections, patterns: list[list[float]]) -> dict[tuple[floa
     periods: dict[tuple[float, ...], str] = {}
     cycle = math.lcm(*(len(pattern) for pattern in patterns if len(set(pattern)) > 1))
     for period in range(start // step, (start + duration) // step + 1)[: min(cycle, 100_000)]:
-        if len(patterns) > 1 and len(periods) > _MOST_LOADINGS:
+        if len(patterns) > 1 and len(periods) > _MAX_LOADINGS:
             break
         minutes, seconds = divmod(max(period * step - start, 0), 60)
         name = f"{minutes // 60}:{minutes % 60:02}" + (f":{seconds:02}" if seconds else "")
@@ -122,5 +122,5 @@ def _seconds(sections: Sections, line: Line, at: int) -> int:
             return round((hours % 12 + 12 * (unit == "PM")) * 3600)
         if not unit or unit in _SECONDS:
             return round(hours * _SECONDS.get(unit, 3600))
-    sections.refuse(line, f'"{" ".join(line.words[at:])}" is not a time.')
+    sections.reject(line, f'"{" ".join(line.words[at:])}" is not a time.')
     return 0

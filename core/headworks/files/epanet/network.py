@@ -17,20 +17,20 @@ _UNSUPPORTED = {
 }
 
 
-def refuse_unsupported(sections: Sections) -> None:
+def reject_unsupported(sections: Sections) -> None:
     """Whatever would change the hydraulics, and a design problem cannot hold."""
-    for section, (what, way_out) in _UNSUPPORTED.items():
+    for section, (what, remedy) in _UNSUPPORTED.items():
         for line in sections[section]:
-            sections.refuse(line, f'{what} "{line.words[0]}" is not supported. {way_out}')
+            sections.reject(line, f'{what} "{line.words[0]}" is not supported. {remedy}')
     for line in sections["CONTROLS"]:
-        sections.refuse(line, f'the control "{" ".join(line.words)}" is not supported.')
+        sections.reject(line, f'the control "{" ".join(line.words)}" is not supported.')
     for line in sections["RULES"]:
         if line.says("RULE"):
-            sections.refuse(line, f'the rule "{line.word(1)}" is not supported.')
+            sections.reject(line, f'the rule "{line.word(1)}" is not supported.')
     for section, what in (("EMITTERS", "emitter at"), ("LEAKAGE", "leakage of")):
         for line in sections[section]:
-            if any(sections.figure(line, at, "coefficient") for at in range(1, len(line.words))):
-                sections.refuse(line, f'the {what} "{line.words[0]}" is not supported. Make it a demand.')
+            if any(sections.number(line, at, "coefficient") for at in range(1, len(line.words))):
+                sections.reject(line, f'the {what} "{line.words[0]}" is not supported. Make it a demand.')
 
 
 def read_nodes(sections: Sections, options: Options) -> Rows:
@@ -39,7 +39,7 @@ def read_nodes(sections: Sections, options: Options) -> Rows:
             line,
             {
                 "id": line.words[0],
-                "elevation": tidy(sections.figure(line, 1, "elevation", 0) * options.metres),
+                "elevation": tidy(sections.number(line, 1, "elevation", 0) * options.metres),
             },
         )
         for line in sections["JUNCTIONS"]
@@ -52,13 +52,13 @@ def read_sources(sections: Sections, options: Options, patterns: dict[str, list[
         name, pattern = line.words[0], line.word(2)
         factors = patterns.get(pattern, [1.0])
         if len(line.words) > 3:  # EPANET takes such a line for a tank.
-            sections.refuse(line, f'the tank "{name}" is not supported. {_UNSUPPORTED["TANKS"][1]}')
+            sections.reject(line, f'the tank "{name}" is not supported. {_UNSUPPORTED["TANKS"][1]}')
         elif pattern and pattern not in patterns:
-            sections.refuse(line, f'the pattern "{pattern}" is not in [PATTERNS].')
+            sections.reject(line, f'the pattern "{pattern}" is not in [PATTERNS].')
         elif len(set(factors)) > 1:
-            sections.refuse(line, f'the head pattern of "{name}" is not supported. Give its lowest head.')
+            sections.reject(line, f'the head pattern of "{name}" is not supported. Give its lowest head.')
         rows.append(
-            (line, {"id": name, "head": tidy(sections.figure(line, 1, "head") * factors[0] * options.metres)})
+            (line, {"id": name, "head": tidy(sections.number(line, 1, "head") * factors[0] * options.metres)})
         )
     return rows
 
@@ -67,41 +67,41 @@ def read_pipes(sections: Sections, options: Options, keep_existing: bool) -> Row
     rows: Rows = []
     for line in sections["PIPES"]:
         if len(line.words) < 4:
-            sections.refuse(line, "a pipe needs an id, two nodes and a length.")
+            sections.reject(line, "a pipe needs an id, two nodes and a length.")
             continue
-        length = tidy(sections.figure(line, 3, "length") * options.metres)
+        length = tidy(sections.number(line, 3, "length") * options.metres)
         row = {"id": line.words[0], "from": line.words[1], "to": line.words[2], "length": length}
-        diameter = tidy(sections.figure(line, 4, "diameter", 0) * options.millimetres)
+        diameter = tidy(sections.number(line, 4, "diameter", 0) * options.millimetres)
         if keep_existing and diameter >= _PLACEHOLDER_MM:
-            roughness = tidy(sections.figure(line, 5, "roughness") * options.per_roughness)
+            roughness = tidy(sections.number(line, 5, "roughness") * options.per_roughness)
             row |= {"diameter_mm": diameter, "roughness": roughness}
         rows.append((line, row))
-    _refuse_fittings(sections)
+    _reject_fittings(sections)
     return rows
 
 
-def _refuse_fittings(sections: Sections) -> None:
+def _reject_fittings(sections: Sections) -> None:
     links = {line.words[0] for section in ("PIPES", "PUMPS", "VALVES") for line in sections[section]}
     settings = {line.words[0]: line for line in sections["STATUS"]}
     for name, line in settings.items():
         if name not in links or len(line.words) != 2:
-            sections.refuse(line, "this should be one link's id, and its status.")
+            sections.reject(line, "this should be one link's id, and its status.")
     for line in sections["PIPES"]:
         name, at = line.words[0], 6 if line.word(6).upper() in _STATUSES else 7
-        if at == 7 and sections.figure(line, 6, "minor loss", 0):
-            sections.refuse(line, f'the minor loss of "{name}" is not supported. Add it to the length.')
+        if at == 7 and sections.number(line, 6, "minor loss", 0):
+            sections.reject(line, f'the minor loss of "{name}" is not supported. Add it to the length.')
         status = line.word(at).upper() or "OPEN"
         if status != "CV" and name in settings:
             line, status = settings[name], settings[name].word(1).upper()
         if status == "CV":
-            sections.refuse(line, f'the check valve in "{name}" is not supported.')
+            sections.reject(line, f'the check valve in "{name}" is not supported.')
         elif status == "CLOSED":
-            sections.refuse(line, f'the closed pipe "{name}" is not supported. Open it or delete it.')
+            sections.reject(line, f'the closed pipe "{name}" is not supported. Open it or delete it.')
         elif status != "OPEN":
-            sections.refuse(line, f'"{status}" is no status of a pipe: {", ".join(_STATUSES)}.')
+            sections.reject(line, f'"{status}" is no status of a pipe: {", ".join(_STATUSES)}.')
 
 
-def with_duplicates_folded(pipes: Rows) -> Rows:
+def with_duplicates_merged(pipes: Rows) -> Rows:
     """A new pipe with the ends and length of an existing one becomes that one's optional parallel."""
 
     def route(row: dict[str, Any]) -> tuple[frozenset[str], float]:
@@ -122,4 +122,4 @@ def add_coordinates(sections: Sections, places: Rows) -> None:
     rows = {row["id"]: row for _, row in places}
     for line in sections["COORDINATES"]:
         if line.words[0] in rows:
-            rows[line.words[0]] |= {"x": sections.figure(line, 1, "x"), "y": sections.figure(line, 2, "y")}
+            rows[line.words[0]] |= {"x": sections.number(line, 1, "x"), "y": sections.number(line, 2, "y")}

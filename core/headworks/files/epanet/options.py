@@ -27,19 +27,8 @@ _METRIC = {
 _FORMULAS = {"H-W": "hazen-williams", "D-W": "darcy-weisbach"}
 _NO_BEARING = (
     *("PRES", "HYDR", "QUAL", "DIFF", "TRIA", "ACCU", "UNBA", "EMIT", "TOLE", "MAP", "VERI", "CHECKFREQ"),
-    *(
-        "MAXCHECK",
-        "DAMPLIMIT",
-        "HEADERROR",
-        "FLOWCHANGE",
-        "MINI",
-        "REQ",
-        "SEGM",
-        "HTOL",
-        "QTOL",
-        "RQTOL",
-        "BACK",
-    ),
+    *("MAXCHECK", "DAMPLIMIT", "HEADERROR", "FLOWCHANGE", "MINI", "REQ", "SEGM", "HTOL", "QTOL", "RQTOL"),
+    "BACK",
 )
 
 
@@ -75,7 +64,7 @@ class Options:
     def headloss(self) -> dict[str, str | float]:
         if self.formula == "hazen-williams":
             return {"formula": self.formula}
-        # EPANET takes a small figure for the viscosity itself, and any other for a multiple of water's.
+        # EPANET takes a small value for the viscosity itself, and any other for a multiple of water's.
         unit = Headloss().viscosity if self.viscosity > 1e-3 else self.metres**2
         return {"formula": self.formula, "viscosity": self.viscosity * unit}
 
@@ -84,7 +73,7 @@ def read_options(sections: Sections) -> Options:
     options = Options()
     for line in sections["OPTIONS"]:
         if cause := _read(sections, line, options):
-            sections.refuse(line, cause)
+            sections.reject(line, cause)
     return options
 
 
@@ -102,13 +91,13 @@ def _read(sections: Sections, line: Line, options: Options) -> str | None:
         if line.word(2).upper() != "DDA":
             return "pressure-driven demand is not supported: a design meets every demand in full."
     elif line.says("DEMA"):
-        options.multiplier = sections.figure(line, 2, "demand multiplier")
+        options.multiplier = sections.number(line, 2, "demand multiplier")
     elif line.says("VISC"):
-        options.viscosity = sections.figure(line, 1, "viscosity")
+        options.viscosity = sections.number(line, 1, "viscosity")
     elif line.says("PATT"):
         options.pattern = line.word(1) or options.pattern
     elif line.says("SPEC"):
-        if abs(sections.figure(line, 2, "specific gravity") - 1) > 0.005:
+        if abs(sections.number(line, 2, "specific gravity") - 1) > 0.005:
             return "a specific gravity other than water's is not supported."
     elif not any(map(line.says, _NO_BEARING)):
         return f'EPANET has no option "{line.words[0]}".'

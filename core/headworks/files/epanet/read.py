@@ -38,25 +38,25 @@ def import_epanet(
 ) -> Imported:
     """Every pipe is sized afresh, unless `keep_existing` keeps those that have a real diameter."""
     sections = Sections(*inp)
-    network.refuse_unsupported(sections)
+    network.reject_unsupported(sections)
     options, patterns = read_options(sections), read_patterns(sections)
     demands = read_demands(sections, options, patterns)
     pipes = network.read_pipes(sections, options, keep_existing)
     tables = {
         "sources": network.read_sources(sections, options, patterns),
         "nodes": network.read_nodes(sections, options),
-        "pipes": network.with_duplicates_folded(pipes),
+        "pipes": network.with_duplicates_merged(pipes),
     }
     network.add_coordinates(sections, tables["sources"] + tables["nodes"])
     nodes = {row["id"]: row for _, row in tables["nodes"]}
     for name, node in nodes.items():
         node |= demands.by_node.get(name, {}) | {"min_pressure": min_pressure}
-    problems = sections.problems
-    sizes = _gathering(problems, lambda: read_catalogue(*catalogue))
+    errors = sections.errors
+    sizes = _gathering(errors, lambda: read_catalogue(*catalogue))
     if limits:
-        problems += _limit(nodes, _gathering(problems, lambda: read_limits(*limits, nodes)), limits[1])
-    if problems:  # With a tank or a pump unread, all that hangs on it would be listed as well.
-        raise InputError(problems)
+        errors += _limit(nodes, _gathering(errors, lambda: read_limits(*limits, nodes)), limits[1])
+    if errors:  # With a tank or a pump unread, all that hangs on it would be listed as well.
+        raise InputError(errors)
 
     document = {
         "format": 1,
@@ -69,7 +69,7 @@ def import_epanet(
         "max_velocity": max_velocity,
         **({"loadings": demands.loadings} if demands.loadings else {}),
         **{table: [row for _, row in rows] for table, rows in tables.items()},
-        "catalogue": [row.figures for row in sizes],
+        "catalogue": [row.values for row in sizes],
     }
     places = {table: [f"{inp[1]}, line {line.number}" for line, _ in rows] for table, rows in tables.items()}
     places["catalogue"] = [f"{catalogue[1]}, {row.place}" for row in sizes]
@@ -78,18 +78,18 @@ def import_epanet(
         return places[str(path[0])][int(path[1])] if path[0] in places and path[1:] else inp[1]
 
     notes = [demands.note] if demands.note else []
-    if folded := len(pipes) - len(tables["pipes"]):
-        notes.append(f"{folded} unsized duplicates became optional parallels, under the existing pipes' ids.")
+    if merged := len(pipes) - len(tables["pipes"]):
+        notes.append(f"{merged} unsized duplicates became optional parallels, under the existing pipes' ids.")
     problem = validate(document, "", locate)
     reject_tiny_values(problem, "", locate)
     return Imported(problem, notes)
 
 
-def _gathering(problems: list[ErrorDetail], read: Callable[[], list[Row]]) -> list[Row]:
+def _gathering(errors: list[ErrorDetail], read: Callable[[], list[Row]]) -> list[Row]:
     try:
         return read()
     except InputError as error:
-        problems += error.problems
+        errors += error.problems
         return []
 
 
@@ -101,7 +101,7 @@ def _limit(nodes: dict[str, dict[str, Any]], rows: list[Row], file: str) -> Iter
                 file, row.place, f'no junction is called "{row.node}".{suggestion(row.node, nodes)}'
             )
             continue
-        for column, value in row.figures.items():
+        for column, value in row.values.items():
             side, measure, _ = column.split("_")
             if (row.node, side) in given:
                 yield ErrorDetail(file, row.place, f'the {side} of "{row.node}" is given twice.')

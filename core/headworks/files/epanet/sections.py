@@ -41,7 +41,7 @@ class Sections:
 
     def __init__(self, data: bytes, name: str) -> None:
         self.name = name
-        self.problems: list[ErrorDetail] = []
+        self.errors: list[ErrorDetail] = []
         self._lines: dict[str, list[Line]] = defaultdict(list)
         unpadded = data.rstrip(b"\0")
         text = decode(data if b"\0" in unpadded else unpadded, name).content  # UTF-16 needs its zeros.
@@ -54,7 +54,7 @@ class Sections:
                     break
                 if section not in _KNOWN:
                     cause = f"EPANET has no such section.{suggestion(section, _KNOWN)}"
-                    self.refuse(Line(section, number, words), cause)
+                    self.reject(Line(section, number, words), cause)
             elif words:
                 self._lines[section].append(Line(section, number, words))
         if not self["JUNCTIONS"] and not self["PIPES"]:
@@ -63,15 +63,15 @@ class Sections:
     def __getitem__(self, section: str) -> list[Line]:
         return self._lines[section]
 
-    def refuse(self, line: Line, cause: str) -> None:
-        self.problems.append(ErrorDetail(self.name, line.place, cause))
+    def reject(self, line: Line, cause: str) -> None:
+        self.errors.append(ErrorDetail(self.name, line.place, cause))
 
-    def figure(self, line: Line, at: int, what: str, absent: float | None = None) -> float:
-        """1 stands in for a figure that cannot be read, once that is reported."""
+    def number(self, line: Line, at: int, what: str, absent: float | None = None) -> float:
+        """1 stands in for a value that cannot be read, once that is reported."""
         word = line.word(at)
         if not word and absent is not None:
             return absent
         if _NUMBER.fullmatch(word) and math.isfinite(float(word)):
             return float(word)
-        self.refuse(line, f'the {what}, "{word}", is not a number.' if word else f"the {what} is missing.")
+        self.reject(line, f'the {what}, "{word}", is not a number.' if word else f"the {what} is missing.")
         return 1.0

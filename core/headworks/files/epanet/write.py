@@ -10,7 +10,7 @@ from headworks.pipe_design.schema import FLOW_UNITS, DesignProblem, Headloss
 from headworks.pipe_design.works import Conduit, Lift, build_works
 
 _LONGEST_ID = 31  # bytes
-_TRICKLE = 1e-3  # L/s; EPANET refuses a pump curve through much less
+_MIN_PUMP_FLOW = 1e-3  # L/s; EPANET refuses a pump curve through much less
 
 
 def export_epanet(problem: DesignProblem, result: DesignResult) -> bytes:
@@ -129,7 +129,7 @@ class _File:
                 name = self._links.claim(f"{lift.pump}.{duty['loading']}" if duties[1:] else lift.pump)
                 flow = duty["flow"] * FLOW_UNITS[self._problem.flow_unit] * 1e3
                 # At no flow, EPANET's curve gives four thirds of the head at its one point.
-                point = (flow, duty["head"]) if flow > _TRICKLE else (1.0, 0.75 * duty["head"])
+                point = (flow, duty["head"]) if flow > _MIN_PUMP_FLOW else (1.0, 0.75 * duty["head"])
                 self._rows["PUMPS"].append((name, *ends, "HEAD", name))
                 self._rows["CURVES"].append((name, *point))
             else:

@@ -13,13 +13,13 @@ from headworks.common.tables import Row
 from headworks.files.export.tidy import columns_of, result_tables
 from headworks.files.workbooks.writing import Writer, width
 
-_MOST_MONTHS_ACROSS = 120
+_MAX_MONTHS_ACROSS = 120
 _LONGEST_TEXT = 32_000  # A cell holds no more.
 
 
 @collector_paused()
 def result_workbook(result: BaseModel) -> bytes:
-    """The summary, then a sheet for each table that has rows. Figures are rounded for show only."""
+    """The summary, then a sheet for each table that has rows. Numbers are rounded for show only."""
     tables = result_tables(result)
     writer = Writer()
     _write_summary(writer, tables.pop("summary"), tables.get("conflicts", []))
@@ -42,7 +42,7 @@ def _write_summary(writer: Writer, rows: list[Row], conflicts: list[Row]) -> Non
     writer.put(sheet, 0, 0, title, writer.style("title"))
     shown = [row for row in rows if row["item"] != "name" and row["value"] not in (None, "")]
     shown += [{"item": "conflict", "value": row.get("message", ""), "unit": None} for row in conflicts]
-    # What a reader must not miss comes first, then the figures, then what they are about.
+    # What a reader must not miss comes first, then the numbers, then what they are about.
     urgent = ("status", "conflict", "warning")
     shown.sort(key=lambda row: (row["item"] not in urgent, not _is_number(row["value"])))
     for at, row in enumerate(shown, start=2):
@@ -70,7 +70,7 @@ def _keys(rows: list[Row]) -> list[str]:
     if "month" not in keys or len(keys) == len(columns):
         return []
     unique = len({tuple(row[key] for key in keys) for row in rows}) == len(rows)
-    fits = len({row["month"] for row in rows}) <= _MOST_MONTHS_ACROSS
+    fits = len({row["month"] for row in rows}) <= _MAX_MONTHS_ACROSS
     return [key for key in keys if key != "month"] if unique and fits else []
 
 
@@ -82,17 +82,17 @@ def _write_wide(writer: Writer, result: BaseModel, name: str, rows: list[Row], k
     total = ["Total"] if adds_up(name) else []
     lines: list[list[Any]] = []
     formats: list[str] = []
-    for figure in columns_of(rows):
-        if figure in keys or figure == "month":
+    for field in columns_of(rows):
+        if field in keys or field == "month":
             continue
-        number_format = _number_format(row.get(figure) for row in rows)
+        number_format = _number_format(row.get(field) for row in rows)
         for asset, by_month in assets.items():
-            values: list[Any] = [by_month.get(month, {}).get(figure) for month in months]
+            values: list[Any] = [by_month.get(month, {}).get(field) for month in months]
             if all(value is None for value in values):
                 continue
             if total and all(map(_is_number, values)):
                 values.append(math.fsum(values))
-            lines.append([*asset, label(figure), unit_of(result, name, figure), *values])
+            lines.append([*asset, label(field), unit_of(result, name, field), *values])
             formats.append(number_format)
     leading = [*map(label, keys), "Figure", "Unit"]
     headings = [(heading, heading not in leading) for heading in [*leading, *months, *total]]
@@ -100,7 +100,7 @@ def _write_wide(writer: Writer, result: BaseModel, name: str, rows: list[Row], k
     for column, heading in enumerate(leading):
         sheet.set_column(column, column, width([heading, *(line[column] for line in lines)]))
     largest = max((abs(value) for line in lines for value in line if _is_number(value)), default=0)
-    sheet.set_column(len(leading), len(leading) + len(months), width([f"{largest:,.0f}"], least=12))
+    sheet.set_column(len(leading), len(leading) + len(months), width([f"{largest:,.0f}"], lower=12))
     for at, (line, number_format) in enumerate(zip(lines, formats, strict=True), start=1):
         style = writer.style(num_format=number_format)
         for column, value in enumerate(line):
@@ -111,11 +111,11 @@ def _write_long(writer: Writer, result: BaseModel, name: str, rows: list[Row]) -
     columns = columns_of(rows)
     units = [unit_of(result, name, column) for column in columns]
     headings = [f"{label(c)} ({unit})" if unit else label(c) for c, unit in zip(columns, units, strict=True)]
-    figures = [any(_is_number(row.get(column)) for row in rows) for column in columns]
+    numeric = [any(_is_number(row.get(column)) for row in rows) for column in columns]
     sheet = _headed_sheet(
         writer,
         name,
-        list(zip(headings, figures, strict=True)),
+        list(zip(headings, numeric, strict=True)),
         len(rows),
         0 if columns[0] == "message" else 1,
     )
@@ -123,16 +123,16 @@ def _write_long(writer: Writer, result: BaseModel, name: str, rows: list[Row]) -
         values = [row.get(key) for row in rows]
         style = writer.style(num_format=_number_format(values), text_wrap=True, valign="top")
         texts = [f"{value:,.0f}" if _is_number(value) else value for value in values]
-        sheet.set_column(column, column, width([heading, *texts], least=12))
+        sheet.set_column(column, column, width([heading, *texts], lower=12))
         for at, value in enumerate(values, start=1):
             writer.put(sheet, at, column, _shown(value), style)
 
 
 def _headed_sheet(writer: Writer, name: str, headings: list[tuple[str, bool]], rows: int, frozen: int) -> Any:
-    """Each heading comes with whether its column holds figures."""
+    """Each heading comes with whether its column holds numbers."""
     sheet = writer.sheet(label(name))
-    for column, (heading, figures) in enumerate(headings):
-        writer.put(sheet, 0, column, heading, writer.heading(over_figures=figures))
+    for column, (heading, numeric) in enumerate(headings):
+        writer.put(sheet, 0, column, heading, writer.heading(over_numbers=numeric))
     sheet.freeze_panes(1, frozen)
     sheet.autofilter(0, 0, rows, len(headings) - 1)
     sheet.set_landscape()
@@ -155,7 +155,7 @@ def _shown(value: Any) -> Any:
 
 
 def _number_format(values: Iterable[Any]) -> str:
-    """Enough decimals to show four figures of a typical value."""
+    """Enough decimals to show four digits of a typical value."""
     numbers = list(filter(_is_number, values))
     if not numbers:
         return "General"  # under a number's format, TRUE can show as 1

@@ -31,28 +31,28 @@ def decoded(data: bytes, encoding: str) -> str | None:
 
 
 def code_page(data: bytes, name: str, expected: Collection[str]) -> str:
-    """`expected` words, such as ids, settle it where they are found."""
+    """`expected` words, such as ids, decide it where they are found."""
     sample = b"\n".join(line for line in data.splitlines() if not line.isascii())[:200_000]
     sample = sample.rpartition(b"\n")[0] if len(sample) == 200_000 else sample
-    readings = {page: text for page in _CODE_PAGES if (text := decoded(sample, page)) is not None}
+    decodings = {page: text for page in _CODE_PAGES if (text := decoded(sample, page)) is not None}
     words = [word.casefold() for word in expected if not word.isascii()]
-    found = {page: sum(map(text.casefold().__contains__, words)) for page, text in readings.items()}
+    found = {page: sum(map(text.casefold().__contains__, words)) for page, text in decodings.items()}
     if any(found.values()):
         return max(found, key=found.__getitem__)
-    mended = sample.decode("utf-8", "replace")
-    mostly_valid = 2 * mended.count("\ufffd") <= sum(not letter.isascii() for letter in mended)
-    if mostly_valid and _UTF8_WORD.search(mended):
+    as_utf8 = sample.decode("utf-8", "replace")
+    mostly_valid = 2 * as_utf8.count("\ufffd") <= sum(not letter.isascii() for letter in as_utf8)
+    if mostly_valid and _UTF8_WORD.search(as_utf8):
         return "utf-8"  # With a few bad bytes, which are to be named rather than garble all the rest.
-    is_hebrew = _is_hebrew(hebrew := readings.get("cp1255", ""))
+    is_hebrew = _is_hebrew(hebrew := decodings.get("cp1255", ""))
     if is_hebrew and len(_letters(hebrew)) >= _ENOUGH:
         return "cp1255"
-    if (shares := _east_asian(readings)) or is_hebrew:
-        if page := _sure_of(shares, readings):
+    if (shares := _east_asian(decodings)) or is_hebrew:
+        if page := _sure_of(shares, decodings):
             return page
         line = len((re.split(rb"[\x80-\xff]", data, maxsplit=1)[0] + b".").splitlines())
         cause = "this text is not UTF-8, and fits more than one code page. Save the file again as UTF-8."
         raise InputError.at(name, f"line {line}", cause)
-    pages = [page for page in readings if page not in _EVERYDAY]
+    pages = [page for page in decodings if page not in _EVERYDAY]
     # Detection needs whole words to go on. A stray accent is likeliest to be Western.
     if _FOREIGN_WORD.search(sample):
         from charset_normalizer import from_bytes
@@ -70,11 +70,11 @@ def _is_hebrew(text: str) -> bool:
     return not has_points and any(len(word) > 2 for word in words) and all(map(_HEBREW_WORD.fullmatch, words))
 
 
-def _east_asian(readings: dict[str, str]) -> dict[str, float]:
+def _east_asian(decodings: dict[str, str]) -> dict[str, float]:
     """The two-byte code pages that the text may be in, each with its share of everyday characters."""
     shares = {}
     for page, everyday in _EVERYDAY.items():
-        if _has_words(text := readings.get(page, ""), page):
+        if _has_words(text := decodings.get(page, ""), page):
             letters = _letters(text)
             share = sum(bool(everyday.fullmatch(x.encode(page, "replace"))) for x in letters) / len(letters)
             few = len(letters) < 4 and all(x.encode(page, "replace")[-1] >= 0x80 for x in letters)
@@ -95,11 +95,11 @@ def _has_words(text: str, page: str) -> bool:
     return False
 
 
-def _sure_of(shares: dict[str, float], readings: dict[str, str]) -> str | None:
+def _sure_of(shares: dict[str, float], decodings: dict[str, str]) -> str | None:
     likely = [page for page, share in shares.items() if share >= 0.9]
     if shares.get("cp949") == 1:  # Korean fits within the Chinese ranges, and Chinese spills out of Korean's.
-        likely = ["cp949"] if len(_letters(readings["cp949"])) >= 2 * _ENOUGH else []
-    return likely[0] if len(likely) == 1 and len(_letters(readings[likely[0]])) >= _ENOUGH else None
+        likely = ["cp949"] if len(_letters(decodings["cp949"])) >= 2 * _ENOUGH else []
+    return likely[0] if len(likely) == 1 and len(_letters(decodings[likely[0]])) >= _ENOUGH else None
 
 
 def _letters(text: str) -> set[str]:

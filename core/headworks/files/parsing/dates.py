@@ -52,7 +52,7 @@ def _month(year: str, month: str | int, day: str = "1") -> str | None:
 
 
 @lru_cache(maxsize=4096, typed=True)
-def readings(cell: Cell) -> dict[str, str]:
+def parses(cell: Cell) -> dict[str, str]:
     """The month that the cell is under each order of day, month and year that fits it."""
     if isinstance(cell, date):
         return dict.fromkeys(ORDERS, f"{cell.year:04d}-{cell.month:02d}")
@@ -110,16 +110,16 @@ def _from_parts(parts: list[str]) -> str | None:
 
 
 def is_month(cell: Cell) -> bool:
-    return bool(readings(cell)) or month_number(cell) is not None
+    return bool(parses(cell)) or month_number(cell) is not None
 
 
 def possible_orders(dated: Sequence[tuple[str, Cell]], monthly: bool) -> list[str]:
     """The orders that fit every date. Each comes with its id. With `monthly`, an id has one a month."""
-    orders = [order for order in ORDERS if all(order in readings(cell) for _, cell in dated)]
+    orders = [order for order in ORDERS if all(order in parses(cell) for _, cell in dated)]
     # Nearly any 30/04/27 would pass for 2030-04-27, which people do not write.
     orders = [order for order in orders if order != "ymd"] or orders
     if monthly:
         dates = {(name, text_of(cell)) for name, cell in dated}
-        once = [o for o in orders if len({(name, readings(cell)[o]) for name, cell in dated}) == len(dates)]
+        once = [o for o in orders if len({(name, parses(cell)[o]) for name, cell in dated}) == len(dates)]
         return once or orders
     return orders

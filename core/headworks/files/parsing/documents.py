@@ -21,10 +21,10 @@ class Document:
     data: Any
     locate: Callable[[Path], str]
     """Where a path such as ("links", 3, "max") is in the file: `line 12`, or nothing if that is unknown."""
-    problems: Sequence[ErrorDetail] = ()
-    """Faults that did not stop the reading, to be listed with those in the data."""
+    errors: Sequence[ErrorDetail] = ()
+    """Errors that did not stop the reading, to be listed with those in the data."""
     explained: Collection[Path] = ()
-    """The values that those faults kept out of the data. That they are missing is no further fault."""
+    """The values that those errors kept out of the data. That they are missing is no further error."""
 
 
 def read_document(data: bytes, name: str) -> Document:
@@ -65,10 +65,10 @@ def check_data(data: Any, name: str) -> None:
 
 
 def check_errors(data: Any, model: type[BaseModel], name: str) -> None:
-    """Putting millions of faults into words takes minutes, so they are counted first, some rows at a time."""
+    """Putting millions of errors into words takes minutes, so they are counted first, some rows at a time."""
     if not isinstance(data, dict):
         return
-    faults = 0
+    count = 0
     for key, value in data.items():
         rows = isinstance(value, list)
         for part in (value[at : at + 200] for at in range(0, len(value), 200)) if rows else [value]:
@@ -76,9 +76,9 @@ def check_errors(data: Any, model: type[BaseModel], name: str) -> None:
                 model.model_validate({key: part})
             except ValidationError as error:
                 left_out = sum(f.is_required() for other, f in model.model_fields.items() if other != key)
-                faults += error.error_count() - left_out
-            if faults > limits.FAULTS:
-                cause = f"the fields at fault are over the limit of {limits.FAULTS:,}. Try a few rows first."
+                count += error.error_count() - left_out
+            if count > limits.ERRORS:
+                cause = f"the invalid fields are over the limit of {limits.ERRORS:,}. Try a few rows first."
                 raise InputError.at(name, str(key), cause)
 
 

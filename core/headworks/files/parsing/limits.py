@@ -11,10 +11,10 @@ NESTING = 30
 """Levels of lists and mappings."""
 ALIASED_VALUES = 2_000_000
 """Values that YAML aliases repeat."""
-FIGURES = 3_000_000
+TIMESERIES_VALUES = 3_000_000
 """In the actuals or the forecast of one file."""
-FAULTS = 20_000
-"""Fields at fault that are looked through for the first hundred to list."""
+ERRORS = 20_000
+"""Invalid fields that are looked through for the first hundred to list."""
 
 TOO_LARGE_UNPACKED = f"unpacked, this is over the limit of {UNPACKED_BYTES // 10**6} MB."
 

@@ -21,7 +21,7 @@ _PATTERNS = {".": _pattern(".", ","), ",": _pattern(",", ".")}
 
 
 @lru_cache(maxsize=4096)
-def readings(text: str) -> dict[str, float]:
+def parses(text: str) -> dict[str, float]:
     """The number that the text is under each decimal mark that fits it."""
     text = " ".join(text.replace("−", "-").split())
     sign = 1
@@ -42,15 +42,15 @@ class Decimals:
 
     mark: str | None
     """None where they do not show it."""
-    problems: list[ErrorDetail]
+    errors: list[ErrorDetail]
 
 
-def settle_decimals(texts: Iterable[tuple[str, str]], usual: str | None, way_out: str) -> Decimals:
+def infer_decimals(texts: Iterable[tuple[str, str]], usual: str | None, remedy: str) -> Decimals:
     """`texts` are numbers with their places. `usual` is the mark that the kind of file implies, if any."""
     only: dict[str, tuple[str, str]] = {}
     doubtful: list[tuple[str, str]] = []
     for text, place in texts:
-        found = readings(text)
+        found = parses(text)
         if len(found) == 1:
             only.setdefault(next(iter(found)), (text, place))
         elif len(set(found.values())) > 1:
@@ -64,6 +64,6 @@ def settle_decimals(texts: Iterable[tuple[str, str]], usual: str | None, way_out
     if usual and all(usual in text for text, _ in doubtful):
         return Decimals(usual, [])
     text, place = next(pair for pair in doubtful if not usual or usual not in pair[0])
-    either = " or ".join(f"{value:g}" for value in sorted(readings(text).values(), key=abs))
-    cause = f'"{text}" could be {either}, and no other number in the file settles it. {way_out}'
+    either = " or ".join(f"{value:g}" for value in sorted(parses(text).values(), key=abs))
+    cause = f'"{text}" could be {either}, and no other number in the file shows which. {remedy}'
     return Decimals(None, [ErrorDetail("", place, cause)])

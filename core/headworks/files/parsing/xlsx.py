@@ -96,12 +96,12 @@ class _Totals:
 
 
 def _parser(start: Callable[[str, Attributes], None]) -> expat.XMLParserType:
-    def refuse_entities(*_: object) -> None:
+    def reject_entities(*_: object) -> None:
         raise ValueError("a workbook has no document type")
 
     parser = expat.ParserCreate()
     parser.buffer_text = True
-    parser.StartDoctypeDeclHandler = refuse_entities
+    parser.StartDoctypeDeclHandler = reject_entities
     parser.StartElementHandler = start
     return parser
 
@@ -212,8 +212,8 @@ class _Sheet:
     def _extend(self) -> None:
         self.rows, self.columns = max(self.rows, self.row), max(self.columns, self.column + 1)
         if cause := limits.too_many_cells(self.rows, self.columns, self.totals.cells):
-            way_out = "Delete any stray cell far from the table."
-            raise InputError.at(self.totals.file, f'sheet "{self.name}"', f"{cause} {way_out}")
+            remedy = "Delete any stray cell far from the table."
+            raise InputError.at(self.totals.file, f'sheet "{self.name}"', f"{cause} {remedy}")
 
     def _end_cell(self) -> None:
         value = self.value

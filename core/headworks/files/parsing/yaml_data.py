@@ -44,15 +44,15 @@ class _Builder:
         self.events, self.name = events, name
         self.anchors: dict[str, Tree] = {}
         self.aliased = 0
-        self.problems: list[ErrorDetail] = []
+        self.errors: list[ErrorDetail] = []
 
-    def refusal(self, line: int, cause: str) -> InputError:
-        return InputError([*self.problems, ErrorDetail(self.name, f"line {line}", cause)])
+    def rejection(self, line: int, cause: str) -> InputError:
+        return InputError([*self.errors, ErrorDetail(self.name, f"line {line}", cause)])
 
     def build(self, event: Any, depth: int = 0) -> Tree:
         line = event.start_mark.line + 1
         if depth > limits.NESTING:
-            raise self.refusal(line, TOO_DEEP)
+            raise self.rejection(line, TOO_DEEP)
         if isinstance(event, yaml.AliasEvent):
             return self.repeat(str(event.anchor), line, depth)
         if isinstance(event, yaml.ScalarEvent):
@@ -81,15 +81,15 @@ class _Builder:
         entries = self.entries(depth)
         for key, value in zip(entries, entries, strict=True):
             if not isinstance(key.data, str):
-                raise self.refusal(key.line, "a key must be a word.")
+                raise self.rejection(key.line, "a key must be a word.")
             if key.data == "<<":
                 for base in value.branches.values() if isinstance(value.data, list) else [value]:
                     if not isinstance(base.data, dict):
-                        raise self.refusal(key.line, "`<<` needs a mapping to merge.")
+                        raise self.rejection(key.line, "`<<` needs a mapping to merge.")
                     merged = base.branches | merged
             elif key.data in own:
                 cause = f'"{key.data}" is given twice: first on line {own[key.data].line}.'
-                self.problems.append(ErrorDetail(self.name, f"line {key.line}", cause))
+                self.errors.append(ErrorDetail(self.name, f"line {key.line}", cause))
             else:
                 value.line = key.line
                 own[key.data] = value
@@ -97,13 +97,13 @@ class _Builder:
 
     def repeat(self, anchor: str, line: int, depth: int) -> Tree:
         if anchor not in self.anchors:
-            raise self.refusal(line, f"*{anchor} repeats nothing: no &{anchor} ends before it.")
+            raise self.rejection(line, f"*{anchor} repeats nothing: no &{anchor} ends before it.")
         tree = self.anchors[anchor]
         self.aliased += tree.size
         if self.aliased > limits.ALIASED_VALUES:
-            raise self.refusal(line, f"aliases repeat more than {limits.ALIASED_VALUES:,} values.")
+            raise self.rejection(line, f"aliases repeat more than {limits.ALIASED_VALUES:,} values.")
         if depth + tree.height > limits.NESTING:
-            raise self.refusal(line, TOO_DEEP)
+            raise self.rejection(line, TOO_DEEP)
         return Tree(tree.data, line, tree.branches, tree.size, tree.height)
 
 
@@ -119,12 +119,12 @@ def parse_yaml(text: str, name: str) -> Tree:
         for event in builder.events:
             if isinstance(event, yaml.NodeEvent) and (tree := builder.build(event)).data is not None:
                 if found:
-                    raise builder.refusal(tree.line, "a second document starts here. Keep one to a file.")
+                    raise builder.rejection(tree.line, "a second document starts here. Keep one to a file.")
                 found = tree
     except yaml.YAMLError as error:
         raise _syntax_error(error, text, name) from None
-    if builder.problems:
-        raise InputError(builder.problems)
+    if builder.errors:
+        raise InputError(builder.errors)
     return found or Tree(None, 1)
 
 

@@ -18,13 +18,13 @@ LIMITS = ("min_pressure_m", "max_pressure_m", "min_head_m", "max_head_m")
 @dataclass(frozen=True)
 class Row:
     place: str
-    figures: dict[str, float]
+    values: dict[str, float]
     node: str = ""
 
 
 def read_catalogue(data: bytes, name: str) -> list[Row]:
     """Other columns, such as a material or a wall thickness, are passed over."""
-    table = _Table(data, name, CATALOGUE[0])
+    table = _ColumnReader(data, name, CATALOGUE[0])
     if missing := [column for column in CATALOGUE if column not in table.columns]:
         raise InputError(
             ErrorDetail(name, table.header, f'no column is headed "{column}".') for column in missing
@@ -36,7 +36,7 @@ def read_catalogue(data: bytes, name: str) -> list[Row]:
 
 
 def read_limits(data: bytes, name: str, nodes: Collection[str] = ()) -> list[Row]:
-    table = _Table(data, name, NODE, nodes)
+    table = _ColumnReader(data, name, NODE, nodes)
     given = [column for column in table.columns if column in LIMITS]
     # A misspelt limit must not be passed over as a remark would be.
     unknown = [c for c in table.columns if c not in LIMITS and re.search("min|max|pres|head", c)]
@@ -45,7 +45,7 @@ def read_limits(data: bytes, name: str, nodes: Collection[str] = ()) -> list[Row
         causes = causes or [f"one of these columns is needed: {', '.join(LIMITS)}."]
         raise InputError(ErrorDetail(name, table.header, cause) for cause in causes)
     rows = table.rows(given, required=False)
-    if not any(row.figures for row in rows):
+    if not any(row.values for row in rows):
         raise InputError.at(name, "", "the table holds no limits.")
     return rows
 
@@ -55,7 +55,7 @@ def _heading(cell: Cell) -> str:
     return "_".join(re.findall(r"[^\W_]+", folded(cell)))
 
 
-class _Table:
+class _ColumnReader:
     def __init__(self, data: bytes, name: str, key: str, words: Collection[str] = ()) -> None:
         self._name = name
         grids = read_sheets(data, name) if is_workbook(data) else [self._delimited(data, words)]
@@ -82,35 +82,33 @@ class _Table:
         lines = {number: row for number, row in grid.rows.items() if number > self._first}
         cells = {(n, c): cell_at(row, self.columns[c]) for n, row in lines.items() for c in wanted}
         places = {key: grid.place(key[0], self.columns[key[1]]) for key in cells}
-        decimals = numbers.settle_decimals(
+        decimals = numbers.infer_decimals(
             [(cell, places[key]) for key, cell in cells.items() if isinstance(cell, str)],
             "." if grid.delimiter == "," else None,
             "Write it with no thousands mark.",
         )
-        problems = list(decimals.problems)
+        errors = list(decimals.errors)
         for number, line in lines.items():
             if any(cell is not None for cell in line[self._width :]):
-                problems.append(
-                    ErrorDetail("", grid.place(number), "this row has more cells than the header.")
-                )
-            figures = {}
+                errors.append(ErrorDetail("", grid.place(number), "this row has more cells than the header."))
+            values = {}
             for column in wanted:
                 cell = cells[number, column]
                 if (value := _number(cell, decimals.mark)) is not None:
-                    figures[column] = value
+                    values[column] = value
                 elif cell is not None or required:
                     cause = f"{column} is blank." if cell is None else f'"{text_of(cell)}" is not a number.'
-                    problems.append(ErrorDetail("", places[number, column], cause))
+                    errors.append(ErrorDetail("", places[number, column], cause))
             rows.append(
-                Row(grid.place(number), figures, text_of(cell_at(line, self.columns.get(NODE))).strip())
+                Row(grid.place(number), values, text_of(cell_at(line, self.columns.get(NODE))).strip())
             )
-        if problems:
-            raise InputError(problems).in_file(self._name)
+        if errors:
+            raise InputError(errors).in_file(self._name)
         return rows
 
 
 def _number(cell: Cell, mark: str | None) -> float | None:
     if not isinstance(cell, str):
         return cell if isinstance(cell, float) else None
-    found = numbers.readings(cell)
+    found = numbers.parses(cell)
     return found.get(mark or ".", next(iter(found.values()), None))

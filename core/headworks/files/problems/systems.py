@@ -77,7 +77,7 @@ def validated(
     check: Callable[..., Checked],
     tables: Collection[str],
 ) -> Checked:
-    """What `check` makes of the document, or one error with its faults and those met in reading it."""
+    """What `check` makes of the document, or an exception with its errors and those met in reading it."""
     data = document.data
     if isinstance(data, dict):  # A table's heading may stand with no rows under it.
         data = {key: value for key, value in data.items() if value not in (None, []) or key not in tables}
@@ -86,19 +86,19 @@ def validated(
         checked = check(data, name, document.locate)
     except InputError as error:
         said = {f"{document.locate(path)}, {place(data, path)}" for path in document.explained}
-        raise InputError([*document.problems, *(p for p in error.problems if p.place not in said)]) from None
-    if document.problems:
-        raise InputError(document.problems)
+        raise InputError([*document.errors, *(p for p in error.problems if p.place not in said)]) from None
+    if document.errors:
+        raise InputError(document.errors)
     reject_tiny_values(checked, name, document.locate)
     return checked
 
 
 def _horizon(settings: dict[str, Any]) -> list[str]:
-    """Empty while the start or the length is at fault, which validation will say."""
-    stand_ins = {"format": 1, "kind": "system", "name": "-", "volume_unit": "m3", "currency": "-"}
+    """Empty while the start or the length is invalid, which validation will say."""
+    placeholders = {"format": 1, "kind": "system", "name": "-", "volume_unit": "m3", "currency": "-"}
     try:
         return System.model_validate(
-            stand_ins | {key: settings.get(key) for key in ("start", "months")}
+            placeholders | {key: settings.get(key) for key in ("start", "months")}
         ).horizon
     except ValidationError:
         return []

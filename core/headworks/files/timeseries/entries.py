@@ -1,4 +1,4 @@
-"""A table of any shape as a list of entries: one for each cell that should hold a figure."""
+"""A table of any shape as a list of entries: one for each cell that should hold a value."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from headworks.common.errors import InputError
 from headworks.common.formatting import format_list
 from headworks.files.parsing import limits
-from headworks.files.parsing.dates import is_month, month_number, readings
+from headworks.files.parsing.dates import is_month, month_number, parses
 from headworks.files.parsing.grids import Cell, Grid, cell_at, column_letters, folded, text_of
 from headworks.files.timeseries.headers import Header, is_number
 from headworks.files.timeseries.layout import Layout, Role
@@ -19,7 +19,7 @@ _REMARKS = ("note", "notes", "comment", "comments", "remark", "remarks", "descri
 
 @dataclass(frozen=True, slots=True)
 class Label:
-    """A cell that says what a figure is: its month, its id or its unit."""
+    """A cell that says what a value is: its month, its id or its unit."""
 
     cell: Cell
     place: str
@@ -53,9 +53,9 @@ class TableReader:
         if not self._has_its_columns():
             return []
         body = dict(self._body())
-        figures = self._figure_columns(body)
-        if before + len(body) * len(figures) > limits.FIGURES:
-            cause = f"this is over the limit of {limits.FIGURES:,} figures. Upload it in parts."
+        values = self._value_columns(body)
+        if before + len(body) * len(values) > limits.TIMESERIES_VALUES:
+            cause = f"this is over the limit of {limits.TIMESERIES_VALUES:,} values. Upload it in parts."
             raise InputError.at(self.report.file, self.grid.place(), cause)
         self._check_widths(body)
         found: list[Entry] = []
@@ -66,8 +66,8 @@ class TableReader:
             if any(map(self.names.is_total, labels if any(labels) else row)):
                 totals.append(str(number))
                 self._doubt_total(cell_at(row, self.header.columns.get("id")))
-            elif self._is_labelled(row) or any(_has_digit(cell_at(row, column)) for column in figures):
-                found += (self._entry(number, row, column) for column in figures)
+            elif self._is_labelled(row) or any(_has_digit(cell_at(row, column)) for column in values):
+                found += (self._entry(number, row, column) for column in values)
             else:
                 self._remark(number, row)
         if totals:
@@ -94,10 +94,10 @@ class TableReader:
 
     def _has_its_columns(self) -> bool:
         columns, place = self.header.columns, self.grid.place(self.header.row)
-        before = len(self.report.problems)
+        before = len(self.report.errors)
         for role, rivals in self.header.rivals.items():
             which = format_list([f'"{text_of(self._headings[column])}"' for column in rivals])
-            self.report.refuse(
+            self.report.reject(
                 place, f"{which} could each be the {role}. Name one under `columns` in a layout."
             )
         needed: list[Role] = []
@@ -109,8 +109,8 @@ class TableReader:
             if role not in columns:
                 there = format_list([f'"{text_of(cell)}"' for cell in self._headings if cell is not None], 12)
                 cause = f'no column is headed "{self.layout.columns.get(role, role)}": there are {there}.'
-                self.report.refuse(place, f"{cause} Say which holds the {role} under `columns` in a layout.")
-        return len(self.report.problems) == before
+                self.report.reject(place, f"{cause} Say which holds the {role} under `columns` in a layout.")
+        return len(self.report.errors) == before
 
     def _spare_columns(self) -> list[int]:
         taken = self.header.columns.values()
@@ -130,8 +130,8 @@ class TableReader:
             filled = [cell for cell in row if cell is not None]
             if number < self.header.row:
                 if any(map(self.names.knows, row)) and any(map(is_number, row)):
-                    cause = f"figures stand above the header, which is on row {self.header.row}."
-                    self.report.refuse(self.grid.place(number), cause)
+                    cause = f"numbers stand above the header, which is on row {self.header.row}."
+                    self.report.reject(self.grid.place(number), cause)
                 self._remark(number, row)
             elif folded(row[0]) == headings[0] and list(map(folded, row)) == headings:
                 continue
@@ -155,15 +155,15 @@ class TableReader:
             cell_at(row, columns.get("month"))
         )
 
-    def _figure_columns(self, body: dict[int, list[Cell]]) -> list[int]:
+    def _value_columns(self, body: dict[int, list[Cell]]) -> list[int]:
         shape, columns = self.header.shape, self.header.columns
-        figures, left_out = [], []
+        values, left_out = [], []
         labels = max(column for role, column in columns.items() if role in ("id", "month"))
         for column in range(max(map(len, [self._headings, *body.values()]))):
             heading = cell_at(self._headings, column)
             numeric = [number for number, row in body.items() if is_number(cell_at(row, column))]
             if column in (columns.get("volume"), columns.get("energy_kwh")):
-                figures.append(column)
+                values.append(column)
             elif column in columns.values() or (heading is None and not numeric):
                 continue
             elif self.names.ignores(heading) or self.names.is_total(heading):
@@ -171,19 +171,17 @@ class TableReader:
                 self._doubt_total(heading if shape == "ids across" else None)
             elif shape == "ids across" and heading is not None:
                 is_remark = folded(heading) in _REMARKS and not self.names.knows(heading)
-                (left_out if is_remark else figures).append(column)
+                (left_out if is_remark else values).append(column)
             elif shape == "months across" and is_month(heading):
-                figures.append(column)
+                values.append(column)
             elif heading is None and column > labels:
-                cause = "this figure has no heading above it."
+                cause = "this value has no heading above it."
                 if self.grid.delimiter == ",":
                     cause += " If a number holds a comma, put it in quotation marks."
-                self.report.refuse(self.grid.place(numeric[0], column), cause)
+                self.report.reject(self.grid.place(numeric[0], column), cause)
             elif shape == "months across" and numeric and column > labels and folded(heading) not in _REMARKS:
-                cause = (
-                    f'"{text_of(heading)}" is not a month. Mend it, or list it under `ignore` in a layout.'
-                )
-                self.report.refuse(self.grid.place(self.header.row, column), cause)
+                cause = f'"{text_of(heading)}" is not a month. Fix it, or list it under `ignore` in a layout.'
+                self.report.reject(self.grid.place(self.header.row, column), cause)
             else:
                 left_out.append(column)
         if shape != "long":  # The corner cell may say "Volume, ML".
@@ -197,10 +195,10 @@ class TableReader:
         if left_out:
             shown = [text_of(cell_at(self._headings, at)) or column_letters(at) for at in left_out]
             self._note(f"Columns left out: {format_list(shown, 12)}.")
-        return figures
+        return values
 
     def _check_widths(self, body: dict[int, list[Cell]]) -> None:
-        """A bare comma in a number pushes its decimals into the next column, where they pass for a figure."""
+        """A bare comma in a number pushes its decimals into the next column, where they pass for a value."""
         if self.grid.delimiter != ",":
             return
         labelled = {number: row for number, row in body.items() if self._is_labelled(row)}
@@ -208,7 +206,7 @@ class TableReader:
         for number, row in labelled.items():
             if len(row) > usual and row[len(self._headings) - 1] is not None and row[-1] is None:
                 cause = f"the row has {len(row)} cells, and the header {len(self._headings)}."
-                self.report.refuse(self.grid.place(number), f"{cause} Does a number hold a comma?")
+                self.report.reject(self.grid.place(number), f"{cause} Does a number hold a comma?")
 
     def _entry(self, number: int, row: list[Cell], column: int) -> Entry:
         shape, columns = self.header.shape, self.header.columns
@@ -251,6 +249,6 @@ def _has_digit(cell: Cell) -> bool:
 
 def _dated(month: Cell, year: Cell) -> Cell:
     """The month, joined to its year where that has a column of its own."""
-    if year is None or month is None or readings(month):
+    if year is None or month is None or parses(month):
         return month
     return f"{text_of(year)}-{month_number(month) or text_of(month)}"

@@ -35,7 +35,7 @@ class Header:
 
 
 def is_number(cell: Cell) -> bool:
-    return isinstance(cell, float) or (isinstance(cell, str) and bool(numbers.readings(cell)))
+    return isinstance(cell, float) or (isinstance(cell, str) and bool(numbers.parses(cell)))
 
 
 def find_header(grid: Grid, names: Names, layout: Layout) -> Header | None:

@@ -41,11 +41,11 @@ class Layout(Strict):
     units: dict[Id, _Unit] = {}
     """The unit of each id that differs from the rest. It comes before anything in the file."""
     decimal: Literal[".", ","] | None = None
-    """The decimal mark. Absent: settled from the numbers."""
+    """The decimal mark. Absent: inferred from the numbers."""
     date_order: DateOrder | None = None
-    """The order of day, month and year. Absent: settled from the dates."""
+    """The order of day, month and year. Absent: inferred from the dates."""
     repeated: Literal["refuse", "sum", "last"] = "refuse"
-    """What to do where an id has several rows for one month. `last` takes the last that has a figure."""
+    """What to do where an id has several rows for one month. `last` takes the last that has a value."""
 
 
 def read_layout(data: bytes, name: str) -> Layout:
@@ -54,8 +54,8 @@ def read_layout(data: bytes, name: str) -> Layout:
     try:
         return Layout.model_validate(document.data)
     except ValidationError as error:
-        # Pydantic marks a fault in a mapping's key with a step of its own.
-        faults = (
+        # Pydantic marks an error in a mapping's key with a step of its own.
+        errors = (
             (tuple(p for p in path if p != "[key]"), cause) for path, cause in field_errors(Layout, error)
         )
-        raise input_error(faults, document.data, name, document.locate) from None
+        raise input_error(errors, document.data, name, document.locate) from None

@@ -50,7 +50,7 @@ _UNIT = re.compile(
     rf"(?:(?P<multiple>{_MULTIPLE})(?: of)? ?)?(?P<base>{'|'.join([*_RATES, *_VOLUMES, *_ENERGIES])})"
     r"(?:(?: ?/ ?| per | an? )(?P<period>[a-z]+))?"
 )
-# In running text, `USD/m3` is no unit of the figures, and a lone `l` is too likely to be something else.
+# In running text, `USD/m3` is no unit of the values, and a lone `l` is too likely to be something else.
 _MENTION = re.compile(rf"(?<![\w/-])(?<!per )(?!l\b(?! ?/| per ))(?:{_UNIT.pattern})(?![\w-])")
 _SCALING = re.compile(r"\b(?:thousands?|millions?|billions?|imperial|000s|x ?1,?000|daily)\b|'000|per day")
 
@@ -109,7 +109,7 @@ def is_unit(text: str) -> bool:
 
 
 def units_mentioned(text: str) -> list[str]:
-    """The units in running text, such as a title, and any word left over that would scale the figures."""
+    """The units in running text, such as a title, and any word left over that would scale the values."""
     plain = _plain(text)
     found = [match[0] for match in _MENTION.finditer(plain)] + _SCALING.findall(_MENTION.sub(" ", plain))
     # As the file spells them, where that can be found.

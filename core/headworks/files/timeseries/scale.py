@@ -1,4 +1,4 @@
-"""Warnings for figures so far from what was expected that their unit or decimal mark is in doubt."""
+"""Warnings for values so far from what was expected that their unit or decimal mark is in doubt."""
 
 from collections.abc import Sequence
 
@@ -8,16 +8,16 @@ from headworks.system.assets import Demand
 from headworks.system.schema import ENERGY_PRICE, System
 from headworks.system.timeseries import Record, RecordKind
 
-# A slip of a thousand still shows in a month that ran at a tenth of the plan.
+# A factor of a thousand still shows in a month that ran at a tenth of the plan.
 _FAR = 100
-_MOST_WARNINGS = 10
+_MAX_WARNINGS = 10
 
 
 def scale_warnings(
     records: Sequence[Record], system: System, kind: RecordKind, plan: PlanResult | None
 ) -> list[str]:
     planned = _planned(plan) if plan and kind == "actuals" and plan.volume_unit == system.volume_unit else {}
-    yardsticks = _Yardsticks(system)
+    references = _References(system)
     far: dict[tuple[str, str], list[str]] = {}
     for record in records:
         for field, value in (("volume", record.volume), ("energy_kwh", record.energy_kwh)):
@@ -28,7 +28,7 @@ def scale_warnings(
             if expected := planned.get((record.id, record.month, field)):
                 against = [("the plan's", expected, True, True)]
             else:
-                against = yardsticks.of(record, kind) if field == "volume" else []
+                against = references.of(record, kind) if field == "volume" else []
             for whose, expected, from_above, from_below in against:
                 ratio = abs(value / expected)
                 if (from_above and ratio >= _FAR) or (from_below and 0 < ratio <= 1 / _FAR):
@@ -43,9 +43,9 @@ def scale_warnings(
     for first, *others in far.values():
         more = f" {len(others)} more of its months {'is' if len(others) == 1 else 'are'} far off too."
         warnings.append(f"{first}{more if others else ''} Check the unit and the decimal mark.")
-    if len(warnings) > _MOST_WARNINGS:
-        rest = len(warnings) - _MOST_WARNINGS + 1
-        warnings[_MOST_WARNINGS - 1 :] = [f"{rest} more ids have figures that are as far off."]
+    if len(warnings) > _MAX_WARNINGS:
+        rest = len(warnings) - _MAX_WARNINGS + 1
+        warnings[_MAX_WARNINGS - 1 :] = [f"{rest} more ids have values that are as far off."]
     return warnings
 
 
@@ -62,7 +62,7 @@ def _planned(plan: PlanResult) -> dict[tuple[str, str, str], float]:
     return {key: value for key, value in planned.items() if abs(value) > 1e-6}
 
 
-class _Yardsticks:
+class _References:
     """What the system itself leads one to expect."""
 
     def __init__(self, system: System) -> None:
@@ -72,7 +72,7 @@ class _Yardsticks:
         self.peak_demand = max(map(sum, zip(*demands, strict=True)), default=0.0)
 
     def of(self, record: Record, kind: RecordKind) -> list[tuple[str, float, bool, bool]]:
-        """Each with its name, and whether a figure far above it and one far below it are suspect."""
+        """Each with its name, and whether a value far above it and one far below it are suspect."""
         asset = self.assets.get(record.id)
 
         def value(owner: object, field: str) -> float:
@@ -83,10 +83,10 @@ class _Yardsticks:
             found = [("the system's", value(self.system, "energy_price"), True, True)]
         elif isinstance(asset, Demand):
             found = [("its demand of", value(asset, "demand"), True, True)]
-        elif most := value(asset, "max"):
-            # A forecast replaces the max. A reading may well be a trickle beside it.
-            found = [("its max of", most, True, kind == "forecast")]
+        elif upper := value(asset, "max"):
+            # A forecast replaces the max. A reading may well be far below it.
+            found = [("its max of", upper, True, kind == "forecast")]
         else:
             found = [("the system's peak demand of", self.peak_demand, not hasattr(asset, "initial"), False)]
         found.append(("its min of", value(asset, "min"), False, True))
-        return [yardstick for yardstick in found if yardstick[1] > 0]
+        return [reference for reference in found if reference[1] > 0]

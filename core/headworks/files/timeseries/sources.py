@@ -62,18 +62,18 @@ def read_entries(
     for grid in chosen:
         if header := find_header(grid, names, layout):
             entries += TableReader(grid, header, names, layout, report).entries(len(entries))
-        elif layout.sheet or any(_has_figures(row, names) for row in grid.rows.values()):
-            report.refuse(grid.place(), _NO_HEADER)
+        elif layout.sheet or any(_has_values(row, names) for row in grid.rows.values()):
+            report.reject(grid.place(), _NO_HEADER)
         else:
             headless.append(grid)
-    if len(headless) == len(chosen) and not report.problems:
-        report.refuse("", _NO_HEADER)
+    if len(headless) == len(chosen) and not report.errors:
+        report.reject("", _NO_HEADER)
     if skipped := [f'"{grid.sheet}"' for grid in headless if grid.rows]:
         report.warnings.append(f"No table was found on sheet {format_list(skipped)}.")
     return entries
 
 
-def _has_figures(row: list[Cell], names: Names) -> bool:
+def _has_values(row: list[Cell], names: Names) -> bool:
     return any(map(is_number, row)) and any(map(names.knows, row))
 
 
@@ -84,7 +84,7 @@ def _chosen(grids: list[Grid], kind: RecordKind, layout: Layout, report: Report)
     for name in layout.sheet:
         if folded(name) not in sheets:
             hint = suggestion(name, [grid.sheet or "" for grid in grids])
-            report.refuse("", f'no sheet is called "{name}".{hint}')
+            report.reject("", f'no sheet is called "{name}".{hint}')
     # One workbook may serve for both uploads.
     own, other = ("actuals", "forecast") if kind == "actuals" else ("forecast", "actuals")
     visible = [name for name, grid in sheets.items() if not grid.hidden]

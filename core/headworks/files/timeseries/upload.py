@@ -12,19 +12,19 @@ from headworks.common.formatting import format_list
 from headworks.common.months import describe
 from headworks.files.parsing.grids import folded, text_of
 from headworks.files.timeseries.entries import Entry
-from headworks.files.timeseries.figures import Figure, Figures, Refused
 from headworks.files.timeseries.layout import Layout
-from headworks.files.timeseries.months import settle_months
+from headworks.files.timeseries.months import infer_months
 from headworks.files.timeseries.names import Names
 from headworks.files.timeseries.report import Report
 from headworks.files.timeseries.scale import scale_warnings
 from headworks.files.timeseries.sources import read_entries, read_grids
+from headworks.files.timeseries.values import Parsed, Rejected, ValueReader
 from headworks.planning.results import PlanResult
 from headworks.system.schema import ENERGY_PRICE, System
 from headworks.system.timeseries import Record, RecordKind, record_errors, record_ids
 
 Key = tuple[str, str]  # month and id
-Readings = dict[Key, dict[str, list[tuple[Entry, Figure]]]]  # then by field
+ParsedByKey = dict[Key, dict[str, list[tuple[Entry, Parsed]]]]  # then by field
 
 
 class Upload(BaseModel):
@@ -48,40 +48,38 @@ def read_records(
     layout: Layout | None = None,
     plan: PlanResult | None = None,
 ) -> Upload:
-    """`plan` is the yardstick for figures that look a thousand times off."""
+    """`plan` is the reference for values that look a thousand times off."""
     layout, report = layout or Layout(), Report(name)
     ids = record_ids(system, kind)
     names = Names(ids, layout)
     _check_layout(layout, ids, names, report)
     grids = read_grids(data, [*ids, *layout.ids, *layout.ignore, *layout.columns.values()], report)
     entries = _without_ignored(read_entries(grids, kind, names, layout, report), names, layout, report)
-    figures = Figures(entries, system, names, layout, report)
+    reader = ValueReader(entries, system, names, layout, report)
     # Whoever separates with commas, or writes JSON, has the point for decimals.
-    figures.settle_decimals(
-        "." if all(g.sheet is None and g.delimiter in (",", None) for g in grids) else None
-    )
-    months = settle_months(entries, system, layout, report)
+    reader.infer_decimals("." if all(g.sheet is None and g.delimiter in (",", None) for g in grids) else None)
+    months = infer_months(entries, system, layout, report)
     _check_names(entries, system, kind, names, report)
 
-    readings: Readings = {}
+    by_key: ParsedByKey = {}
     outside = set()
     for entry in entries:
         month, id = months.get(entry.month.cell), names.find(entry.name.cell)[0]
         if month and (month < system.start or (month > system.horizon[-1] and not system.look_ahead)):
             outside.add(month)
             continue
-        with contextlib.suppress(Refused):
-            # An entry with a bad label is still read, so that one message lists all its faults.
-            figure = figures.read(entry, id or "", month or system.start)
+        with contextlib.suppress(Rejected):
+            # An entry with a bad label is still read, so that one message lists all its errors.
+            parsed = reader.read(entry, id or "", month or system.start)
             if month and id:
-                readings.setdefault((month, id), {}).setdefault(figure.field, []).append((entry, figure))
-    records = _records(readings, system, kind, layout, report)
+                by_key.setdefault((month, id), {}).setdefault(parsed.field, []).append((entry, parsed))
+    records = _records(by_key, system, kind, layout, report)
 
     horizon = f"the horizon, {describe(system.horizon)}"
-    if not records and not report.problems:
+    if not records and not report.errors:
         cause = f"its months, {describe(outside)}, are all outside {horizon}."
-        report.refuse("", cause if outside and not readings else "the table holds no figures.")
-    report.raise_problems()
+        report.reject("", cause if outside and not by_key else "the table holds no values.")
+    report.raise_errors()
     if outside:
         report.warnings.append(f"Left out as outside {horizon}: {describe(outside)}.")
     warnings = [*scale_warnings(records, system, kind, plan), *report.warnings]
@@ -94,8 +92,8 @@ def _check_layout(layout: Layout, ids: list[str], names: Names, report: Report) 
         for name in given:
             if (id := names.find(name)[0]) not in known:
                 cause = f'"{id or name}" is not an id that this table can hold.{suggestion(id or name, ids)}'
-                report.refuse(f"the layout's {field}", cause)
-    report.raise_problems()
+                report.reject(f"the layout's {field}", cause)
+    report.raise_errors()
 
 
 def _without_ignored(entries: list[Entry], names: Names, layout: Layout, report: Report) -> list[Entry]:
@@ -120,20 +118,20 @@ def _check_names(
     places: dict[str, str] = {}
     for label in dict.fromkeys(entry.name for entry in entries):
         if not folded(label.cell):
-            report.refuse(label.place, "the id is blank.")
+            report.reject(label.place, "the id is blank.")
         elif not names.knows(label.cell):
             places.setdefault(" ".join(text_of(label.cell).split())[:200], label.place)
-    strangers = [Record.model_construct(month=system.start, id=name) for name in places][:200]
-    for position, cause in record_errors(system, strangers, kind):
-        report.refuse(places[strangers[position].id], cause)
+    unknown = [Record.model_construct(month=system.start, id=name) for name in places][:200]
+    for position, cause in record_errors(system, unknown, kind):
+        report.reject(places[unknown[position].id], cause)
 
 
 def _records(
-    readings: Readings, system: System, kind: RecordKind, layout: Layout, report: Report
+    by_key: ParsedByKey, system: System, kind: RecordKind, layout: Layout, report: Report
 ) -> list[Record]:
     levels = {ENERGY_PRICE, *(reservoir.id for reservoir in system.reservoirs)}
     records, places, blanks = [], [], []
-    for (month, id), fields in sorted(readings.items()):
+    for (month, id), fields in sorted(by_key.items()):
         values = {
             field: _one_value(found, (month, id), id in levels, layout, report)
             for field, found in fields.items()
@@ -144,7 +142,7 @@ def _records(
             records.append(Record.model_validate({"month": month, "id": id, **values}))
             places.append(next(iter(fields.values()))[-1][0].place)
     for position, cause in record_errors(system, records, kind):
-        report.refuse(places[position], cause)
+        report.reject(places[position], cause)
     if blanks:
         by_id: dict[str, list[str]] = {}
         for id, month in blanks:
@@ -156,22 +154,22 @@ def _records(
 
 
 def _one_value(
-    found: list[tuple[Entry, Figure]], key: Key, is_level: bool, layout: Layout, report: Report
+    found: list[tuple[Entry, Parsed]], key: Key, is_level: bool, layout: Layout, report: Report
 ) -> float | None:
-    values = [figure.value for _, figure in found if figure.value is not None]
+    values = [parsed.value for _, parsed in found if parsed.value is not None]
     if len(found) == 1 or not values or layout.repeated == "last":
         return values[-1] if values else None
     (first, _), (second, _), *_ = found
     repeat = f"{key[1]} is given {'twice' if len(found) == 2 else f'{len(found)} times'} for {key[0]}"
     if layout.repeated == "refuse":
-        way_out = "Keep one, or set `repeated` to sum or last in a layout."
-        report.refuse(second.place, f"{repeat}, first at {first.place}. {way_out}")
+        remedy = "Keep one, or set `repeated` to sum or last in a layout."
+        report.reject(second.place, f"{repeat}, first at {first.place}. {remedy}")
         return None
     over_time = len({entry.month.cell for entry, _ in found}) > 1
-    if key[1] == ENERGY_PRICE or (over_time and (is_level or any(figure.is_rate for _, figure in found))):
-        report.refuse(second.place, f"{repeat}, and rates, prices and storage do not add up over time.")
+    if key[1] == ENERGY_PRICE or (over_time and (is_level or any(parsed.is_rate for _, parsed in found))):
+        report.reject(second.place, f"{repeat}, and rates, prices and storage do not add up over time.")
     elif abs(total := math.fsum(values)) > LARGEST:
-        report.refuse(second.place, f"{repeat}, and the sum is too large.")
+        report.reject(second.place, f"{repeat}, and the sum is too large.")
     elif len(values) == len(found):  # A sum with a blank in it is not known.
         return float(f"{total:.15g}")
     return None

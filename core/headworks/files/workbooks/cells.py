@@ -23,7 +23,7 @@ def month_key(cell: Cell) -> str | None:
     """A heading as `2027-04` or `apr`, if it is surely a month. `default` stands for all the others."""
     if key_of(cell) == "default":
         return "default"
-    if len(months := set(dates.readings(cell).values())) == 1:
+    if len(months := set(dates.parses(cell).values())) == 1:
         return months.pop()
     number = dates.month_number(cell)
     return NAMES[number - 1] if number else None
@@ -35,7 +35,7 @@ def value_of(cell: Cell, kind: Kind) -> Any:
         return cell
     text = text_of(cell)
     if text == UNCALCULATED or _ERROR.fullmatch(text):
-        raise ValueError(f"the cell holds {text}. Mend it and save the workbook from a spreadsheet program.")
+        raise ValueError(f"the cell holds {text}. Fix it and save the workbook from a spreadsheet program.")
     if kind in ("number", "monthly"):
         return _number(cell)
     if isinstance(cell, date):
@@ -49,7 +49,7 @@ def value_of(cell: Cell, kind: Kind) -> Any:
 
 
 def _number(cell: Cell) -> float:
-    found = set(numbers.readings(cell).values()) if isinstance(cell, str) else set()
+    found = set(numbers.parses(cell).values()) if isinstance(cell, str) else set()
     if len(found) > 1:
         either = " or ".join(f"{value:g}" for value in sorted(found, key=abs))
         raise ValueError(f'"{cell}" is text, and could be {either}. Enter it as a number.')

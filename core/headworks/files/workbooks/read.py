@@ -34,7 +34,7 @@ def read_workbook(
     for sheet, table in outline.sheets_of(top):
         if sheet in grids:
             reader.table(grids[sheet], sheet, table, document)
-    return Document(document, reader.locate, reader.problems, reader.explained)
+    return Document(document, reader.locate, reader.errors, reader.explained)
 
 
 def _grids(data: bytes, name: str, known: list[str]) -> dict[str, Grid]:
@@ -43,20 +43,20 @@ def _grids(data: bytes, name: str, known: list[str]) -> dict[str, Grid]:
         cause = f'there is no sheet called "{SETTINGS}". `headworks new` writes a workbook to start from.'
         raise InputError.at(name, "", cause)
     grids: dict[str, Grid] = {}
-    problems = []
+    errors = []
     for grid in found:
         key = key_of(grid.sheet)
         if key in grids:
-            problems.append(
+            errors.append(
                 ErrorDetail(name, grid.place(), f'sheet "{grids[key].sheet}" holds this table too.')
             )
         elif key in known:
             grids[key] = grid
         elif not _is_remark(key) and (_has_ids(grid) or get_close_matches(key, known, cutoff=0.8)):
             cause = f"no table has this name.{suggestion(key, known)} {_NOT_READ}"
-            problems.append(ErrorDetail(name, grid.place(), cause))
-    if problems:  # With a whole table unread, every mention of its ids would be listed as a fault.
-        raise InputError(problems)
+            errors.append(ErrorDetail(name, grid.place(), cause))
+    if errors:  # With a whole table unread, every mention of its ids would be listed as an error.
+        raise InputError(errors)
     return grids
 
 
@@ -95,7 +95,7 @@ class _Line:
 @dataclass
 class _Reader:
     file: str
-    problems: list[ErrorDetail] = field(default_factory=list)
+    errors: list[ErrorDetail] = field(default_factory=list)
     explained: set[Path] = field(default_factory=set)
     places: dict[Path, str] = field(default_factory=dict)
     horizon: list[str] = field(default_factory=list)
@@ -103,8 +103,8 @@ class _Reader:
     def locate(self, path: Path) -> str:
         return next((self.places[path[:n]] for n in range(len(path), -1, -1) if path[:n] in self.places), "")
 
-    def refuse(self, place: str, cause: str) -> None:
-        self.problems.append(ErrorDetail(self.file, place, cause))
+    def reject(self, place: str, cause: str) -> None:
+        self.errors.append(ErrorDetail(self.file, place, cause))
 
     def settings(self, grid: Grid, top: Outline, horizon: Callable[[Row], list[str]]) -> Row:
         document: Row = {}
@@ -112,17 +112,17 @@ class _Reader:
         for line in self._lines(grid, [SETTING, VALUE], has_months=True):
             name = key_of(line.cell(SETTING))
             if name in lines:
-                self.refuse(line.place(SETTING), f"{name} is given twice: first on row {lines[name].number}.")
+                self.reject(line.place(SETTING), f"{name} is given twice: first on row {lines[name].number}.")
             elif name in top.columns:
                 lines[name] = line
             elif not _is_remark(name):
-                self.refuse(line.place(SETTING), f'unknown setting "{name}".{suggestion(name, top.columns)}')
+                self.reject(line.place(SETTING), f'unknown setting "{name}".{suggestion(name, top.columns)}')
         self.places |= {(name,): grid.place() for name in top.columns}
         # The months have to be known before any value that varies by them is read.
         for name, line in sorted(lines.items(), key=lambda item: item[0] in top.monthly):
             self.horizon = horizon(document) if name in top.monthly else []
             if line.filled_months() and name not in top.monthly:
-                self.refuse(line.place(line.filled_months()[0]), f"{name} cannot vary by month.")
+                self.reject(line.place(line.filled_months()[0]), f"{name} cannot vary by month.")
             months = line if line.filled_months() and name in top.monthly else None
             self._set(document, (), name, top.columns[name].kind, line, VALUE, months)
         self.horizon = horizon(document)
@@ -146,7 +146,7 @@ class _Reader:
             if owner in owners:
                 by_owner.setdefault(owners[owner], []).append(line)
             else:
-                self.refuse(line.place("id"), f'"{owner}" is not in {name}.{suggestion(owner, owners)}')
+                self.reject(line.place("id"), f'"{owner}" is not in {name}.{suggestion(owner, owners)}')
         for at, own in by_owner.items():
             self._fill(document[name][at], (name, at, part), table, self._in_position(own), POSITION)
 
@@ -154,7 +154,7 @@ class _Reader:
         header = next((n for n, row in grid.rows.items() if known[0] in map(key_of, row)), None)
         if header is None:
             raise InputError(
-                [*self.problems, ErrorDetail(self.file, grid.place(), f'no column is headed "{known[0]}".')]
+                [*self.errors, ErrorDetail(self.file, grid.place(), f'no column is headed "{known[0]}".')]
             )
         fields: dict[str, int] = {}
         months: dict[str, int] = {}
@@ -164,25 +164,25 @@ class _Reader:
             month = month_key(heading) if has_months and key not in known else None
             place = f"{grid.place()}, cell {column_letters(column)}{header}"
             if key in fields or month in months:
-                self.refuse(place, f"{month or key} heads two columns.")
+                self.reject(place, f"{month or key} heads two columns.")
             elif month:
                 months[month] = column
             elif key in known:
                 fields[key] = column
             elif key and not _is_remark(key):
-                self.refuse(
+                self.reject(
                     place, f'unknown column "{text_of(heading)}".{suggestion(key, known)} {_NOT_READ}'
                 )
             elif not key and any(
                 n > header and cell_at(row, column) is not None for n, row in grid.rows.items()
             ):
-                self.refuse(place, "this column has values and no heading. To leave it out, head it with #.")
+                self.reject(place, "this column has values and no heading. To leave it out, head it with #.")
         read = [*fields.values(), *months.values()]
         for number, row in grid.rows.items():
             if number > header and any(cell_at(row, column) is not None for column in read):
                 yield _Line(grid, number, fields, months)
             elif number < header and sum(cell is not None for cell in row) > 2:
-                self.refuse(grid.place(number), f"this row is above the headings, which are on row {header}.")
+                self.reject(grid.place(number), f"this row is above the headings, which are on row {header}.")
 
     def _in_position(self, lines: list[_Line]) -> list[_Line]:
         if all(line.cell(POSITION) is None for line in lines):
@@ -208,7 +208,7 @@ class _Reader:
         for line in lines:
             key = text_of(line.cell(KEY)).strip()
             if key in mapping:
-                self.refuse(line.place(KEY), f'"{key}" is given twice.')
+                self.reject(line.place(KEY), f'"{key}" is given twice.')
             self.places[*path, key] = line.place()
             if table.monthly and line.filled_months():
                 row: Row = {}
@@ -224,14 +224,14 @@ class _Reader:
         for line in group:
             name = key_of(line.cell(BY_MONTH))
             if name in varying:
-                self.refuse(
+                self.reject(
                     line.place(BY_MONTH), f"{name} is already by month on row {varying[name].number}."
                 )
             elif name in table.monthly:
                 varying[name] = line
             elif name or line.filled_months():
                 cause = f"{BY_MONTH} should name the field that the months give: {', '.join(table.monthly)}."
-                self.refuse(line.place(BY_MONTH), cause)
+                self.reject(line.place(BY_MONTH), cause)
         return varying
 
     def _value(self, line: _Line, heading: str, kind: Kind) -> Any:
@@ -241,7 +241,7 @@ class _Reader:
                 raise ValueError(f"{heading} is blank.")
             return value_of(cell, kind)
         except ValueError as error:
-            self.refuse(line.place(heading), str(error))
+            self.reject(line.place(heading), str(error))
             return None
 
     def _set(
@@ -250,19 +250,19 @@ class _Reader:
         *groups, last = name.split(".")
         path = (*path, *groups, last)
         self.places[path] = months.place() if months else line.place(heading)
-        before, cell = len(self.problems), line.cell(heading)
+        before, cell = len(self.errors), line.cell(heading)
         if cell is None and not months:
             return
         word = folded(cell) if kind == "monthly" and isinstance(cell, str) else ""
         if word == outline.VARIES and not months:
-            self.refuse(
+            self.reject(
                 line.place(heading), f'this says "{outline.VARIES}", and no row gives the months of {name}.'
             )
         is_given = cell is not None and word not in (outline.VARIES, outline.NO_VALUE)
         value = self._value(line, heading, kind) if is_given else None
         if months:
             value = self._by_month(months, value, may_be_list=word != outline.NO_VALUE)
-        if len(self.problems) > before:
+        if len(self.errors) > before:
             self.explained.add(path)
         elif value is not None:
             for group in groups:
@@ -279,7 +279,7 @@ class _Reader:
         ):
             # Someone typed over "by month", and would not expect the old months to go on counting.
             cause = f"{default:g} would not be used, as every month has a value. Clear the one or the other."
-            self.refuse(line.place(), cause)
+            self.reject(line.place(), cause)
         if default is not None:
             return {"default": default} | values
         if may_be_list and self.horizon and set(values) == set(self.horizon):

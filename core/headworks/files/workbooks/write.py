@@ -160,7 +160,7 @@ def _lines(row: Row, columns: list[Column], horizon: Sequence[str]) -> list[Row]
 def _headed_sheet(writer: Writer, name: str, headings: list[str], of_text: list[str]) -> Any:
     sheet = writer.sheet(name)
     for index, heading in enumerate(headings):
-        writer.put(sheet, 0, index, heading, writer.heading(over_figures=heading not in of_text))
+        writer.put(sheet, 0, index, heading, writer.heading(over_numbers=heading not in of_text))
     sheet.freeze_panes(1, 1)
     return sheet
 

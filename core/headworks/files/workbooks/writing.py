@@ -19,7 +19,7 @@ _STYLES: dict[str, dict[str, Any]] = {
 
 
 class _Exact(float):
-    """XlsxWriter keeps 16 figures of a number, and some need 17."""
+    """XlsxWriter keeps 16 digits of a number, and some need 17."""
 
     __slots__ = ()
 
@@ -43,9 +43,9 @@ class Writer:
             self._formats[key] = self._book.add_format(_STYLES[name] | more)
         return self._formats[key]
 
-    def heading(self, *, over_figures: bool) -> Any:
-        """Aligned as its cells are, or a figure seems to stand under the next heading."""
-        return self.style("header", align="right") if over_figures else self.style("header")
+    def heading(self, *, over_numbers: bool) -> Any:
+        """Aligned as its cells are, or a number seems to stand under the next heading."""
+        return self.style("header", align="right") if over_numbers else self.style("header")
 
     def sheet(self, name: str) -> Any:
         taken = self._book.get_worksheet_by_name(name[:31])
@@ -73,6 +73,6 @@ class Writer:
         return self._buffer.getvalue()
 
 
-def width(texts: Sequence[Any], least: int = 10, most: int = 60) -> int:
+def width(texts: Sequence[Any], lower: int = 10, upper: int = 60) -> int:
     """A column width that shows the longest of the texts."""
-    return min(most, max([least, *(len(str(text)) + 3 for text in texts if text is not None)]))
+    return min(upper, max([lower, *(len(str(text)) + 3 for text in texts if text is not None)]))

@@ -7,12 +7,12 @@ import numpy as np
 from scipy import sparse
 
 from headworks.pipe_design.graph import Tree
-from headworks.pipe_design.loops.easing import Easing
+from headworks.pipe_design.loops.equations import LoopEquations
 from headworks.pipe_design.network import Design, Mask, Network
 from headworks.solver.program import Indices, Vector
 
-SLACK = 1e-5  # metres by which a limit may be missed
-_SEEP = 5e-4  # Of a node's usual demand. Less than this running backwards is standing water.
+TOLERANCE = 1e-5  # metres by which a limit may be violated
+_BACKFLOW_TOLERANCE = 5e-4  # Of a node's typical demand. Less than this running backwards is standing water.
 _FLOW_WEIGHT = 10.0  # A flow a tenth past its limit counts as a metre of pressure does.
 
 
@@ -25,12 +25,12 @@ class State:
     heads: Vector
     slopes: Vector
     margins: Vector
-    misses: float
+    violation: float
     cost: float
 
     @property
     def valid(self) -> bool:
-        return self.misses == 0
+        return self.violation == 0
 
     @cached_property
     def sizes(self) -> Indices:
@@ -41,23 +41,25 @@ class State:
         if other is None:
             return True
         return (
-            self.cost < other.cost * (1 - 1e-9) if self.misses == other.misses else self.misses < other.misses
+            self.cost < other.cost * (1 - 1e-9)
+            if self.violation == other.violation
+            else self.violation < other.violation
         )
 
 
-def misses_of(margins: Vector) -> Vector:
-    """The sum over the last axis of what limits are missed by."""
-    misses: Vector = np.maximum(-SLACK - margins, 0.0).sum(axis=-1)
-    return misses
+def total_violation(margins: Vector) -> Vector:
+    """The violations of the limits, summed over the last axis."""
+    violation: Vector = np.maximum(-TOLERANCE - margins, 0.0).sum(axis=-1)
+    return violation
 
 
 class Hydraulics:
     def __init__(self, network: Network, tree: Tree) -> None:
         self.network, self.tree = network, tree
         self.looped: Mask = np.asarray(tree.loops.any(axis=0))
-        self.senses = np.where(self.looped, 1.0, tree.senses)[network.pump_edge]
+        self.signs = np.where(self.looped, 1.0, tree.signs)[network.pump_edge]
         self._paths = sparse.csr_array(tree.paths[: network.root])
-        self._easing = Easing(tree.loops)
+        self._equations = LoopEquations(tree.loops)
         self._low = np.flatnonzero(np.isfinite(network.min_head))
         self._high = np.flatnonzero(np.isfinite(network.max_head))
         self._fast = np.flatnonzero(np.isfinite(network.capacity[:, 0]))
@@ -67,7 +69,7 @@ class Hydraulics:
     def with_sizes(self, sizes: Indices, near: State) -> State:
         shares = np.zeros(self.network.cost.shape)
         shares[np.arange(len(sizes)), sizes] = 1.0
-        return self.solve(Design(shares, near.design.lifts, self.senses), near.flows)
+        return self.solve(Design(shares, near.design.lifts, self.signs), near.flows)
 
     def solve(self, design: Design, start: Vector | None = None) -> State:
         """`start` is any flows that meet the demands."""
@@ -76,37 +78,37 @@ class Hydraulics:
         used = edges, options
         shares, firsts = design.shares[used], np.searchsorted(edges, np.arange(network.edges))
         gains = np.tile(network.level, (network.loadings, 1))
-        gains[:, network.pump_edge] += design.lifts * design.senses
+        gains[:, network.pump_edge] += design.lifts * design.signs
         flows = (self.tree.flows if start is None else start).copy()
         for _ in range(100):
             losses, slopes = (
                 np.add.reduceat(part * shares, firsts, axis=1) for part in network.loss(flows[:, edges], used)
             )
-            unbalanced = self._easing.unbalanced(losses - gains)
-            if settled := np.abs(unbalanced).max() < 1e-7 + 1e-12 * np.abs(losses).max():
+            unbalanced = self._equations.unbalanced(losses - gains)
+            if converged := np.abs(unbalanced).max() < 1e-7 + 1e-12 * np.abs(losses).max():
                 break
-            flows += self._easing.shifts(slopes, unbalanced)
+            flows += self._equations.shifts(slopes, unbalanced)
         heads = (self._paths @ (gains - losses).T).T
         capacity = np.minimum.reduceat(network.capacity[used], firsts)
         scouring = np.maximum.reduceat(network.scouring_flow[used], firsts)
         margins = self.margins(heads, flows, capacity, scouring, design.lifts)
-        misses = float(misses_of(margins)) if settled else np.inf
-        return State(design, flows, heads, slopes, margins, misses, network.cost_of(design, flows))
+        violation = float(total_violation(margins)) if converged else np.inf
+        return State(design, flows, heads, slopes, margins, violation, network.cost_of(design, flows))
 
     def responses(self, state: State) -> tuple[Vector, Vector]:
-        """For a metre more lost in an edge, by that edge and loading: the falls in flows and in heads."""
-        yields = [self._easing.yields(slopes) for slopes in state.slopes]
+        """For a metre more lost in an edge, by that edge and loading: the drops in flows and in heads."""
+        flow_drops = [self._equations.sensitivities(slopes) for slopes in state.slopes]
         # The heads beyond the edge fall, less what the shifted flows give back.
-        falls = [
+        head_drops = [
             (self._paths @ (np.eye(len(slopes)) - slopes[:, None] * own)).T
-            for slopes, own in zip(state.slopes, yields, strict=True)
+            for slopes, own in zip(state.slopes, flow_drops, strict=True)
         ]
-        return np.stack(yields, axis=1), np.stack(falls, axis=1)
+        return np.stack(flow_drops, axis=1), np.stack(head_drops, axis=1)
 
     def margins(
         self, heads: Vector, flows: Vector, capacity: Vector, scouring: Vector, lifts: Vector
     ) -> Vector:
-        """What every limit has to spare, along the last axis. Any leading axis is kept."""
+        """The slack in every limit, along the last axis. Any leading axis is kept."""
         network, fast, slow, capped = self.network, self._fast, self._slow, self._capped
         parts = [heads[..., self._low] - network.min_head[self._low]]
         if len(self._high):
@@ -120,7 +122,9 @@ class Hydraulics:
             parts.append(_FLOW_WEIGHT * (1 - flows[..., capped] / network.max_flow[capped]))
         if (forward := self.one_way(lifts)).any():
             parts.append(
-                np.where(forward, flows / network.usual_flow + _SEEP, 1.0)[..., self._may_be_one_way]
+                np.where(forward, flows / network.typical_flow + _BACKFLOW_TOLERANCE, 1.0)[
+                    ..., self._may_be_one_way
+                ]
             )
         return np.concatenate([part.reshape(*heads.shape[:-2], -1) for part in parts], axis=-1)
 
@@ -132,4 +136,4 @@ class Hydraulics:
 
     @cached_property
     def _may_be_one_way(self) -> Indices:
-        return np.flatnonzero(self.one_way(np.ones((1, len(self.senses)))))
+        return np.flatnonzero(self.one_way(np.ones((1, len(self.signs)))))

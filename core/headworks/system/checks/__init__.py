@@ -10,7 +10,7 @@ from headworks.system.schema import System
 
 
 def find_errors(system: System, unread: Collection[str] = ()) -> Iterator[FieldError]:
-    """`unread` holds the ids of rows that could not be parsed: naming one is no further fault."""
+    """`unread` holds the ids of rows that could not be parsed: naming one is no further error."""
     malformed = list(monthly_errors(system))
     yield from malformed
     skipped = {path[:2] for path, _ in malformed}

@@ -1,4 +1,4 @@
-"""Faults that show within one row."""
+"""Errors that show within one row."""
 
 import math
 from collections.abc import Collection, Iterator
@@ -39,7 +39,7 @@ def monthly_errors(system: System) -> Iterator[FieldError]:
         fields = row.__dict__
         for name, mark in _fields(type(row)).items():
             value = fields[name]
-            if value is None or (value.__class__ is float and mark.least <= value <= mark.most):
+            if value is None or (value.__class__ is float and mark.lower <= value <= mark.upper):
                 continue
             if cause := _monthly_cause(system, value, mark):
                 yield (*path, name), cause
@@ -63,14 +63,14 @@ def _monthly_cause(system: System, value: Any, mark: ByMonth) -> str | None:
     if isinstance(value, dict) and (cause := outside_horizon(system, list(value))):
         return cause
     entries = spread(value, system.horizon)
-    if mark.whole and None in entries:
+    if mark.complete and None in entries:
         blank = [month for month, entry in zip(system.horizon, entries, strict=True) if entry is None]
         return f"no value for {months.describe(blank)}. Give every month, or a `default`."
     for month, entry in zip(system.horizon, entries, strict=True):
-        if entry is not None and not mark.least <= entry <= mark.most:
+        if entry is not None and not mark.lower <= entry <= mark.upper:
             when = "" if isinstance(value, float) else f" in {month}"
-            bound = f"below {mark.least:g}" if entry < mark.least else f"above {mark.most:g}"
-            share = " It is a share: write 5% as 0.05." if entry > mark.most == 1 else ""
+            bound = f"below {mark.lower:g}" if entry < mark.lower else f"above {mark.upper:g}"
+            share = " It is a share: write 5% as 0.05." if entry > mark.upper == 1 else ""
             return f"{format_number(entry)}{when} is {bound}.{share}"
     return None
 
@@ -102,14 +102,12 @@ def _misordered(system: System, row: BaseModel) -> Iterator[FieldError]:
         lows, highs = system.series(fields[low], -math.inf), system.series(fields[high], math.inf)
         if not any(map(gt, lows, highs)):
             continue
-        for month, least, most in zip(system.horizon, lows, highs, strict=True):
-            if least > most:
+        for month, lower, upper in zip(system.horizon, lows, highs, strict=True):
+            if lower > upper:
                 steady = isinstance(fields[low], float) and isinstance(fields[high], float)
                 when = "" if steady else f" in {month}"
-                yield (
-                    (low,),
-                    f"{low} ({format_number(least, 9)}) is above {high} ({format_number(most, 9)}){when}.",
-                )
+                cause = f"{low} ({format_number(lower, 9)}) is above {high} ({format_number(upper, 9)})"
+                yield (low,), f"{cause}{when}."
                 break
 
 
@@ -139,7 +137,7 @@ def _own_errors(system: System, row: assets.Asset) -> Iterator[FieldError]:
             elif row.source and row.min is not None:
                 yield (
                     ("min",),
-                    "a least share needs links: an inlet may mix in other water than the source's.",
+                    "a minimum share needs links: an inlet may mix in other water than the source's.",
                 )
             yield from _unlimited(row)
         case assets.Rule():
@@ -170,7 +168,7 @@ def _link_errors(system: System, link: assets.Link) -> Iterator[FieldError]:
     if link.from_ == link.to:
         yield ("to",), "a link must join two different nodes."
     lows, highs = system.series(link.min), system.series(link.max)
-    if min(highs) < 0 and any(most < 0 <= least for least, most in zip(lows, highs, strict=True)):
+    if min(highs) < 0 and any(upper < 0 <= lower for lower, upper in zip(lows, highs, strict=True)):
         yield ("max",), "a negative max needs a negative min."
     if min(lows) < 0 and (
         link.tiers or any(any(system.series(v)) for v in (link.cost, link.energy, link.loss))
@@ -182,22 +180,23 @@ def _link_errors(system: System, link: assets.Link) -> Iterator[FieldError]:
 
 
 def _tier_errors(system: System, tiers: list[assets.Tier]) -> Iterator[FieldError]:
-    dearest = [-math.inf] * system.months
+    highest = [-math.inf] * system.months
     for position, tier in enumerate(tiers):
         for path, cause in _misordered(system, tier):
             yield ("tiers", position, *path), cause
-        sizes, floors = system.series(tier.size, math.inf), system.series(tier.min)
+        sizes, minima = system.series(tier.size, math.inf), system.series(tier.min)
         for t, cost in enumerate(system.series(tier.cost)):
-            if sizes[t] <= floors[t]:
+            if sizes[t] <= minima[t]:
                 continue
-            if cost < dearest[t]:
-                yield ("tiers", position, "cost"), _falling(system.horizon[t], dearest[t], cost)
+            if cost < highest[t]:
+                yield ("tiers", position, "cost"), _falling(system.horizon[t], highest[t], cost)
                 return
-            dearest[t] = cost
+            highest[t] = cost
 
 
 def _falling(month: str, before: float, cost: float) -> str:
-    return f"the cost falls from {format_number(before)} to {format_number(cost)} in {month}. Tiers fill cheapest first."
+    change = f"from {format_number(before)} to {format_number(cost)}"
+    return f"the cost falls {change} in {month}. Tiers fill cheapest first."
 
 
 def _shortage_errors(system: System, demand: assets.Demand) -> Iterator[FieldError]:
@@ -215,19 +214,17 @@ def _shortage_errors(system: System, demand: assets.Demand) -> Iterator[FieldErr
 
 
 def _reservoir_errors(system: System, reservoir: assets.Reservoir) -> Iterator[FieldError]:
-    ceilings = system.series(reservoir.max, math.inf)
-    top = min(ceilings[-1], math.inf if reservoir.final_max is None else reservoir.final_max)
+    maxima = system.series(reservoir.max, math.inf)
+    top = min(maxima[-1], math.inf if reservoir.final_max is None else reservoir.final_max)
     if isinstance(reservoir.max, float) and reservoir.initial > reservoir.max:
         yield (
             ("initial",),
             f"initial ({format_number(reservoir.initial)}) is above max ({format_number(reservoir.max)}).",
         )
-    elif reservoir.final_floor > top and (
-        reservoir.final_min is None or reservoir.final_floor > ceilings[-1]
-    ):
-        cause = f"it must end with {format_number(reservoir.final_floor)} and may hold only {format_number(top)} then."
-        yield ("final_min",), f"{cause} Give a lower final_min."
-    if reservoir.dead_storage and math.inf in ceilings:
+    elif reservoir.final_floor > top and (reservoir.final_min is None or reservoir.final_floor > maxima[-1]):
+        end, cap = format_number(reservoir.final_floor), format_number(top)
+        yield ("final_min",), f"it must end with {end} and may hold only {cap} then. Give a lower final_min."
+    if reservoir.dead_storage and math.inf in maxima:
         yield ("dead_storage",), "dead storage needs a max in every month."
     curve = reservoir.curve
     evaporates = any(system.series(reservoir.evaporation)) or any(system.series(reservoir.seepage))

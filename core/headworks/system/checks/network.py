@@ -1,4 +1,4 @@
-"""Faults in how rows refer to one another."""
+"""Errors in how rows refer to one another."""
 
 import math
 from collections.abc import Collection, Iterator
@@ -95,13 +95,13 @@ def _well_errors(system: System) -> Iterator[FieldError]:
     for position, wells in enumerate(system.dual_purpose_wells):
         for field, end, verb in (("pump", "from_", "leave"), ("recharge", "to", "enter")):
             link = named[getattr(wells, field)]
-            ceilings = system.series(link.max, math.inf)
+            maxima = system.series(link.max, math.inf)
             alone = system.series(getattr(wells, f"{field}_only_max"))
             if not isinstance(named[getattr(link, end)], assets.Aquifer):
                 yield ("dual_purpose_wells", position, field), f"{link.id} must {verb} an aquifer."
-            elif math.inf in ceilings:
+            elif math.inf in maxima:
                 yield ("dual_purpose_wells", position, field), f"{link.id} needs a max in every month."
-            elif any(part > whole for part, whole in zip(alone, ceilings, strict=True)):
+            elif any(part > total for part, total in zip(alone, maxima, strict=True)):
                 yield (
                     ("dual_purpose_wells", position, f"{field}_only_max"),
                     f"this is above the max of {link.id}.",

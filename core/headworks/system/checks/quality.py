@@ -1,4 +1,4 @@
-"""Faults in what a system says about water quality."""
+"""Errors in what a system says about water quality."""
 
 import math
 from collections.abc import Iterator
@@ -27,10 +27,10 @@ def _misordered(system: System) -> Iterator[FieldError]:
     for position, demand in enumerate(system.demands):
         for name, value in demand.quality_min.items():
             lows, highs = system.series(value), system.series(demand.quality_max.get(name), math.inf)
-            for month, least, most in zip(system.horizon, lows, highs, strict=True):
-                if least > most:
-                    cause = f"{format_number(least, 9)} is above its quality_max, {format_number(most, 9)}, in {month}."
-                    yield ("demands", position, "quality_min", name), cause
+            for month, lower, upper in zip(system.horizon, lows, highs, strict=True):
+                if lower > upper:
+                    cause = f"{format_number(lower, 9)} is above its quality_max, {format_number(upper, 9)}"
+                    yield ("demands", position, "quality_min", name), f"{cause}, in {month}."
                     break
 
 

@@ -7,47 +7,47 @@ import numpy as np
 
 from headworks.common.errors import SolverError
 from headworks.pipe_design.budget import Budget
-from headworks.pipe_design.formulation import COST, MISSES, Formulation, Shifts
+from headworks.pipe_design.formulation import COST, VIOLATION, Formulation, Shifts
 from headworks.pipe_design.graph import Tree
 from headworks.pipe_design.loops.states import Hydraulics, State
 from headworks.pipe_design.network import Mask
 from headworks.solver.highs import Lp, Statuses
 from headworks.solver.program import Program, Vector
 
-_PENALTY = 300.0  # The price of a metre missed, in typical pipes.
+_PENALTY = 300.0  # The price of a metre of violation, in typical pipes.
 _INSIDE = 1 - 2e-5  # Aiming just inside a limit on flow leaves room for what the linear model gets wrong.
 
 
-class Descent:
+class Slp:
     def __init__(self, hydraulics: Hydraulics, budget: Budget) -> None:
         self._hydraulics, self._budget = hydraulics, budget
         self._network = network = hydraulics.network
         self._formulation = Formulation(network, hydraulics.looped)
         self._basis: Statuses | None = None
-        self._merit = np.inf  # the last step's cost, with its misses priced
+        self._merit = np.inf  # the last step's cost, plus its penalty for violations
         largest = network.cost.max(axis=1).mean() + (network.capital_cost + network.fixed_cost).sum()
         running = network.lift_cost(np.full((1, network.edges), network.demands.sum(axis=1).max())).sum()
-        water = network.water_cost.sum(axis=0).max() * network.usual_flow
+        water = network.water_cost.sum(axis=0).max() * network.typical_flow
         self._penalty = _PENALTY * (float(largest + running + water) or 1.0)
 
     def from_tree(self, tree: Tree) -> State | None:
         """The best sizes if all water went by this tree, with the smallest pipes closing its loops."""
         usable, _ = self._formulation.usable(tree.flows)
         program = self._formulation.at(
-            tree.flows, self._hydraulics.senses, usable, cut=~tree.holds, elastic=True
+            tree.flows, self._hydraulics.signs, usable, cut=~tree.holds, elastic=True
         )
         return self._step(program, tree.flows)
 
-    def descend(self, state: State) -> tuple[float, State]:
+    def optimise(self, state: State) -> tuple[float, State]:
         """To near a local optimum, with its merit. Limits on flow bind only the mean of a pipe's sizes."""
-        reach, last, stalls = 0.5, np.inf, 0
+        radius, last, stalls = 0.5, np.inf, 0
         for _ in range(40):
-            moved = self._step(self._about(state, reach), state.flows)
+            moved = self._step(self._linearised(state, radius), state.flows)
             if moved is None:
                 break
             state = moved
             if self._merit > last * (1 - 3e-4):
-                reach, stalls = reach / 3, stalls + 1
+                radius, stalls = radius / 3, stalls + 1
             last = self._merit
             if stalls == 3:
                 break
@@ -55,39 +55,39 @@ class Descent:
 
     def finish(self, state: State) -> State:
         """From near a local optimum to a split design in which every segment keeps every limit."""
-        return self._converge(state, 0.2, partial(self._about, strict=True))
+        return self._converge(state, 0.2, partial(self._linearised, strict=True))
 
     def set_pumps(self, state: State) -> State:
         """The best heads for the pumps, with each pipe at the one size that it has."""
         if not len(self._network.pump_edge):
             return state
-        return self._converge(state, 0.6, partial(self._about, usable=state.design.shares > 0))
+        return self._converge(state, 0.6, partial(self._linearised, usable=state.design.shares > 0))
 
-    def _converge(self, state: State, reach: float, about: Callable[[State, float], Program]) -> State:
+    def _converge(self, state: State, radius: float, linearised: Callable[[State, float], Program]) -> State:
         """The best state on the way. Steps shorten as gains fade, until the linear model is exact."""
         best, last = state, np.inf
         for _ in range(30):
-            moved = self._step(about(state, reach), state.flows)
+            moved = self._step(linearised(state, radius), state.flows)
             if moved is None:
                 break
             state, best = moved, moved if moved.beats(best) else best
-            if abs(last - self._merit) <= (1e-6 if state.valid else 1e-10) * self._merit or reach < 1e-6:
+            if abs(last - self._merit) <= (1e-6 if state.valid else 1e-10) * self._merit or radius < 1e-6:
                 break
             if self._merit > last * (1 - 1e-4):
-                reach /= 3
+                radius /= 3
             last = self._merit
         return best
 
-    def _about(
-        self, state: State, reach: float, usable: Mask | None = None, *, strict: bool = False
+    def _linearised(
+        self, state: State, radius: float, usable: Mask | None = None, *, strict: bool = False
     ) -> Program:
-        """The model about a state, whose flows may each shift by about `reach` of themselves."""
+        """The LP at a state, in a trust region that lets each flow shift by about `radius` of itself."""
         network, flows, capacity = self._network, state.flows, self._network.capacity
         if usable is None:
             usable = self._formulation.usable(flows)[0]
         if strict:
-            usable, capacity = self._by_segment(state, usable, min(reach, 0.02))
-        room = reach * (np.abs(flows) + 0.3 * network.usual_flow)
+            usable, capacity = self._by_segment(state, usable, min(radius, 0.02))
+        room = radius * (np.abs(flows) + 0.3 * network.typical_flow)
         floor = np.where(self._hydraulics.one_way(state.design.lifts), 0.0, -np.inf)
         # A flow that is past a limit must come back, as far as the step allows.
         lower = np.clip(floor - flows, -room, room / 2)
@@ -95,7 +95,7 @@ class Descent:
         costs = network.water_cost.copy()
         costs[:, network.pump_edge] += network.power_cost * state.design.lifts
         shifts = Shifts(state.slopes, lower, upper, costs, capacity * _INSIDE)
-        return self._formulation.at(flows, state.design.senses, usable, shifts=shifts, elastic=True)
+        return self._formulation.at(flows, state.design.signs, usable, shifts=shifts, elastic=True)
 
     def _by_segment(self, state: State, usable: Mask, grace: float) -> tuple[Mask, Vector]:
         """Drop the sizes that the flow is wrong for, and hold the flow to the narrowest that is laid."""
@@ -108,7 +108,7 @@ class Descent:
         return usable, np.minimum(network.capacity, narrowest)
 
     def _step(self, program: Program, flows: Vector) -> State | None:
-        costs = program.objectives[COST] + self._penalty * program.objectives[MISSES]
+        costs = program.objectives[COST] + self._penalty * program.objectives[VIOLATION]
         whole = bool(len(program.integers))
         try:
             lp = Lp(program, self._budget, None if whole else self._basis, whole=whole)
@@ -123,6 +123,6 @@ class Descent:
         self._basis = self._basis if whole else lp.basis()
         values = self._formulation.with_lowest_heads(program, costs, lp.values(), self._budget)
         self._merit = lp.objective + float((self._network.water_cost * flows).sum())
-        design = self._formulation.design(values, self._hydraulics.senses)
+        design = self._formulation.design(values, self._hydraulics.signs)
         state = self._hydraulics.solve(design, flows + self._formulation.read(values, "shift", flows.shape))
-        return state if np.isfinite(state.misses) else None
+        return state if np.isfinite(state.violation) else None

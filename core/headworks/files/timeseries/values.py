@@ -1,4 +1,4 @@
-"""Settling the value of every entry, in the system's own unit."""
+"""Parsing the value of every entry, in the system's own unit."""
 
 import math
 import re
@@ -20,7 +20,7 @@ _WITH_UNIT = re.compile(r"(.*?[0-9])\s*([^\W\deE].*)")
 
 
 @dataclass(frozen=True, slots=True)
-class Figure:
+class Parsed:
     value: float | None
     """None for a blank."""
     field: str
@@ -28,63 +28,63 @@ class Figure:
     is_rate: bool
 
 
-class Refused(Exception):
-    """An entry has no figure, and the report has been told why."""
+class Rejected(Exception):
+    """An entry has no value, and the report has been told why."""
 
 
-class Figures:
+class ValueReader:
     def __init__(
         self, entries: Sequence[Entry], system: System, names: Names, layout: Layout, report: Report
     ) -> None:
         self.system, self.names, self.layout, self.report = system, names, layout, report
-        self.stores = {reservoir.id for reservoir in system.reservoirs}
+        self.reservoirs = {reservoir.id for reservoir in system.reservoirs}
         self.own_units = {names.find(name)[0]: unit for name, unit in layout.units.items()}
         self.entries = entries
         self.mark: str | None = layout.decimal
         self._units: dict[str, Unit] = {}
         self._titles: dict[int, list[Label]] = {}
 
-    def settle_decimals(self, usual: str | None) -> None:
+    def infer_decimals(self, usual: str | None) -> None:
         if self.mark:
             return
         texts = [(_split(e.value)[0], e.place) for e in self.entries if isinstance(e.value, str)]
-        settled = numbers.settle_decimals(texts, usual, "Give `decimal` in a layout.")
-        self.mark = settled.mark
-        for problem in settled.problems:
-            self.report.refuse(problem.place, problem.cause)
+        inferred = numbers.infer_decimals(texts, usual, "Give `decimal` in a layout.")
+        self.mark = inferred.mark
+        for problem in inferred.errors:
+            self.report.reject(problem.place, problem.cause)
         if self.mark == ",":
             self.report.notes.append("Numbers were read with a decimal comma.")
 
-    def read(self, entry: Entry, id: str, month: str) -> Figure:
+    def read(self, entry: Entry, id: str, month: str) -> Parsed:
         value, own_unit = self._number(entry)
         if id == ENERGY_PRICE and not entry.is_energy:
             self._check_price_unit(entry)
-            return Figure(None if value is None else self._in_range(value, entry), "volume", False)
+            return Parsed(None if value is None else self._in_range(value, entry), "volume", False)
         stated = [*entry.units, Label(own_unit, entry.place)]
         stated.append(Label(self.names.find(entry.name.cell)[1], entry.name.place))
         unit = self._unit(entry, id, [label for label in stated if label.cell is not None])
         field = "energy_kwh" if unit.kind == "energy" else "volume"
         if value is None:
-            return Figure(None, field, False)
-        if unit.kind == "rate" and id in self.stores:
+            return Parsed(None, field, False)
+        if unit.kind == "rate" and id in self.reservoirs:
             cause = f"{id} is a reservoir, and its storage cannot be in {unit.text}."
-            raise self._refusal(entry.name.place, f"{cause} Give its unit under `units` in a layout.")
+            raise self._rejection(entry.name.place, f"{cause} Give its unit under `units` in a layout.")
         converted = unit.convert(value, month, self.system.volume_unit)
         target = "kWh" if unit.kind == "energy" else self.system.volume_unit
         if converted != value:
             over = ", over the days of each month" if unit.kind == "rate" else ""
-            _say(self.report.notes, f"Figures in {unit.text} were converted to {target}{over}.")
-        return Figure(self._in_range(converted, entry), field, unit.kind == "rate")
+            _say(self.report.notes, f"Values in {unit.text} were converted to {target}{over}.")
+        return Parsed(self._in_range(converted, entry), field, unit.kind == "rate")
 
     def _in_range(self, value: float, entry: Entry) -> float:
         try:
             return number(value) + 0.0  # -0.0 becomes 0.0
         except ValueError:
-            raise self._refusal(entry.place, f'"{text_of(entry.value)}" is too large.') from None
+            raise self._rejection(entry.place, f'"{text_of(entry.value)}" is too large.') from None
 
-    def _refusal(self, place: str, cause: str) -> Refused:
-        self.report.refuse(place, cause)
-        return Refused()
+    def _rejection(self, place: str, cause: str) -> Rejected:
+        self.report.reject(place, cause)
+        return Rejected()
 
     def _number(self, entry: Entry) -> tuple[float | None, str | None]:
         cell = entry.value
@@ -93,12 +93,12 @@ class Figures:
         if folded(cell) in _BLANKS:
             return None, None
         text, unit = _split(text_of(cell))
-        found = numbers.readings(text) if isinstance(cell, str) else {}
+        found = numbers.parses(text) if isinstance(cell, str) else {}
         if not found:
-            raise self._refusal(entry.place, f'"{text_of(cell)[:60]}" is not a number.')
+            raise self._rejection(entry.place, f'"{text_of(cell)[:60]}" is not a number.')
         if self.mark and self.mark not in found:
-            raise self._refusal(entry.place, f'"{text}" is not a number with {numbers.MARKS[self.mark]}.')
-        # With no mark settled, either the readings agree or the file is already refused.
+            raise self._rejection(entry.place, f'"{text}" is not a number with {numbers.MARKS[self.mark]}.')
+        # With no mark inferred, either the parses agree or the file is already refused.
         return found[self.mark or next(iter(found))], unit
 
     def _check_price_unit(self, entry: Entry) -> None:
@@ -109,14 +109,14 @@ class Figures:
             )
             if unit and not per_kwh and unit != folded(self.system.currency):
                 cause = f"{ENERGY_PRICE} must be in {self.system.currency}/kWh."
-                raise self._refusal(entry.name.place, cause)
+                raise self._rejection(entry.name.place, cause)
 
     def _unit(self, entry: Entry, id: str, stated: list[Label]) -> Unit:
         """From the most particular statement to the most general: id, row and column, layout, titles."""
         if entry.is_energy:
             unit = self._agreed(stated) or self._parsed(Label("kWh", ""))
             if unit.kind != "energy":
-                raise self._refusal(stated[0].place, f"energy cannot be in {unit.text}.")
+                raise self._rejection(stated[0].place, f"energy cannot be in {unit.text}.")
             return unit
         if id in self.own_units:
             return self._parsed(Label(self.own_units[id], ""))
@@ -125,7 +125,7 @@ class Figures:
             given = self._parsed(Label(self.layout.unit, ""))
             if unit_stated and unit_stated.kind != "energy" and not unit_stated.agrees_with(given):
                 cause = f"the file says {unit_stated.text}, and the layout says {given.text}."
-                raise self._refusal(stated[0].place, cause)
+                raise self._rejection(stated[0].place, cause)
             return unit_stated or given
         return unit_stated or self._implied(entry)
 
@@ -136,7 +136,7 @@ class Figures:
         if unit is None:
             _say(self.report.notes, f"Volumes with no stated unit were taken to be in {own.text}.")
         elif not unit.agrees_with(own):  # Running text is weaker evidence than a heading.
-            _say(self.report.warnings, f"Figures were taken to be in {unit.text}, from {titles[0].place}.")
+            _say(self.report.warnings, f"Values were taken to be in {unit.text}, from {titles[0].place}.")
         return unit or own
 
     def _in_titles(self, entry: Entry) -> list[Label]:
@@ -155,8 +155,8 @@ class Figures:
         units = [self._parsed(label) for label in stated]
         for label, unit in zip(stated, units, strict=True):
             if not unit.agrees_with(units[0]):
-                cause = f"both {units[0].text} and {unit.text} are stated. Give each figure one unit."
-                raise self._refusal(label.place, cause)
+                cause = f"both {units[0].text} and {unit.text} are stated. Give each value one unit."
+                raise self._rejection(label.place, cause)
         return units[0] if units else None
 
     def _parsed(self, label: Label) -> Unit:
@@ -165,7 +165,7 @@ class Figures:
             try:
                 self._units[text] = parse_unit(text)
             except ValueError as error:
-                raise self._refusal(label.place, f"{error} A layout's `unit` can state it.") from None
+                raise self._rejection(label.place, f"{error} A layout's `unit` can state it.") from None
         return self._units[text]
 
 
