@@ -1,4 +1,4 @@
-"""Ways to solve Headworks's own program for its first goal."""
+"""Ways to solve Headworks's own program for its first objective."""
 
 from collections.abc import Iterator
 
@@ -7,7 +7,7 @@ from benchmarks.speed.ratios import Ratio
 from headworks import Control, System
 from headworks.planning.model.case import Case
 from headworks.planning.solve.formulation import formulate
-from headworks.planning.solve.warm_start import start_for
+from headworks.planning.solve.warm_start import warm_start
 from headworks.solver.highs import Lp
 
 
@@ -16,9 +16,9 @@ def compare_methods(name: str, system: System) -> Iterator[Ratio]:
     program = formulation.program
 
     def solve(method: str, folded: bool) -> None:
-        lp = Lp(program, control, start_for(formulation, None, control) if folded else None)
+        lp = Lp(program, control, warm_start(formulation, None, control) if folded else None)
         lp.set_option("solver", method)
-        assert lp.minimise(program.objectives[formulation.ranking.goals[0]])
+        assert lp.minimise(program.objectives[formulation.order.objectives[0]])
 
     chosen = seconds(lambda: solve("simplex", True))
     cold, interior = seconds(lambda: solve("simplex", False)), seconds(lambda: solve("ipm", False))

@@ -15,6 +15,7 @@ from .planning.analysis.calibration import Calibration as Calibration
 from .planning.analysis.calibration import calibrate as calibrate
 from .planning.analysis.comparison import Comparison as Comparison
 from .planning.analysis.plan_vs_actual import compare as compare
+from .planning.export import build_model as build_model
 from .planning.results import PlanResult as PlanResult
 from .planning.run import plan as plan
 from .planning.studies.results import Bottlenecks as Bottlenecks

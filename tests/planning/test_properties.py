@@ -69,8 +69,8 @@ def test_the_audit_passes_a_plan_and_catches_any_one_figure_changed(table, field
             # A free flow between an aquifer and the sea is in no balance, so take a main link.
             rows = [row for row in rows if row["link"] == "l0"]
         random.Random(document["name"]).choice(rows)[field] += 0.01
-        assert audit(system, result).faults == []
-        assert audit(system, spoilt).faults
+        assert audit(system, result).violations == []
+        assert audit(system, spoilt).violations
 
 
 def test_the_audit_catches_a_plan_that_breaks_a_tighter_limit():
@@ -79,8 +79,8 @@ def test_the_audit_catches_a_plan_that_breaks_a_tighter_limit():
         next(link for link in document["links"] if link["id"] == busiest["link"])["max"] = (
             0.9 * busiest["volume"]
         )
-        faults = audit(validate(document), result).faults
-        assert any(fault.startswith(f"{busiest['link']}: max is passed") for fault in faults)
+        faults = audit(validate(document), result).violations
+        assert any(str(fault).startswith(f"{busiest['link']}: max is exceeded") for fault in faults)
 
 
 def test_the_plan_depends_on_neither_the_order_of_rows_nor_the_start():

@@ -42,13 +42,20 @@ def plan(
     approved: Approved = None,
     as_json: AsJson = False,
     output: Output = None,
+    write_model: Annotated[
+        Path | None, typer.Option(help="Also write the cost-minimising program, as .mps or .lp.")
+    ] = None,
 ) -> None:
     """Plan the open months at least cost."""
     check_output(output, system, actuals, forecast, layout)
+    if write_model and write_model.suffix.lower() not in (".mps", ".lp"):
+        raise InputError.at(str(write_model), "", "a model file's name must end in .mps or .lp.")
     inputs, earlier = read_inputs(system, actuals, forecast, layout), _read_plan(approved)
     from headworks.cli.summaries import show_plan
-    from headworks.planning import run
+    from headworks.planning import export, run
 
+    if write_model:
+        export.write_model(inputs.system, write_model, inputs.actuals, inputs.forecast)
     result = run.plan(inputs.system, actuals=inputs.actuals, forecast=inputs.forecast, approved=earlier)
     result.warnings[:0] = inputs.warnings
     finish(result, lambda found: show_plan(found, earlier), as_json, output)

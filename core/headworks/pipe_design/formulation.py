@@ -12,7 +12,8 @@ from headworks.pipe_design.budget import Budget, OutOfTime
 from headworks.pipe_design.model import build_model
 from headworks.pipe_design.network import Design, Mask, Network
 from headworks.solver.highs import Lp
-from headworks.solver.program import Indices, Program, Vector, compile_model
+from headworks.solver.program import Indices, Program, Vector
+from headworks.solver.pyomo_model import compile_model
 
 COST, VIOLATION = "cost", "violation"
 _FLOWS = ("shift", "excess", "deficit", "continuity", "flow_upper", "flow_lower")

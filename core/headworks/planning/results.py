@@ -69,7 +69,7 @@ class MarginalCost(TypedDict):
 
 
 class AnnualUse(TypedDict):
-    """Draw from a source, or net pumpage from a cell or group, against its limits in one year."""
+    """A source's draw, a cell's or group's net pumpage, or a rule's sum, against its limits in one period."""
 
     id: str
     first_month: str
@@ -158,8 +158,19 @@ class SourceShare(TypedDict):
     share: float
 
 
+class ExtraConstraint(TypedDict):
+    """A constraint from `extra_constraints`. `shadow_price` is the change in the objective, in money or kWh,
+    for each unit by which its binding bound rises."""
+
+    name: str
+    value: float
+    min: float | None
+    max: float | None
+    shadow_price: float
+
+
 class Relaxation(TypedDict):
-    """A limit, and how far it has to give: up for a positive `change`, down for a negative one."""
+    """A limit, and how far it has to move: up for a positive `change`, down for a negative one."""
 
     id: str
     field: str
@@ -170,13 +181,13 @@ class Relaxation(TypedDict):
 
 
 class Breach(Relaxation):
-    """A limit that closed months broke, or put out of reach."""
+    """A limit that closed months violated, or put out of reach."""
 
     message: str
 
 
 class Conflict(TypedDict):
-    """Limits that cannot all hold, and the smallest relaxation that mends them."""
+    """Limits that cannot all hold, and the smallest relaxation that fixes them."""
 
     message: str
     ids: list[str]
@@ -187,7 +198,7 @@ class Conflict(TypedDict):
 
 
 class SystemResult(Result):
-    """A result about a system, with the units that its figures are in."""
+    """A result about a system, with the units that its numbers are in."""
 
     name: str
     months: list[str]
@@ -213,7 +224,7 @@ class PlanResult(SystemResult):
     loss_error: float | None = None
     """The largest distance of a reservoir's loss from its true curve, as a share of it."""
     lower_bound: float | None = None
-    """No plan within the quality limits, and as good on any earlier goals, has less of the `objective`."""
+    """No plan within the quality limits, and as good on earlier objectives, has a lower `objective`."""
     gap: float | None = None
     """How far the plan is above that bound, as a share of its own total."""
     quality_cost: float | None = None
@@ -237,3 +248,4 @@ class PlanResult(SystemResult):
     concentrations: list[Concentration] = []
     source_mix: list[SourceShare] = []
     breaches: list[Breach] = []
+    extra_constraints: list[ExtraConstraint] = []

@@ -1,7 +1,10 @@
 """The monthly plan."""
 
+from dataclasses import replace
+
 from headworks.common.control import Control
 from headworks.common.memory import collector_paused
+from headworks.planning.model.case import ExtraConstraints
 from headworks.planning.replan.prepare import prepare
 from headworks.planning.report.report import report
 from headworks.planning.results import PlanResult
@@ -20,16 +23,32 @@ def plan(
     approved: PlanResult | None = None,
     basis: Basis | None = None,
     control: Control | None = None,
+    extra_constraints: ExtraConstraints | None = None,
 ) -> PlanResult:
-    """The best plan for the open months, with the closed ones as they ran.
+    """Find the best plan for the open months, with the closed ones as they ran.
 
-    Among equally good plans it is the one nearest to `approved`. The solve starts from `basis`, and
-    leaves its own end there.
+    Args:
+        system: The system to plan.
+        actuals: Meter readings, as records or a DataFrame. A month that has any is closed.
+        forecast: Demands, capacities and energy prices that replace the system's own.
+        approved: An earlier plan. Among equally good plans, the one nearest to it is given.
+        basis: A warm start. The solve begins from it, and leaves its final basis there.
+        control: A time limit, progress reports and cancelling.
+        extra_constraints: A function `f(model, system)` that changes the Pyomo model before it is solved.
+            It may be called more than once, each time on a new model.
+
+    Returns:
+        The plan, or with the status `infeasible` the limits that conflict.
+
+    Raises:
+        InputError: If an input is not valid, or an extra constraint is not linear.
+        SolverError: If the solver fails or runs out of time.
+        Cancelled: If `control` cancels the work.
     """
     actuals, forecast = as_records(actuals, system, "actuals"), as_records(forecast, system, "forecast")
     control = control or Control()
     control.report(0.02, "Building the model")
-    case = prepare(system, actuals, forecast, approved, control)
+    case = replace(prepare(system, actuals, forecast, approved, control), extra_constraints=extra_constraints)
     control.report(0.15, "Solving")
     result = report(solve_case(case, control, basis), control)
     control.report(1.0, "Done")

@@ -14,6 +14,7 @@ from headworks.planning.model.case import Case
 from headworks.planning.report.report import report
 from headworks.planning.solve.solving import solve_case
 from headworks.quality.network import Levels, Need, Network, Pipe, Supply
+from headworks.system.outages import monthly_limits
 from headworks.system.schema import System
 from headworks.system.validation import check
 from headworks.system.water_quality import initial_quality, origins, substances
@@ -37,7 +38,7 @@ class Month:
 
 def month_of(system: System, month: str | None, control: Control) -> Month:
     check(system)
-    t, names, case = _position(system, month), _substances(system), Case(system)
+    t, names = _position(system, month), _substances(system)
     warnings = [_LEFT_OUT]
 
     def levels(values: dict[str, MonthlyValue], absent: float) -> Levels:
@@ -46,14 +47,14 @@ def month_of(system: System, month: str | None, control: Control) -> Month:
     cells, pipes = {cell.id for cell in system.aquifers}, []
     links = [link for link in system.links if link.to not in cells]
     for link in links:
-        lower, upper = case.bounds(link)[t]
+        lower, upper = (bounds[t] for bounds in monthly_limits(system, link))
         pipes.append(Pipe(link.id, link.from_, link.to, max(0.0, upper), -lower if lower < 0 else None))
     lossy = [link for link in links if system.series(link.loss)[t]]
     if lossy:
         warnings.append(f"The losses of {format_list([link.id for link in lossy], 4)} are left out.")
 
     wanted = {demand.id: system.series(demand.demand)[t] for demand in system.demands}
-    stated = {source.id: case.bounds(source)[t][1] for source in system.sources}
+    stated = {source.id: monthly_limits(system, source)[1][t] for source in system.sources}
     supplies, unlimited, plenty = [], [], 2 * sum(wanted.values()) or 1.0
     for origin in origins(system):
         # Its links' limits stay on the links, so that screening relaxes them and an enlargement finds them.
@@ -79,7 +80,9 @@ def month_of(system: System, month: str | None, control: Control) -> Month:
             for row in system.demands
             if (q := wanted[row.id])
         },
-        throughput={j.id: upper for j in system.junctions if (upper := case.bounds(j)[t][1]) < math.inf},
+        throughput={
+            j.id: upper for j in system.junctions if (upper := monthly_limits(system, j)[1][t]) < math.inf
+        },
     )
     filled = {row.id for row in system.reservoirs if _inflow(pipes, row.id)}
     gaining = {link.to for link in lossy if system.series(link.loss)[t] < 0}

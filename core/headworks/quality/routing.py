@@ -15,8 +15,8 @@ from pyomo import core as pyo
 from headworks.common.control import Control
 from headworks.quality.network import Need, Network, Supply
 from headworks.solver.bilinear import Bilinear, Found, branch_and_bound
-from headworks.solver.program import Key, Vector, compile_model
-from headworks.solver.sums import Term, weighted_sum
+from headworks.solver.program import Key, Vector
+from headworks.solver.pyomo_model import PyomoTerm, compile_model, weighted_sum
 
 Draws = dict[str, Need]
 _EFFORT = 60_000  # branches × products
@@ -85,7 +85,7 @@ class Routing:
             variable.bounds = lower, upper
         return self._variables[family, index]
 
-    def _require(self, family: str, lower: float, terms: list[Term], upper: float) -> None:
+    def _require(self, family: str, lower: float, terms: list[PyomoTerm], upper: float) -> None:
         if self._model.component(family) is None:
             self._model.add_component(family, pyo.ConstraintList())
         body = weighted_sum((float(weight), variable) for weight, variable in terms)
@@ -120,7 +120,7 @@ class Routing:
             else:
                 self._between(s, supply.low[s], load, supply.high[s], q)
 
-    def _between(self, s: int, low: float, load: list[Term], high: float, q: Any) -> None:
+    def _between(self, s: int, low: float, load: list[PyomoTerm], high: float, q: Any) -> None:
         """low·q ≤ load ≤ high·q."""
         if low > -math.inf:
             self._require(f"solute{s}", 0.0, [*load, (-low, q)], 0.0 if low == high else math.inf)
@@ -188,6 +188,6 @@ class Routing:
                     self._variable(f"level{s}", (k, node), low, high)
                     self._products.append(((f"load{s}", index), (f"level{s}", (k, node)), ("flow", index)))
 
-    def _sum(self, family: str, plus: Sequence[Any], minus: Sequence[Any] = ()) -> list[Term]:
+    def _sum(self, family: str, plus: Sequence[Any], minus: Sequence[Any] = ()) -> list[PyomoTerm]:
         signed = [(1.0, index) for index in plus] + [(-1.0, index) for index in minus]
         return [(sign, self._variable(family, index)) for sign, index in signed]

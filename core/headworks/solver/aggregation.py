@@ -17,7 +17,7 @@ from headworks.solver.program import Indices, Program
 
 
 def aggregated_start(
-    program: Program, goal: str, folds: Sequence[Indices], control: Control
+    program: Program, objective: str, folds: Sequence[Indices], control: Control
 ) -> Statuses | None:
     """Each fold numbers the entries, with one number for those that it merges and −1 for rows left out.
 
@@ -28,12 +28,12 @@ def aggregated_start(
         kept = np.flatnonzero(fold >= 0)
         rows_last = np.where(kept < program.columns, 0, fold.max() + 1) + fold[kept]
         _, first, merged = np.unique(rows_last, return_index=True, return_inverse=True)
-        mean = _mean(program, goal, kept, merged)
+        mean = _mean(program, objective, kept, merged)
         lp = Lp(mean, control, None if start is None else start[kept[first]])
         lp.set_option("presolve", "off")
         try:
             # A mean month may have no solution though the real ones do, and its last basis still helps.
-            lp.minimise(mean.objectives[goal])
+            lp.minimise(mean.objectives[objective])
             basis = lp.basis()
         except (Unbounded, SolverError):
             continue
@@ -42,7 +42,7 @@ def aggregated_start(
     return start
 
 
-def _mean(program: Program, goal: str, kept: Indices, merged: Indices) -> Program:
+def _mean(program: Program, objective: str, kept: Indices, merged: Indices) -> Program:
     n, columns = program.columns, merged[kept < program.columns].max() + 1
     sums = sparse.csr_array(
         (np.ones(len(kept)), (merged, kept)), shape=(merged.max() + 1, len(program.lower))
@@ -54,7 +54,7 @@ def _mean(program: Program, goal: str, kept: Indices, merged: Indices) -> Progra
         lower=means @ program.lower,
         upper=means @ program.upper,
         scale=program.scale[kept[np.unique(merged, return_index=True)[1]]],
-        objectives={goal: sums[:columns, :n] @ program.objectives[goal]},
+        objectives={objective: sums[:columns, :n] @ program.objectives[objective]},
         integers=program.integers[:0],
         entries={},
     )

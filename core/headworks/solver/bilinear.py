@@ -209,7 +209,7 @@ def _repaired(
         lp = _fine(elastic.program, control)
         if not _solved(lp, elastic.program.objectives["step"], control):
             return None
-        values = elastic.folded(lp.values())[: box.columns]
+        values = elastic.combined(lp.values())[: box.columns]
         if _errors(problem, values).max() <= _EXACT / 10:
             break
     held = box.with_bounds(zip(a, values[a], values[a], strict=True))

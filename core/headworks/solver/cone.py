@@ -1,7 +1,7 @@
 """Exact one-sided rates of change at an optimum.
 
 A dual is only one of the slopes at a kink. The true slope on each side is the least cost of a *direction*
-that makes the change and breaks no bound that the optimum touches: a linear program with the same matrix
+that makes the change and breaks no bound that binds at the optimum: a linear program with the same matrix
 and basis, whose bounds are all 0 or absent. It needs no step size.
 """
 
@@ -22,13 +22,13 @@ from headworks.solver.responses import responses
 
 Shift = tuple[int, float, float]  # an entry, and the rates at which its lower and upper bounds move
 Step = tuple[int, float]  # an equality row, and 1 to raise it or −1 to lower it
-_TOUCHING = 1e-6  # of an entry's typical size
+_BINDING = 1e-6  # of an entry's typical size
 
 
 @dataclass(frozen=True)
-class Move:
+class Direction:
     rate: float
-    """Of the last goal."""
+    """Of the last objective."""
     direction: Vector
     duals: Vector
 
@@ -36,7 +36,7 @@ class Move:
 def binding_bounds(optimum: Optimum) -> tuple[np.ndarray, np.ndarray]:
     """Which entries are at their lower bound, and which at their upper."""
     program, values = optimum.program, optimum.values
-    near = _TOUCHING * program.scale
+    near = _BINDING * program.scale
     return values - program.lower <= near, program.upper - values <= near
 
 
@@ -48,7 +48,7 @@ class Cone:
         for dual in optimum.duals:  # Rounding must not free an entry that it pays to move.
             at_lower, at_upper = at_lower | (dual > 0) & ~at_upper, at_upper | (dual < 0) & ~at_lower
         at_lower[list(unbound)] = at_upper[list(unbound)] = False
-        self._control, self._goals = control, LexicographicOrder(optimum.ranking.objectives)
+        self._control, self._order = control, LexicographicOrder(optimum.order.objectives)
         self._cone = replace(
             optimum.program,
             lower=np.where(at_lower, 0.0, -np.inf),
@@ -57,9 +57,9 @@ class Cone:
             integers=optimum.program.integers[:0],
         )
         self._basis = optimum.basis
-        self._costs = self._cone.objectives[self._goals.objectives[-1]]
+        self._costs = self._cone.objectives[self._order.objectives[-1]]
         self._padded_costs = np.concatenate([self._costs, np.zeros(self._cone.matrix.shape[0])])
-        # A direction that leaves alone what the earlier goals hold is best for them too.
+        # A direction that leaves alone what the earlier objectives hold is best for them too.
         self._held = np.zeros(len(at_lower), dtype=bool)
         for dual in optimum.duals[:-1]:
             self._held |= dual != 0
@@ -127,10 +127,10 @@ class Cone:
         move = self._move(list(shifts), whole=False)
         return None if move is None else move.rate
 
-    def move(self, shifts: Iterable[Shift]) -> Move | None:
+    def move(self, shifts: Iterable[Shift]) -> Direction | None:
         return self._move(list(shifts), whole=True)
 
-    def plainest(self, shifts: Iterable[Shift], counted: Sequence[int]) -> Vector | None:
+    def simplest(self, shifts: Iterable[Shift], counted: Sequence[int]) -> Vector | None:
         """Of the cheapest directions, the one that moves the `counted` columns least."""
         entries, step, lower, upper = self._shifted(list(shifts))
         cone = self._cone.with_bounds(zip(entries, lower, upper, strict=True))
@@ -139,11 +139,11 @@ class Cone:
         elastic = soften(cone.with_bounds((column, 0.0, 0.0) for column in counted), ways, "moved")
         try:
             best = optimise(
-                elastic.program, LexicographicOrder(self._goals.objectives, ["moved"]), self._control
+                elastic.program, LexicographicOrder(self._order.objectives, ["moved"]), self._control
             )
         except Unbounded:
             raise _unsound() from None
-        return None if best is None else elastic.folded(best.values)[: cone.columns] / step
+        return None if best is None else elastic.combined(best.values)[: cone.columns] / step
 
     def _shifted(self, shifts: list[Shift]) -> tuple[Indices, float, Vector, Vector]:
         entries = np.array([entry for entry, _, _ in shifts], dtype=np.int64)
@@ -152,7 +152,7 @@ class Cone:
         upper = self._cone.upper[entries] + step * np.array([rate for _, _, rate in shifts])
         return entries, step, lower, upper
 
-    def _move(self, shifts: list[Shift], whole: bool) -> Move | None:
+    def _move(self, shifts: list[Shift], whole: bool) -> Direction | None:
         entries, step, lower, upper = self._shifted(shifts)
         equalities = self._cone.lower[entries] == self._cone.upper[entries]
         if not np.any(self._held[entries] & ~(equalities & (lower == upper))):
@@ -161,7 +161,7 @@ class Cone:
                 if self._solve():
                     empty = np.empty(0)
                     vectors = (self._lp.values() / step, self._lp.duals()) if whole else (empty, empty)
-                    return Move(self._lp.objective / step, *vectors)
+                    return Direction(self._lp.objective / step, *vectors)
             finally:
                 self._lp.set_bounds(entries, self._lower[entries], self._upper[entries])
             self._solve()  # A failed solve may leave a basis that is far from any optimum.
@@ -169,12 +169,12 @@ class Cone:
             return None
         shifted = self._cone.with_bounds(zip(entries, lower, upper, strict=True))
         try:
-            best = optimise(shifted, self._goals, self._control, self._basis)
+            best = optimise(shifted, self._order, self._control, self._basis)
         except Unbounded:
             raise _unsound() from None
         if best is None:
             return None
-        return Move(best.value_of(self._goals.objectives[-1]) / step, best.values / step, best.duals[-1])
+        return Direction(best.value_of(self._order.objectives[-1]) / step, best.values / step, best.duals[-1])
 
     def _solve(self) -> bool:
         try:

@@ -21,7 +21,7 @@ from headworks.solver.program import Indices, Program, Vector
 ROUNDS = 150
 _CHOOSING_ROUNDS = 6  # after these, integer columns stay as they are while the tangents allow it
 _MAX_BREAKPOINTS = 200  # past this, choosing among them exactly takes too long
-_GAIN = 1e-8  # settled once the move limits withhold no more than this share of a goal
+_GAIN = 1e-8  # settled once the move limits withhold no more than this share of an objective
 
 
 @dataclass(frozen=True)
@@ -56,13 +56,13 @@ _Tangent = tuple[Curve, float]
 
 def solve_with_curves(
     program: Program,
-    ranking: LexicographicOrder,
+    order: LexicographicOrder,
     curves: Sequence[Curve],
     control: Control,
     basis: Statuses | None = None,
 ) -> Outcome:
     if not curves:
-        return Outcome(optimise(program, ranking, control, basis), proved=True)
+        return Outcome(optimise(program, order, control, basis), proved=True)
     exact = all(curve.at_least for curve in curves)
     convex = [curve for curve in curves if curve.convex]
     cuts = [(curve, curve.span * share) for curve in convex for share in (0.0, 0.5, 1.0)]
@@ -70,7 +70,7 @@ def solve_with_curves(
         relaxed = _with_tangents(program, [], cuts)
         optimum = optimise(
             relaxed,
-            ranking if exact else LexicographicOrder(ranking.objectives),
+            order if exact else LexicographicOrder(order.objectives),
             control,
             None if basis is None else extended(basis, relaxed),
         )
@@ -85,7 +85,7 @@ def solve_with_curves(
         return Outcome(optimum, proved=not fresh, converged=not fresh)
     assert optimum is not None
     start = _in_the_best_valley(optimum, curves, control)
-    return _relinearise(program, ranking, curves, control, start, [cut for cut in cuts if cut[0].at_least])
+    return _relinearise(program, order, curves, control, start, [cut for cut in cuts if cut[0].at_least])
 
 
 def _in_the_best_valley(relaxed: Optimum, curves: Sequence[Curve], control: Control) -> Optimum:
@@ -96,7 +96,7 @@ def _in_the_best_valley(relaxed: Optimum, curves: Sequence[Curve], control: Cont
     program = relaxed.program
     program = program.with_bounds((column, 0.0, 1.0) for column in program.integers)
     exact = optimise(
-        with_piecewise_linear(program, lines), LexicographicOrder(relaxed.ranking.objectives), control
+        with_piecewise_linear(program, lines), LexicographicOrder(relaxed.order.objectives), control
     )
     if exact is None:
         return relaxed
@@ -105,15 +105,15 @@ def _in_the_best_valley(relaxed: Optimum, curves: Sequence[Curve], control: Cont
 
 
 def solve_near(
-    program: Program, ranking: LexicographicOrder, curves: Sequence[Curve], control: Control, near: Optimum
+    program: Program, order: LexicographicOrder, curves: Sequence[Curve], control: Control, near: Optimum
 ) -> Outcome:
     """Start from the optimum of the same program with other bounds. It is quicker, and keeps to a valley."""
     if not all(curve.at_least for curve in curves) and not any(curve.breakpoints for curve in curves):
         cuts = [(c, near.values[c.x] * share) for c in curves if c.at_least for share in (0.5, 0.9, 1.0, 1.1)]
-        outcome = _relinearise(program, ranking, curves, control, near, cuts, reach=0.25)
+        outcome = _relinearise(program, order, curves, control, near, cuts, reach=0.25)
         if outcome.optimum and outcome.converged:
             return outcome
-    return solve_with_curves(program, ranking, curves, control, near.basis[: len(program.lower)])
+    return solve_with_curves(program, order, curves, control, near.basis[: len(program.lower)])
 
 
 def at_tangents(program: Program, curves: Sequence[Curve], values: Vector, relaxed: bool = False) -> Program:
@@ -126,7 +126,7 @@ def at_tangents(program: Program, curves: Sequence[Curve], values: Vector, relax
 
 def _relinearise(
     program: Program,
-    ranking: LexicographicOrder,
+    order: LexicographicOrder,
     curves: Sequence[Curve],
     control: Control,
     start: Optimum,
@@ -152,9 +152,9 @@ def _relinearise(
         if optimum and round_ >= _CHOOSING_ROUNDS:
             chosen = optimum.program.lower[program.integers]
             limited = limited.with_bounds(zip(program.integers, chosen, chosen, strict=True))
-        optimum = optimise(limited, ranking, control, extended(basis, limited))
+        optimum = optimise(limited, order, control, extended(basis, limited))
         if optimum is None:
-            nearest = _nearest_to_tangents(limited, len(program.lower), ranking, control)
+            nearest = _nearest_to_tangents(limited, len(program.lower), order, control)
             if nearest is None:
                 break
             values, stuck = nearest, stuck + 1
@@ -210,28 +210,28 @@ def _with_tangents(program: Program, equalities: list[_Tangent], cuts: list[_Tan
 
 
 def _nearest_to_tangents(
-    limited: Program, first_tangent: int, ranking: LexicographicOrder, control: Control
+    limited: Program, first_tangent: int, order: LexicographicOrder, control: Control
 ) -> Vector | None:
     """Tangents taken far from any solution may allow none, so step to where they are missed least."""
     rows = range(first_tangent, len(limited.lower))
     elastic = soften(
         limited, [Soft(row, side, 1 / limited.scale[row]) for row in rows for side in (-1, 1)], "miss"
     )
-    optimum = optimise(elastic.program, LexicographicOrder(["miss", *ranking.objectives]), control)
+    optimum = optimise(elastic.program, LexicographicOrder(["miss", *order.objectives]), control)
     return optimum.values if optimum else None  # Curves read only columns, and those keep their places.
 
 
 def without_move_limits(
     optimum: Optimum, linear: Program, moving: Indices, radius: Vector
 ) -> tuple[Optimum, float]:
-    """The same optimum with no move limit to get into a price, and the share of a goal that they withhold.
+    """The same optimum with no move limit in its prices, and the share of an objective that they withhold.
 
     A move limit stands in for curvature. Taking its dual off the column's cost keeps the solution optimal
     without it, and that dual tends to nothing as the search settles.
     """
     limited = optimum.program
     objectives, duals, withheld = dict(limited.objectives), [], 0.0
-    for name, dual in zip(optimum.ranking.objectives, optimum.duals, strict=True):
+    for name, dual in zip(optimum.order.objectives, optimum.duals, strict=True):
         inside = np.where(
             dual[moving] > 0,
             limited.lower[moving] > linear.lower[moving],

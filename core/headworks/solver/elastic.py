@@ -1,4 +1,4 @@
-"""A program whose limits may give, with an objective that counts how far they do."""
+"""An elastic program: some bounds may be violated, and an objective counts by how much."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -11,7 +11,7 @@ from headworks.solver.program import Indices, Program, Vector
 
 @dataclass(frozen=True)
 class Soft:
-    """A bound that may give: the upper one for `side` 1, the lower for −1. `weight` is per unit."""
+    """A bound that may be violated: the upper one for `side` 1, the lower for −1. `weight` is per unit."""
 
     entry: int
     side: int
@@ -31,19 +31,19 @@ class Elastic:
         """Where an entry of the original program now is."""
         return entry if entry < self.first else entry + len(self.entries)
 
-    def given(self, values: Vector) -> Vector:
-        """How far each soft bound gave."""
+    def slacks(self, values: Vector) -> Vector:
+        """The violation of each soft bound."""
         return values[self.first : self.program.columns]
 
-    def folded(self, values: Vector) -> Vector:
-        """The values with what passed a column's bound counted in that column."""
+    def combined(self, values: Vector) -> Vector:
+        """The values with the violation of a column's bound counted in that column."""
         whole, columns = values.copy(), self.entries < self.first
-        np.add.at(whole, self.entries[columns], (self.sides * self.given(values))[columns])
+        np.add.at(whole, self.entries[columns], (self.sides * self.slacks(values))[columns])
         return whole
 
 
 def soften(program: Program, bounds: Sequence[Soft], objective: str) -> Elastic:
-    """A row gets a slack. A column gets a twin that carries what passes its bound, which adds no rows."""
+    """A row gets a slack. A column gets a twin that carries what exceeds its bound, which adds no rows."""
     n, count = program.columns, len(bounds)
     entries = np.array([bound.entry for bound in bounds], dtype=np.int64)
     sides = np.array([bound.side for bound in bounds], dtype=float)

@@ -13,7 +13,7 @@ from headworks.solver.program import Program, Vector
 
 @dataclass(frozen=True)
 class LexicographicOrder:
-    """Names of a program's objectives. Prices are those of the last of `goals`; `ties` only break ties."""
+    """Names of a program's objectives. Shadow prices are those of the last of `objectives`."""
 
     objectives: Sequence[str]
     tie_breakers: Sequence[str] = ()
@@ -23,10 +23,10 @@ class LexicographicOrder:
 class Optimum:
     program: Program
     """The linear program that this solves, with its integer columns fixed."""
-    ranking: LexicographicOrder
+    order: LexicographicOrder
     values: Vector
     duals: list[Vector]
-    """One vector for each goal."""
+    """One vector for each objective."""
     basis: Statuses
     """It is optimal for every rank, since a later one moves only entries that have no dual in the earlier."""
     iterations: int
@@ -38,20 +38,20 @@ class Optimum:
 
 
 def optimise(
-    program: Program, ranking: LexicographicOrder, control: Control, basis: Statuses | None = None
+    program: Program, order: LexicographicOrder, control: Control, basis: Statuses | None = None
 ) -> Optimum | None:
     """None where the program is infeasible."""
     if np.any(program.lower > program.upper):
         return None
     if np.any(program.lower[program.integers] < program.upper[program.integers]):
-        fixed = _with_integers_chosen(program, ranking, control)
+        fixed = _with_integers_chosen(program, order, control)
         if fixed is None:
             return None
         program = fixed
     lp = Lp(program, control, basis)
     duals, iterations = [], 0
     values = np.empty(0)
-    names = [*ranking.objectives, *ranking.tie_breakers]
+    names = [*order.objectives, *order.tie_breakers]
     for rank, name in enumerate(names):
         if not lp.minimise(program.objectives[name]):
             if rank == 0:
@@ -59,10 +59,10 @@ def optimise(
             # The solution before was feasible only to within the tolerance.
             lp.admit(values)
             if not lp.minimise(program.objectives[name]):
-                if rank >= len(ranking.objectives):
+                if rank >= len(order.objectives):
                     break  # It is optimal all the same, with a tie left unbroken.
                 raise SolverError("The solver lost its solution between two ranked objectives.")
-        iterations += lp.iterations if rank < len(ranking.objectives) else 0
+        iterations += lp.iterations if rank < len(order.objectives) else 0
         values = lp.values()
         duals.append(lp.duals())
         basis = lp.basis()
@@ -72,13 +72,13 @@ def optimise(
             lp.set_bounds(held, values[held], values[held])
             lp.set_option("simplex_strategy", 4)  # primal, as the solution stays feasible
     assert basis is not None
-    return Optimum(program, ranking, values, duals[: len(ranking.objectives)], basis, iterations)
+    return Optimum(program, order, values, duals[: len(order.objectives)], basis, iterations)
 
 
-def _with_integers_chosen(program: Program, ranking: LexicographicOrder, control: Control) -> Program | None:
-    """With no duals to go by, each goal is held by a row."""
+def _with_integers_chosen(program: Program, order: LexicographicOrder, control: Control) -> Program | None:
+    """With no duals to go by, each objective is held by a row."""
     held, chosen = program, None
-    for name in ranking.objectives:
+    for name in order.objectives:
         lp = Lp(held, control, whole=True)
         lp.set_option("mip_feasibility_tolerance", 1e-8)
         if not lp.minimise(program.objectives[name]):

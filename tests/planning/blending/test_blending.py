@@ -185,10 +185,10 @@ def test_a_pond_with_no_initial_quality_is_taken_at_its_worst_and_the_plan_says_
 
 def test_the_audit_mixes_the_flows_itself():
     built, result = pooled(), headworks.plan(pooled())
-    assert audit(built, result).faults == []
+    assert audit(built, result).violations == []
     saltier = built.model_copy(update={"sources": pooled(fresh=FRESH | {"quality": {"cl": 101}}).sources})
-    faults = " ".join(audit(saltier, result).faults)
-    assert "town: quality_max for cl is passed by 0.75" in faults
+    faults = " ".join(map(str, audit(saltier, result).violations))
+    assert "town: quality_max for cl is exceeded by 0.75" in faults
     assert "farm: cl in 2027-01 is 200, and should be 200.75" in faults
 
 
@@ -287,7 +287,7 @@ def test_a_year_of_sixty_nodes_and_three_substances_keeps_its_binding_limits():
     result = headworks.plan(built)
     assert (len(built.nodes), built.months, result.status) == (60, 12, "feasible")
     assert 0 < result.total_cost - result.lower_bound < result.quality_cost
-    assert audit(built, result).faults == []
+    assert audit(built, result).violations == []
     assert_limits_hold(built, result)
 
 

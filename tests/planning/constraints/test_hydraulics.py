@@ -83,7 +83,7 @@ def test_a_plan_that_did_not_settle_says_so(monkeypatch):
     monkeypatch.setattr(curves, "ROUNDS", 1)
     result = twin_mains()
     assert result.status == "not_found" and result.marginal_costs == []
-    assert "did not settle" in result.warnings[-1] or "No plan was found" in result.warnings[-1]
+    assert "did not converge" in result.warnings[-1] or "No plan was found" in result.warnings[-1]
 
 
 def test_the_audit_measures_a_head_against_the_true_curve():

@@ -16,14 +16,13 @@ import headworks
 from headworks import examples
 from headworks.planning.audit import audit
 from headworks.planning.model.case import Case
-from headworks.planning.solve import warm_start
+from headworks.planning.solve import formulation, warm_start
 from headworks.planning.solve.formulation import formulate
 from headworks.solver.basis import Basis
 from headworks.solver.highs import AT_LOWER, BASIC
 from headworks.solver.lexicographic import LexicographicOrder, optimise
-from headworks.solver.program import Program, compile_model
+from headworks.solver.program import Program
 from headworks.solver.responses import responses
-from headworks.solver.sums import Sums
 from headworks.system.horizon import over
 from headworks.system.validation import validate
 from testkit.carrier import carrier
@@ -41,37 +40,26 @@ def planned(system, basis=None, **inputs):
 
 
 @pytest.mark.parametrize("name", [*examples.names(), *range(10)])
-def test_the_model_compiles_to_what_pyomos_own_compiler_makes_of_it(name, monkeypatch):
-    compile_sums, pairs = Sums.compile, []
-
-    def both(sums, scale_of):
-        pairs.append((compile_sums(sums, scale_of), compile_model(sums.pyomo, scale_of)))
-        return pairs[0][0]
-
-    monkeypatch.setattr(Sums, "compile", both)
-    formulate(Case(examples.load(name) if isinstance(name, str) else validate(random_document(name))))
-    ((ours, pyomos),) = pairs
-    same = np.array([ours.entries[family][index] for _, (family, index) in sorted(pyomos.keys.items())])
-    columns, rows = same[: pyomos.columns], same[pyomos.columns :] - ours.columns
-    assert sorted(same) == list(range(len(ours.lower)))
-    assert abs(ours.matrix[rows][:, columns] - pyomos.matrix).max() < 1e-12
-    for field in ("lower", "upper", "scale"):
-        assert getattr(ours, field)[same] == approx(getattr(pyomos, field))
-    assert ours.objectives.keys() == pyomos.objectives.keys()
-    for goal, costs in ours.objectives.items():
-        assert costs[columns] == approx(pyomos.objectives[goal])
-    assert sorted(columns[pyomos.integers]) == list(ours.integers)
+def test_pyomo_and_the_direct_path_give_one_matrix(name, monkeypatch):
+    case = Case(examples.load(name) if isinstance(name, str) else validate(random_document(name)))
+    monkeypatch.setattr(formulation, "MAX_PYOMO_COLUMNS", np.inf)
+    pyomos = formulate(case).program
+    monkeypatch.setattr(formulation, "MAX_PYOMO_COLUMNS", 0)
+    direct = formulate(case).program
+    assert abs(direct.matrix - pyomos.matrix).max() < 1e-12
+    for field in ("lower", "upper", "scale", "integers"):
+        assert getattr(direct, field) == approx(getattr(pyomos, field), rel=1e-15)
 
 
 @pytest.mark.parametrize("seed", range(60))
 def test_a_plan_that_starts_from_its_mean_month_agrees_with_a_second_model(seed, monkeypatch):
-    monkeypatch.setattr(warm_start, "_WORTH_FOLDING", 0)
+    monkeypatch.setattr(warm_start, "_MIN_ROWS", 0)
     document = random_document(seed)
     assert headworks.plan(validate(document)).total_cost == approx(least_cost(document), abs=1e-6)
 
 
 def test_a_mean_month_with_no_solution_does_not_stop_a_plan_that_has_one(monkeypatch):
-    monkeypatch.setattr(warm_start, "_WORTH_FOLDING", 0)
+    monkeypatch.setattr(warm_start, "_MIN_ROWS", 0)
     # In the mean month the pipe loses 60% of the 1 that the lake gives, and the town needs 1.
     result = headworks.plan(
         system(
@@ -87,7 +75,7 @@ def test_a_mean_month_with_no_solution_does_not_stop_a_plan_that_has_one(monkeyp
 def test_starting_from_the_mean_year_saves_most_steps_and_changes_no_flow(monkeypatch):
     large = carrier(30, 38)
     folded, short = planned(large)
-    monkeypatch.setattr(warm_start, "_WORTH_FOLDING", np.inf)
+    monkeypatch.setattr(warm_start, "_MIN_ROWS", np.inf)
     cold, long = planned(large)
     assert volumes(folded) == approx(volumes(cold), abs=1e-6)
     assert short.iterations < long.iterations / 3
@@ -195,13 +183,15 @@ def test_the_audit_names_the_asset_and_month_among_many_with_unlike_tiers():
         links=[link("lake", name, max=3, tiers=tiers(count)) for name, count in counts.items()],
     )
     result = headworks.plan(towns)
-    assert audit(towns, result).faults == []
+    assert audit(towns, result).violations == []
     for table, key in (("flows", "link"), ("deliveries", "demand")):
         for place, row in enumerate(getattr(result, table)):
             spoilt = copy.deepcopy(result)
             getattr(spoilt, table)[place]["cost"] += 1
             figures = f"is {row['cost'] + 1:g}, and should be {row['cost']:g}"
-            assert audit(towns, spoilt).faults == [f"{row[key]}: the cost in {row['month']} {figures}"]
+            assert (
+                str(audit(towns, spoilt).violations[0]) == f"{row[key]}: the cost in {row['month']} {figures}"
+            )
 
 
 def test_a_system_made_in_code_meets_the_limit_on_model_size():

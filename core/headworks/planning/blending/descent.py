@@ -22,9 +22,9 @@ _DEAREST = 1e5  # times the first penalty
 class Descent:
     """Limits are elastic, at a penalty that doubles while they give. One trust radius holds every stream."""
 
-    def __init__(self, blending: Blending, program: Program, goal: str, control: Control) -> None:
-        self.blending, self.program, self.costs = blending, program, program.objectives[goal]
-        self._goal, self._control = goal, control
+    def __init__(self, blending: Blending, program: Program, objective: str, control: Control) -> None:
+        self.blending, self.program, self.costs = blending, program, program.objectives[objective]
+        self._goal, self._control = objective, control
         self.random = np.random.default_rng(0)
         scaled = np.abs(self.costs * program.scale[: program.columns])
         self._price = float(np.quantile(scaled[scaled > 0], 0.75)) / blending.typical if scaled.any() else 1.0
@@ -142,7 +142,7 @@ class Descent:
         self._basis = optimum.basis
         point = Point.at(self.blending, optimum.values[: linear.columns])
         self.offer(point)
-        return point, np.maximum(elastic.given(optimum.values), 0.0)
+        return point, np.maximum(elastic.slacks(optimum.values), 0.0)
 
 
 def moving(blending: Blending) -> Array:

@@ -63,10 +63,10 @@ class Layout:
 def lay_out(model: Model) -> Layout | None:
     """Add the columns that blending needs. None where no water can break any limit."""
     system, streams = model.system, streams_of(model.system)
-    pool = {slot: p for p, slot in enumerate(streams.pools)}
+    pool = {key: p for p, key in enumerate(streams.pools)}
     substance = {name: s for s, name in enumerate(streams.substances)}
     unmetered = np.zeros(len(pool), dtype=bool)
-    unmetered[[pool[slot] for slot in _unmetered(model.case) if slot in pool]] = True
+    unmetered[[pool[key] for key in _unmetered(model.case) if key in pool]] = True
     low, high = streams.span()
     if unmetered.any():
         high = np.maximum(high, np.nanmax(streams.levels, axis=0))
@@ -98,7 +98,7 @@ def lay_out(model: Model) -> Layout | None:
 
 
 def _unmetered(case: Case) -> Iterator[tuple[str, int]]:
-    yield from (slot for slot, volume in case.past.unaccounted.items() if volume < 0)
+    yield from (key for key, volume in case.past.unaccounted.items() if volume < 0)
     if case.storage_at:
         yield from ((case.storage_at, t) for t in case.open_months)
 
@@ -106,20 +106,19 @@ def _unmetered(case: Case) -> Iterator[tuple[str, int]]:
 def _give_streams_columns(model: Model, streams: Streams) -> None:
     """flow = onward − backward on a reversible link, and carried = the storage that a month opens with."""
     flows, initial = model.variables("flow"), {row.id: row.initial for row in model.system.reservoirs}
-    for family, slot in streams.keys:
-        name, t = slot
-        if family in ("onward", "backward") and slot not in model.variables("onward"):
-            onward = model.variable(
-                "onward", slot, 0.0, max(0.0, math.inf if flows[slot].ub is None else flows[slot].ub)
-            )
-            backward = model.variable("backward", slot, 0.0, -flows[slot].lb)
-            model.equate("either_way", slot, [(1.0, onward), (-1.0, backward), (-1.0, flows[slot])])
+    for family, key in streams.keys:
+        name, t = key
+        if family in ("onward", "backward") and key not in model.variables("onward"):
+            lower, upper = model.bounds(flows[key])
+            onward = model.variable("onward", key, 0.0, max(0.0, upper))
+            backward = model.variable("backward", key, 0.0, -lower)
+            model.equate("either_way", key, [(1.0, onward), (-1.0, backward), (-1.0, flows[key])])
         elif family == "carried" and t:
             # A column of its own, as storage may get a twin that holds what passes its limits.
             before = model.variables("storage")[name, t - 1]
-            model.equate("carrying", slot, [(1.0, model.variable("carried", slot)), (-1.0, before)])
+            model.equate("carrying", key, [(1.0, model.variable("carried", key)), (-1.0, before)])
         elif family == "carried":
-            model.variable("carried", slot, initial[name], initial[name])
+            model.variable("carried", key, initial[name], initial[name])
 
 
 @dataclass(frozen=True)
@@ -135,17 +134,17 @@ class Blending:
     pairs: Array
     """The onward and backward columns of each reversible link."""
     typical: float
-    eased: frozenset[QualityLimit] = frozenset()
+    relaxed: frozenset[QualityLimit] = frozenset()
     """The limits that are wider than the user's."""
 
     @classmethod
     def on(cls, program: Program, layout: Layout, typical: float) -> "Blending":
         streams, backward = layout.streams, program.family("backward")
-        pairs = [(column, backward[slot]) for slot, column in program.family("onward").items()]
+        pairs = [(column, backward[key]) for key, column in program.family("onward").items()]
         return cls(
             layout,
             layout.limits,
-            np.array([program.entries[family][slot] for family, slot in streams.keys], dtype=np.int64),
+            np.array([program.entries[family][key] for family, key in streams.keys], dtype=np.int64),
             np.array(list(program.family("surplus").values()), dtype=np.int64),
             np.array(pairs, dtype=np.int64).reshape(-1, 2),
             typical,
@@ -156,7 +155,7 @@ class Blending:
 
     def widened(self, levels: Mapping[QualityLimit, float]) -> "Blending":
         known = {limit: level for limit, level in levels.items() if limit in self.limits}
-        return replace(self, limits=self.limits | known, eased=self.eased | set(known))
+        return replace(self, limits=self.limits | known, relaxed=self.relaxed | set(known))
 
     @property
     def streams(self) -> Streams:
@@ -169,7 +168,7 @@ class Blending:
 
     @cached_property
     def pool(self) -> Array:
-        number = {slot: p for p, slot in enumerate(self.streams.pools)}
+        number = {key: p for p, key in enumerate(self.streams.pools)}
         return np.array([number[limit.node, limit.t] for limit in self.limits], dtype=np.int64)
 
     @cached_property

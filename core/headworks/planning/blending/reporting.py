@@ -20,7 +20,7 @@ _NOTICEABLE = 1e-6  # of a limit
 _METERED = 1e-3  # A closed month that is less past a limit is within the meters' rounding.
 
 
-def add_quality(plan: PlanResult, case: Case, typical: float, eased: Collection[QualityLimit]) -> None:
+def add_quality(plan: PlanResult, case: Case, typical: float, relaxed: Collection[QualityLimit]) -> None:
     """Concentrations and the mix of sources, and the limits that were broken or had to give."""
     system = case.system
     t_of = {month: t for t, month in enumerate(system.horizon)}
@@ -37,13 +37,13 @@ def add_quality(plan: PlanResult, case: Case, typical: float, eased: Collection[
     plan.source_mix = list(_source_mix(system, mixed, wet))
     plan.breaches += [
         _breach(case, limit, limits[limit], level)
-        for limit, level in passed_limits(system, plan).items()
-        if (abs(level - limits[limit]) > _METERED * level if limit.t < case.past.closed else limit in eased)
+        for limit, level in exceeded_limits(system, plan).items()
+        if (abs(level - limits[limit]) > _METERED * level if limit.t < case.past.closed else limit in relaxed)
     ]
     plan.warnings += _assumptions(system)
 
 
-def passed_limits(system: System, plan: PlanResult) -> dict[QualityLimit, float]:
+def exceeded_limits(system: System, plan: PlanResult) -> dict[QualityLimit, float]:
     """The concentration wherever it is past a limit."""
     passed = {}
     for row in plan.concentrations:
@@ -59,9 +59,7 @@ def _concentrations(
 ) -> Iterator[Concentration]:
     streams, drawn = mixed.streams, {origin.id for origin in origins(system)}
     places = [
-        (slot, levels)
-        for slot, levels in zip(streams.origins, streams.levels, strict=True)
-        if slot[0] in drawn
+        (key, levels) for key, levels in zip(streams.origins, streams.levels, strict=True) if key[0] in drawn
     ]
     places += zip([streams.pools[p] for p in wet], mixed.concentrations()[wet], strict=True)
     for (node, t), levels in places:
@@ -96,8 +94,8 @@ def _assumptions(system: System) -> Iterator[str]:
             if name not in reservoir.initial_quality
         ]:
             yield (
-                f"{reservoir.id} is taken to start at {format_list(taken)}, the highest of the waters that can "
-                "fill it. Give it an initial_quality."
+                f"{reservoir.id} is taken to start at {format_list(taken)}, the highest of the waters that "
+                "can fill it. Give it an initial_quality."
             )
 
 

@@ -1,4 +1,4 @@
-"""The best flows that can be found for one goal on a linear program, and a bound on the best there are."""
+"""The best flows that can be found for one objective, and a lower bound on it."""
 
 from dataclasses import dataclass
 
@@ -31,12 +31,17 @@ class Searched:
 
 
 def search(
-    blending: Blending, program: Program, relaxed: Program, goal: str, starts: list[Point], control: Control
+    blending: Blending,
+    program: Program,
+    relaxed: Program,
+    objective: str,
+    starts: list[Point],
+    control: Control,
 ) -> Searched:
     """`relaxed` allows all that the plan does, where `program` may hold tangents that do not."""
-    descent = Descent(blending, program, goal, control)
+    descent = Descent(blending, program, objective, control)
     problem = traced(blending, relaxed, _MOST_PRODUCTS)
-    costs = problem.program.objectives[goal]
+    costs = problem.program.objectives[objective]
 
     def incumbent() -> tuple[float, Vector] | None:
         return (descent.value(descent.best), descent.best.values) if descent.best else None

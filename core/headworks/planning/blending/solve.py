@@ -30,7 +30,7 @@ _PRICING_RADIUS = 1e-4
 @dataclass(frozen=True)
 class Blended(Outcome):
     bound: float | None = None
-    """On the last goal, among plans that do as well on the earlier ones."""
+    """On the last objective, among plans that do as well on the earlier ones."""
     unlimited: dict[str, float] = field(default_factory=dict)
     """The cost and the energy of the plan without quality limits."""
     local: bool = False
@@ -43,7 +43,7 @@ class Blended(Outcome):
 class Blender:
     blending: Blending
     program: Program
-    ranking: LexicographicOrder
+    order: LexicographicOrder
     curves: Sequence[Curve]
     control: Control
 
@@ -51,26 +51,26 @@ class Blender:
         """`plain` is the outcome without quality limits."""
         if plain.optimum is None or not plain.converged:
             return Outcome(None, plain.proved and plain.optimum is None)
-        point, goal = self._point(plain.optimum), self.ranking.objectives[-1]
+        point, objective = self._point(plain.optimum), self.order.objectives[-1]
         unlimited = {name: plain.optimum.value_of(name) for name in ("cost", "energy")}
         if point.meets_limits:
-            bound = plain.optimum.value_of(goal) if plain.proved else None
+            bound = plain.optimum.value_of(objective) if plain.proved else None
             optimum = self._with_limits(plain.optimum, point)
             return Blended(
                 optimum, plain.proved, bound=bound, unlimited=unlimited, local=not self.blending.linear
             )
         if self.blending.linear:
-            exact = solve_with_curves(self._held(point), self.ranking, self.curves, self.control)
+            exact = solve_with_curves(self._held(point), self.order, self.curves, self.control)
             if exact.optimum:
-                bound = exact.optimum.value_of(goal) if exact.proved else None
+                bound = exact.optimum.value_of(objective) if exact.proved else None
                 return Blended(exact.optimum, exact.proved, exact.converged, bound, unlimited)
         return replace(self._search(plain.optimum), unlimited=unlimited)
 
     def solve_near(self, near: Optimum) -> Outcome | None:
         """From the optimum of the same program with other bounds, keeping to its valley."""
-        if self.blending.linear or len(self.ranking.objectives) > 1:
+        if self.blending.linear or len(self.order.objectives) > 1:
             return None
-        return self._settled(self._point(near), near, self.program, self.ranking.objectives[0], descend=True)
+        return self._settled(self._point(near), near, self.program, self.order.objectives[0], descend=True)
 
     def _point(self, optimum: Optimum) -> Point:
         return Point.at(self.blending, optimum.values[: self.program.columns])
@@ -85,47 +85,47 @@ class Blender:
         return np.asarray(np.exp(-30 * (harm - harm.min()) / (np.ptp(harm) or 1.0)))
 
     def _search(self, plain: Optimum) -> Blended:
-        """Goal by goal, each held by a row while the next is sought."""
+        """Goal by objective, each held by a row while the next is sought."""
         program, starts = self.program, [*self._near_approved(plain), self._point(plain)]
         proved = all(curve.at_least for curve in self.curves)
-        for rank, goal in enumerate(self.ranking.objectives):
+        for rank, objective in enumerate(self.order.objectives):
             self.control.report(0.2, "Blending to meet the quality limits")
             frozen = at_tangents(program, self.curves, starts[-1].values)
             relaxed = at_tangents(program, self.curves, starts[-1].values, relaxed=True)
-            found = search(self.blending, frozen, relaxed, goal, starts, self.control)
+            found = search(self.blending, frozen, relaxed, objective, starts, self.control)
             if found.best is None and not rank:
                 return Blended(None, found.closed, nearest=found.nearest.reached() if found.nearest else {})
             point = found.best or starts[-1]
             proved &= found.closed and found.best is not None
-            if rank < len(self.ranking.objectives) - 1:
-                reached = float(program.objectives[goal] @ point.values)
-                program, starts = program.with_objective_held(goal, reached, 1e-9), [point]
-        outcome = self._settled(point, plain, program, goal)
+            if rank < len(self.order.objectives) - 1:
+                reached = float(program.objectives[objective] @ point.values)
+                program, starts = program.with_objective_held(objective, reached, 1e-9), [point]
+        outcome = self._settled(point, plain, program, objective)
         if outcome is None or outcome.optimum is None:
             return Blended(None, proved=False)
-        value = outcome.optimum.value_of(goal)
-        proved &= value <= float(program.objectives[goal] @ point.values) + 1e-6 * abs(value)
+        value = outcome.optimum.value_of(objective)
+        proved &= value <= float(program.objectives[objective] @ point.values) + 1e-6 * abs(value)
         bound = min(found.bound, value) if np.isfinite(found.bound) else None
         return Blended(outcome.optimum, proved, bound=bound, local=True)
 
     def _near_approved(self, plain: Optimum) -> list[Point]:
         """Starting there keeps a replan from leaving the approved plan for one that is no better."""
-        if "approved" not in self.ranking.tie_breakers:
+        if "approved" not in self.order.tie_breakers:
             return []
         frozen = at_tangents(self.program, self.curves, plain.values)
         nearest = optimise(frozen, LexicographicOrder(["approved"]), self.control)
         return [self._point(nearest)] if nearest else []
 
     def _settled(
-        self, point: Point, near: Optimum, program: Program, goal: str, descend: bool = False
+        self, point: Point, near: Optimum, program: Program, objective: str, descend: bool = False
     ) -> Outcome | None:
         """Break ties and fit any curves with the pools' concentrations held, which can break no limit."""
         best: Point | None = None
-        costs = program.objectives[goal]
+        costs = program.objectives[objective]
         for round_ in range(_CURVE_ROUNDS if self.curves else 1):
             if descend or round_:
                 descent = Descent(
-                    self.blending, at_tangents(program, self.curves, point.values), goal, self.control
+                    self.blending, at_tangents(program, self.curves, point.values), objective, self.control
                 )
                 descent.run(point, radius=0.25)
                 if descent.best is None:
@@ -149,7 +149,7 @@ class Blender:
         start = replace(
             near, values=point.values, basis=extended(near.basis[: len(self.program.lower)], program)
         )
-        outcome = solve_near(program, self.ranking, self.curves, self.control, start)
+        outcome = solve_near(program, self.order, self.curves, self.control, start)
         fitted = self._point(outcome.optimum) if outcome.optimum and outcome.converged else None
         return fitted if fitted and fitted.meets_limits else None
 
@@ -183,7 +183,7 @@ class Blender:
         columns = np.unique([*moving(self.blending), *(curve.x for curve in self.curves)]).astype(np.int64)
         for radius in (_PRICING_RADIUS, 100 * _PRICING_RADIUS):
             step = within(linear, point, columns, radius)
-            if optimum := optimise(step, LexicographicOrder(self.ranking.objectives), self.control):
+            if optimum := optimise(step, LexicographicOrder(self.order.objectives), self.control):
                 freed, _ = without_move_limits(optimum, linear, columns, np.zeros(len(columns)))
-                return replace(freed, values=values, ranking=self.ranking)
+                return replace(freed, values=values, order=self.order)
         raise SolverError("The solver lost the blend that it had found.")

@@ -95,7 +95,7 @@ class Streams:
                 return evaporated.get((name, t), 0.0)
             return moved.get((name, t), 0.0) * (-1 if family == "backward" else 1)
 
-        return np.maximum(0.0, [volume(family, *slot) for family, slot in self.keys])
+        return np.maximum(0.0, [volume(family, *key) for family, key in self.keys])
 
 
 def streams_of(system: System) -> Streams:
@@ -110,7 +110,7 @@ def streams_of(system: System) -> Streams:
         if reservoir.initial:
             opening = initial_quality(system, reservoir)
             levels[reservoir.id, -1] = [opening.get(name, math.nan) for name in names]
-    number = {slot: position for position, slot in enumerate([*pools, *levels])}
+    number = {key: position for position, key in enumerate([*pools, *levels])}
     rows = [row for row in _streams(system) if row[1] in number and number[row[2]] < len(pools)]
     return Streams(
         substances=names,
@@ -137,7 +137,7 @@ def _streams(system: System) -> Iterator[tuple[tuple[str, Key], Key, Key, float]
             system.series(value) for value in (reservoir.loss, reservoir.evaporation, reservoir.seepage)
         )
         for t, (loss, evaporation, seepage) in enumerate(zip(*depths, strict=True)):
-            slot = reservoir.id, t
-            yield ("carried", slot), (reservoir.id, t - 1), slot, 1 - loss
+            key = reservoir.id, t
+            yield ("carried", key), (reservoir.id, t - 1), key, 1 - loss
             if evaporation:
-                yield ("evaporated", slot), PURE, slot, -evaporation / (evaporation + seepage)
+                yield ("evaporated", key), PURE, key, -evaporation / (evaporation + seepage)

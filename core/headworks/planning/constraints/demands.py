@@ -1,47 +1,89 @@
-"""Demands, and the cuts that may be made in them."""
+"""Demands, and the shortage that they allow."""
 
 import math
-from itertools import repeat
+from collections.abc import Iterator
 
+import numpy as np
+
+from headworks.planning.constraints.tiers import Slice, by_length, cheapest_fill, overruns
 from headworks.planning.model.builder import Model
-from headworks.solver.sums import Term
+from headworks.planning.model.components import Limit
+from headworks.planning.model.family import ConstraintFamily
+from headworks.planning.model.plan_tables import Charge, Matrix, PlanTables, Violation
+from headworks.solver.linear_model import Term
 from headworks.system.assets import Demand
 
-
-def meet_demands(model: Model) -> None:
-    """supplied + Σ shortage tiers = demand. In a closed month, what was consumed is supplied."""
-    past = model.case.past
-    for demand in model.system.demands:
-        floors, supplies = model.system.series(demand.min_supply), []
-        for t, (wanted, cuts) in enumerate(
-            zip(model.system.series(demand.demand), _cuts(model, demand), strict=True)
-        ):
-            slot = demand.id, t
-            if t < past.closed:
-                supplied = model.variable("supplied", slot, past.volumes[slot], past.volumes[slot])
-                wanted = past.volumes[slot] + past.shortages.get(slot, 0.0)
-            else:
-                supplied = model.variable("supplied", slot, floors[t])
-            supplies.append(supplied)
-            whole = [(1.0, supplied), *((1.0, cut) for _, cut in cuts)]
-            model.equate("demand", slot, whole, wanted)
-            for k, (share, cut) in enumerate(cuts):
-                if share < 1:
-                    # A share of the sum, so that a tier grows with a marginal unit of demand.
-                    terms = [(1.0, cut), *((-share, part) for _, part in whole)]
-                    model.require("shortage_share", (*slot, k), -math.inf, terms, 0.0)
-        model.bring(demand.id, repeat(-1.0), supplies)
+DEMAND = Limit("demand", "demand", None, stated=False, penalty=1.0)
+SUPPLIED = Limit("supplied", "min_supply", None)
 
 
-def _cuts(model: Model, demand: Demand) -> list[list[Term]]:
+class Demands(ConstraintFamily):
+    """supplied + Σ shortage tiers = demand, with supplied ≥ min_supply.
+
+    In a closed month, what was consumed is supplied.
+    """
+
+    components = (
+        DEMAND,
+        SUPPLIED,
+        Limit("shortage", None, "shortage tier size", tiered=True),
+        Limit("shortage_share", None, "shortage tier share", stated=False),
+    )
+
+    def add_variables(self, model: Model) -> None:
+        past = model.case.past
+        for demand in model.system.demands:
+            lower, upper = model.system.series(demand.min_supply), model.system.series(math.inf)
+            for t in range(past.closed):
+                lower[t] = upper[t] = past.volumes[demand.id, t]
+            model.add_to_balance(demand.id, -1.0, model.monthly("supplied", demand.id, lower, upper))
+
+    def build(self, model: Model) -> None:
+        past = model.case.past
+        for demand in model.system.demands:
+            supplied = model.series("supplied", demand.id)
+            by_month = zip(model.system.series(demand.demand), _shortages(model, demand), strict=True)
+            for t, (required, cuts) in enumerate(by_month):
+                key = demand.id, t
+                if t < past.closed:
+                    required = past.volumes[key] + past.shortages.get(key, 0.0)
+                whole = [(1.0, supplied[t]), *((1.0, cut) for _, cut in cuts)]
+                model.add_constraints("demand", [(key, required, whole, required)])
+                for k, (share, cut) in enumerate(cuts):
+                    if share < 1:
+                        # A share of the sum, so that a tier grows with a marginal unit of demand.
+                        terms = [(1.0, cut), *((-share, part) for _, part in whole)]
+                        model.require("shortage_share", (*key, k), -math.inf, terms, 0.0)
+
+    def violations(self, plan: PlanTables) -> Iterator[Violation]:
+        demands = plan.system.demands
+        columns = plan.columns(plan.result.deliveries, "demand", "required", "shortage")
+        required, shortage = (column.of(demands) for column in columns)
+        supplied, due = (
+            plan.supplied.of(demands),
+            np.where(plan.open, plan.stated(demands, "demand"), required),
+        )
+        yield from plan.equal(demands, "the demand", required, due)
+        yield from plan.equal(demands, "the shortage", shortage, due - supplied)
+        yield from plan.at_most(demands, "demand", supplied - due)
+        yield from plan.at_most(demands, "min_supply", plan.stated(demands, "min_supply") - supplied)
+        for alike, volumes, slices in _groups(plan):
+            yield from overruns(plan, alike, "shortage tier", volumes, slices)
+
+    def charges(self, plan: PlanTables) -> Iterator[Charge]:
+        for alike, volumes, slices in _groups(plan):
+            yield cheapest_fill(plan, alike, volumes, slices)
+
+
+def _shortages(model: Model, demand: Demand) -> list[list[Term]]:
     """For each month, a variable for each tier of shortage, with the share of the demand that caps it."""
     series = model.system.series
-    wanted = series(demand.demand)
+    required = series(demand.demand)
     tiers = [
         (series(tier.size, math.inf), series(tier.share, math.inf), series(tier.cost))
         for tier in demand.shortage_tiers
     ]
-    cuts: list[list[Term]] = [[] for _ in wanted]
+    cuts: list[list[Term]] = [[] for _ in required]
     for t, last_cost in enumerate(series(demand.shortage_cost, math.inf)):
         offered = [
             (size[t], share[t], cost[t]) for size, share, cost in tiers if min(size[t], share[t]) < math.inf
@@ -50,7 +92,7 @@ def _cuts(model: Model, demand: Demand) -> list[list[Term]]:
             offered.append((math.inf, math.inf, last_cost))
         for k, (size, share, cost) in enumerate(offered):
             if t < model.case.past.closed and share < math.inf:
-                size, share = share * wanted[t], math.inf
+                size, share = share * required[t], math.inf
             cut = model.variable("shortage", (demand.id, t, k), 0.0, size)
             model.charge([cut], [cost])
             model.objectives["shortage"].append((cost * model.system.price_units, cut))
@@ -58,15 +100,19 @@ def _cuts(model: Model, demand: Demand) -> list[list[Term]]:
     return cuts
 
 
-def lend_seasonal_storage(model: Model) -> None:
-    """0 ≤ held ≤ size at one demand, with no losses, ending the open months as it began them."""
-    name, months = model.case.storage_at, model.case.open_months
-    if name is None:
-        return
-    size = model.variable("lent_size", (name,))
-    held = [model.variable("lent_storage", (name, t)) for t in months]
-    for t, volume in zip(months, held, strict=True):
-        model.require("lent_room", (name, t), -math.inf, [(1.0, volume), (-1.0, size)], 0.0)
-    model.bring_in(name, 1.0, dict(zip(months, held[-1:] + held[:-1], strict=True)))
-    model.bring_in(name, -1.0, dict(zip(months, held, strict=True)))
-    model.objectives["lent"].append((1.0, size))
+def _groups(plan: PlanTables) -> Iterator[tuple[list[Demand], Matrix, list[Slice]]]:
+    shortage = plan.column(plan.result.deliveries, "demand", "shortage")
+    for demands in by_length(plan.system.demands, "shortage_tiers"):
+        required = plan.stated(demands, "demand")
+        zeros = np.zeros(required.shape)
+        slices = [
+            (
+                zeros,
+                plan.stated(tiers, "size") + plan.stated(tiers, "share") * required,
+                plan.stated(tiers, "cost"),
+            )
+            for tiers in zip(*(demand.shortage_tiers for demand in demands), strict=True)
+        ]
+        priced = np.isfinite(plan.stated(demands, "shortage_cost", np.inf))
+        slices.append((zeros, np.where(priced, np.inf, 0.0), plan.stated(demands, "shortage_cost")))
+        yield demands, shortage.of(demands), slices

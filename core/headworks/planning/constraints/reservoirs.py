@@ -1,96 +1,83 @@
 """Surface storage."""
 
 import math
-from itertools import repeat
+from collections.abc import Iterator
 
-from pyomo.core import Binary
+import numpy as np
 
-from headworks.planning.constraints.network import split_into_tiers
-from headworks.planning.model.builder import Model, Relation
+from headworks.planning.model.builder import Model
+from headworks.planning.model.case import Case
+from headworks.planning.model.components import Component, Limit
+from headworks.planning.model.family import Change, ConstraintFamily
+from headworks.planning.model.plan_tables import PlanTables, Series, Violation
 from headworks.system.assets import Reservoir
-from headworks.system.reservoir_curves import drying_volume, loss_curves
+
+_HEADLINES = "Reservoir {id} falls {amount} short", "Reservoir {id} must shed {amount}"
 
 
-def carry_storage(model: Model) -> None:
-    """storage = (1 − loss)·opening storage + inflow − outflow, within min and max at each month's end."""
-    series = model.system.series
-    for reservoir in model.system.reservoirs:
-        name, kept = reservoir.id, [1 - loss for loss in series(reservoir.loss)]
-        storage = model.monthly("storage", name, series(reservoir.min), series(reservoir.max, math.inf))
-        model.gains[name][0] += kept[0] * reservoir.initial
-        model.bring(name, [0.0, *kept[1:]], [storage[0], *storage[:-1]])
-        model.bring(name, repeat(-1.0), storage)
-        top, last = math.inf if reservoir.final_max is None else reservoir.final_max, len(storage) - 1
-        floor = reservoir.final_floor or -math.inf
-        model.require("final_storage", (name, last), floor, [(1.0, storage[last])], top)
-        split_into_tiers(model, reservoir, storage)
+class Reservoirs(ConstraintFamily):
+    """storage = (1 − loss) · opening storage + inflow − outflow, within min and max at each month's end."""
+
+    components = (
+        Limit("storage", "min", "max", carried=True, headlines=_HEADLINES),
+        Limit("final_storage", "final_min", "final_max", per="", carried=True, headlines=_HEADLINES),
+        Component("mean_storage"),
+        Component("mean_of_storage"),
+    )
+
+    def add_variables(self, model: Model) -> None:
+        series = model.system.series
+        for reservoir in model.system.reservoirs:
+            name, kept = reservoir.id, [1 - loss for loss in series(reservoir.loss)]
+            bounds = series(reservoir.min), series(reservoir.max, math.inf)
+            storage = model.monthly("storage", name, *bounds, metered=True)
+            model.gains[name][0] += kept[0] * reservoir.initial
+            model.add_to_balance(name, [0.0, *kept[1:]], [storage[0], *storage[:-1]])
+            model.add_to_balance(name, -1.0, storage)
+
+    def build(self, model: Model) -> None:
+        for reservoir in model.system.reservoirs:
+            key = reservoir.id, model.system.months - 1
+            upper = math.inf if reservoir.final_max is None else reservoir.final_max
+            final = [(1.0, model.variables("storage")[key])]
+            model.require("final_storage", key, reservoir.final_floor or -math.inf, final, upper)
+
+    def violations(self, plan: PlanTables) -> Iterator[Violation]:
+        last, reservoirs = plan.system.months - 1, plan.system.reservoirs
+        held = plan.stored.of(reservoirs)
+        yield from plan.at_most(reservoirs, "min", plan.stated(reservoirs, "min") - held)
+        yield from plan.at_most(reservoirs, "max", held - plan.stated(reservoirs, "max", np.inf))
+        for reservoir, final in zip(reservoirs, held[:, last], strict=True):
+            floor = reservoir.initial if reservoir.final_min is None else reservoir.final_min
+            yield from plan.once(reservoir.id, "final_min", last, floor - final)
+            if reservoir.final_max is not None:
+                yield from plan.once(reservoir.id, "final_max", last, final - reservoir.final_max)
+        lost = plan.column(plan.result.storage, "reservoir", "loss").of(reservoirs)
+        linear = (plan.stated(reservoirs, "evaporation") == 0) & (plan.stated(reservoirs, "seepage") == 0)
+        due = plan.stated(reservoirs, "loss") * plan.opening.of(reservoirs)
+        yield from plan.equal(reservoirs, "the loss", lost, np.where(linear, due, lost))
+
+    def carry_over(self, case: Case, dropped: int) -> Iterator[Change]:
+        for row in case.system.reservoirs:
+            yield row.id, {"initial": case.past.volumes[row.id, dropped - 1], "final_min": row.final_floor}
 
 
-def mean_storage(model: Model, reservoir: Reservoir, t: int) -> tuple[str, tuple[str, int]]:
-    """mean = (opening + closing) / 2. Returns its family and index."""
-    slot, storage = (reservoir.id, t), model.variables("storage")
-    if slot not in model.variables("mean_storage"):
-        terms = [(2.0, model.variable("mean_storage", slot)), (-1.0, storage[slot])]
+def mean_storage(model: Model, reservoir: Reservoir, t: int) -> int:
+    """mean = (opening + closing) / 2."""
+    key, storage = (reservoir.id, t), model.variables("storage")
+    if key not in model.variables("mean_storage"):
+        terms = [(2.0, model.variable("mean_storage", key)), (-1.0, storage[key])]
         opening = [(-1.0, storage[reservoir.id, t - 1])] if t else []
-        model.equate("mean_of_storage", slot, terms + opening, 0.0 if t else reservoir.initial)
-    return "mean_storage", slot
+        model.equate("mean_of_storage", key, terms + opening, 0.0 if t else reservoir.initial)
+    return model.variables("mean_storage")[key]
 
 
-def lose_to_air_and_ground(model: Model) -> None:
-    """evaporated = (evaporation + seepage) · area(mean storage)."""
-    for reservoir in model.system.reservoirs:
-        if not reservoir.curve:
-            continue
-        span = reservoir.curve[-1].volume
-
-        def tolerance(loss: float, span: float = span) -> float:
-            return 1e-4 * loss + 1e-8 * span
-
-        lowest = min(reservoir.initial, *model.system.series(reservoir.min))
-        highest = max(span, reservoir.initial, *model.system.series(reservoir.max, 4 * span))
-        evaporated = {}
-        for t, curve in enumerate(loss_curves(model.system, reservoir)):
-            if curve:
-                # A pond that can dry up has a deep false valley, in which nothing is worth storing. Beside a
-                # main line the search for it is slow, so there it is made only for such a pond.
-                dry = drying_volume(curve, model.system.series(reservoir.loss)[t], highest)
-                volumes = {0.0, dry, highest, *(point.volume for point in reservoir.curve)}
-                breakpoints = tuple(sorted(volumes)) if dry > lowest or not model.system.sections else ()
-                slot = reservoir.id, t
-                evaporated[t] = model.variable("evaporated", slot)
-                model.relations.append(
-                    Relation(
-                        mean_storage(model, reservoir, t),
-                        ("evaporated", slot),
-                        curve,
-                        span,
-                        tolerance,
-                        breakpoints=breakpoints,
-                    )
-                )
-        model.bring_in(reservoir.id, -1.0, evaporated)
-
-
-def keep_dead_storage(model: Model) -> None:
-    """In each month a reservoir either ends above its dead storage, or gives no more than it takes."""
-    for reservoir in model.system.reservoirs:
-        if reservoir.dead_storage is None:
-            continue
-        losses, storage = model.system.series(reservoir.loss), model.variables("storage")
-        measured = [model.case.past.volumes[reservoir.id, t] for t in range(model.case.past.closed)]
-        fullest = max(reservoir.initial, *measured, *model.system.series(reservoir.max))
-        links = {id(flow) for flow in model.variables("flow").values()}
-        for t, inflow in enumerate(model.inflow(reservoir.id)):
-            slot = reservoir.id, t
-            drawn_on = model.variable("drawn_on", slot, 0.0, 1.0)
-            drawn_on.domain = Binary
-            taken = [term for term in inflow if id(term[1]) in links]
-            most = fullest * max(1.0, 1 - losses[t])
-            model.require("release", slot, 0.0, [*taken, (most, drawn_on)], math.inf)
-            model.require(
-                "dead_storage",
-                slot,
-                0.0,
-                [(1.0, storage[slot]), (-reservoir.dead_storage, drawn_on)],
-                math.inf,
-            )
+def at_mean_storage(plan: PlanTables, reservoir: Reservoir, field: str) -> Series | None:
+    """For the audit: the level or area in each month, where the reservoir's curve gives it."""
+    points = [(p.volume, getattr(p, field)) for p in reservoir.curve if getattr(p, field) is not None]
+    if not points:
+        return None
+    (volumes, values), mean = np.array(points).T, (plan.opening[reservoir.id] + plan.stored[reservoir.id]) / 2
+    slopes = np.diff(values) / np.diff(volumes)
+    beyond = slopes[0] * np.minimum(0.0, mean - volumes[0]) + slopes[-1] * np.maximum(0.0, mean - volumes[-1])
+    return np.asarray(np.interp(mean, volumes, values) + beyond)

@@ -1,125 +1,180 @@
-"""The Pyomo model of a plan, while its constraint families are being added.
-
-Variables and constraints are indexed by an asset's id and then a month's position, or the first and last
-months of a period. Volumes are in the system's own unit.
-"""
+"""The model of a plan, while its constraint families are added. Volumes are in the system's own unit."""
 
 import math
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from itertools import product
-from typing import Any
+from itertools import product, repeat
 
 from headworks.planning.model.case import Case
-from headworks.solver.program import Program
-from headworks.solver.sums import Index, Sums, Term
+from headworks.planning.model.components import VOLUME, Component
+from headworks.solver.curves import Curve
+from headworks.solver.linear_model import Index, LinearModel, Row, Term
 from headworks.system.assets import Link, Source
 
 
 @dataclass(frozen=True)
-class Relation:
-    """A curve between two variables, as `solver.curves.Curve` but by family and index."""
+class Derivation:
+    """How a bound follows from the user's number: bound = share · number − used."""
 
-    x: tuple[str, Index]
-    y: tuple[str, Index]
-    at: Callable[[float], tuple[float, float]]
-    span: float
-    tolerance: Callable[[float], float]
-    convex: bool = False
-    at_least: bool = False
-    breakpoints: tuple[float, ...] = ()
+    share: float = 1.0
+    used: float = 0.0
 
 
 class Model:
-    def __init__(self, case: Case) -> None:
+    """A variable is its column number, and a term is a coefficient with a variable."""
+
+    def __init__(self, case: Case, components: Iterable[Component]) -> None:
         self.case, self.system = case, case.system
-        self.sums = Sums()
+        self.components = {component.name: component for component in components}
+        self.declared = LinearModel()
+        self.objectives = self.declared.objectives
+        self.objectives.update(cost=[], energy=[])
+        self.curves: list[Curve] = []
         self.gains: dict[str, list[float]] = defaultdict(lambda: [0.0] * case.system.months)
         """What each node gains in each month, whatever the plan."""
-        self.brought: dict[str, list[tuple[Iterable[float], list[Any]]]] = defaultdict(list)
-        """What else it gains and loses: weights and variables, by month."""
-        self.objectives: dict[str, list[Term]] = defaultdict(list)
-        self.relations: list[Relation] = []
+        self.as_ran: dict[int, float] = {}
+        """The values at which a replan fixes variables of closed months."""
+        self.derivations: dict[tuple[str, Index], Derivation] = {}
+        self.scales: dict[str, float] = {}
+        """Typical sizes of the components that are neither volumes nor near 1."""
+        self.warnings: list[str] = []
+        self._balances: dict[str, list[tuple[Iterable[float], Sequence[int]]]] = defaultdict(list)
         self._energy_price = case.system.series(case.system.energy_price)
         self._price_units = case.system.price_units
 
-    def variables(self, family: str) -> dict[Index, Any]:
-        return self.sums.members(family)
+    def warn(self, message: str) -> None:
+        self.warnings.append(message)
 
-    def variable(self, family: str, index: Index, least: float = 0.0, most: float = math.inf) -> Any:
-        return self.sums.add_variables(family, (index,), (least,), (most,))[0]
+    def scale_of(self, name: str) -> float:
+        return self.scales.get(name) or (self.case.typical if self.components[name].unit == VOLUME else 1.0)
 
-    def monthly(self, family: str, owner: str, lows: list[float], highs: list[float]) -> list[Any]:
-        """A variable for each month."""
-        return self.sums.add_variables(family, product((owner,), range(len(lows))), lows, highs)
+    def _known(self, name: str) -> str:
+        if name not in self.components:
+            raise LookupError(f'No constraint family declares "{name}" among its components.')
+        return name
 
-    def bring(self, node: str, weights: Iterable[float], volumes: list[Any]) -> None:
-        """The node gains weight · volume in each month. `weights` is a list, or repeats one number."""
-        self.brought[node].append((weights, volumes))
+    def variables(self, name: str) -> dict[Index, int]:
+        return self.declared.variables.get(self._known(name), {})
 
-    def bring_in(self, node: str, weight: float, volumes: dict[int, Any]) -> None:
-        """The same in only some months. In the others a weight of 0 keeps the place."""
-        if volumes:
-            months, any_one = range(self.system.months), next(iter(volumes.values()))
-            self.bring(
-                node, [weight * (t in volumes) for t in months], [volumes.get(t, any_one) for t in months]
-            )
+    def bounds(self, variable: int) -> tuple[float, float]:
+        return self.declared.lower[variable], self.declared.upper[variable]
 
-    def inflow(self, node: str) -> list[Sequence[Term]]:
-        """For each month, the terms of what the node gains."""
-        terms = [zip(weights, volumes, strict=False) for weights, volumes in self.brought[node]]
-        return list(zip(*terms, strict=True))
+    def add_variables(
+        self, name: str, indices: Iterable[Index], lower: Iterable[float], upper: Iterable[float]
+    ) -> range:
+        return self.declared.add_variables(self._known(name), indices, lower, upper)
 
-    def require(self, family: str, index: Index, least: float, terms: list[Term], most: float) -> None:
-        """least ≤ Σ terms ≤ most."""
-        if terms and (least > -math.inf or most < math.inf):
-            self.sums.add_constraints(family, [(index, least, terms, most)])
+    def variable(self, name: str, index: Index, lower: float = 0.0, upper: float = math.inf) -> int:
+        return self.add_variables(name, (index,), (lower,), (upper,))[0]
 
-    def equate(self, family: str, index: Index, terms: list[Term], value: float = 0.0) -> None:
-        self.require(family, index, value, terms, value)
+    def binary(self, name: str, index: Index, lower: float = 0.0, upper: float = 1.0) -> int:
+        self.declared.integers.append(variable := self.variable(name, index, lower, upper))
+        return variable
+
+    def monthly(
+        self, name: str, owner: str, lower: list[float], upper: list[float], *, metered: bool = False
+    ) -> range:
+        """A variable for each month. A `metered` one is fixed in closed months at the owner's volume."""
+        variables = self.add_variables(name, product((owner,), range(len(lower))), lower, upper)
+        for t in range(self.case.past.closed if metered else 0):
+            self.as_ran[variables[t]] = self.case.past.volumes[owner, t]
+        return variables
+
+    def series(self, name: str, owner: str) -> list[int]:
+        """The variables that `monthly` made."""
+        variables = self.variables(name)
+        return [variables[owner, t] for t in range(self.system.months)]
+
+    def add_constraints(self, name: str, rows: Iterable[Row]) -> None:
+        self.declared.add_constraints(self._known(name), rows)
+
+    def require(
+        self,
+        name: str,
+        index: Index,
+        lower: float,
+        terms: Sequence[Term],
+        upper: float,
+        *,
+        share: float = 1.0,
+        used: float = 0.0,
+    ) -> None:
+        """share · lower ≤ used + Σ terms ≤ share · upper."""
+        if terms and (lower > -math.inf or upper < math.inf):
+            lower, upper = (b if math.isinf(b) else b * share - used for b in (lower, upper))
+            self.add_constraints(name, [(index, lower, terms, upper)])
+            if (share, used) != (1.0, 0.0):
+                self.derivations[name, index] = Derivation(share, used)
+
+    def equate(self, name: str, index: Index, terms: Sequence[Term], value: float = 0.0) -> None:
+        self.require(name, index, value, terms, value)
 
     def equate_monthly(
-        self, family: str, owner: str, sums: Sequence[Sequence[Term]], values: list[float]
+        self, name: str, owner: str, sums: Sequence[Sequence[Term]], values: list[float]
     ) -> None:
-        """The same in each month."""
-        rows = zip(product((owner,), range(len(sums))), values, sums, values, strict=True)
-        self.sums.add_constraints(family, rows)
+        self.add_constraints(
+            name, zip(product((owner,), range(len(sums))), values, sums, values, strict=True)
+        )
 
-    def count_distance(
-        self, goal: str, index: Index, terms: list[Term], aim: float, weight: float = 1.0
+    def note_outages(self, name: str, owner: str) -> None:
+        """Record that the monthly bounds are what outages leave of the user's numbers."""
+        for t, share in enumerate(self.case.availability.get(owner, ())):
+            self.derivations[name, (owner, t)] = Derivation(share)
+
+    def add_to_balance(self, node: str, weights: float | list[float], volumes: Sequence[int]) -> None:
+        """The node gains weight · volume in each month."""
+        self._balances[node].append((weights if isinstance(weights, list) else repeat(weights), volumes))
+
+    def add_to_balance_in(self, node: str, weight: float, volumes: dict[int, int]) -> None:
+        """The same in only some months. In the others a weight of 0 keeps the place."""
+        if volumes:
+            months, other = range(self.system.months), next(iter(volumes.values()))
+            weights = [weight * (t in volumes) for t in months]
+            self.add_to_balance(node, weights, [volumes.get(t, other) for t in months])
+
+    @property
+    def balanced_nodes(self) -> list[str]:
+        return list(self._balances)
+
+    def balance_terms(self, node: str) -> list[Sequence[Term]]:
+        """For each month, the terms of what the node gains."""
+        terms = [zip(weights, volumes, strict=False) for weights, volumes in self._balances[node]]
+        return list(zip(*terms, strict=True))
+
+    def arriving(self, links: Sequence[Link]) -> list[list[Term]]:
+        """For each month, what these links deliver."""
+        losses, flow = [(link.id, self.system.series(link.loss)) for link in links], self.variables("flow")
+        return [[(1.0 - loss[t], flow[name, t]) for name, loss in losses] for t in range(self.system.months)]
+
+    def minimise_deviation(
+        self, objective: str, index: Index, terms: list[Term], target: float, weight: float = 1.0
     ) -> None:
-        """Σ terms − over + under = aim, and the goal counts weight · (over + under)."""
-        over, under = (self.variable(f"{goal}_{side}", index) for side in ("over", "under"))
-        self.equate(f"{goal}_distance", index, [*terms, (-1.0, over), (1.0, under)], aim)
-        self.objectives[goal] += [(weight, over), (weight, under)]
+        """Add weight · |Σ terms − target| to an objective. Its components are `deviation(objective)`."""
+        over, under = (self.variable(f"{objective}_{side}", index) for side in ("over", "under"))
+        self.equate(f"{objective}_distance", index, [*terms, (-1.0, over), (1.0, under)], target)
+        self.objectives[objective] += [(weight, over), (weight, under)]
 
-    def charge(self, volumes: Iterable[Any], costs: Iterable[float]) -> None:
-        """Cost for each price unit of each volume."""
+    def charge(self, volumes: Iterable[int], costs: Iterable[float]) -> None:
+        """A cost for each price unit of each volume. It is reported under the id in the variable's index."""
         units = self._price_units
         self.objectives["cost"] += [
             (cost * units, volume) for cost, volume in zip(costs, volumes, strict=True) if cost
         ]
 
-    def charge_monthly(self, volumes: list[Any], asset: Link | Source) -> None:
+    def charge_monthly(self, volumes: Sequence[int], asset: Link | Source) -> None:
         """The asset's cost and kWh for each price unit of its volume in each month."""
         if asset.cost:
             self.charge(volumes, self.system.series(asset.cost))
         if asset.energy:
             for t, energy in enumerate(self.system.series(asset.energy)):
                 if energy:
-                    self.consume(volumes[t], t, energy * self._price_units)
+                    self.use_energy(volumes[t], t, energy * self._price_units)
 
-    def consume(self, variable: Any, t: int, kwh: float) -> None:
+    def use_energy(self, variable: int, t: int, kwh: float) -> None:
         self.objectives["energy"].append((kwh, variable))
         self.objectives["cost"].append((kwh * self._energy_price[t], variable))
 
-    def compile(self, scale_of: Callable[[str], float]) -> Program:
-        """This empties the model. Objectives are cost, energy, and any other that has terms."""
-        for name in dict.fromkeys(
-            ["cost", "energy", *(name for name, terms in self.objectives.items() if terms)]
-        ):
-            self.sums.add_objective(name, self.objectives[name])
-        program = self.sums.compile(scale_of)
-        self.sums.clear()
-        return program
+
+def deviation(objective: str) -> tuple[Component, ...]:
+    return tuple(Component(f"{objective}_{part}") for part in ("over", "under", "distance"))

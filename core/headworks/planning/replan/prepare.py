@@ -1,6 +1,7 @@
 """From a system, its actuals and its forecast to the case to solve."""
 
 from collections.abc import Callable, Iterable, Sequence
+from dataclasses import replace
 from functools import cache
 
 from headworks.common import months
@@ -10,8 +11,6 @@ from headworks.planning.model.case import ROUNDING, Case, Key, Past
 from headworks.planning.replan import rolling_horizon
 from headworks.planning.replan.reconciliation import Volumes, complete
 from headworks.planning.results import Origin, PlanResult
-from headworks.planning.solve.formulation import typical_volume
-from headworks.planning.solve.solution import Reading
 from headworks.planning.solve.solving import solve_case
 from headworks.system.horizon import rolled
 from headworks.system.schema import ENERGY_PRICE, System
@@ -47,8 +46,8 @@ def prepare(
     past = _past(
         system, closed, actuals, cache(lambda: _expected(system, closed, approved, control)), control
     )
-    system, past = rolling_horizon.without_first_years(system, past, first)
-    return Case(system, past, approved, (*warnings, *_meter_warnings(system, past)))
+    case = rolling_horizon.without_first_years(Case(system, past, approved), first)
+    return replace(case, warnings=(*warnings, *_meter_warnings(case)))
 
 
 def _expected(system: System, closed: int, approved: PlanResult | None, control: Control) -> Volumes:
@@ -64,15 +63,15 @@ def _expected(system: System, closed: int, approved: PlanResult | None, control:
     if approved is None or system.horizon[closed - 1] not in approved.months:
         solved = solve_case(Case(system), control)
         if solved.outcome.optimum:
-            volumes |= Reading(solved).summed("flow", "draw", "supplied", "storage")
+            volumes |= solved.solution().summed("flow", "draw", "supplied", "storage")
     if approved:
         position = {month: months.between(system.start, month) for month in approved.months}
         volumes |= {(row["link"], position[row["month"]]): row["volume"] for row in approved.flows}
         volumes |= {(row["source"], position[row["month"]]): row["volume"] for row in approved.supply}
         volumes |= {(row["reservoir"], position[row["month"]]): row["volume"] for row in approved.storage}
         for row in approved.deliveries:
-            if (slot := (row["demand"], position[row["month"]])) in wanted:
-                volumes[slot] = max(0.0, wanted[slot] - row["shortage"])
+            if (key := (row["demand"], position[row["month"]])) in wanted:
+                volumes[key] = max(0.0, wanted[key] - row["shortage"])
     return volumes
 
 
@@ -84,40 +83,42 @@ def _past(
         for record in actuals
         if record.id != ENERGY_PRICE and 0 <= (t := months.between(system.start, record.month)) < closed
     }
-    metered = {slot: record.volume for slot, record in readings.items() if record.volume is not None}
+    metered = {key: record.volume for key, record in readings.items() if record.volume is not None}
     completed = complete(system, closed, metered, expected, control)
     origins: dict[Key, Origin] = {
-        slot: "metered" if slot in metered else "estimated" if slot in completed.undetermined else "inferred"
-        for slot in completed.volumes
+        key: "metered" if key in metered else "estimated" if key in completed.undetermined else "inferred"
+        for key in completed.volumes
     }
     # Consuming less than was forecast is no shortage, unless the plan meant to cut the supply.
     shortages = {}
     for demand in system.demands:
         if demand.shortage_cost is not None or demand.shortage_tiers:
             for t, wanted in enumerate(system.series(demand.demand)[:closed]):
-                slot = demand.id, t
-                if completed.volumes[slot] < wanted:
-                    shortages[slot] = max(0.0, wanted - max(completed.volumes[slot], expected()[slot]))
-    kwh = {slot: record.energy_kwh for slot, record in readings.items() if record.energy_kwh is not None}
+                key = demand.id, t
+                if completed.volumes[key] < wanted:
+                    shortages[key] = max(0.0, wanted - max(completed.volumes[key], expected()[key]))
+    kwh = {key: record.energy_kwh for key, record in readings.items() if record.energy_kwh is not None}
     return Past(closed, completed.volumes, origins, completed.unaccounted, shortages, kwh)
 
 
-def _meter_warnings(system: System, past: Past) -> list[str]:
-    def named(slots: Iterable[Key]) -> str:
+def _meter_warnings(case: Case) -> list[str]:
+    system, past = case.system, case.past
+
+    def named(keys: Iterable[Key]) -> str:
         when: dict[str, list[str]] = {}
-        for name, t in slots:
+        for name, t in keys:
             when.setdefault(name, []).append(system.horizon[t])
         return format_list([f"{name} ({months.describe(dates)})" for name, dates in when.items()], most=8)
 
     sources = {source.id for source in system.sources}
     warnings = []
     if inferred := named(
-        slot for slot, how in past.origins.items() if how == "inferred" and slot[0] not in sources
+        key for key, how in past.origins.items() if how == "inferred" and key[0] not in sources
     ):
         warnings.append(f"No reading for {inferred}: worked out from the water balances.")
-    if estimated := named(slot for slot, how in past.origins.items() if how == "estimated"):
+    if estimated := named(key for key, how in past.origins.items() if how == "estimated"):
         warnings.append(
-            f"No reading for {estimated}, and the balances do not settle them. They are estimated, as "
+            f"No reading for {estimated}, and the balances do not determine them. They are estimated, as "
             "near to the plan as the other readings allow, and totals and annual limits rest on that."
         )
     named_assets, pumped = system.by_id(), {station.link for station in system.pump_stations}
@@ -130,12 +131,13 @@ def _meter_warnings(system: System, past: Past) -> list[str]:
             f"The system gives no energy to {format_list(list(unmodelled))}, so all that was metered there "
             "counts as extra. If it is modelled on another link or source, give the reading under that id."
         )
-    noticeable = ROUNDING * typical_volume(system)
-    gaps = {slot: volume for slot, volume in past.unaccounted.items() if abs(volume) > noticeable}
+    noticeable = ROUNDING * case.typical
+    gaps = {key: volume for key, volume in past.unaccounted.items() if abs(volume) > noticeable}
     if gaps:
         (node, t), worst = max(gaps.items(), key=lambda gap: abs(gap[1]))
         warnings.append(
             f"The meters do not balance: {format_number(sum(gaps.values()), 3)} {system.volume_unit} is "
-            f"unaccounted for, net. The largest gap is {format_number(worst, 3)} at {node} in {system.horizon[t]}."
+            f"unaccounted for, net. The largest gap is {format_number(worst, 3)} at {node} "
+            f"in {system.horizon[t]}."
         )
     return warnings

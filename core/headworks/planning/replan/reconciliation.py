@@ -4,22 +4,28 @@ import math
 from collections import defaultdict
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 from scipy import linalg, sparse
 from scipy.sparse.csgraph import connected_components
 
 from headworks.common.control import Control
-from headworks.planning.model.builder import Model
+from headworks.planning.model.builder import Model, deviation
 from headworks.planning.model.case import Case, Key
-from headworks.planning.solve.formulation import typical_volume
+from headworks.planning.model.components import Component
 from headworks.solver.lexicographic import LexicographicOrder, optimise
+from headworks.system.assets import Link, Source
+from headworks.system.outages import monthly_limits
 from headworks.system.reservoir_curves import loss_curves
 from headworks.system.schema import System
 from headworks.system.timeseries import is_reversible
 
 Volumes = dict[Key, float]
+_COMPONENTS = (
+    *map(Component, ("volume", "over", "under", "within")),
+    *deviation("imbalance"),
+    *deviation("deviation"),
+)
 
 
 @dataclass(frozen=True)
@@ -33,37 +39,37 @@ class Completed:
 def complete(
     system: System, closed: int, metered: Volumes, expected: Callable[[], Volumes], control: Control
 ) -> Completed:
-    """`expected` gives the planned volumes, which settle what the balances do not. It may take a solve."""
+    """`expected` gives the planned volumes, which determine what the balances do not. It may take a solve."""
     balances = _balances(system, closed)
-    slots = [
+    keys = [
         (asset.id, t)
         for table in (system.links, system.sources, system.demands, system.reservoirs)
         for asset in table
         for t in range(closed)
     ]
-    unknown = [slot for slot in slots if slot not in metered]
+    unknown = [key for key in keys if key not in metered]
     volumes = dict.fromkeys(unknown, 0.0) | metered
     undetermined = _undetermined(balances, unknown)
     # A source with no meter of its own gives what its links take, and there is nothing to solve for.
     sources = {source.id for source in system.sources}
     if any(name not in sources for name, _ in unknown):
-        aims = expected()
-        volumes |= {slot: aims.get(slot, 0.0) for slot in unknown}
+        targets = expected()
+        volumes |= {key: targets.get(key, 0.0) for key in unknown}
         for _ in range(8):  # Evaporation depends on storage, which may be among the unknowns.
             constants = _constants(system, closed, volumes)
-            volumes |= _closest(system, balances, constants, metered, unknown, aims, control)
+            volumes |= _closest(system, balances, constants, metered, unknown, targets, control)
             if constants == _constants(system, closed, volumes):
                 break
     else:
-        for slot in unknown:
-            volumes[slot] = -sum(weight * volumes[part] for part, weight in balances[slot] if part != slot)
-    constants, dust = _constants(system, closed, volumes), 1e-12 * typical_volume(system)
+        for key in unknown:
+            volumes[key] = -sum(weight * volumes[part] for part, weight in balances[key] if part != key)
+    constants, noise = _constants(system, closed, volumes), 1e-12 * Case(system).typical
     left = {
-        node: constants.get(node, 0.0) + math.fsum(weight * volumes[slot] for slot, weight in terms)
+        node: constants.get(node, 0.0) + math.fsum(weight * volumes[key] for key, weight in terms)
         for node, terms in balances.items()
     }
     return Completed(
-        volumes, undetermined, {node: volume for node, volume in left.items() if abs(volume) > dust}
+        volumes, undetermined, {node: volume for node, volume in left.items() if abs(volume) > noise}
     )
 
 
@@ -102,20 +108,18 @@ def _constants(system: System, closed: int, volumes: Volumes) -> Volumes:
 def _undetermined(balances: dict[Key, list[tuple[Key, float]]], unknown: list[Key]) -> set[Key]:
     """The unknowns that can change with no balance noticing."""
     open_ = set(unknown)
-    rows = [
-        {slot: weight for slot, weight in terms if slot in open_ and weight} for terms in balances.values()
-    ]
-    while settled := {next(iter(row)) for row in rows if len(row) == 1}:
-        open_ -= settled
-        rows = [kept for row in rows if (kept := {slot: w for slot, w in row.items() if slot in open_})]
+    rows = [{key: weight for key, weight in terms if key in open_ and weight} for terms in balances.values()]
+    while determined := {next(iter(row)) for row in rows if len(row) == 1}:
+        open_ -= determined
+        rows = [kept for row in rows if (kept := {key: w for key, w in row.items() if key in open_})]
     if not open_:
         return open_
-    slots = sorted(open_)
-    column = {slot: position for position, slot in enumerate(slots)}
-    matrix = sparse.lil_array((len(rows), len(slots)))
+    keys = sorted(open_)
+    column = {key: position for position, key in enumerate(keys)}
+    matrix = sparse.lil_array((len(rows), len(keys)))
     for position, row in enumerate(rows):
-        for slot, weight in row.items():
-            matrix[position, column[slot]] = weight
+        for key, weight in row.items():
+            matrix[position, column[key]] = weight
     matrix = matrix.tocsc()
     _, labels = connected_components(abs(matrix.T) @ abs(matrix), directed=False)
     for label in np.unique(labels):
@@ -125,7 +129,7 @@ def _undetermined(balances: dict[Key, list[tuple[Key, float]]], unknown: list[Ke
         # Past this size the dense test is slow, and calling them all estimates errs on the safe side.
         if block.shape[0] and len(members) <= 1500:
             free = linalg.null_space(block.toarray(), rcond=1e-10)
-            open_ -= {slots[member] for member in members[np.linalg.norm(free, axis=1) < 1e-8]}
+            open_ -= {keys[member] for member in members[np.linalg.norm(free, axis=1) < 1e-8]}
     return open_
 
 
@@ -135,49 +139,46 @@ def _closest(
     constants: Volumes,
     metered: Volumes,
     unknown: list[Key],
-    aims: Volumes,
+    targets: Volumes,
     control: Control,
 ) -> Volumes:
     """The unknowns that leave least water unaccounted for, keep to limits, and lie nearest the plan."""
-    model = Model(Case(system))
+    model = Model(Case(system), _COMPONENTS)
     signed = {link.id for link in system.links if is_reversible(system, link)}
     demands = {demand.id for demand in system.demands}
-    volume = {
-        slot: model.variable("volume", slot, -math.inf if slot[0] in signed else 0.0) for slot in unknown
-    }
+    volume = {key: model.variable("volume", key, -math.inf if key[0] in signed else 0.0) for key in unknown}
     for node, terms in balances.items():
-        if sought := [(weight, volume[slot]) for slot, weight in terms if slot in volume]:
+        if sought := [(weight, volume[key]) for key, weight in terms if key in volume]:
             known = constants.get(node, 0.0) + sum(
-                weight * metered[slot] for slot, weight in terms if slot in metered
+                weight * metered[key] for key, weight in terms if key in metered
             )
-            model.count_distance("imbalance", node, sought, -known)
-    for slot in unknown:
+            model.minimise_deviation("imbalance", node, sought, -known)
+    for key in unknown:
         # A demand's forecast is better evidence than a plan's choice of route.
-        model.count_distance(
-            "surprise", slot, [(1.0, volume[slot])], aims.get(slot, 0.0), 100 if slot[0] in demands else 1
+        model.minimise_deviation(
+            "deviation", key, [(1.0, volume[key])], targets.get(key, 0.0), 100 if key[0] in demands else 1
         )
     _count_overruns(model, volume)
-    size = typical_volume(system)
-    program = model.compile(lambda _: size)
-    goals = [goal for goal in ("imbalance", "overrun", "surprise") if goal in program.objectives]
-    optimum = optimise(program, LexicographicOrder(goals), control)
+    program = model.declared.to_program(model.scale_of)
+    objectives = [name for name in ("imbalance", "overrun", "deviation") if name in program.objectives]
+    optimum = optimise(program, LexicographicOrder(objectives), control)
     assert optimum is not None, "every row has a slack each way"
     found = np.maximum(optimum.values, program.lower)
-    return {slot: float(found[entry]) + 0.0 for slot, entry in program.family("volume").items()}
+    return {key: float(found[entry]) + 0.0 for key, entry in program.family("volume").items()}
 
 
-def _count_overruns(model: Model, volume: dict[Key, Any]) -> None:
-    """An estimate must not accuse operation of passing a limit where the readings allow otherwise."""
+def _count_overruns(model: Model, volume: dict[Key, int]) -> None:
+    """An estimate must not accuse operation of exceeding a limit where the readings allow otherwise."""
     system = model.system
-    limits = {asset.id: model.case.bounds(asset) for asset in system.links}
-    limits |= {asset.id: model.case.bounds(asset) for asset in system.sources}
-    for row in system.reservoirs:
-        limits[row.id] = list(zip(system.series(row.min), system.series(row.max, math.inf), strict=True))
+    metered: list[Link | Source] = [*system.links, *system.sources]
+    limits = {asset.id: monthly_limits(system, asset) for asset in metered}
+    limits |= {
+        row.id: (system.series(row.min), system.series(row.max, math.inf)) for row in system.reservoirs
+    }
     for (name, t), unknown in volume.items():
         if name in limits:
             over, under = (model.variable(side, (name, t)) for side in ("over", "under"))
-            least, most = limits[name][t]
-            model.require(
-                "within", (name, t), min(least, most), [(1.0, unknown), (-1.0, over), (1.0, under)], most
-            )
+            lower, upper = (bounds[t] for bounds in limits[name])
+            terms = [(1.0, unknown), (-1.0, over), (1.0, under)]
+            model.require("within", (name, t), min(lower, upper), terms, upper)
             model.objectives["overrun"] += [(1.0, over), (1.0, under)]

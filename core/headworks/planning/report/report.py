@@ -8,16 +8,15 @@ from headworks.common.formatting import format_list
 from headworks.planning.audit import audit
 from headworks.planning.blending.reporting import add_quality
 from headworks.planning.blending.solve import Blended
-from headworks.planning.model import warnings as cautions
+from headworks.planning.model import warnings as warning_texts
 from headworks.planning.model.case import ROUNDING, Case
 from headworks.planning.report.tables import plan_tables
 from headworks.planning.results import PlanResult
-from headworks.planning.solve.formulation import typical_volume
-from headworks.planning.solve.marginal_costs import NOT_REACHED, marginal_costs
+from headworks.planning.solve.marginal_costs import NOT_REACHED, marginal_costs, shadow_prices
 from headworks.planning.solve.solving import Solved
 from headworks.system.water_quality import has_limits, substances
 
-_LEAST = {"m": 0.1, "months": 1e-4}  # breach worth a mention, in units other than volume
+_SMALLEST = {"m": 0.1, "months": 1e-4}  # breach worth a mention, in units other than volume
 
 
 def heading(case: Case) -> dict[str, Any]:
@@ -37,7 +36,7 @@ def heading(case: Case) -> dict[str, Any]:
 
 def report(solved: Solved, control: Control, *, priced: bool = True) -> PlanResult:
     case, optimum = solved.formulation.case, solved.outcome.optimum
-    warnings = [*case.warnings, *cautions.part_year(case), *cautions.free_energy(case.system)]
+    warnings = [*case.warnings, *solved.formulation.warnings, *warning_texts.free_energy(case.system)]
     if optimum is None:
         control.report(0.6, "Finding out why there is no plan")
         if solved.status == "not_found" and solved.formulation.blending:
@@ -56,38 +55,43 @@ def report(solved: Solved, control: Control, *, priced: bool = True) -> PlanResu
     if substances(case.system):
         _add_blending(plan, solved)
     checked = audit(case.system, plan)
-    if checked.faults:
-        raise SolverError(
-            f"The plan failed its audit, so it is withheld: {format_list(checked.faults, most=3)}."
-        )
+    violations = checked.violations
+    if extension := solved.formulation.extension:
+        violations, waived = extension.audit(violations, solved.values, {row["id"] for row in plan.breaches})
+        warnings += waived
+    if violations:
+        found = format_list(list(map(str, violations)), most=3)
+        raise SolverError(f"The plan failed its audit, so it is withheld: {found}.")
     plan.head_error, plan.loss_error = checked.head_error, checked.loss_error
-    rounding = ROUNDING * typical_volume(case.system)
+    rounding = ROUNDING * case.typical
     plan.unaccounted = [row for row in plan.unaccounted if abs(row["volume"]) > rounding]
     plan.breaches = [
         row
         for row in plan.breaches
-        if row["field"].startswith("quality") or abs(row["change"]) > _LEAST.get(row["unit"], rounding)
+        if row["field"].startswith("quality") or abs(row["change"]) > _SMALLEST.get(row["unit"], rounding)
     ]
-    warnings += cautions.of_breaches(plan.breaches) + cautions.uneven_pumping(case.system, plan)
+    warnings += warning_texts.of_breaches(plan.breaches) + checked.warnings
     if not checked.on_the_curves:
         plan.status = "not_found"
         warnings.append(
-            f"The plan did not settle, so do not run it: its heads are up to {checked.head_error or 0:.2f} m "
+            f"The plan did not converge, so do not run it: "
+            f"its heads are up to {checked.head_error or 0:.2f} m "
             f"and its reservoir losses up to {checked.loss_error or 0:.1%} off the true curves."
         )
         plan.conflicts = solved.find_conflicts()
     elif not solved.outcome.converged:
         plan.status = "feasible"
         warnings.append(
-            "The plan fits the true curves, but did not settle: a slightly cheaper one may exist."
+            "The plan fits the true curves, but did not converge: a slightly cheaper one may exist."
         )
-    if swamped := cautions.swamped_costs(case.system, solved.formulation.program, optimum.values):
+    if swamped := warning_texts.swamped_costs(case.system, solved.formulation.program, optimum.values):
         plan.status = "feasible" if plan.status == "optimal" else plan.status
         plan.lower_bound = plan.gap = None
         warnings += swamped
     if priced and plan.status != "not_found":
         control.report(0.6, "Working out marginal costs")
         plan.marginal_costs = marginal_costs(solved.formulation, optimum, control)
+        plan.extra_constraints = shadow_prices(solved.formulation, optimum, control)
         if late := sum(NOT_REACHED in (row["note"] or "") for row in plan.marginal_costs):
             warnings.append(f"{late} marginal costs were not worked out both ways in the time allowed.")
     return plan
@@ -95,7 +99,7 @@ def report(solved: Solved, control: Control, *, priced: bool = True) -> PlanResu
 
 def _add_blending(plan: PlanResult, solved: Solved) -> None:
     case, blending, outcome = solved.formulation.case, solved.formulation.blending, solved.outcome
-    add_quality(plan, case, typical_volume(case.system), blending.eased if blending else ())
+    add_quality(plan, case, case.typical, blending.relaxed if blending else ())
     total = (plan.total_energy_kwh if plan.objective == "energy" else plan.total_cost) or 0.0
     if isinstance(outcome, Blended) and outcome.optimum and outcome.unlimited:
         plan.quality_cost = outcome.optimum.value_of("cost") - outcome.unlimited["cost"]

@@ -9,34 +9,29 @@ import numpy as np
 
 from headworks.common.control import Control
 from headworks.common.errors import InputError
-from headworks.common.fields import MonthlyValue
 from headworks.common.formatting import format_list
 from headworks.common.memory import collector_paused
 from headworks.planning.blending.problem import Blending, lay_out
 from headworks.planning.blending.solve import Blender
 from headworks.planning.constraints import FAMILIES
-from headworks.planning.model.builder import Model
+from headworks.planning.model.builder import Derivation, Model
 from headworks.planning.model.case import Case
-from headworks.planning.model.index import Labels
+from headworks.planning.model.components import Component
+from headworks.planning.model.index import ProgramIndex
+from headworks.planning.model.limits import Bound, bounds_of
+from headworks.planning.model.pyomo_view import as_pyomo
+from headworks.planning.solve.extension import EXTRA, OWN_OBJECTIVE, Extension, extend
 from headworks.solver.cone import Cone
 from headworks.solver.curves import Curve, Outcome, solve_near, solve_with_curves
 from headworks.solver.highs import Statuses, Unbounded
 from headworks.solver.lexicographic import LexicographicOrder, Optimum
+from headworks.solver.linear_model import Index
 from headworks.solver.program import Program, Vector
+from headworks.solver.pyomo_model import compile_in_order
 from headworks.system.schema import System
 from headworks.system.water_quality import has_limits
 
-# Every other family is a volume.
-_NOT_VOLUMES = {
-    "head",
-    "level",
-    "drop",
-    "head_balance",
-    "head_of_level",
-    "pump_share",
-    "running_time",
-    "drawn_on",
-}
+MAX_PYOMO_COLUMNS = 10_000  # A larger model takes as long to pass through Pyomo as to solve.
 _TIE_BREAKERS = ("approved_over", "approved_under", "approved_distance", "backflow", "backwards")
 
 
@@ -44,17 +39,29 @@ _TIE_BREAKERS = ("approved_over", "approved_under", "approved_distance", "backfl
 class Formulation:
     case: Case
     program: Program
-    ranking: LexicographicOrder
+    order: LexicographicOrder
     curves: list[Curve]
+    components: dict[str, Component]
+    derivations: dict[tuple[str, Index], Derivation]
+    as_ran: dict[int, float]
+    """The value of each column that the closed months fix."""
+    warnings: list[str]
     blending: Blending | None = None
+    extension: Extension | None = None
 
     @cached_property
-    def labels(self) -> Labels:
-        return Labels.of(self.program)
+    def index(self) -> ProgramIndex:
+        return ProgramIndex.of(self.program, self.components)
+
+    def bounds(self) -> list[Bound]:
+        return list(bounds_of(self.program, self.components, self.derivations))
+
+    def open_bounds(self) -> list[Bound]:
+        return [bound for bound in self.bounds() if bound.last >= self.case.past.closed]
 
     @property
     def curved(self) -> bool:
-        """Whether it is solved as a series of linear programs, which makes its figures local."""
+        """Whether it is solved as a series of linear programs, which makes its shadow prices local."""
         return bool(self.curves) or bool(self.blending and not self.blending.linear)
 
     def solve(
@@ -65,8 +72,8 @@ class Formulation:
             return nearby or self.blender(control).solve(self.unblended().solve(control, basis))
         try:
             if near:
-                return solve_near(self.program, self.ranking, self.curves, control, near)
-            return solve_with_curves(self.program, self.ranking, self.curves, control, basis)
+                return solve_near(self.program, self.order, self.curves, control, near)
+            return solve_with_curves(self.program, self.order, self.curves, control, basis)
         except Unbounded as unbounded:
             keys = filter(None, map(self.program.keys.get, unbounded.columns))
             links = sorted({index[0] for family, index in keys if family == "flow"})
@@ -76,7 +83,7 @@ class Formulation:
 
     def blender(self, control: Control) -> Blender:
         assert self.blending is not None
-        return Blender(self.blending, self.program, self.ranking, self.curves, control)
+        return Blender(self.blending, self.program, self.order, self.curves, control)
 
     def unblended(self) -> "Formulation":
         """Without its quality limits."""
@@ -85,9 +92,9 @@ class Formulation:
     def with_program(self, program: Program) -> "Formulation":
         return replace(self, program=program)
 
-    def without_ties(self) -> "Formulation":
+    def without_tie_breaking(self) -> "Formulation":
         """For when only the objective's value is wanted."""
-        return replace(self, ranking=LexicographicOrder(self.ranking.objectives))
+        return replace(self, order=LexicographicOrder(self.order.objectives))
 
     def cone(self, optimum: Optimum, control: Control) -> Cone:
         return Cone(
@@ -97,58 +104,58 @@ class Formulation:
 
 @collector_paused()
 def formulate(case: Case) -> Formulation:
-    model = Model(case)
-    for add_family in FAMILIES:
-        add_family(model)
-    layout = lay_out(model) if has_limits(case.system) else None
-    volume = typical_volume(case.system)
-    program = model.compile(lambda family: 1.0 if family in _NOT_VOLUMES else volume)
-    curves = [
-        Curve(
-            program.entries[relation.x[0]][relation.x[1]],
-            program.entries[relation.y[0]][relation.y[1]],
-            relation.at,
-            relation.span,
-            relation.tolerance,
-            relation.convex,
-            relation.at_least,
-            relation.breakpoints,
-        )
-        for relation in model.relations
-    ]
-    program = program.with_objective("ties", _tie_weights(case.system, program))
-    blending = Blending.on(program, layout, volume) if layout else None
-    return Formulation(case, program, _ranking(case.system, list(program.objectives)), curves, blending)
+    system = case.system
+    model = Model(case, [EXTRA, *(component for family in FAMILIES for component in family.components)])
+    for family in FAMILIES:
+        family.add_variables(model)
+    for family in FAMILIES:
+        family.build(model)
+    layout = lay_out(model) if has_limits(system) else None
+    program, extension = _compile(model)
+    program = program.with_objective("ties", _tie_weights(system, program))
+    return Formulation(
+        case,
+        program,
+        _order(system, list(program.objectives)),
+        model.curves,
+        model.components,
+        model.derivations,
+        model.as_ran,
+        list(dict.fromkeys(model.warnings)),
+        Blending.on(program, layout, case.typical) if layout else None,
+        extension,
+    )
 
 
-def typical_volume(system: System) -> float:
-    """From volumes that must be met where there are any: a capacity may only stand for "no limit"."""
-    needs: list[MonthlyValue | None] = [demand.demand for demand in system.demands]
-    needs += [reservoir.initial for reservoir in system.reservoirs]
-    needs += [asset.min for asset in system.sources] + [asset.min for asset in system.links]
-    room = [asset.max for asset in system.sources] + [asset.max for asset in system.links]
-    for values, share in ((needs, 0.5), (room, 0.1)):
-        if sizes := [size for value in values if value and (size := max(system.series(value))) > 0]:
-            return float(np.quantile(sizes, share, method="lower"))
-    return 1.0
+def _compile(model: Model) -> tuple[Program, Extension | None]:
+    declared, extended = model.declared, model.case.extra_constraints is not None
+    if len(declared.lower) > MAX_PYOMO_COLUMNS and not extended:
+        return declared.to_program(model.scale_of), None
+    built = as_pyomo(declared, model.system, model.components, model.system.objective)
+    if extended:
+        return extend(model, built)
+    program, _ = compile_in_order(built.model, built.variables, built.constraints)
+    scale = declared.scales(model.scale_of)
+    return replace(program, entries=declared.entries(), scale=scale, objectives=declared.costs()), None
 
 
-def _ranking(system: System, built: list[str]) -> LexicographicOrder:
-    def last_priority_first(goal: str) -> list[str]:
-        named = [name for name in built if name.startswith(f"{goal} ")]
+def _order(system: System, built: list[str]) -> LexicographicOrder:
+    def last_priority_first(objective: str) -> list[str]:
+        named = [name for name in built if name.startswith(f"{objective} ")]
         return sorted(named, key=lambda name: -int(name.split()[1]))
 
+    main = OWN_OBJECTIVE if OWN_OBJECTIVE in built else system.objective
     parts: dict[str, list[str]] = {
         "targets": ["levels", "targets"],
         "priorities": [*last_priority_first("pumpage"), *last_priority_first("recharge")],
-        "objective": [system.objective],
+        "objective": [main],
     }
-    order = [name for goal in system.ranking for name in parts[goal] if name in built]
-    # No goal but cost can weigh a shortage, and each of the others would gladly cause one.
-    if order[0] != "cost" and "shortage" in built:
+    order = [name for objective in system.ranking for name in parts[objective] if name in built]
+    # No objective but cost can weigh a shortage, and each of the others would gladly cause one.
+    if order[0] not in ("cost", OWN_OBJECTIVE) and "shortage" in built:
         order.insert(0, "shortage")
-    priced = order.index(system.objective) + 1
-    ties = ["cost"] * (system.objective != "cost") + ["lent", "approved", "ties", "heads"]
+    priced = order.index(main) + 1
+    ties = ["cost"] * (main != "cost") + ["trial_size", "approved", "ties", "heads"]
     return LexicographicOrder(order[:priced], [*order[priced:], *(name for name in ties if name in built)])
 
 
@@ -164,6 +171,6 @@ def _tie_weights(system: System, program: Program) -> Vector:
     own, jitter = drawn[:, :1], drawn[:, 1:]
     costs, flows = np.zeros(program.columns), program.family("flow")
     costs[list(flows.values())] = ((1 + own) * (1 + t / 256) + jitter * own / 4096).ravel()
-    for slot, entry in program.family("backflow").items():
-        costs[entry] = 2 * costs[flows[slot]]
+    for key, entry in program.family("backflow").items():
+        costs[entry] = 2 * costs[flows[key]]
     return costs

@@ -1,4 +1,4 @@
-"""Why there is no plan: which limits clash, and the least that they would have to give."""
+"""Why there is no plan: which limits conflict, and the smallest relaxation that fixes them."""
 
 from dataclasses import replace
 
@@ -9,7 +9,9 @@ from scipy.sparse.csgraph import connected_components
 from headworks.common import months
 from headworks.common.control import Control
 from headworks.common.formatting import format_list, format_number
-from headworks.planning.model.family import Limit, limits_of, name_limits, name_mend, widened
+from headworks.planning.constraints.demands import DEMAND, SUPPLIED
+from headworks.planning.model.components import VOLUME
+from headworks.planning.model.limits import Bound, Violations, name_limits, name_relaxation, quantity, relaxed
 from headworks.planning.results import Conflict
 from headworks.planning.solve.formulation import Formulation
 from headworks.solver.elastic import Elastic, soften
@@ -17,79 +19,72 @@ from headworks.solver.lexicographic import LexicographicOrder, Optimum
 from headworks.solver.program import Program
 from headworks.system.schema import System
 
-GIVE = "give"
-Mends = dict[Limit, float]
+VIOLATION = "violation"
 
 
 def find_conflicts(formulation: Formulation, control: Control) -> list[Conflict]:
     system, program = formulation.case.system, formulation.program
-    # An outage or a forecast can take a max below its min, which no amount of flow can mend.
+    # An outage or a forecast can take a max below its min, which no flow can satisfy.
     crossed = {
-        limit: float(limit.bound - program.upper[limit.entry])
-        for limit in limits_of(program)
-        if limit.side < 0 and limit.bound > program.upper[limit.entry]
+        bound: float(bound.value - program.upper[bound.entry])
+        for bound in formulation.bounds()
+        if bound.side < 0 and bound.value > program.upper[bound.entry]
     }
-    conflicts = [_crossing(system, limit, amount) for limit, amount in crossed.items()]
-    formulation = formulation.with_program(widened(program, crossed))
-    limits = [limit for limit in limits_of(formulation.program) if limit.last >= formulation.case.past.closed]
-    elastic, optimum = least_give(formulation, limits, control)
+    conflicts = [_crossing(system, bound, amount) for bound, amount in crossed.items()]
+    formulation = formulation.with_program(relaxed(program, crossed))
+    bounds = formulation.open_bounds()
+    elastic, optimum = minimise_violation(formulation, bounds, control)
     if optimum is None:
         return conflicts
-    mends = given(elastic, optimum, limits)
-    binding = holding(elastic, optimum, limits)
+    violations, involved = violations_at(elastic, optimum, bounds), binding(elastic, optimum, bounds)
     group = _groups(optimum)
-    otherwise: Mends = {}
-    if any(limit.family == "demand" for limit in mends):
-        others = [limit for limit in limits if limit.family not in ("demand", "supplied")]
-        spared, second = least_give(formulation, others, control)
-        otherwise = given(spared, second, others) if second else {}
+    otherwise: Violations = {}
+    if any(bound.limit is DEMAND for bound in violations):
+        others = [bound for bound in bounds if bound.limit not in (DEMAND, SUPPLIED)]
+        spared, second = minimise_violation(formulation, others, control)
+        otherwise = violations_at(spared, second, others) if second else {}
 
-    def group_of(limit: Limit) -> int:
-        return int(group[elastic.moved(limit.entry)])
+    def group_of(bound: Bound) -> int:
+        return int(group[elastic.moved(bound.entry)])
 
-    labels = list(dict.fromkeys(map(group_of, sorted(mends, key=lambda limit: limit.first))))
+    labels = list(dict.fromkeys(map(group_of, sorted(violations, key=lambda bound: bound.first))))
     if len(labels) > 1 and not set(map(group_of, otherwise)) <= set(labels):
         otherwise = {}  # There is no telling which conflict the rest belongs to.
-    for label in labels:
-        conflicts.append(
-            _conflict(
-                system,
-                {limit: amount for limit, amount in mends.items() if group_of(limit) == label},
-                [limit for limit in binding if group_of(limit) == label],
-                {
-                    limit: amount
-                    for limit, amount in otherwise.items()
-                    if len(labels) == 1 or group_of(limit) == label
-                },
-            )
+    return conflicts + [
+        _conflict(
+            system,
+            {bound: amount for bound, amount in violations.items() if group_of(bound) == label},
+            [bound for bound in involved if group_of(bound) == label],
+            {b: amount for b, amount in otherwise.items() if len(labels) == 1 or group_of(b) == label},
         )
-    return conflicts
+        for label in labels
+    ]
 
 
-def with_give(formulation: Formulation, limits: list[Limit]) -> tuple[Elastic, Formulation]:
-    """The same plan, in which these limits give as little as they can before any goal is looked at."""
-    elastic = soften(formulation.program, [limit.soft(formulation.program) for limit in limits], GIVE)
-    ranking = LexicographicOrder([GIVE, *formulation.ranking.objectives], formulation.ranking.tie_breakers)
-    return elastic, replace(formulation, program=elastic.program, ranking=ranking)
+def with_slacks(formulation: Formulation, bounds: list[Bound]) -> tuple[Elastic, Formulation]:
+    """The same plan, with the violation of these bounds as its first objective."""
+    elastic = soften(formulation.program, [bound.soft(formulation.program) for bound in bounds], VIOLATION)
+    order = replace(formulation.order, objectives=[VIOLATION, *formulation.order.objectives])
+    return elastic, replace(formulation, program=elastic.program, order=order)
 
 
-def least_give(
-    formulation: Formulation, limits: list[Limit], control: Control
+def minimise_violation(
+    formulation: Formulation, bounds: list[Bound], control: Control
 ) -> tuple[Elastic, Optimum | None]:
-    elastic, soft = with_give(formulation, limits)
-    outcome = replace(soft.unblended(), ranking=LexicographicOrder([GIVE])).solve(control)
+    elastic, soft = with_slacks(formulation, bounds)
+    outcome = replace(soft.unblended(), order=LexicographicOrder([VIOLATION])).solve(control)
     return elastic, outcome.optimum if outcome.converged else None
 
 
-def given(elastic: Elastic, optimum: Optimum, limits: list[Limit]) -> Mends:
-    amounts, program = elastic.given(optimum.values), elastic.program
-    gave = np.flatnonzero(amounts > 1e-8 * elastic.given(program.scale))
-    return {limits[position]: float(amounts[position]) for position in gave}
+def violations_at(elastic: Elastic, optimum: Optimum, bounds: list[Bound]) -> Violations:
+    slacks = elastic.slacks(optimum.values)
+    violated = np.flatnonzero(slacks > 1e-8 * elastic.slacks(elastic.program.scale))
+    return {bounds[position]: float(slacks[position]) for position in violated}
 
 
-def holding(elastic: Elastic, optimum: Optimum, limits: list[Limit]) -> list[Limit]:
-    """The limits that take part in the clash."""
-    return [limit for limit in limits if optimum.duals[0][elastic.moved(limit.entry)] * limit.side < 0]
+def binding(elastic: Elastic, optimum: Optimum, bounds: list[Bound]) -> list[Bound]:
+    """The bounds that take part in the conflict."""
+    return [bound for bound in bounds if optimum.duals[0][elastic.moved(bound.entry)] * bound.side < 0]
 
 
 def _groups(optimum: Optimum) -> np.ndarray:
@@ -102,84 +97,79 @@ def _groups(optimum: Optimum) -> np.ndarray:
     )
 
 
-def _crossing(system: System, limit: Limit, amount: float) -> Conflict:
-    unit, when = system.volume_unit, limit.months(system)
+def _crossing(system: System, bound: Bound, amount: float) -> Conflict:
+    unit, when = bound.unit(system), bound.months(system)
     message = (
-        f"{limit.id} must carry {format_number(limit.bound)} {unit} in {months.describe(when)}, but an outage or "
-        f"forecast leaves it room for {format_number(limit.bound - amount)}. "
-        f"To mend it, {name_mend(system, {limit: amount})}."
+        f"{bound.id} must carry {quantity(bound.value, unit)} in {months.describe(when)}, but an outage or "
+        f"forecast leaves it room for {format_number(bound.value - amount)}. "
+        f"To fix it, {name_relaxation(system, {bound: amount})}."
     )
-    relaxations = [limit.relaxed(system, amount)]
+    relaxations = [bound.relaxation(system, amount)]
     return Conflict(
-        message=message, ids=[limit.id], months=when, amount=amount, unit=unit, relaxations=relaxations
+        message=message, ids=[bound.id], months=when, amount=amount, unit=unit, relaxations=relaxations
     )
 
 
-def _conflict(system: System, mends: Mends, binding: list[Limit], otherwise: Mends) -> Conflict:
-    mends = _over_conditions(mends)
-    everything = [*mends, *(limit for limit in binding if limit not in mends)]
-    when = sorted({month for limit in everything for month in limit.months(system)})
-    unit = next(iter(mends)).kind.unit or system.volume_unit
-    sizes = [size for limit, size in mends.items() if (limit.kind.unit or system.volume_unit) == unit]
+def _conflict(
+    system: System, violations: Violations, involved: list[Bound], otherwise: Violations
+) -> Conflict:
+    violations = _over_conditions(violations)
+    everything = [*violations, *(bound for bound in involved if bound not in violations)]
+    when = sorted({month for bound in everything for month in bound.months(system)})
+    unit = next(iter(violations)).unit(system)
+    sizes = [size for bound, size in violations.items() if bound.unit(system) == unit]
     amount = sum(sizes) if unit == system.volume_unit else max(sizes)  # Heads do not add up over months.
-    if all(limit.family == "demand" for limit in mends):
+    if all(bound.limit is DEMAND for bound in violations):
         message = _shortfall(system, everything, amount, otherwise)
     else:
-        clash = (
-            " cannot all hold"
-            if len({(limit.id, limit.field) for limit in everything}) > 1
-            else " cannot hold"
-        )
+        several = len({(bound.id, bound.field) for bound in everything}) > 1
         message = (
-            f"{_gap(everything, f'{format_number(amount)} {unit}')} in {months.describe(when)}: "
-            f"{name_limits(system, everything)}{clash}. "
-            f"The least that mends it is to {_name_mends(system, mends)}."
+            f"{_headline(everything, quantity(amount, unit))} in {months.describe(when)}: "
+            f"{name_limits(system, everything)} cannot {'all ' * several}hold. "
+            f"Smallest fix: {_name_relaxations(system, violations)}."
         )
     return Conflict(
         message=message,
-        ids=list(dict.fromkeys(limit.id for limit in everything)),
+        ids=list(dict.fromkeys(bound.id for bound in everything)),
         months=when,
         amount=amount,
         unit=unit,
-        relaxations=[limit.relaxed(system, size) for limit, size in mends.items()],
+        relaxations=[bound.relaxation(system, size) for bound, size in violations.items()],
     )
 
 
-def _gap(limits: list[Limit], amount: str) -> str:
-    stores = {(limit.id, limit.side) for limit in limits if limit.family in ("storage", "final_storage")}
-    if len(stores) != 1 or any(limit.kind.unit for limit in limits):
-        return f"Limits clash by {amount}"
-    ((name, side),) = stores
-    return f"Reservoir {name} must shed {amount}" if side > 0 else f"Reservoir {name} falls {amount} short"
+def _headline(bounds: list[Bound], amount: str) -> str:
+    worded = {(b.id, b.limit.headlines[b.side > 0]) for b in bounds if b.limit.headlines}
+    if len(worded) != 1 or any(bound.limit.unit != VOLUME for bound in bounds):
+        return f"Limits conflict by {amount}"
+    ((name, headline),) = worded
+    return headline.format(id=name, amount=amount)
 
 
-def _shortfall(system: System, limits: list[Limit], amount: float, otherwise: Mends) -> str:
-    demands = [limit for limit in limits if limit.family == "demand"]
-    held_by = [limit for limit in limits if limit.family != "demand"]
-    names = list(dict.fromkeys(limit.id for limit in demands))
-    needed, unit = sum(limit.bound for limit in demands), system.volume_unit
-    when = months.describe(month for limit in demands for month in limit.months(system))
+def _shortfall(system: System, bounds: list[Bound], amount: float, otherwise: Violations) -> str:
+    demands = [bound for bound in bounds if bound.limit is DEMAND]
+    held_by = [bound for bound in bounds if bound.limit is not DEMAND]
+    names = list(dict.fromkeys(bound.id for bound in demands))
+    needed, unit = sum(bound.value for bound in demands), system.volume_unit
+    when = months.describe(month for bound in demands for month in bound.months(system))
     cause = f"given {name_limits(system, held_by)}" if held_by else "as no link brings water"
-    mend = f"{_name_mends(system, otherwise)}; or " if otherwise else ""
+    fix = f"{_name_relaxations(system, otherwise)}; or " if otherwise else ""
     return (
-        f"{format_list(names)} need{'s' * (len(names) == 1)} {format_number(needed)} {unit} in {when}, but can get only "
-        f"{format_number(needed - amount)} {cause}: a shortfall of {format_number(amount)} {unit}. "
-        f"To mend it, {mend}give {names[0] if len(names) == 1 else 'them'} a shortage cost."
+        f"{format_list(names)} need{'s' * (len(names) == 1)} {quantity(needed, unit)} in {when}, but can get "
+        f"only {format_number(needed - amount)} {cause}: a shortfall of {quantity(amount, unit)}. "
+        f"To fix it, {fix}give {names[0] if len(names) == 1 else 'them'} a shortage cost."
     )
 
 
-def _over_conditions(mends: Mends) -> Mends:
-    """A head limit is one number for all of a month's flow conditions, so only its largest give counts."""
-    largest = {
-        (limit.id, limit.side, limit.first) if limit.family == "head" else limit: limit
-        for limit in sorted(mends, key=mends.__getitem__)
-    }
+def _over_conditions(violations: Violations) -> Violations:
+    """A head limit is one number for all of a month's flow conditions, so its largest violation counts."""
+    largest = {replace(bound, entry=0): bound for bound in sorted(violations, key=violations.__getitem__)}
     kept = set(largest.values())
-    return {limit: amount for limit, amount in mends.items() if limit in kept}
+    return {bound: amount for bound, amount in violations.items() if bound in kept}
 
 
-def _name_mends(system: System, mends: Mends) -> str:
-    by_field: dict[tuple[str, str], Mends] = {}
-    for limit, amount in sorted(_over_conditions(mends).items(), key=lambda mend: -mend[1]):
-        by_field.setdefault((limit.id, limit.field), {})[limit] = amount
-    return format_list([name_mend(system, alike) for alike in by_field.values()], most=4)
+def _name_relaxations(system: System, violations: Violations) -> str:
+    by_field: dict[tuple[str, str], Violations] = {}
+    for bound, amount in sorted(_over_conditions(violations).items(), key=lambda pair: -pair[1]):
+        by_field.setdefault((bound.id, bound.field), {})[bound] = amount
+    return format_list([name_relaxation(system, alike) for alike in by_field.values()], most=4)

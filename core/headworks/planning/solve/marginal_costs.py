@@ -1,19 +1,22 @@
 """Marginal costs: what one more unit of demand costs, and what one less saves."""
 
+import math
 import time
+from functools import cache
 
 from headworks.common.control import Control
-from headworks.planning.results import MarginalCost
+from headworks.planning.results import ExtraConstraint, MarginalCost
+from headworks.planning.solve.extension import EXTRA
 from headworks.planning.solve.formulation import Formulation
-from headworks.planning.solve.infeasibility import GIVE
+from headworks.planning.solve.infeasibility import VIOLATION
 from headworks.solver.lexicographic import Optimum
 from headworks.system.assets import Demand
 
 BUDGET_SECONDS = 30.0
 NO_MORE = "No more can be supplied."
 NO_LESS = "No less can be taken."
-GOES_SHORT = "More demand here means a shortage, which this figure leaves out."
-BREACHES = "More demand here takes the plan further past a limit that it already breaks."
+GOES_SHORT = "More demand here means a shortage, which this number leaves out."
+BREACHES = "More demand here takes the plan further beyond a limit that it already violates."
 NOT_REACHED = "Not worked out in the time allowed. Ask for it with `headworks study price`."
 _IMPOSSIBLE = {1.0: NO_MORE, -1.0: NO_LESS}
 
@@ -66,11 +69,33 @@ def marginal_costs(
         if more is not None and less is not None and abs(more + less) <= 1e-9 * abs(more):
             row["dual"] = more / units + 0.0
         row["note"] = " ".join(dict.fromkeys(notes)) or None
-    # What an earlier goal gives up for the extra unit is in no price, so it is owned up to.
-    goals = list(optimum.ranking.objectives[:-1])
-    for goal, caveat in ((GIVE, BREACHES), ("shortage", GOES_SHORT)):
-        if goal in goals and (goal == GIVE or system.objective == "energy"):
+    # What an earlier objective gives up for the extra unit is in no price, so a note says so.
+    objectives = list(optimum.order.objectives[:-1])
+    for objective, caveat in ((VIOLATION, BREACHES), ("shortage", GOES_SHORT)):
+        if objective in objectives and (objective == VIOLATION or system.objective == "energy"):
             for entry, row in asked.items():
-                if optimum.duals[goals.index(goal)][entry] > 0 and row["cost_of_more"] is not None:
+                if optimum.duals[objectives.index(objective)][entry] > 0 and row["cost_of_more"] is not None:
                     row["note"] = row["note"] or caveat
+    return rows
+
+
+def shadow_prices(formulation: Formulation, optimum: Optimum, control: Control) -> list[ExtraConstraint]:
+    """Of the user's own constraints. At a kink, it is the rate at which relaxing one saves."""
+    program, rows = formulation.program, []
+    cone = cache(lambda: formulation.cone(optimum, control))
+    for (name, _, _), entry in program.family(EXTRA.name).items():
+        lower, upper, dual = (float(v[entry]) for v in (program.lower, program.upper, optimum.duals[-1]))
+        if dual:
+            side = -math.copysign(1.0, dual)
+            shift = (side, side) if lower == upper else (min(side, 0.0), max(side, 0.0))
+            dual = side * (cone().rate([(entry, *shift)]) or 0.0) + 0.0
+        rows.append(
+            ExtraConstraint(
+                name=name,
+                value=float(optimum.values[entry]) + 0.0,
+                min=None if math.isinf(lower) else lower,
+                max=None if math.isinf(upper) else upper,
+                shadow_price=dual,
+            )
+        )
     return rows

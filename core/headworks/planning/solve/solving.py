@@ -5,21 +5,27 @@ from dataclasses import dataclass, field, replace
 
 from headworks.common.control import Control
 from headworks.common.results import Status
-from headworks.planning.blending.reporting import passed_limits, quality_conflicts
+from headworks.planning.blending.reporting import exceeded_limits, quality_conflicts
 from headworks.planning.blending.solve import Blended
 from headworks.planning.model.case import Case
-from headworks.planning.model.family import Limit, limits_of, widened, without
+from headworks.planning.model.limits import Bound, Violations, relaxed, without
+from headworks.planning.model.solution import Solution
 from headworks.planning.results import Conflict, PlanResult
 from headworks.planning.solve.formulation import Formulation, formulate
-from headworks.planning.solve.infeasibility import Mends, find_conflicts, given, least_give, with_give
-from headworks.planning.solve.warm_start import remember, start_for
+from headworks.planning.solve.infeasibility import (
+    find_conflicts,
+    minimise_violation,
+    violations_at,
+    with_slacks,
+)
+from headworks.planning.solve.warm_start import remember, warm_start
 from headworks.solver.basis import Basis
 from headworks.solver.curves import Outcome
 from headworks.solver.elastic import Elastic
 from headworks.solver.lexicographic import LexicographicOrder
 from headworks.solver.program import Vector
 
-_MOST_TRIES = 30  # at sparing a limit; each is a solve
+_MAX_TRIES = 30  # at sparing a limit; each is a solve
 
 
 @dataclass(frozen=True)
@@ -27,11 +33,11 @@ class Solved:
     formulation: Formulation
     """What was solved in the end, to be solved again with changes."""
     outcome: Outcome
-    breaches: Mends = field(default_factory=dict)
-    """Limits of the case's own formulation that had to give."""
+    breaches: Violations = field(default_factory=dict)
+    """Limits of the case's own formulation that were violated."""
     elastic: Elastic | None = None
     find_conflicts: Callable[[], list[Conflict]] = list
-    softened: list[Limit] = field(default_factory=list)
+    softened: list[Bound] = field(default_factory=list)
     """The limits of `elastic`."""
 
     @property
@@ -46,7 +52,11 @@ class Solved:
     def values(self) -> Vector:
         assert self.outcome.optimum is not None
         values = self.outcome.optimum.values
-        return self.elastic.folded(values) if self.elastic else values
+        return self.elastic.combined(values) if self.elastic else values
+
+    def solution(self) -> Solution:
+        formulation = self.formulation
+        return Solution(formulation.case, formulation.program, formulation.index, self.values)
 
 
 def solve_case(case: Case, control: Control, basis: Basis | None = None) -> Solved:
@@ -58,25 +68,24 @@ def solve_as_ran(formulation: Formulation, control: Control, basis: Basis | None
         return _with_quality(formulation, solve_as_ran(formulation.unblended(), control, basis), control)
     if not formulation.case.past.closed:
         return solve_freely(formulation, control, basis)
-    closed, ran = formulation.case.past.closed, _as_ran(formulation)
-    limits = list(limits_of(formulation.program))
-    broken = {
-        limit: past
-        for limit in limits
-        if limit.entry in ran and (past := limit.side * (ran[limit.entry] - limit.bound)) > 0
+    closed, ran = formulation.case.past.closed, formulation.as_ran
+    limits = formulation.bounds()
+    exceeded = {
+        bound: past
+        for bound in limits
+        if bound.entry in ran and (past := bound.side * (ran[bound.entry] - bound.value)) > 0
     }
     fixed = formulation.with_program(formulation.program.with_bounds((e, v, v) for e, v in ran.items()))
-    # Metered flows never quite fit the main's curves, so with those there is no use in trying them rigid.
+    # Metered flows never quite fit the main's curves, so those always need slack.
     if not formulation.program.family("head"):
         solved = solve_freely(fixed, control, basis)
         if solved.outcome.optimum:
-            return replace(solved, breaches=broken)
+            return replace(solved, breaches=exceeded)
 
-    history = [limit for limit in limits if limit.last < closed and limit.entry not in ran]
-    carried = [limit for limit in limits if limit.last >= closed and limit.kind.carried]
-    carried = [limit for limit in carried if limit.family != "rule" or limit.first < closed]
+    history = [bound for bound in limits if bound.last < closed and bound.entry not in ran]
+    carried = [bound for bound in limits if bound.last >= closed and bound.limit.carried]
 
-    def conflicts_without(lifted: list[Limit]) -> Callable[[], list[Conflict]]:
+    def conflicts_without(lifted: list[Bound]) -> Callable[[], list[Conflict]]:
         return lambda: find_conflicts(fixed.with_program(without(fixed.program, lifted)), control)
 
     unreachable = _out_of_reach(fixed, history, carried, control)
@@ -87,32 +96,32 @@ def solve_as_ran(formulation: Formulation, control: Control, basis: Basis | None
         )
     if unreachable and not _some_past_allows(formulation.case, control):
         return Solved(fixed, Outcome(None, proved=True), find_conflicts=conflicts_without(history))
-    elastic, soft = with_give(fixed, history + unreachable)
+    elastic, soft = with_slacks(fixed, history + unreachable)
     solved = solve_freely(soft, control, basis)
     if solved.outcome.optimum is None:
         return replace(solved, find_conflicts=conflicts_without(history + carried))
-    breaches = broken | given(elastic, solved.outcome.optimum, history + unreachable)
+    breaches = exceeded | violations_at(elastic, solved.outcome.optimum, history + unreachable)
     return replace(solved, breaches=breaches, elastic=elastic, softened=history + unreachable)
 
 
 def solve_in_hindsight(first: Formulation, as_ran: Solved, outlook: PlanResult, control: Control) -> Solved:
-    """Closed months are free again, but for what was consumed and lost. A limit that gave may give as far.
+    """Closed months are free again, but for what was consumed and lost. A breach may recur.
 
     Ties go to what was really done, so that only differences that save something show.
     """
     again = formulate(replace(first.case, approved=outlook))
     if again.blending:
-        again = replace(again, blending=again.blending.widened(passed_limits(first.case.system, outlook)))
+        again = replace(again, blending=again.blending.widened(exceeded_limits(first.case.system, outlook)))
     breaches = {}
-    for limit, amount in as_ran.breaches.items():
-        family, index = first.program.keys[limit.entry]
-        breaches[replace(limit, entry=again.program.entries[family][index])] = amount
-    solved = solve_freely(again.with_program(widened(again.program, breaches)), control)
+    for bound, amount in as_ran.breaches.items():
+        family, index = first.program.keys[bound.entry]
+        breaches[replace(bound, entry=again.program.entries[family][index])] = amount
+    solved = solve_freely(again.with_program(relaxed(again.program, breaches)), control)
     return replace(solved, breaches=breaches, find_conflicts=list)
 
 
 def solve_freely(formulation: Formulation, control: Control, basis: Basis | None = None) -> Solved:
-    outcome = formulation.solve(control, start_for(formulation, basis, control))
+    outcome = formulation.solve(control, warm_start(formulation, basis, control))
     if basis and outcome.optimum:
         remember(formulation, outcome.optimum.basis, basis)
         basis.iterations = outcome.optimum.iterations
@@ -120,7 +129,7 @@ def solve_freely(formulation: Formulation, control: Control, basis: Basis | None
 
 
 def _with_quality(formulation: Formulation, plain: Solved, control: Control) -> Solved:
-    """Quality limits hold in the open months. Where the closed ones are to blame, they give as they must."""
+    """Quality limits hold in the open months. Where the closed ones are to blame, they are relaxed."""
     case = formulation.case
     assert formulation.blending is not None
     blending = formulation.blending.from_month(case.past.closed)
@@ -130,13 +139,13 @@ def _with_quality(formulation: Formulation, plain: Solved, control: Control) -> 
     outcome = limited.blender(control).solve(plain.outcome)
     nearest = outcome.nearest if isinstance(outcome, Blended) else {}
     if nearest and case.past.closed and _quality_was_within_reach(case, control):
-        room = {limit: level * (1 + limit.side * 1e-6) for limit, level in nearest.items()}
+        room = {bound: level * (1 + bound.side * 1e-6) for bound, level in nearest.items()}
         limited = replace(limited, blending=blending.widened(room))
         outcome = replace(limited.blender(control).solve(plain.outcome), proved=False)
     breaches = plain.breaches
     if plain.elastic and outcome.optimum:
-        own = {limit: amount for limit, amount in breaches.items() if limit not in plain.softened}
-        breaches = own | given(plain.elastic, outcome.optimum, plain.softened)
+        own = {bound: amount for bound, amount in breaches.items() if bound not in plain.softened}
+        breaches = own | violations_at(plain.elastic, outcome.optimum, plain.softened)
     conflicts = quality_conflicts(case.system, nearest, outcome.proved)
     return replace(
         plain, formulation=limited, outcome=outcome, breaches=breaches, find_conflicts=lambda: conflicts
@@ -144,51 +153,37 @@ def _with_quality(formulation: Formulation, plain: Solved, control: Control) -> 
 
 
 def _quality_was_within_reach(case: Case, control: Control) -> bool:
-    afresh = formulate(Case(case.system)).without_ties()
+    afresh = formulate(case.reopened()).without_tie_breaking()
     blending = afresh.blending and afresh.blending.from_month(case.past.closed)
     limited = replace(afresh, blending=blending if blending and blending.limits else None)
     return limited.solve(control).optimum is not None
 
 
-def _as_ran(formulation: Formulation) -> dict[int, float]:
-    volumes = formulation.case.past.volumes
-    return {
-        entry: volumes[slot]
-        for family in ("flow", "draw", "storage")
-        for slot, entry in formulation.program.family(family).items()
-        if slot in volumes
-    }
-
-
 def _out_of_reach(
-    fixed: Formulation, history: list[Limit], carried: list[Limit], control: Control
-) -> list[Limit] | None:
-    """As few of the carried limits as have to give, so that none is broken to come nearer to another."""
+    fixed: Formulation, history: list[Bound], carried: list[Bound], control: Control
+) -> list[Bound] | None:
+    """The fewest carried limits that must be violated, so that none is violated to come nearer to another."""
     program = without(fixed.program, history)
-    lifted = replace(fixed, program=program, ranking=LexicographicOrder(fixed.ranking.objectives))
+    lifted = replace(fixed, program=program, order=LexicographicOrder(fixed.order.objectives))
 
-    def must_give(limits: list[Limit]) -> Mends | None:
-        elastic, optimum = least_give(lifted, limits, control)
-        return given(elastic, optimum, limits) if optimum else None
+    def violated(limits: list[Bound]) -> Violations | None:
+        elastic, optimum = minimise_violation(lifted, limits, control)
+        return violations_at(elastic, optimum, limits) if optimum else None
 
-    gave = must_give(carried)
-    if gave is None:
+    found = violated(carried)
+    if found is None:
         return None
-    needed = sorted(gave, key=gave.__getitem__)
-    for limit in needed[:_MOST_TRIES] if len(needed) > 1 else []:
-        rest = [other for other in needed if other != limit]
-        if must_give(rest) is not None:
+    needed = sorted(found, key=found.__getitem__)
+    for bound in needed[:_MAX_TRIES] if len(needed) > 1 else []:
+        rest = [other for other in needed if other != bound]
+        if violated(rest) is not None:
             needed = rest
     return needed
 
 
 def _some_past_allows(case: Case, control: Control) -> bool:
     """Whether the limits could hold had the closed months gone otherwise: if not, they are not to blame."""
-    afresh = formulate(Case(case.system)).without_ties().unblended()
-    early = [
-        limit
-        for limit in limits_of(afresh.program)
-        if limit.last < case.past.closed and not limit.kind.carried
-    ]
+    afresh = formulate(case.reopened()).without_tie_breaking().unblended()
+    early = [bound for bound in afresh.bounds() if bound.last < case.past.closed and not bound.limit.carried]
     outcome = afresh.with_program(without(afresh.program, early)).solve(control)
     return outcome.optimum is not None or not outcome.proved

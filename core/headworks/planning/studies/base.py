@@ -13,7 +13,7 @@ from headworks.planning.solve.formulation import Formulation
 from headworks.planning.solve.solving import Solved, solve_case
 from headworks.solver.lexicographic import Optimum
 
-LOCAL = "This system has curved hydraulics, losses or blending, so these figures are close, and not exact."
+LOCAL = "This system has curved hydraulics, losses or blending, so these numbers are close, and not exact."
 
 
 @dataclass(frozen=True)

@@ -35,7 +35,7 @@ class _Refused(Exception):
 
 
 def changed(case: Case, variant: Variant) -> Case:
-    """Monthly figures change only in open months: the closed ones have happened."""
+    """Monthly numbers change only in open months: the closed ones have happened."""
     document, problems = case.system.to_document(), []
     where = f'variant "{variant.name}"'
     for position, change in enumerate(variant.changes, 1):

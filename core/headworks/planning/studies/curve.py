@@ -8,8 +8,9 @@ import numpy as np
 
 from headworks.common.control import Control
 from headworks.common.formatting import format_number
+from headworks.planning.constraints.demands import DEMAND
 from headworks.planning.model.case import Case, Key
-from headworks.planning.model.family import Limit, limits_of, name_limits
+from headworks.planning.model.limits import Bound, name_limits
 from headworks.planning.solve.formulation import Formulation
 from headworks.planning.studies.base import Base, known, open_month
 from headworks.planning.studies.explanation import name_supply, steps
@@ -23,15 +24,15 @@ from headworks.solver.lexicographic import LexicographicOrder
 def curve(case: Case, request: CurveRequest, control: Control) -> Curve:
     system = case.system
     known(request.demand, "demand", system.demands)
-    slot = request.demand, open_month(case, request.month)
+    key = request.demand, open_month(case, request.month)
     base = Base.of(case, control)
     result = Curve(demand=request.demand, month=request.month, **base.heading())
-    firm, row = _firm(base.formulation, slot)
+    firm, row = _firm(base.formulation, key)
     result.planned_demand = planned = float(base.formulation.program.upper[row])
     # Past this, a curve that has not ended is taken to go on for ever.
     far = 1e3 * max(planned, firm.program.scale[row])
     sweep = Sweep(firm, [(row, 1.0, 1.0)], control, base.optimum)
-    first, last = (_end(sweep, slot, row, sign, far) for sign in (1.0, -1.0))
+    first, last = (_end(sweep, key, row, sign, far) for sign in (1.0, -1.0))
     if first is None or last is None:
         return result
     if base.optimum is None:
@@ -53,24 +54,24 @@ def curve(case: Case, request: CurveRequest, control: Control) -> Curve:
     return result
 
 
-def _firm(formulation: Formulation, slot: Key) -> tuple[Formulation, int]:
+def _firm(formulation: Formulation, key: Key) -> tuple[Formulation, int]:
     """The plan with this demand at 0 and not to be cut, and the demand's row."""
     program = formulation.program
-    row = program.family("demand")[slot]
-    cuts = [(entry, 0.0, 0.0) for index, entry in program.family("shortage").items() if index[:2] == slot]
-    bounds = [*cuts, (row, 0.0, 0.0), (program.family("supplied")[slot], 0.0, math.inf)]
+    row = program.family("demand")[key]
+    cuts = [(entry, 0.0, 0.0) for index, entry in program.family("shortage").items() if index[:2] == key]
+    bounds = [*cuts, (row, 0.0, 0.0), (program.family("supplied")[key], 0.0, math.inf)]
     return formulation.with_program(program.with_bounds(bounds)), row
 
 
-def _end(sweep: Sweep, slot: Key, row: int, sign: float, far: float) -> Point | None:
+def _end(sweep: Sweep, key: Key, row: int, sign: float, far: float) -> Point | None:
     """The least demand that has a plan, for `sign` 1, or the most."""
     program = sweep.formulation.program
     costs = np.zeros(program.columns)
-    supplied = program.family("supplied")[slot]
+    supplied = program.family("supplied")[key]
     costs[supplied] = sign
     free = program.with_bounds([(row, 0.0, far)]).with_objective("end", costs)
     optimum = (
-        replace(sweep.formulation, program=free, ranking=LexicographicOrder(["end"]))
+        replace(sweep.formulation, program=free, order=LexicographicOrder(["end"]))
         .solve(sweep.control)
         .optimum
     )
@@ -86,22 +87,24 @@ def _end(sweep: Sweep, slot: Key, row: int, sign: float, far: float) -> Point | 
 
 def _describe(result: Curve, formulation: Formulation, points: list[Point]) -> None:
     system, program = formulation.case.system, formulation.program
-    limits = [limit for limit in limits_of(program) if limit.family not in ("demand", "head_balance")]
+    limits = [
+        bound for bound in formulation.bounds() if bound.limit is not DEMAND and not bound.limit.mismatch
+    ]
 
-    def held(point: Point) -> set[Limit]:
+    def held(point: Point) -> set[Bound]:
         low, high = binding_bounds(point.optimum)
-        return {limit for limit in limits if (high if limit.side > 0 else low)[limit.entry]}
+        return {bound for bound in limits if (high if bound.side > 0 else low)[bound.entry]}
 
-    earlier: set[Limit] | None = None
+    earlier: set[Bound] | None = None
     for left, right in pairwise(points):
         width, n = right.at - left.at, program.columns
         if width <= 0:
             continue
         moves = steps(formulation, (right.optimum.values[:n] - left.optimum.values[:n]) / width)
         along = held(left) & held(right)
-        reached = [limit for limit in limits if earlier is not None and limit in along - earlier]
+        reached = [bound for bound in limits if earlier is not None and bound in along - earlier]
         earlier = along
-        reached = [limit for limit in reached if result.month in limit.months(system)] or reached
+        reached = [bound for bound in reached if result.month in bound.months(system)] or reached
         change = f"It reaches {name_limits(system, reached, dated=True)}. " * bool(reached)
         result.segments.append(
             Segment(

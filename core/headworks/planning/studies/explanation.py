@@ -9,27 +9,28 @@ from headworks.common.formatting import format_list
 from headworks.planning.solve.formulation import Formulation
 from headworks.planning.studies.results import Step
 from headworks.solver.program import Vector
+from headworks.system.assets import Demand, Link, PumpStation, Reservoir, Source
 
-_KINDS: dict[str, Any] = {
-    "flow": "link",
-    "draw": "source",
-    "storage": "storage",
-    "shortage": "shortage",
-    "pump_share": "pump station",
+_KINDS: dict[type, Any] = {
+    Link: "link",
+    Source: "source",
+    Reservoir: "storage",
+    Demand: "shortage",
+    PumpStation: "pump station",
 }
+_VOLUMES = ("flow", "draw", "storage", "shortage")
 
 
 def steps(formulation: Formulation, direction: Vector) -> list[Step]:
-    """What moves for one unit along `direction`, dearest first. The prices add up to the marginal cost."""
+    """What moves for a unit along `direction`, most expensive first. Prices add up to the marginal cost."""
     system, program = formulation.case.system, formulation.program
-    costs, stores = program.objectives[system.objective], {reservoir.id for reservoir in system.reservoirs}
+    costs, assets = program.objectives[formulation.order.objectives[-1]], formulation.case.assets
     totals: dict[tuple[str, Any, int], list[float]] = defaultdict(lambda: [0.0, 0.0])
     for entry in np.flatnonzero(direction[: program.columns]).tolist():
-        family, index = program.keys.get(entry, ("", ()))
-        kind = ("storage" if index[0] in stores else "link") if family == "tier" else _KINDS.get(family)
-        if kind:
+        name, index = program.keys.get(entry, ("", ()))
+        if len(index) > 1 and (kind := _KINDS.get(type(assets.get(index[0])))):
             total = totals[index[0], kind, index[1]]
-            total[0] += float(direction[entry]) * (family not in ("tier", "pump_share"))
+            total[0] += float(direction[entry]) * (name in _VOLUMES)
             total[1] += float(costs[entry] * direction[entry]) / system.price_units
     found = [
         Step(

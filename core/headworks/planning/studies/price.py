@@ -7,73 +7,78 @@ import numpy as np
 from headworks.common.control import Control
 from headworks.common.errors import InputError
 from headworks.common.formatting import format_number
+from headworks.planning.constraints.demands import DEMAND
 from headworks.planning.model.case import Case
-from headworks.planning.model.family import Limit, limits_of, name_limits
+from headworks.planning.model.components import VOLUME
+from headworks.planning.model.limits import Bound, name_limits
 from headworks.planning.solve.formulation import Formulation
-from headworks.planning.solve.infeasibility import GIVE, holding, least_give
+from headworks.planning.solve.infeasibility import VIOLATION, binding, minimise_violation
 from headworks.planning.solve.marginal_costs import BREACHES
 from headworks.planning.studies.base import Base, known, open_month
 from headworks.planning.studies.explanation import name_supply, steps
 from headworks.planning.studies.requests import PriceRequest
-from headworks.planning.studies.results import Hindrance, Price
-from headworks.solver.cone import Move
+from headworks.planning.studies.results import BindingLimit, Price
+from headworks.solver.cone import Direction
 from headworks.system.schema import System
 
 
 def price(case: Case, request: PriceRequest, control: Control) -> Price:
     system = case.system
     known(request.node, "node", system.nodes)
-    slot = request.node, open_month(case, request.month)
+    key = request.node, open_month(case, request.month)
     base = Base.of(case, control)
     result = Price(node=request.node, month=request.month, **base.heading())
     if base.optimum is None:
         return result
     formulation, program = base.formulation, base.formulation.program
-    row = program.family("demand").get(slot, program.family("balance").get(slot))
+    row = program.family("demand").get(key, program.family("balance").get(key))
     if row is None:
         raise InputError.at("", "node", f"no link reaches {request.node}.")
     cone = formulation.cone(base.optimum, control)
     less, more = cone.rate([(row, -1.0, -1.0)]), cone.move([(row, 1.0, 1.0)])
     result.saving_of_less = None if less is None else -less / system.price_units + 0.0
-    plainest = cone.plainest([(row, 1.0, 1.0)], list(program.family("flow").values())) if more else None
-    if more is None or plainest is None:
-        result.limits, named = _hindrances(system, _in_the_way(formulation, row, control))
+    simplest = cone.simplest([(row, 1.0, 1.0)], list(program.family("flow").values())) if more else None
+    if more is None or simplest is None:
+        result.limits, named = _binding_limits(system, _in_the_way(formulation, row, control))
         given = f", given {named}" * bool(named)
         result.summary = f"No more can be supplied to {request.node} in {request.month}{given}."
         return result
     result.cost_of_more = more.rate / system.price_units + 0.0
-    result.steps = steps(formulation, plainest)
-    result.limits, named = _hindrances(
-        system, _gone_round(formulation, row, replace(more, direction=plainest))
+    result.steps = steps(formulation, simplest)
+    result.limits, named = _binding_limits(
+        system, _bypassed(formulation, row, replace(more, direction=simplest))
     )
     result.summary = (
         f"One more {system.price_unit} at {request.node} in {request.month} costs "
         f"{format_number(result.cost_of_more, 4)} {result.saving_unit}. "
         + name_supply(formulation, result.steps, request.month)
-        + f" It has to go round {named}." * bool(named)
+        + f" It is held back by {named}." * bool(named)
     )
-    if GIVE in program.objectives and program.objectives[GIVE] @ plainest * program.scale[row] > 1e-7:
+    if (
+        VIOLATION in program.objectives
+        and program.objectives[VIOLATION] @ simplest * program.scale[row] > 1e-7
+    ):
         result.summary += f" {BREACHES}"
     return result
 
 
-def _hindrances(system: System, held: list[tuple[Limit, float | None]]) -> tuple[list[Hindrance], str]:
+def _binding_limits(system: System, held: list[tuple[Bound, float | None]]) -> tuple[list[BindingLimit], str]:
     """One row for each limit and month, whatever the flow conditions, and the first few in words."""
-    rows: dict[tuple[str, str, int], Hindrance] = {}
+    rows: dict[tuple[str, str, int], BindingLimit] = {}
     firsts = []
-    for limit, worth in held:
-        if limit.family in ("demand", "head_balance"):
+    for bound, shadow_price in held:
+        if bound.limit is DEMAND or bound.limit.mismatch:
             continue
-        key = limit.id, limit.field, limit.first
+        key = bound.id, bound.field, bound.first
         if key not in rows:
-            rows[key] = Hindrance(id=limit.id, field=limit.field, months=limit.months(system), worth=None)
-            firsts.append(limit)
-        if worth is not None and limit.family != "running_time":
-            rows[key]["worth"] = (rows[key]["worth"] or 0.0) + worth
+            rows[key] = BindingLimit(id=bound.id, field=bound.field, months=bound.months(system), worth=None)
+            firsts.append(bound)
+        if shadow_price is not None and bound.limit.name != "running_time":
+            rows[key]["worth"] = (rows[key]["worth"] or 0.0) + shadow_price
     return list(rows.values()), name_limits(system, firsts[:4], dated=True)
 
 
-def _gone_round(formulation: Formulation, row: int, move: Move) -> list[tuple[Limit, float | None]]:
+def _bypassed(formulation: Formulation, row: int, move: Direction) -> list[tuple[Bound, float | None]]:
     """The limits that bind beside the unit's way: a full inlet, a spent allowance."""
     system, program = formulation.case.system, formulation.program
     by_row, by_column, n = program.matrix.tocsr(), program.matrix, program.columns
@@ -95,24 +100,26 @@ def _gone_round(formulation: Formulation, row: int, move: Move) -> list[tuple[Li
                 }
                 frontier += (above & balances) - passed
                 passed |= above & balances
-    found: list[tuple[Limit, float | None]] = [
+    found: list[tuple[Bound, float | None]] = [
         (
-            limit,
-            -limit.side * float(move.duals[limit.entry]) / (1.0 if limit.kind.unit else system.price_units),
+            bound,
+            -bound.side
+            * float(move.duals[bound.entry])
+            / (system.price_units if bound.limit.unit == VOLUME else 1.0),
         )
-        for limit in limits_of(program)
-        if (limit.entry, limit.side) in beside
-        and move.duals[limit.entry] * limit.side < 0
-        and limit.last >= formulation.case.past.closed
+        for bound in formulation.bounds()
+        if (bound.entry, bound.side) in beside
+        and move.duals[bound.entry] * bound.side < 0
+        and bound.last >= formulation.case.past.closed
     ]
-    return sorted(found, key=lambda pair: (pair[0].kind.unit is not None, -(pair[1] or 0.0)))
+    return sorted(found, key=lambda pair: (pair[0].limit.unit != VOLUME, -(pair[1] or 0.0)))
 
 
-def _in_the_way(formulation: Formulation, row: int, control: Control) -> list[tuple[Limit, float | None]]:
-    """The limits that a little more would clash with."""
+def _in_the_way(formulation: Formulation, row: int, control: Control) -> list[tuple[Bound, float | None]]:
+    """The limits that a little more would conflict with."""
     program = formulation.program
     more = program.upper[row] + 1e-3 * program.scale[row]
     asked = formulation.with_program(program.with_bounds([(row, more, more)]))
-    limits = [limit for limit in limits_of(asked.program) if limit.last >= formulation.case.past.closed]
-    elastic, optimum = least_give(asked, limits, control)
-    return [(limit, None) for limit in holding(elastic, optimum, limits)] if optimum else []
+    limits = [bound for bound in asked.bounds() if bound.last >= formulation.case.past.closed]
+    elastic, optimum = minimise_violation(asked, limits, control)
+    return [(bound, None) for bound in binding(elastic, optimum, limits)] if optimum else []

@@ -43,7 +43,7 @@ class Investment(Strict):
 
 
 class BottlenecksRequest(Strict):
-    """What easing each limit would save."""
+    """What relaxing each limit would save."""
 
     study: Literal["bottlenecks"] = "bottlenecks"
     top: int = Field(10, ge=1, le=1000)
@@ -56,7 +56,7 @@ class StorageRequest(Strict):
 
     study: Literal["storage"] = "storage"
     demand: Id
-    """The id of the demand that is lent the store."""
+    """The id of the demand that gets the storage."""
     annual_cost: NotNegative | None = None
     """The cost of a price unit of capacity for a year."""
 

@@ -59,8 +59,8 @@ class Step(TypedDict):
     price: float
 
 
-class Hindrance(TypedDict):
-    """A limit that the extra unit has to go round, and what easing it by a price unit, or metre, saves."""
+class BindingLimit(TypedDict):
+    """A limit that the extra unit has to go round, and what relaxing it by a price unit, or metre, saves."""
 
     id: str
     field: str
@@ -77,15 +77,16 @@ class Price(Study):
     cost_of_more: float | None = None
     saving_of_less: float | None = None
     steps: list[Step] = []
-    limits: list[Hindrance] = []
+    limits: list[BindingLimit] = []
 
 
 class Bottleneck(TypedDict):
-    """`saving` is for easing the limit by one `unit` in every open month, or year, and holds for
+    """`saving` is for relaxing the limit by one `unit` in every open month, or year, and holds for
     `holds_for` such units: None where it holds without end."""
 
     id: str
     field: str
+    tier: int | None
     months: list[str]
     unit: str
     saving: float

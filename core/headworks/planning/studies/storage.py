@@ -22,10 +22,10 @@ def seasonal_storage(case: Case, request: StorageRequest, control: Control) -> S
     result = SeasonalStorage(demand=name, **base.heading())
     if base.optimum is None:
         return result
-    lent = solve_case(replace(case, storage_at=name), control).formulation
-    size = lent.program.family("lent_size")[name,]
+    trial = solve_case(replace(case, storage_at=name), control).formulation
+    size = trial.program.family("trial_size")[name,]
     sweep = Sweep(
-        lent.with_program(lent.program.with_bounds([(size, 0.0, 0.0)])), [(size, 0.0, 1.0)], control, None
+        trial.with_program(trial.program.with_bounds([(size, 0.0, 0.0)])), [(size, 0.0, 1.0)], control, None
     )
     none = sweep.solve(0.0)
     # It can never be of use to hold more than the demand consumes in all, so that stands for no limit.
@@ -33,8 +33,8 @@ def seasonal_storage(case: Case, request: StorageRequest, control: Control) -> S
     if none is None or free is None:
         result.status, result.summary = "not_found", "No plan with storage was found that fits the curves."
         return result
-    program, values = lent.program, free.optimum.values
-    held = [max(0.0, float(values[program.family("lent_storage")[name, t]])) for t in case.open_months]
+    program, values = trial.program, free.optimum.values
+    held = [max(0.0, float(values[program.family("trial_storage")[name, t]])) for t in case.open_months]
     for position, t in enumerate(case.open_months):
         used = float(values[program.family("supplied")[name, t]])
         supply = round(used + held[position] - held[position - 1], 12) + 0.0

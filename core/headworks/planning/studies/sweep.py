@@ -24,7 +24,7 @@ class Point:
 
     @cached_property
     def value(self) -> float:
-        return self.optimum.value_of(self.optimum.ranking.objectives[-1])
+        return self.optimum.value_of(self.optimum.order.objectives[-1])
 
     @cached_property
     def cone(self) -> Cone:
@@ -50,7 +50,7 @@ class Sweep:
         """False once a stretch was left with its breakpoints unresolved."""
         self._last = start
         self._solves_left = 80 if formulation.curved else 400
-        # On curves a solve is only as exact as it is settled.
+        # On curves a solve is only as exact as it has converged.
         self._noise = 2e-7 if formulation.curved else 1e-11
 
     def solve(self, at: float) -> Point | None:

@@ -1,0 +1,68 @@
+"""Losses over a reservoir's surface."""
+
+from collections.abc import Iterable, Iterator
+
+import numpy as np
+
+from headworks.common.units import CUBIC_METRES
+from headworks.planning.constraints.reservoirs import at_mean_storage, mean_storage
+from headworks.planning.model.builder import Model
+from headworks.planning.model.components import Component
+from headworks.planning.model.family import ConstraintFamily
+from headworks.planning.model.plan_tables import PlanTables, Violation
+from headworks.solver.curves import Curve
+from headworks.system.assets import Reservoir
+from headworks.system.reservoir_curves import drying_volume, loss_curves
+
+
+class Evaporation(ConstraintFamily):
+    """evaporated = (evaporation + seepage) · area(mean storage)."""
+
+    components = (Component("evaporated"),)
+
+    def add_variables(self, model: Model) -> None:
+        for reservoir in model.system.reservoirs:
+            curves = loss_curves(model.system, reservoir) if reservoir.curve else []
+            lost = {t: model.variable("evaporated", (reservoir.id, t)) for t, f in enumerate(curves) if f}
+            model.add_to_balance_in(reservoir.id, -1.0, lost)
+
+    def build(self, model: Model) -> None:
+        for reservoir in model.system.reservoirs:
+            if reservoir.curve:
+                _add_curves(model, reservoir)
+
+    def violations(self, plan: PlanTables) -> Iterable[Violation]:
+        return ()  # A curve holds only approximately: see `curve_errors`.
+
+    def curve_errors(self, plan: PlanTables) -> Iterator[tuple[str, float]]:
+        lost = plan.column(plan.result.storage, "reservoir", "loss")
+        for reservoir in plan.system.reservoirs:
+            metres = (plan.series(reservoir.evaporation) + plan.series(reservoir.seepage)) / 1e3
+            if metres.any() and (km2 := at_mean_storage(plan, reservoir, "area_km2")) is not None:
+                opening, share = plan.opening[reservoir.id], plan.series(reservoir.loss)
+                due = metres * np.maximum(km2, 0.0) * 1e6 / CUBIC_METRES[plan.system.volume_unit]
+                due = np.minimum(due, (opening + plan.stored[reservoir.id]) * (1 - share))
+                gap = np.abs(lost[reservoir.id] - share * opening - due)
+                yield "loss_error", float(np.max(gap / np.maximum(due, 200 * plan.tolerance)))
+
+
+def _add_curves(model: Model, reservoir: Reservoir) -> None:
+    system, span = model.system, reservoir.curve[-1].volume
+    lowest = min(reservoir.initial, *system.series(reservoir.min))
+    highest = max(span, reservoir.initial, *system.series(reservoir.max, 4 * span))
+    for t, loss in enumerate(loss_curves(system, reservoir)):
+        if loss:
+            # A pond that can dry up has a poor local optimum, in which nothing is worth storing. Beside a
+            # main line the search past it is slow, so there it is made only for such a pond.
+            dry = drying_volume(loss, system.series(reservoir.loss)[t], highest)
+            volumes = {0.0, dry, highest, *(point.volume for point in reservoir.curve)}
+            model.curves.append(
+                Curve(
+                    mean_storage(model, reservoir, t),
+                    model.variables("evaporated")[reservoir.id, t],
+                    loss,
+                    span,
+                    lambda volume: 1e-4 * volume + 1e-8 * span,
+                    breakpoints=sorted(volumes) if dry > lowest or not system.sections else (),
+                )
+            )
