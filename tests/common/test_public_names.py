@@ -13,12 +13,10 @@ import headworks
 
 PUBLIC = {name: getattr(headworks, name) for name in headworks.__all__}
 CALLABLES = [name for name, found in PUBLIC.items() if inspect.isfunction(found) or inspect.isclass(found)]
-UNDOCUMENTED = {"Basis", "compare", "plan", "study"}
 
 
 @pytest.mark.parametrize("name", CALLABLES)
-def test_a_public_name_documents_its_parameters_result_and_errors(name, request):
-    request.applymarker(pytest.mark.xfail(name in UNDOCUMENTED, reason="Not documented yet."))
+def test_a_public_name_documents_its_parameters_result_and_errors(name):
     found = PUBLIC[name]
     assert found.__doc__
     text = inspect.cleandoc(found.__doc__)

@@ -96,3 +96,23 @@ def test_the_replanning_page(tmp_path):
         reader.type("headworks example two-towns system.xlsx")
         reader.shell()
         assert reader.python().startswith("599598")
+
+
+def test_the_python_guide(tmp_path):
+    with Reader("docs/python.md", tmp_path) as reader:
+        reader.shell()
+        assert re.search(r"^2027-07 +\d", reader.python(), re.MULTILINE)
+        extra_cost, pumped, shadow_price = map(float, reader.python().split())
+        assert pumped == pytest.approx(3.5)
+        assert extra_cost > 0 > shadow_price
+        total = headworks.plan(headworks.load(tmp_path / "towns.yaml")).total_cost
+        assert float(reader.python()) == pytest.approx(total)
+        reader.shell()
+        assert "flow(north_wells_2027_07)" in (tmp_path / "towns.mps").read_text()
+
+
+def test_the_page_on_adding_a_constraint(tmp_path):
+    with Reader("docs/constraints.md", tmp_path) as reader:
+        bottlenecks, conflict = reader.python().splitlines()
+    assert "quarter_max of lake" in bottlenecks
+    assert "raise the quarter_max of lake" in conflict

@@ -29,6 +29,9 @@ def build_model(system: System) -> Any:
     Args:
         system: The system to model.
 
+    Returns:
+        The model, unsolved.
+
     Raises:
         InputError: If the system is not valid.
     """

@@ -1,4 +1,4 @@
-"""Where a solve ended, kept so that the next one can start there."""
+"""The final basis of a solve, kept as the warm start of the next."""
 
 import json
 import zlib
@@ -9,17 +9,24 @@ UNKNOWN = 4  # after the solver's own statuses
 
 @dataclass
 class Basis:
-    """Statuses by name and month, so that it still helps after assets or months come and go."""
+    """A warm start: pass an empty one to `plan`, then the same one to each replan.
+
+    It is kept by name and calendar month, so that it still helps after assets or months come and go.
+
+    Args:
+        statuses: The basis status of each variable and constraint.
+        first_month: The month that the statuses start at.
+        iterations: How many simplex iterations the last solve took.
+    """
 
     statuses: dict[str, bytes] = field(default_factory=dict)
     """A byte for each month from `first_month`, which counts from any fixed one."""
     first_month: int = 0
     iterations: int = 0
-    """How many simplex steps the last solve took."""
 
     @classmethod
     def from_bytes(cls, data: bytes | None) -> "Basis":
-        """A start only saves time, so one that cannot be read is no start."""
+        """A warm start only saves time, so one that cannot be read is ignored."""
         try:
             heading, table = zlib.decompress(data or b"").split(b"\n", 1)
             first_month, *names = json.loads(heading)

@@ -270,9 +270,9 @@ def test_a_price_that_breaks_a_limit_further_says_so():
     tight, readings = town(cell={"net_max": 60}, lake={"max": 6}), ran("2027-01", 0, 50)
     replan = headworks.plan(tight, actuals=readings)
     assert "The plan goes 34 m3 over it" in replan.warnings[0]
-    assert "further past a limit" in price(replan, "town", "2027-05")["note"]
+    assert "further beyond a limit" in price(replan, "town", "2027-05")["note"]
     asked = {"study": "price", "node": "town", "month": "2027-05"}
-    assert "further past a limit" in headworks.study(tight, asked, actuals=readings).summary
+    assert "further beyond a limit" in headworks.study(tight, asked, actuals=readings).summary
 
 
 def test_whole_years_spare_a_rolled_summer_its_share_by_days():

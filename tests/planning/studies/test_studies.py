@@ -116,7 +116,8 @@ def test_each_bottleneck_saves_what_it_says_over_its_range_and_less_past_it():
     named = TWO_TOWNS.by_id()
 
     def saving(name, field, by):
-        return BASE - cost(edited(DOCUMENT, name, **{field: getattr(named[name], field) + by}))
+        stated = named[name].final_floor if field == "final_min" else getattr(named[name], field)
+        return BASE - cost(edited(DOCUMENT, name, **{field: stated + (-by if field.endswith("min") else by)}))
 
     for row in found.bottlenecks:
         reach = row["holds_for"]
@@ -128,6 +129,24 @@ def test_each_bottleneck_saves_what_it_says_over_its_range_and_less_past_it():
     }
     savings = [row["saving"] for row in found.bottlenecks]
     assert savings == sorted(savings, reverse=True)
+
+
+def test_a_rule_and_a_tier_are_ranked_and_the_rule_shows_its_use():
+    licence = {"id": "licence", "links": {"bore>town": 1}, "per": "year", "max": 600}
+    town = system(
+        12,
+        sources=[{"id": "bore", "cost": 10}, {"id": "bulk"}],
+        demands=[{"id": "town", "demand": 100}],
+        links=[link("bore", "town"), link("bulk", "town", tiers=[{"size": 20, "cost": 45}, {"cost": 50}])],
+        rules=[licence],
+    )
+    found = headworks.study(town, {"study": "bottlenecks"}).bottlenecks
+    assert [(row["id"], row["field"], row["tier"], row["saving"], row["holds_for"]) for row in found] == [
+        ("bulk>town", "tier size", 1, approx(12 * 5), approx(30)),
+        ("licence", "max", None, approx(40), approx(360)),
+    ]
+    (use,) = headworks.plan(town).annual_use
+    assert (use["id"], use["max"], use["projected"]) == ("licence", 600, approx(600))
 
 
 def test_two_links_in_series_are_no_bottleneck_one_at_a_time():

@@ -36,7 +36,23 @@ def compare(
     threshold: float = 0.1,
     control: Control | None = None,
 ) -> Comparison:
-    """The plan is `approved`, or else the system's own best. Volumes off it by `threshold` raise an alert."""
+    """Set actual operation against the plan, and against the best plan in hindsight.
+
+    Args:
+        system: The system that was operated.
+        actuals: Meter readings, as records or a DataFrame.
+        forecast: The newest forecast for the open months.
+        approved: The plan to compare with. Absent: the system's own best.
+        threshold: The share of a planned volume by which a metered one must differ to raise an alert.
+        control: A time limit, progress reports and cancelling.
+
+    Returns:
+        The costs of the plan, of hindsight and of the outlook, by month and asset.
+
+    Raises:
+        InputError: If an input is not valid, or no month has readings.
+        SolverError: If the solver fails or runs out of time.
+    """
     actuals, forecast = as_records(actuals, system, "actuals"), as_records(forecast, system, "forecast")
     control = control or Control()
     if not threshold >= 0:
@@ -69,7 +85,7 @@ def compare(
             hindsight = outlook  # What was done is itself open to hindsight, and nothing better was found.
             result.warnings.append("No better plan was found in hindsight, though one may exist.")
     if outlook.breaches:
-        result.warnings.append("Where operation went past a limit, hindsight was allowed as far.")
+        result.warnings.append("Where operation violated a limit, hindsight was allowed as far.")
     control.report(0.7, "Comparing with the plan")
     if approved is None:
         earlier = [record for record in actuals if record.month < case.system.start]
@@ -184,7 +200,7 @@ def _production(plan: PlanResult) -> tuple[float, float]:
 def _alerts(
     system: System, result: Comparison, plan: PlanResult, outlook: PlanResult, threshold: float
 ) -> Iterator[Alert]:
-    """Broken limits first, then deviations from the largest down."""
+    """Breaches first, then deviations from the largest down."""
     for breach in outlook.breaches:
         if breach["field"] != "head balance":
             yield Alert(

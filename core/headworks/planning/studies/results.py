@@ -86,7 +86,7 @@ class Bottleneck(TypedDict):
 
     id: str
     field: str
-    tier: int | None
+    tier: Annotated[int | None, Field(default=None)]  # A stored result may lack it.
     months: list[str]
     unit: str
     saving: float

@@ -28,7 +28,22 @@ def study(
     forecast: Timeseries | None = None,
     control: Control | None = None,
 ) -> StudyResult:
-    """`request` is a mapping such as `{"study": "curve", "demand": "north", "month": "2027-07"}`."""
+    """Answer a question about the open months of a plan.
+
+    Args:
+        system: The system to study.
+        request: The question, such as `{"study": "curve", "demand": "north", "month": "2027-07"}`.
+        actuals: Meter readings, as records or a DataFrame.
+        forecast: Numbers that replace the system's own.
+        control: A time limit, progress reports and cancelling.
+
+    Returns:
+        A `Curve`, `Price`, `Bottlenecks`, `SeasonalStorage` or `WhatIf`, by the request's `study`.
+
+    Raises:
+        InputError: If an input or the request is not valid.
+        SolverError: If the solver fails or runs out of time.
+    """
     actuals, forecast = as_records(actuals, system, "actuals"), as_records(forecast, system, "forecast")
     control = control or Control()
     asked: requests.StudyRequest = _parsed(request) if isinstance(request, Mapping) else request
