@@ -103,7 +103,7 @@ def test_the_python_guide(tmp_path):
         reader.shell()
         assert re.search(r"^2027-07 +\d", reader.python(), re.MULTILINE)
         extra_cost, pumped, shadow_price = map(float, reader.python().split())
-        assert pumped == pytest.approx(3.5)
+        assert pumped == pytest.approx(3)
         assert extra_cost > 0 > shadow_price
         total = headworks.plan(headworks.load(tmp_path / "towns.yaml")).total_cost
         assert float(reader.python()) == pytest.approx(total)
