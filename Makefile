@@ -6,14 +6,21 @@ READY := .venv/.ready
 unexport PYTHONDONTWRITEBYTECODE
 # Tests with real servers mostly wait, so there is one more process than cores.
 PROCESSES ?= $(shell $(PYTHON) -c 'import os; print(min(4, (os.cpu_count() or 1) + 1))')
+PYTEST = OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n $(PROCESSES) --dist loadgroup --no-loadscope-reorder
 
-.PHONY: run test lint lock install
+.PHONY: run test test-slow test-all lint lock install
 
 run: $(READY)
 	$(BIN)/headworks up --demo $(ARGS)
 
 test: $(READY)
-	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n $(PROCESSES) --dist loadgroup --no-loadscope-reorder $(ARGS)
+	$(PYTEST) -m "not slow" $(ARGS)
+
+test-slow: $(READY)
+	$(PYTEST) -m slow $(ARGS)
+
+test-all: $(READY)
+	$(PYTEST) $(ARGS)
 
 lint: $(READY)
 	$(BIN)/ruff check .

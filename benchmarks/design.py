@@ -61,7 +61,7 @@ def measure(case: str, seed: int) -> str:
     found = [seconds for step, seconds in first_heard.items() if step.startswith("Best")] or [wall]
     cost, verdict = result.total_cost, "not run"
     if cost is not None and importlib.util.find_spec("epanet"):
-        verdict = "; ".join(epanet_engine.faults(problem, result)[:2]) or "valid"
+        verdict = "; ".join(epanet_engine.violations(problem, result)[:2]) or "valid"
     against = ""
     if cost and case in design_problems.PUBLISHED:
         against = f"{cost / design_problems.PUBLISHED[case][-1] - 1:+.2%} on best seen"

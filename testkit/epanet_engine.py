@@ -44,7 +44,7 @@ def run(inp):
     return hours
 
 
-def faults(problem, result):
+def violations(problem, result):
     """What EPANET finds wrong with the exported design: a limit missed, or a figure that differs."""
     found, hours = [], run(export_epanet(problem, result))
     stated = {(row["node"], row["loading"]): row["pressure"] for row in result.pressures}

@@ -6,23 +6,36 @@ import pytest
 pytest_plugins = ["tests.fixtures"]
 
 _SERVICES = ("stack", "embedded_site", "servers_site")
+_SLOW_FIXTURES = {"browser", "embedded_site", "servers_site", "new_postgres_database", "reference_data"}
+# The fixtures that `site` and `settings` ask for once they are given these parameters.
+_BY_PARAMETER = {
+    ("site", "embedded"): "embedded_site",
+    ("site", "servers"): "servers_site",
+    ("settings", "postgresql"): "new_postgres_database",
+}
+
+
+def _fixtures(item):
+    given = item.callspec.params if hasattr(item, "callspec") else {}
+    chosen = (fixture for (name, value), fixture in _BY_PARAMETER.items() if given.get(name) == value)
+    return {*item.fixturenames, *chosen}
+
+
+def _service(item):
+    return next((name for name in _SERVICES if name in _fixtures(item)), None)
 
 
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
-    """One process takes all the tests of a running service, so it starts once. The slow ones go first."""
-
-    def service_of(item):
-        site = getattr(item, "callspec", None) and item.callspec.params.get("site")
-        return next((name for name in _SERVICES if name in (*item.fixturenames, f"{site}_site")), None)
-
+    """Marks what is slow by rule. One process takes all the tests of a running service, so it starts once."""
     for item in items:
+        if _fixtures(item) & _SLOW_FIXTURES and not item.get_closest_marker("smoke"):
+            item.add_marker(pytest.mark.slow)
         item.add_marker(
-            pytest.mark.xdist_group(service_of(item) or f"{item.path.parent.name}.{item.path.stem}")
+            pytest.mark.xdist_group(_service(item) or f"{item.path.parent.name}.{item.path.stem}")
         )
-    items.sort(
-        key=lambda item: (not service_of(item), item.path.parent.name not in ("faults", "e2e", "docs"))
-    )
+    # The longest groups go first, so that no process is left alone with one at the end.
+    items.sort(key=lambda item: (not _service(item), item.path.parent.name not in ("faults", "e2e", "docs")))
 
 
 @pytest.hookimpl(wrapper=True)

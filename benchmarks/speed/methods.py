@@ -15,8 +15,8 @@ def compare_methods(name: str, system: System) -> Iterator[Ratio]:
     formulation, control = formulate(Case(system)), Control()
     program = formulation.program
 
-    def solve(method: str, folded: bool) -> None:
-        lp = Lp(program, control, warm_start(formulation, None, control) if folded else None)
+    def solve(method: str, aggregated: bool) -> None:
+        lp = Lp(program, control, warm_start(formulation, None, control) if aggregated else None)
         lp.set_option("solver", method)
         assert lp.minimise(program.objectives[formulation.order.objectives[0]])
 

@@ -44,4 +44,4 @@ def test_a_pump_that_holds_the_pressure_at_no_flow_costs_nothing_to_run_and_does
     result = headworks.design(still)
     night = result.pump_heads[1]
     assert (night["head"], night["flow"], night["cost"]) == approx((20, 0, 0), abs=1e-6)
-    assert epanet.faults(still, result) == []
+    assert epanet.violations(still, result) == []

@@ -59,17 +59,17 @@ def test_epanet_finds_every_limit_met_and_the_same_pressures(case, sizing, epane
     network = problem(**CASES[case] | {"sizing": sizing})
     result = headworks.design(network, rounds=1, time_limit=math.inf)
     assert result.status in ("optimal", "feasible")
-    assert epanet.faults(network, result) == []
+    assert epanet.violations(network, result) == []
 
 
 def test_haenam_runs_with_its_three_pumps_and_the_papers_constants(epanet):
-    assert epanet.faults(examples.haenam(), headworks.design(examples.haenam())) == []
+    assert epanet.violations(examples.haenam(), headworks.design(examples.haenam())) == []
 
 
 def test_epanet_does_reject_a_pipe_that_is_too_narrow(epanet):
     result = headworks.design(problem(sizing="single"))
     result.segments[0]["diameter_mm"] = 150
-    assert "town has" in epanet.faults(problem(), result)[0]
+    assert "town has" in epanet.violations(problem(), result)[0]
 
 
 @pytest.mark.parametrize("litres", [0.01, 0.02, 0.03, 0.5], ids=["laminar", "between", "nearly", "turbulent"])

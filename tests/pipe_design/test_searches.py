@@ -177,7 +177,7 @@ def test_three_hundred_pipes_and_three_sources_have_a_design_after_one_round(epa
     streets = problem(**grid(13, 13, sizing="single", max_velocity=2))
     result = headworks.design(streets, rounds=1, time_limit=math.inf)
     assert (result.status, len(result.segments)) == ("feasible", 315)
-    assert epanet.faults(streets, result) == []
+    assert epanet.violations(streets, result) == []
 
 
 @pytest.mark.parametrize(
@@ -192,7 +192,7 @@ def test_published_networks_reach_the_best_seen_costs(name, rounds, excess, refe
     result = headworks.design(network, rounds=rounds, time_limit=math.inf)
     assert result.total_cost <= design_problems.PUBLISHED[name][-1] * (1 + excess)
     assert len({row["pipe"] for row in result.segments}) == len(result.segments)
-    assert epanet.faults(network, result) == []
+    assert epanet.violations(network, result) == []
 
 
 def test_a_loop_with_nothing_to_choose_is_proved_impossible():

@@ -224,7 +224,7 @@ def show_study(result: studies.StudyResult) -> None:
                 (
                     [
                         r["id"],
-                        r["field"],
+                        r["field"] + (f" (tier {r['tier']})" if r["tier"] else ""),
                         r["unit"],
                         money(r["saving"]),
                         "any" if r["holds_for"] is None else r["holds_for"],

@@ -114,7 +114,7 @@ class TreeSizing:
         if values is not None and not quiet:
             self._budget.report_best(self._solved(values, bound).cost)
         with suppress(OutOfTime):
-            lp = Lp(program, self._budget, whole=True)
+            lp = Lp(program, self._budget, integer=True)
             lp.set_option("mip_rel_gap", PROVED)
             lp.set_option("mip_feasibility_tolerance", 1e-8)
             found, proved_bound = lp.search(program.objectives[COST], values)

@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+from pyomo.repn.plugins import lp_writer, mps  # noqa: F401  Importing them registers the writers.
 
 from headworks.common.control import Control
 from headworks.common.errors import InputError
@@ -73,9 +74,11 @@ def _final_program(solved: Solved, objective: str) -> Program:
     stated, optimum = solved.formulation.program, solved.outcome.optimum
     if optimum is None:
         return stated
-    program, whole, values = optimum.program, stated.integers, optimum.values
+    program, integers, values = optimum.program, stated.integers, optimum.values
     if not solved.formulation.curved:
-        program = program.with_bounds(zip(whole, stated.lower[whole], stated.upper[whole], strict=True))
+        program = program.with_bounds(
+            zip(integers, stated.lower[integers], stated.upper[integers], strict=True)
+        )
     # A tangent holds only near the plan, so a column that a move limit held stays where it is.
     for name, costs in (optimum.local_costs or {}).items():
         held = np.flatnonzero(costs != program.objectives[name])

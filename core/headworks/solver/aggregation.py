@@ -1,7 +1,7 @@
-"""A program that repeats itself, folded into the mean of its repeats, whose optimum is a good place to start.
+"""Time aggregation: a program that repeats itself is reduced to the mean of its repeats, for a warm start.
 
 Most of the choices in a plan are the same in every month, and the simplex method finds them far sooner in
-one month than in each of sixty. Only the start is taken from a fold, so no answer depends on it.
+one month than in each of sixty. Only the start is taken from it, so no answer depends on it.
 """
 
 from collections.abc import Sequence
@@ -17,16 +17,16 @@ from headworks.solver.program import Indices, Program
 
 
 def aggregated_start(
-    program: Program, objective: str, folds: Sequence[Indices], control: Control
+    program: Program, objective: str, groupings: Sequence[Indices], control: Control
 ) -> Statuses | None:
-    """Each fold numbers the entries, with one number for those that it merges and −1 for rows left out.
+    """Each grouping numbers the entries: one number for those that it merges, and −1 for rows left out.
 
-    Folds go from the coarsest to the finest, and each starts from the one before.
+    They go from the coarsest to the finest, and each starts from the one before.
     """
     start = None
-    for fold in folds:
-        kept = np.flatnonzero(fold >= 0)
-        rows_last = np.where(kept < program.columns, 0, fold.max() + 1) + fold[kept]
+    for groups in groupings:
+        kept = np.flatnonzero(groups >= 0)
+        rows_last = np.where(kept < program.columns, 0, groups.max() + 1) + groups[kept]
         _, first, merged = np.unique(rows_last, return_index=True, return_inverse=True)
         mean = _mean(program, objective, kept, merged)
         lp = Lp(mean, control, None if start is None else start[kept[first]])
@@ -37,7 +37,7 @@ def aggregated_start(
             basis = lp.basis()
         except (Unbounded, SolverError):
             continue
-        start = np.full(len(fold), BASIC, dtype=np.int8)
+        start = np.full(len(groups), BASIC, dtype=np.int8)
         start[kept] = basis[merged]
     return start
 

@@ -80,7 +80,7 @@ class Cone:
         """The rate for each step, in no order, until the clock passes `deadline`.
 
         Most are read off the basis. The basis that takes many of the others at once serves most of them
-        singly too, so they are tried in batches, and a batch that settles none is halved.
+        singly too, so they are tried in batches, and a batch that resolves none is halved.
         """
         # A row none of whose columns can move its way, such as a demand of 0 lowered, takes no solve.
         n, matrix = self._cone.columns, self._cone.matrix
@@ -128,7 +128,7 @@ class Cone:
         return None if move is None else move.rate
 
     def move(self, shifts: Iterable[Shift]) -> Direction | None:
-        return self._move(list(shifts), whole=True)
+        return self._move(list(shifts), integer=True)
 
     def simplest(self, shifts: Iterable[Shift], counted: Sequence[int]) -> Vector | None:
         """Of the cheapest directions, the one that moves the `counted` columns least."""

@@ -21,7 +21,7 @@ from headworks.solver.program import Indices, Program, Vector
 ROUNDS = 150
 _CHOOSING_ROUNDS = 6  # after these, integer columns stay as they are while the tangents allow it
 _MAX_BREAKPOINTS = 200  # past this, choosing among them exactly takes too long
-_GAIN = 1e-8  # settled once the move limits withhold no more than this share of an objective
+_GAIN = 1e-8  # converged once the move limits withhold no more than this share of an objective
 
 
 @dataclass(frozen=True)
@@ -39,7 +39,7 @@ class Curve:
     convex: bool = False
     at_least: bool = False
     breakpoints: Sequence[float] = ()
-    """Where f is straight between these x, and its tangents could lead into a poor valley."""
+    """Where f is straight between these x, and its tangents could lead into a poor local optimum."""
 
 
 @dataclass(frozen=True)
@@ -84,11 +84,11 @@ def solve_with_curves(
     if exact:
         return Outcome(optimum, proved=not fresh, converged=not fresh)
     assert optimum is not None
-    start = _in_the_best_valley(optimum, curves, control)
+    start = _on_piecewise_curves(optimum, curves, control)
     return _relinearise(program, order, curves, control, start, [cut for cut in cuts if cut[0].at_least])
 
 
-def _in_the_best_valley(relaxed: Optimum, curves: Sequence[Curve], control: Control) -> Optimum:
+def _on_piecewise_curves(relaxed: Optimum, curves: Sequence[Curve], control: Control) -> Optimum:
     """The relaxed optimum, moved to where it lies once the curves with breakpoints hold exactly."""
     lines = [(c.x, c.y, [(x, c.at(x)[0]) for x in c.breakpoints]) for c in curves if c.breakpoints]
     if not 0 < sum(len(breakpoints) for *_, breakpoints in lines) <= _MAX_BREAKPOINTS:
@@ -107,7 +107,7 @@ def _in_the_best_valley(relaxed: Optimum, curves: Sequence[Curve], control: Cont
 def solve_near(
     program: Program, order: LexicographicOrder, curves: Sequence[Curve], control: Control, near: Optimum
 ) -> Outcome:
-    """Start from the optimum of the same program with other bounds. It is quicker, and keeps to a valley."""
+    """Start from the optimum of the same program with other bounds. It is quicker, and stays near it."""
     if not all(curve.at_least for curve in curves) and not any(curve.breakpoints for curve in curves):
         cuts = [(c, near.values[c.x] * share) for c in curves if c.at_least for share in (0.5, 0.9, 1.0, 1.1)]
         outcome = _relinearise(program, order, curves, control, near, cuts, reach=0.25)
@@ -165,7 +165,7 @@ def _relinearise(
         cuts += fresh
         if optimum is not None:
             latest, withheld = without_move_limits(optimum, linear, moving, radius)
-            if not fresh and not any(abs(_miss(values, curve)) > 1 for curve in equal):
+            if not fresh and not any(abs(_error(values, curve)) > 1 for curve in equal):
                 if withheld <= _GAIN:
                     return Outcome(latest, proved=False)
                 best = latest
@@ -174,20 +174,20 @@ def _relinearise(
         swung = step * last_step < 0
         pressed = (step * last_step > 0) & (np.abs(step) > 0.99 * radius)
         radius = np.where(swung, np.minimum(radius, np.maximum(np.abs(step), radius / 4)) / 2, radius)
-        growth = 1.5 if round_ < ROUNDS / 2 else 0.8  # Late on, settling matters more than the last gain.
+        growth = 1.5 if round_ < ROUNDS / 2 else 0.8  # Late on, converging matters more than the last gain.
         radius = np.clip(np.where(pressed, radius * growth, radius), 1e-7 * spans, spans)
         last_step = np.where(np.abs(step) > 1e-9 * spans, step, last_step)
     return Outcome(best or latest, proved=False, converged=best is not None)
 
 
-def _miss(values: Vector, curve: Curve) -> float:
+def _error(values: Vector, curve: Curve) -> float:
     """How far y is below the curve, in tolerances."""
     true = curve.at(values[curve.x])[0]
     return float(true - values[curve.y]) / curve.tolerance(true)
 
 
 def _cuts_at(values: Vector, curves: Sequence[Curve], slack: float = 1.0) -> list[_Tangent]:
-    return [(curve, values[curve.x]) for curve in curves if _miss(values, curve) > slack]
+    return [(curve, values[curve.x]) for curve in curves if _error(values, curve) > slack]
 
 
 def _with_tangents(program: Program, equalities: list[_Tangent], cuts: list[_Tangent]) -> Program:
@@ -215,9 +215,9 @@ def _nearest_to_tangents(
     """Tangents taken far from any solution may allow none, so step to where they are missed least."""
     rows = range(first_tangent, len(limited.lower))
     elastic = soften(
-        limited, [Soft(row, side, 1 / limited.scale[row]) for row in rows for side in (-1, 1)], "miss"
+        limited, [Soft(row, side, 1 / limited.scale[row]) for row in rows for side in (-1, 1)], "error"
     )
-    optimum = optimise(elastic.program, LexicographicOrder(["miss", *order.objectives]), control)
+    optimum = optimise(elastic.program, LexicographicOrder(["error", *order.objectives]), control)
     return optimum.values if optimum else None  # Curves read only columns, and those keep their places.
 
 
@@ -227,7 +227,7 @@ def without_move_limits(
     """The same optimum with no move limit in its prices, and the share of an objective that they withhold.
 
     A move limit stands in for curvature. Taking its dual off the column's cost keeps the solution optimal
-    without it, and that dual tends to nothing as the search settles.
+    without it, and that dual tends to nothing as the search converges.
     """
     limited = optimum.program
     objectives, duals, withheld = dict(limited.objectives), [], 0.0

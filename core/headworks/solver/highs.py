@@ -27,10 +27,10 @@ class Unbounded(Exception):
 
 
 class Lp:
-    """With `whole`, the program's integer columns must be whole numbers, and there are no duals."""
+    """With `integer`, the program's integer columns must be whole numbers, and there are no duals."""
 
     def __init__(
-        self, program: Program, control: Control, basis: Statuses | None = None, *, whole: bool = False
+        self, program: Program, control: Control, basis: Statuses | None = None, *, integer: bool = False
     ) -> None:
         self.program = program
         self._control = control
@@ -41,7 +41,7 @@ class Lp:
         self._values: Vector | None = None
         self._duals: Vector | None = None
         self._lower, self._upper = program.lower / scale, program.upper / scale
-        self._loose = not whole and bool(
+        self._loose = not integer and bool(
             np.any(np.isfinite(self._upper) & (self._upper > _HUGE))
             or np.any(np.isfinite(self._lower) & (self._lower < -_HUGE))
         )
@@ -66,7 +66,7 @@ class Lp:
         matrix = program.scaled_matrix()
         lower, upper = self._passed_bounds(np.arange(len(scale)))
         kinds = np.zeros(n, dtype=np.int32)
-        kinds[program.integers] = whole
+        kinds[program.integers] = integer
         shape = (
             n,
             matrix.shape[0],
@@ -113,7 +113,7 @@ class Lp:
         return bool(ended == _Ended.kOptimal)
 
     def search(self, costs: Vector, start: Vector | None = None) -> tuple[bool, float]:
-        """Whether a whole solution was found, and a bound below which there is none.
+        """Whether an integer solution was found, and a bound below which there is none.
 
         Unlike `minimise`, this keeps what it has when time, or the option `mip_max_nodes`, runs out.
         """
@@ -231,7 +231,7 @@ class Lp:
         statuses = _STATUSES[codes].tolist()
         basis.col_status, basis.row_status = statuses[: self._n], statuses[self._n :]
         basis.valid = True
-        # HiGHS mends an alien basis at the cost of factoring it twice. A singular one it mends either way.
+        # HiGHS repairs an alien basis by factoring it twice. A singular one it repairs either way.
         basis.alien = np.count_nonzero(codes == BASIC) != len(codes) - self._n
         _checked(self._highs.setBasis(basis), "the starting basis")
         # Devex: steepest-edge weights for a new basis take longer than a warm solve does.

@@ -79,7 +79,7 @@ def _with_integers_chosen(program: Program, order: LexicographicOrder, control: 
     """With no duals to go by, each objective is held by a row."""
     held, chosen = program, None
     for name in order.objectives:
-        lp = Lp(held, control, whole=True)
+        lp = Lp(held, control, integer=True)
         lp.set_option("mip_feasibility_tolerance", 1e-8)
         if not lp.minimise(program.objectives[name]):
             break

@@ -79,7 +79,14 @@ def curve(result: Curve) -> list[Part]:
 def bottlenecks(result: Bottlenecks) -> list[Part]:
     sheet = Sheet.of(
         "bottlenecks",
-        ({**row, "months": wording.months(row["months"])} for row in result.bottlenecks),
+        (
+            {
+                **row,
+                "field": row["field"] + (f" (tier {row['tier']})" if row["tier"] else ""),
+                "months": wording.months(row["months"]),
+            }
+            for row in result.bottlenecks
+        ),
         id=Column("Asset"),
         field=Column("Limit"),
         months=Column("When"),

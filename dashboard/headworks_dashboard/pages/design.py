@@ -102,7 +102,7 @@ def _design(job_id: int, problem: DesignProblem, result: DesignResult, address: 
     if result.total_cost is None:
         verdict = "No design can meet" if result.status == "infeasible" else "No design was found that meets"
         missed = parts.notice(
-            "What the nearest design misses", [row["message"] for row in result.shortfalls], "red"
+            "Limits that the nearest design violates", [row["message"] for row in result.shortfalls], "red"
         )
         return [parts.heading(f"{verdict} every limit of {result.name}", about), missed, notes]
     period = "A year, with capital spread over its life" * (problem.finance is not None)

@@ -18,7 +18,7 @@ def pivot(rows: Sequence[Mapping[str, Any]], key: str, value: str, months: Seque
     if not chosen:
         return pd.DataFrame(columns=list(months), dtype=float)
     frame = pd.DataFrame({name: [row[name] for row in chosen] for name in (key, "month", value)})
-    sums = frame.groupby([key, "month"], sort=False)[value].sum().unstack(fill_value=0.0)
+    sums = frame.groupby([key, "month"], sort=False)[value].sum().unstack(fill_value=0)
     return sums.reindex(index=frame[key].unique(), columns=list(months), fill_value=0.0)
 
 

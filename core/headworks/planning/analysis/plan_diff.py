@@ -15,29 +15,29 @@ from headworks.planning.results import PlanResult
 AssetKind = Literal["link", "source", "demand", "reservoir"]
 
 
-class Figures(NamedTuple):
+class Amounts(NamedTuple):
     volume: float = 0.0
     cost: float = 0.0
     energy_kwh: float = 0.0
 
 
-def asset_months(plan: PlanResult) -> Iterator[tuple[tuple[str, AssetKind, str], Figures]]:
+def asset_months(plan: PlanResult) -> Iterator[tuple[tuple[str, AssetKind, str], Amounts]]:
     """Every part of a plan's cost, once, by id, kind and month."""
     for flow in plan.flows:
-        yield (flow["link"], "link", flow["month"]), Figures(flow["volume"], flow["cost"], flow["energy_kwh"])
+        yield (flow["link"], "link", flow["month"]), Amounts(flow["volume"], flow["cost"], flow["energy_kwh"])
     for row in plan.supply:
         if row["kind"] == "source":
             yield (
                 (row["source"], "source", row["month"]),
-                Figures(row["volume"], row["cost"], row["energy_kwh"]),
+                Amounts(row["volume"], row["cost"], row["energy_kwh"]),
             )
     for delivery in plan.deliveries:
         yield (
             (delivery["demand"], "demand", delivery["month"]),
-            Figures(delivery["supplied"], delivery["cost"]),
+            Amounts(delivery["supplied"], delivery["cost"]),
         )
     for store in plan.storage:
-        yield (store["reservoir"], "reservoir", store["month"]), Figures(store["volume"], store["cost"])
+        yield (store["reservoir"], "reservoir", store["month"]), Amounts(store["volume"], store["cost"])
 
 
 def typical_flow(plan: PlanResult) -> float:
@@ -124,13 +124,13 @@ def _fill(result: Difference, before: PlanResult, after: PlanResult) -> None:
     for (name, kind, month), _ in (new | old).items():
         if month not in by_month:
             continue
-        was, now = (plan.get((name, kind, month), Figures()) for plan in (old, new))
-        row, change, dearer = by_month[month], now.volume - was.volume, now.cost - was.cost
+        was, now = (plan.get((name, kind, month), Amounts()) for plan in (old, new))
+        row, change, extra_cost = by_month[month], now.volume - was.volume, now.cost - was.cost
         row["cost_before"] += was.cost
         row["cost_after"] += now.cost
-        row["cost_change"] += dearer
+        row["cost_change"] += extra_cost
         row["energy_change_kwh"] += now.energy_kwh - was.energy_kwh
-        by_asset[name, kind][1] += dearer
+        by_asset[name, kind][1] += extra_cost
         if abs(change) > dust:
             by_asset[name, kind][0] += abs(change)
             result.moved.append(
@@ -142,7 +142,7 @@ def _fill(result: Difference, before: PlanResult, after: PlanResult) -> None:
                     before=was.volume,
                     after=now.volume,
                     change=change,
-                    cost_change=dearer,
+                    cost_change=extra_cost,
                 )
             )
     result.moved.sort(key=lambda row: -abs(row["change"]))

@@ -17,7 +17,7 @@ from headworks.planning.analysis.comparison import (
     Costs,
     Production,
 )
-from headworks.planning.analysis.plan_diff import AssetKind, Figures, asset_months, typical_flow
+from headworks.planning.analysis.plan_diff import Amounts, AssetKind, asset_months, typical_flow
 from headworks.planning.replan.prepare import prepare
 from headworks.planning.report.report import heading, report
 from headworks.planning.results import PlanResult
@@ -142,7 +142,7 @@ def _fill(result: Comparison, plan: PlanResult, hindsight: PlanResult, outlook: 
     by_asset: dict[tuple[str, AssetKind], np.ndarray] = defaultdict(lambda: np.zeros(3))
     for key in tables[2] | tables[0]:
         name, kind, month = key
-        planned, best, ran = (table.get(key, Figures()) for table in tables)
+        planned, best, ran = (table.get(key, Amounts()) for table in tables)
         by_month[month] += (planned.cost, best.cost, ran.cost)
         by_asset[name, kind] += (planned.cost, best.cost, ran.cost)
         result.by_asset_and_month.append(

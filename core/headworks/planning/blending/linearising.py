@@ -69,17 +69,17 @@ class Point:
         levels = self.levels[b.pool, b.substance] * b.layout.unit[b.substance]
         return {limit: float(levels[k]) for k, limit in enumerate(b.limits) if self.broken[k]}
 
-    def guessing(self, tastes: Array) -> Array:
-        """Its levels, with each dry pool's as if its inlets ran in proportion to `tastes`."""
+    def guessing(self, inlet_weights: Array) -> Array:
+        """Its levels, with each dry pool's as if its inlets ran in proportion to `inlet_weights`."""
         streams = self.blending.streams
         dry = (self.arriving <= 0) & ~self.blending.layout.unmetered
         if not dry.any():
             return self.levels
-        volumes = np.where(dry[streams.end] & (streams.gain > 0), tastes, self.volumes)
+        volumes = np.where(dry[streams.end] & (streams.gain > 0), inlet_weights, self.volumes)
         return streams.mixed(volumes, streams.levels, streams.levels.max(axis=0))
 
 
-def tangent(program: Program, point: Point, tastes: Array) -> Program:
+def tangent(program: Program, point: Point, inlet_weights: Array) -> Program:
     """Exact at the point. A dry pool has no shares, so each of its outlets bears all its harmful surplus."""
     b, streams = point.blending, point.blending.streams
     arriving = np.concatenate([point.arriving, np.zeros(len(streams.origins))])[streams.start]
@@ -87,7 +87,7 @@ def tangent(program: Program, point: Point, tastes: Array) -> Program:
     pools, substances = np.nonzero(b.layout.varied)
     dry, harm = point.arriving[pools] <= 0, b.harm[substances]
     lower, upper = np.where(dry & (harm >= 0), 0.0, -np.inf), np.where(dry & (harm <= 0), 0.0, np.inf)
-    linear = _with_mixing(program, b, point.guessing(tastes), shares, dry * harm)
+    linear = _with_mixing(program, b, point.guessing(inlet_weights), shares, dry * harm)
     linear.lower[b.surplus], linear.upper[b.surplus] = lower, upper
     return linear
 
@@ -119,7 +119,7 @@ def _with_mixing(program: Program, b: Blending, levels: Array, shares: Array, lo
     A pool's row is only ≤ where `loose` is 1, and only ≥ where it is −1.
     """
     streams, count = b.streams, len(b.streams.pools)
-    levels = np.clip(levels, *b.layout.span)  # A pool that is not varied has no row to mend a wrong guess.
+    levels = np.clip(levels, *b.layout.span)  # A pool that is not varied has no row to correct a wrong guess.
     pools, substances = np.nonzero(b.layout.varied)
     surplus = np.full((count + len(streams.origins), len(streams.substances)), -1)
     surplus[pools, substances] = b.surplus

@@ -135,7 +135,7 @@ def quality_conflicts(system: System, nearest: Mapping[QualityLimit, float], pro
         message = (
             f"{'No plan meets' if proved else 'No plan was found that meets'} every quality limit. "
             f"The nearest found passes the {field} of {node} for {substance} in {months.describe(when)}: "
-            f"at worst {format_number(nearest[worst])} against {format_number(limits[worst])}. To mend it, "
+            f"at worst {format_number(nearest[worst])} against {format_number(limits[worst])}. To fix it, "
             f"{'raise' if worst.side > 0 else 'lower'} that limit, bring other water to {node}, "
             "or let it go short."
         )

@@ -7,10 +7,10 @@ import numpy as np
 
 from headworks.common.control import Control
 from headworks.common.errors import SolverError
-from headworks.planning.blending.descent import Descent, moving, within
 from headworks.planning.blending.linearising import Point, held, limit_rows, one_way, tangent
 from headworks.planning.blending.problem import Blending, QualityLimit
 from headworks.planning.blending.search import search
+from headworks.planning.blending.slp import SuccessiveLp, moving, within
 from headworks.solver.curves import (
     Curve,
     Outcome,
@@ -67,25 +67,25 @@ class Blender:
         return replace(self._search(plain.optimum), unlimited=unlimited)
 
     def solve_near(self, near: Optimum) -> Outcome | None:
-        """From the optimum of the same program with other bounds, keeping to its valley."""
+        """From the optimum of the same program with other bounds, keeping to its local optimum."""
         if self.blending.linear or len(self.order.objectives) > 1:
             return None
-        return self._settled(self._point(near), near, self.program, self.order.objectives[0], descend=True)
+        return self._polished(self._point(near), near, self.program, self.order.objectives[0], improve=True)
 
     def _point(self, optimum: Optimum) -> Point:
         return Point.at(self.blending, optimum.values[: self.program.columns])
 
     def _held(self, point: Point) -> Program:
-        return held(one_way(self.program, point), self.blending, point.guessing(self._cautious(point)))
+        return held(one_way(self.program, point), self.blending, point.guessing(self._least_harmful(point)))
 
-    def _cautious(self, point: Point) -> np.ndarray:
-        """Tastes that fill a dry pool from its least harmful inlet."""
+    def _least_harmful(self, point: Point) -> np.ndarray:
+        """Inlet weights that fill a dry pool from its least harmful inlet."""
         streams = self.blending.streams
         harm = np.vstack([point.levels, streams.levels])[streams.start] @ self.blending.harm
         return np.asarray(np.exp(-30 * (harm - harm.min()) / (np.ptp(harm) or 1.0)))
 
     def _search(self, plain: Optimum) -> Blended:
-        """Goal by objective, each held by a row while the next is sought."""
+        """Objective by objective, each held by a row while the next is sought."""
         program, starts = self.program, [*self._near_approved(plain), self._point(plain)]
         proved = all(curve.at_least for curve in self.curves)
         for rank, objective in enumerate(self.order.objectives):
@@ -100,7 +100,7 @@ class Blender:
             if rank < len(self.order.objectives) - 1:
                 reached = float(program.objectives[objective] @ point.values)
                 program, starts = program.with_objective_held(objective, reached, 1e-9), [point]
-        outcome = self._settled(point, plain, program, objective)
+        outcome = self._polished(point, plain, program, objective)
         if outcome is None or outcome.optimum is None:
             return Blended(None, proved=False)
         value = outcome.optimum.value_of(objective)
@@ -116,21 +116,21 @@ class Blender:
         nearest = optimise(frozen, LexicographicOrder(["approved"]), self.control)
         return [self._point(nearest)] if nearest else []
 
-    def _settled(
-        self, point: Point, near: Optimum, program: Program, objective: str, descend: bool = False
+    def _polished(
+        self, point: Point, near: Optimum, program: Program, objective: str, improve: bool = False
     ) -> Outcome | None:
         """Break ties and fit any curves with the pools' concentrations held, which can break no limit."""
         best: Point | None = None
         costs = program.objectives[objective]
         for round_ in range(_CURVE_ROUNDS if self.curves else 1):
-            if descend or round_:
-                descent = Descent(
+            if improve or round_:
+                slp = SuccessiveLp(
                     self.blending, at_tangents(program, self.curves, point.values), objective, self.control
                 )
-                descent.run(point, radius=0.25)
-                if descent.best is None:
+                slp.run(point, radius=0.25)
+                if slp.best is None:
                     break
-                point = descent.best
+                point = slp.best
             promised = float(costs @ point.values)
             fitted = self._fitted(point, near)
             if fitted is None:
@@ -155,7 +155,7 @@ class Blender:
 
     def _tangent(self, program: Program, point: Point) -> tuple[Program, np.ndarray]:
         """The linear program at the point, moved by rounding to pass through it, and the point's entries."""
-        linear = tangent(one_way(program, point), point, self._cautious(point))
+        linear = tangent(one_way(program, point), point, self._least_harmful(point))
         values = np.concatenate([point.values, linear.matrix @ point.values])
         added = slice(len(self.program.lower), None)
         shift = values[added] - np.clip(values[added], linear.lower[added], linear.upper[added])
@@ -177,8 +177,10 @@ class Blender:
 
     def _priced(self, point: Point) -> Optimum:
         """The point, with the duals of a very short step from it."""
-        whole = self.program.integers
-        fixed = self.program.with_bounds(zip(whole, point.values[whole], point.values[whole], strict=True))
+        integers = self.program.integers
+        fixed = self.program.with_bounds(
+            zip(integers, point.values[integers], point.values[integers], strict=True)
+        )
         linear, values = self._tangent(at_tangents(fixed, self.curves, point.values), point)
         columns = np.unique([*moving(self.blending), *(curve.x for curve in self.curves)]).astype(np.int64)
         for radius in (_PRICING_RADIUS, 100 * _PRICING_RADIUS):

@@ -14,17 +14,17 @@ from headworks.solver.program import Program, Vector
 
 _ROUNDS = 80
 _LAST_ROUNDS = 14  # in which only the limits matter
-_WHOLE_EVERY = 20  # rounds, between which whole-number columns keep their values
-_SETTLED = 1e-7  # of the objective
-_DEAREST = 1e5  # times the first penalty
+_MIP_EVERY = 20  # rounds, between which integer columns keep their values
+_CONVERGED = 1e-7  # of the objective
+_MAX_PENALTY = 1e5  # times the first penalty
 
 
-class Descent:
-    """Limits are elastic, at a penalty that doubles while they give. One trust radius holds every stream."""
+class SuccessiveLp:
+    """Limits are elastic, at a penalty that doubles while violated. One trust radius holds every stream."""
 
     def __init__(self, blending: Blending, program: Program, objective: str, control: Control) -> None:
         self.blending, self.program, self.costs = blending, program, program.objectives[objective]
-        self._goal, self._control = objective, control
+        self._objective, self._control = objective, control
         self.random = np.random.default_rng(0)
         scaled = np.abs(self.costs * program.scale[: program.columns])
         self._price = float(np.quantile(scaled[scaled > 0], 0.75)) / blending.typical if scaled.any() else 1.0
@@ -46,14 +46,16 @@ class Descent:
         elif self.best is None or self.value(point) < self.value(self.best) - 1e-9 * abs(self.value(point)):
             self.best = point
 
-    def tastes(self) -> Array:
+    def inlet_weights(self) -> Array:
         """Random proportions for each pool's inlets, in which one often far outweighs the rest."""
         return np.asarray(self.random.gamma(0.3, size=len(self.blending.columns)) + 1e-9)
 
     def scattered(self) -> Point | None:
         """A start: the best flows for a random blend in every pool."""
         streams = self.blending.streams
-        levels = streams.mixed(self.tastes() * (streams.gain > 0), streams.levels, streams.levels.max(axis=0))
+        levels = streams.mixed(
+            self.inlet_weights() * (streams.gain > 0), streams.levels, streams.levels.max(axis=0)
+        )
         linear = held(self.program, self.blending, levels)
         rows = range(len(self.program.lower), len(linear.lower))
         elastic = soften(
@@ -64,7 +66,7 @@ class Descent:
 
     def run(self, point: Point, radius: float = 1.0) -> None:
         """`point` need not satisfy the program, if some point within the radius does."""
-        # Mild penalties find cheaper valleys, and stiff ones keep to the valley that they start in.
+        # Mild penalties find cheaper local optima, and stiff ones keep to the one that they start near.
         stiff = self._runs > 0 and (self.best is None or self._runs % 2 == 0)
         self._runs += 1
         penalties = np.full(len(self.blending.limits), (100 if stiff else 2) * self._price)
@@ -76,14 +78,14 @@ class Descent:
                     break
                 radius *= 8
                 continue
-            trial, give = solved
+            trial, slack = solved
             before = self._merit(point, penalties)
-            promised = before - self.value(trial) - penalties @ give
+            promised = before - self.value(trial) - penalties @ slack
             gained = before - self._merit(trial, penalties)
             size = np.abs(self.costs) @ np.abs(point.values) + self._price * self.blending.typical
-            giving = (give > 1e-8 * self.blending.size) & (penalties < _DEAREST * self._price)
-            stalled = inside and promised <= _SETTLED * size
-            stalls = stalls + 1 if stalled and not giving.any() else 0
+            violated = (slack > 1e-8 * self.blending.size) & (penalties < _MAX_PENALTY * self._price)
+            stalled = inside and promised <= _CONVERGED * size
+            stalls = stalls + 1 if stalled and not violated.any() else 0
             if not inside or gained > 0:
                 point = trial
             if inside and not stalled:
@@ -97,40 +99,40 @@ class Descent:
                     else 1
                 )
             radius, inside = min(radius, 4.0), True
-            penalties[giving] *= 8 if stalled else 2
+            penalties[violated] *= 8 if stalled else 2
             if stalls > 2 or radius < 1e-7:
                 break
         if inside:
             self._restore(point, min(radius, 0.01), penalties)
 
     def _restore(self, point: Point, radius: float, penalties: Array) -> None:
-        """A step misses the limits by about the square of its length, so ever shorter steps close on them."""
+        """A step violates the limits by about the square of its length, so shorter steps close on them."""
         penalties = np.maximum(10 * penalties, 100 * self._price)
         for turn in range(_LAST_ROUNDS):
             if point.meets_limits or (solved := self._step(point, radius, penalties, turn)) is None:
                 return
-            point, give = solved
-            radius *= 2.0 if (give > 1e-8 * self.blending.size).any() else 0.25
+            point, slack = solved
+            radius *= 2.0 if (slack > 1e-8 * self.blending.size).any() else 0.25
 
     def _merit(self, point: Point, penalties: Array) -> float:
         return self.value(point) + float(penalties @ np.maximum(point.excess, 0.0))
 
     def _best_merit(self, elastic: Program, basis: Statuses | None) -> Optimum | None:
-        merit = elastic.objectives[self._goal] + elastic.objectives["penalty"]
+        merit = elastic.objectives[self._objective] + elastic.objectives["penalty"]
         try:
             return optimise(
                 elastic.with_objective("merit", merit), LexicographicOrder(["merit"]), self._control, basis
             )
-        except SolverError:  # A step that the solver cannot take only ends one descent.
+        except SolverError:  # A step that the solver cannot take only ends one run.
             self._control.check()
             return None
 
     def _step(self, point: Point, radius: float, penalties: Array, turn: int) -> tuple[Point, Vector] | None:
         program = one_way(self.program, point, turn)
-        if turn % _WHOLE_EVERY:
+        if turn % _MIP_EVERY:
             chosen = point.values[program.integers]
             program = program.with_bounds(zip(program.integers, chosen, chosen, strict=True))
-        linear = tangent(program, point, self.tastes())
+        linear = tangent(program, point, self.inlet_weights())
         return self._solve(within(linear, point, moving(self.blending), radius), penalties)
 
     def _solve(self, linear: Program, penalties: Array) -> tuple[Point, Vector] | None:
