@@ -128,7 +128,7 @@ class Cone:
         return None if move is None else move.rate
 
     def move(self, shifts: Iterable[Shift]) -> Direction | None:
-        return self._move(list(shifts), integer=True)
+        return self._move(list(shifts), whole=True)
 
     def simplest(self, shifts: Iterable[Shift], counted: Sequence[int]) -> Vector | None:
         """Of the cheapest directions, the one that moves the `counted` columns least."""
