@@ -29,7 +29,7 @@ def _service(item):
 def pytest_collection_modifyitems(items):
     """Marks what is slow by rule. One process takes all the tests of a running service, so it starts once."""
     for item in items:
-        if _fixtures(item) & _SLOW_FIXTURES and not item.get_closest_marker("smoke"):
+        if _fixtures(item) & _SLOW_FIXTURES or item.path.parent.name == "faults":
             item.add_marker(pytest.mark.slow)
         item.add_marker(
             pytest.mark.xdist_group(_service(item) or f"{item.path.parent.name}.{item.path.stem}")

@@ -124,10 +124,10 @@ class Servers(Site):
                 self.start(name)
         eventually(self._ready, "the servers")
 
-    def mend(self):
+    def restore(self):
         for name in self.processes.keys() - set(_ALWAYS_RUNNING):
             self.stop(name)
-        super().mend()
+        super().restore()
 
     def kill_everything(self):
         self._end_all()

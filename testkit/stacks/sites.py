@@ -54,7 +54,7 @@ class Site:
         with self.store() as store, store.read() as session:
             return {worker.name for worker in workers.alive(session)}
 
-    def mend(self):
+    def restore(self):
         """So that one test's failure is not the next one's."""
         self.revive()
         for state in ("queued", "running"):

@@ -59,6 +59,7 @@ def test_the_files_page(tmp_path):
     }
 
 
+@pytest.mark.slow
 def test_the_design_page(tmp_path):
     (tmp_path / "town.inp").write_text(TOWN)
     (tmp_path / "sizes.csv").write_text(SIZES)
@@ -69,6 +70,7 @@ def test_the_design_page(tmp_path):
         assert f"{1000 * 70:,}" in reader.shell()
 
 
+@pytest.mark.slow
 def test_the_quality_page(tmp_path):
     with Reader("docs/quality.md", tmp_path) as reader:
         printed = reader.shell()
@@ -78,6 +80,7 @@ def test_the_quality_page(tmp_path):
         assert set(blocks("docs/quality.md", "text")[0].splitlines()) <= set(reader.shell().splitlines())
 
 
+@pytest.mark.slow
 def test_the_studies_page(tmp_path):
     with Reader("docs/studies.md", tmp_path) as reader:
         assert "south-wells" in reader.shell()
@@ -88,6 +91,7 @@ def test_the_studies_page(tmp_path):
         assert all(name in printed for name in ("New pipe", "Wells out", "Drought", "Demand up 10%"))
 
 
+@pytest.mark.slow
 def test_the_replanning_page(tmp_path):
     rows = [f"{r.month},{r.id},{r.volume},{5e5 if r.id == 'north-wells' else ''}" for r in actuals()]
     (tmp_path / "readings.csv").write_text("\n".join(["month,id,volume,energy_kwh", *rows]))

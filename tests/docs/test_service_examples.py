@@ -32,6 +32,7 @@ def read(service, tmp_path):
     return lambda page: Reader(page, tmp_path, url=service.address, data=service.folder / "headworks-data")
 
 
+@pytest.mark.slow
 def test_the_api_page(service, read, tmp_path):
     if not shutil.which("curl") or b"--json" not in subprocess.check_output(["curl", "--help", "all"]):
         pytest.skip("needs curl 7.82 or newer")
@@ -58,6 +59,7 @@ def test_the_api_page(service, read, tmp_path):
         assert refusal.json() == json.loads(reader.take("json"))
 
 
+@pytest.mark.slow
 def test_the_routine_page(service, read, tmp_path):
     for block in fenced("docs/api.md"):
         if block.file:

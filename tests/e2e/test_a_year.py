@@ -29,6 +29,7 @@ def cost_by_hand(closed):
     return sum(pipe + 3 * (USED - pipe) for pipe in so_far) + ahead
 
 
+@pytest.mark.slow
 def test_fourteen_months_of_uploads_replans_and_approvals(stack):
     api = stack.api
     rolling = village(

@@ -40,7 +40,7 @@ def test_the_health_checks_pass_and_fail_with_their_servers(servers_site):
         assert site.stop("broker") == 0
         assert [site.healthy(name) for name in checked] == [False, False, False]
     finally:
-        site.mend()
+        site.restore()
 
 
 def test_the_broker_wants_its_password(servers_site):
@@ -85,6 +85,7 @@ def test_a_solver_process_has_the_solver_loaded_before_any_job_and_one_thread(se
         site.stop("fresh")
 
 
+@pytest.mark.slow
 def test_the_units_commands_plan_back_up_and_stop_cleanly(tmp_path):
     with Servers(tmp_path, recipes.from_systemd()) as site:
         plan(site)

@@ -33,6 +33,7 @@ def test_a_slip_in_a_route_gets_an_error_and_not_the_dashboard(stack):
         assert stack.api.send(method, path).json()["code"] == code, path
 
 
+@pytest.mark.slow
 def test_a_second_up_is_refused_its_data_and_its_port(stack):
     same_data = stack.command("up", "--port=0")
     assert same_data.returncode == 1
@@ -49,6 +50,7 @@ def test_the_data_are_kept_from_other_users(stack):
         assert path.stat().st_mode & 0o077 == 0, path
 
 
+@pytest.mark.slow
 def test_dead_processes_are_restarted_and_ctrl_c_leaves_nothing_running(tmp_path):
     with Stack(tmp_path, "--workers=1", lease_seconds=5) as stack:
         system = stack.api.post("/systems", json=village())["id"]

@@ -7,7 +7,7 @@ from testkit.stacks.jobs import Jobs
 def site(request):
     running = request.getfixturevalue(f"{request.param}_site")
     yield running
-    running.mend()
+    running.restore()
 
 
 @pytest.fixture

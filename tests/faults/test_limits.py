@@ -15,7 +15,7 @@ def worker_with(servers_site):
 
     yield replace_worker
     servers_site.stop("worker")
-    servers_site.mend()
+    servers_site.restore()
 
 
 def test_a_job_that_takes_too_much_memory_fails_at_once_and_names_the_setting(servers_site, worker_with):

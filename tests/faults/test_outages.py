@@ -56,7 +56,7 @@ def site_on_postgresql(request, tmp_path):
     if request.param == "servers":
         site = request.getfixturevalue("servers_site")
         yield site
-        site.mend()
+        site.restore()
     else:
         with cluster() as database, Embedded(tmp_path, database_url=database.url) as site:
             site.database = database

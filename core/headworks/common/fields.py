@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
 from pydantic import (
     BaseModel,
@@ -90,6 +90,18 @@ class BySubstance:
     each: ByMonth
 
 
+@dataclass(frozen=True)
+class Volume:
+    """Marks a volume, which a file may give as text with a unit. `per` is the time that a rate is taken over.
+
+    A stored volume has none. With `period`, the row says how long its period is.
+    """
+
+    per: Literal["month", "year", "period"] | None
+
+
+PER_MONTH, PER_YEAR, PER_PERIOD, STORED = Volume("month"), Volume("year"), Volume("period"), Volume(None)
+
 _ENTRY = {"type": ["number", "null"]}
 _Monthly = Annotated[
     MonthlyValue,
@@ -110,6 +122,9 @@ SignedLimit = Annotated[_Monthly | None, ByMonth()]
 ShareLimit = Annotated[_Monthly | None, ByMonth(lower=0, upper=1)]
 Amount = Annotated[_Monthly, ByMonth(complete=True, lower=0)]
 Rate = Annotated[_Monthly, ByMonth(complete=True)]
+MonthlyShare = Annotated[_Monthly, ByMonth(complete=True, lower=0, upper=1)]
+OptionalAmount = Annotated[_Monthly | None, ByMonth(complete=True, lower=0)]
+OptionalRate = Annotated[_Monthly | None, ByMonth(complete=True)]
 Loss = Annotated[_Monthly, ByMonth(complete=True, upper=1)]
 Hours = Annotated[_Monthly, ByMonth(complete=True, lower=1, upper=744)]
 

@@ -8,7 +8,15 @@ _THREE = ("plan_cost", "hindsight_cost", "outlook_cost", "circumstances", "opera
 # By table, then by unit: the name of the result's field that holds it, or the unit itself.
 _UNITS: dict[str, dict[str, tuple[str, ...]]] = {
     "summary": {
-        _MONEY: ("total_cost", "quality_cost", *_THREE, "base_cost", "storage_cost", "best_net_saving"),
+        _MONEY: (
+            "total_cost",
+            "quality_cost",
+            *_THREE,
+            "base_cost",
+            "storage_cost",
+            "best_net_saving",
+            "budget_spent",
+        ),
         _VOLUME: (
             *("total_shortage", "needless_recharge", "total_unaccounted"),
             *("planned_demand", "least", "most", "storage_needed", "best_size"),
@@ -19,8 +27,19 @@ _UNITS: dict[str, dict[str, tuple[str, ...]]] = {
     },
     "flows": {_VOLUME: ("volume",), _MONEY: ("cost",)},
     "supply": {_VOLUME: ("volume", "recharge"), _MONEY: ("cost",)},
-    "deliveries": {_VOLUME: ("required", "supplied", "shortage"), _MONEY: ("cost",)},
-    "storage": {_VOLUME: ("volume", "loss"), _MONEY: ("cost",), "m": ("level", "mean_level")},
+    "deliveries": {
+        _VOLUME: ("required", "supplied", "shortage", "restricted", "returned"),
+        _MONEY: ("cost",),
+    },
+    "storage": {
+        _VOLUME: ("volume", "inflow", "spill", "loss"),
+        _MONEY: ("cost",),
+        "m": ("level", "mean_level"),
+    },
+    "plant": {_VOLUME: ("volume",), _MONEY: ("cost",)},
+    "restrictions": {_VOLUME: ("storage", "below", "cut"), _MONEY: ("cost",)},
+    "contracts": {_VOLUME: ("volume", "not_taken"), _MONEY: ("cost",)},
+    "carbon": {_MONEY: ("cost",)},
     "marginal_costs": {_MARGINAL: ("dual", "cost_of_more", "saving_of_less")},
     "annual_use": {_VOLUME: ("min", "max", "to_date", "projected")},
     "aquifer_levels": {"m": ("initial_level", "final_level", "target_level")},
@@ -62,8 +81,8 @@ _DESIGN_UNITS: dict[str, tuple[str, ...]] = {
     "m/s": ("velocity",),
     "m/km": ("gradient",),
 }
-_BY_ENDING = {"_kwh": "kWh", "_m3h": "m3/h", "_mm": "mm"}
-_SUMMED = ("flows", "supply", "deliveries", "unaccounted", "metered_energy")
+_BY_ENDING = {"_kwh": "kWh", "_m3h": "m3/h", "_mm": "mm", "_tonnes": "t CO2e"}
+_SUMMED = ("flows", "supply", "deliveries", "unaccounted", "metered_energy", "contracts", "carbon")
 
 
 def unit_of(result: BaseModel, table: str, column: str) -> str | None:

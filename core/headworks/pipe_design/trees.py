@@ -86,7 +86,7 @@ class TreeSizing:
     def nearest(self) -> Design | None:
         """The design that violates the limits on pressure by the fewest metres in all."""
         program = self._program(elastic=True)
-        lp = Lp(program, self._budget, whole=self.has_choices)
+        lp = Lp(program, self._budget, integer=self.has_choices)
         violation = program.objectives[VIOLATION]
         if not (lp.search(violation)[0] if self.has_choices else lp.minimise(violation)):
             return None

@@ -1,12 +1,14 @@
 """What a plan holds. Tables are tidy: one row for each asset and month."""
 
-from typing import Literal
+from typing import Annotated, Literal
 
+from pydantic import Field
 from typing_extensions import TypedDict
 
 from headworks.common.results import Result
 
 Origin = Literal["planned", "metered", "inferred", "estimated"]
+Added = Annotated[float, Field(default=0.0)]  # A column that a stored result may lack.
 
 
 class Flow(TypedDict):
@@ -33,28 +35,76 @@ class Supply(TypedDict):
 
 
 class Delivery(TypedDict):
-    """What a demand gets. The cost is that of its shortage."""
+    """What a demand gets. `restricted` is the part of the shortage that drought restrictions cut, and
+    `returned` its return flow. The cost is that of the shortage."""
 
     demand: str
     month: str
     required: float
     supplied: float
     shortage: float
+    restricted: Added
+    returned: Added
     cost: float
     origin: Origin
 
 
 class Storage(TypedDict):
-    """Storage and level at the month's end. `mean_level`, at its mean storage, is the head on the main."""
+    """Storage and level at the month's end. `mean_level`, at its mean storage, is the head on the main.
+    `inflow` is the natural inflow, and `loss` is net of rainfall."""
 
     reservoir: str
     month: str
     volume: float
+    inflow: Added
+    spill: Added
     loss: float
     level: float | None
     mean_level: float | None
     cost: float
     origin: Origin
+
+
+class PlantMonth(TypedDict):
+    """A source or link that is either off or on. Its running and start `cost` is also in its own row."""
+
+    id: str
+    month: str
+    running: bool
+    started: bool
+    volume: float
+    cost: float
+
+
+class RestrictionMonth(TypedDict):
+    """`storage` is that of its reservoirs as the month opens. Its `cost` is also in the demands' rows."""
+
+    restriction: str
+    month: str
+    in_force: bool
+    storage: float
+    below: float
+    cut: float
+    cost: float
+
+
+class ContractMonth(TypedDict):
+    """`not_taken` is the volume that is paid for under take-or-pay and not taken."""
+
+    contract: str
+    month: str
+    volume: float
+    not_taken: float
+    cost: float
+
+
+class Emission(TypedDict):
+    """The carbon of a source or link. Its `cost`, at the carbon price, is also in the asset's own row."""
+
+    id: str
+    month: str
+    carbon_tonnes: float
+    cost: float
 
 
 class MarginalCost(TypedDict):
@@ -219,12 +269,17 @@ class PlanResult(SystemResult):
     """Over the whole horizon, with closed months at the volumes that they ran."""
     total_energy_kwh: float | None = None
     total_shortage: float | None = None
+    total_carbon_tonnes: float | None = None
+    """CO2e, where the system gives any carbon."""
+    budget_spent: float | None = None
+    """What the plan costs beyond the least, to run more steadily or to stay nearer to the approved plan."""
     head_error: float | None = None
     """The largest distance of a head from the true curves in an open month, m."""
     loss_error: float | None = None
     """The largest distance of a reservoir's loss from its true curve, as a share of it."""
     lower_bound: float | None = None
-    """No plan within the quality limits, and as good on earlier objectives, has a lower `objective`."""
+    """No plan that is as good on earlier objectives has a lower `objective`. Given for a plan with quality
+    limits or integer choices."""
     gap: float | None = None
     """How far the plan is above that bound, as a share of its own total."""
     quality_cost: float | None = None
@@ -237,6 +292,10 @@ class PlanResult(SystemResult):
     supply: list[Supply] = []
     deliveries: list[Delivery] = []
     storage: list[Storage] = []
+    plant: list[PlantMonth] = []
+    restrictions: list[RestrictionMonth] = []
+    contracts: list[ContractMonth] = []
+    carbon: list[Emission] = []
     marginal_costs: list[MarginalCost] = []
     annual_use: list[AnnualUse] = []
     aquifer_levels: list[AquiferLevel] = []

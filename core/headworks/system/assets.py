@@ -1,19 +1,26 @@
 """The rows of a system's tables. Each field's docstring is its entry in the reference."""
 
-from typing import Literal
+from typing import Annotated, Literal
 
 from pydantic import Field
 
 from headworks.common.fields import (
+    PER_MONTH,
+    PER_PERIOD,
+    PER_YEAR,
+    STORED,
     Amount,
     Fraction,
     Id,
     Loss,
     Month,
     MonthlyLimit,
+    MonthlyShare,
     MonthOrName,
     NotNegative,
     Number,
+    OptionalAmount,
+    OptionalRate,
     Positive,
     Quality,
     QualityLimits,
@@ -40,32 +47,63 @@ class Node(Asset):
     """Highest head on the main line, m."""
 
 
+class Plant(Asset):
+    """What sources and links share: the rules of running them, their tariff and their carbon."""
+
+    min_running: Annotated[MonthlyLimit, PER_MONTH] = None
+    """It is either off, or runs at this volume or more."""
+    running_cost: Amount = 0.0
+    """Money for each month in which it runs."""
+    start_cost: NotNegative = 0.0
+    """Money for each month in which it runs after a month off."""
+    min_run_months: int | None = Field(None, ge=1, le=1200)
+    """Once started, it runs for this many months or more. Needs `min_running`."""
+    ramp_up: Annotated[MonthlyLimit, PER_MONTH] = None
+    """Largest rise in its volume from the month before."""
+    ramp_down: Annotated[MonthlyLimit, PER_MONTH] = None
+    """Largest fall in its volume from the month before."""
+    previous_volume: Annotated[NotNegative | None, PER_MONTH] = None
+    """Volume in the month before the start. Absent: it was off, and the first month has no ramp limit."""
+    previous_run_months: int | None = Field(None, ge=1)
+    """For how many months it had run by the start. Absent: for `min_run_months` or more."""
+    energy_price: SignedLimit = None
+    """Cost of a kWh on its own tariff. Absent: the system's."""
+    carbon: Rate = 0.0
+    """kg CO2e per price unit, besides that of its energy."""
+
+
 class Tier(Strict):
     """A slice of a volume with a cost of its own. Tiers fill in order, so costs must not fall."""
 
-    size: MonthlyLimit = None
+    size: Annotated[MonthlyLimit, PER_PERIOD] = None
     """Volume in this tier. Absent: no limit."""
     cost: Rate = 0.0
     """Cost per price unit in this tier. Negative for a benefit."""
-    min: MonthlyLimit = None
+    min: Annotated[MonthlyLimit, PER_PERIOD] = None
     """Volume that this tier must hold."""
 
 
-class Source(Node):
+class Source(Plant, Node):
     """A lake, river, desalination plant or bulk purchase."""
 
-    min: MonthlyLimit = None
+    min: Annotated[MonthlyLimit, PER_MONTH] = None
     """Minimum volume drawn in a month."""
-    max: MonthlyLimit = None
+    max: Annotated[MonthlyLimit, PER_MONTH] = None
     """Maximum volume drawn in a month."""
-    annual_min: NotNegative | None = None
+    annual_min: Annotated[NotNegative | None, PER_YEAR] = None
     """Minimum volume drawn in a year."""
-    annual_max: NotNegative | None = None
+    annual_max: Annotated[NotNegative | None, PER_YEAR] = None
     """Maximum volume drawn in a year."""
     cost: Rate = 0.0
     """Cost per price unit drawn."""
     energy: Rate = 0.0
     """kWh per price unit drawn."""
+    river_flow: Annotated[OptionalAmount, PER_MONTH] = None
+    """Flow in the river above the intake."""
+    hands_off: Annotated[Amount, PER_MONTH] = 0.0
+    """River flow that must be left. Nothing is drawn while the river is under it."""
+    take_share: MonthlyShare = 1.0
+    """Share of the river flow above `hands_off` that may be drawn."""
     quality: Quality = {}
     """The concentration of each substance in its water."""
 
@@ -73,9 +111,9 @@ class Source(Node):
 class AquiferGroup(Asset):
     """Cells that share an annual limit."""
 
-    net_min: Number | None = None
+    net_min: Annotated[Number | None, PER_YEAR] = None
     """Minimum pumpage less recharge in a year, over the group."""
-    net_max: Number | None = None
+    net_max: Annotated[Number | None, PER_YEAR] = None
     """Maximum pumpage less recharge in a year, over the group."""
 
 
@@ -84,9 +122,9 @@ class Aquifer(Node):
 
     group: Id | None = None
     """The aquifer group that it belongs to."""
-    net_min: Number | None = None
+    net_min: Annotated[Number | None, PER_YEAR] = None
     """Minimum pumpage less recharge in a year."""
-    net_max: Number | None = None
+    net_max: Annotated[Number | None, PER_YEAR] = None
     """Maximum pumpage less recharge in a year."""
     priority: int | None = Field(None, ge=1)
     """Order of pumping: priority 2 is pumped only as far as priority 1 and the sources fall short."""
@@ -94,11 +132,15 @@ class Aquifer(Node):
     """Order of recharge, likewise."""
     target_level: Number | None = None
     """Water level to aim for at the horizon's end, m."""
+    min_level: SignedLimit = None
+    """Lowest water level at a month's end, m."""
+    max_level: SignedLimit = None
+    """Highest water level at a month's end, m."""
     initial_level: Number | None = None
     """Water level at the start, m."""
-    volume_per_metre: Positive | None = None
+    volume_per_metre: Annotated[Positive | None, STORED] = None
     """Volume that raises the level by 1 m."""
-    natural_recharge: Number = 0.0
+    natural_recharge: Annotated[Number, PER_YEAR] = 0.0
     """Net natural inflow in a year. It moves the level and no limit."""
     quality: Quality = {}
     """The concentration of each substance in what is pumped. Recharge does not change it."""
@@ -107,7 +149,7 @@ class Aquifer(Node):
 class CurvePoint(Strict):
     """A point on a reservoir's curves, which run straight between points."""
 
-    volume: NotNegative
+    volume: Annotated[NotNegative, STORED]
     """Volume stored."""
     level: Number | None = None
     """Water level, m."""
@@ -118,26 +160,37 @@ class CurvePoint(Strict):
 class Reservoir(Node):
     """Surface storage that carries water from month to month."""
 
-    min: MonthlyLimit = None
+    min: Annotated[MonthlyLimit, STORED] = None
     """Minimum storage at a month's end. Water is sent to keep it."""
-    max: MonthlyLimit = None
+    max: Annotated[MonthlyLimit, STORED] = None
     """Maximum storage at a month's end."""
-    initial: NotNegative
+    initial: Annotated[NotNegative, STORED]
     """Storage at the start."""
+    inflow: Annotated[OptionalRate, PER_MONTH] = None
+    """Natural inflow. With it the reservoir spills when full. A negative one takes no more than is held."""
+    spill_to: Id | None = None
+    """The node that its spill reaches. Absent: it leaves the system."""
+    inflow_quality: Quality = {}
+    """The concentration of each substance in its natural inflow."""
     initial_quality: dict[Id, NotNegative] = {}
     """Each substance's concentration at the start. Absent: the highest of the waters that can fill it."""
-    final_min: NotNegative | None = None
-    """Minimum storage at the horizon's end. Absent: `initial`."""
-    final_max: NotNegative | None = None
+    final_min: Annotated[MonthlyLimit, STORED] = None
+    """Minimum storage at the horizon's end. Given by month, that of the last month applies. Absent:
+    `initial`, or 0 where that is dead storage."""
+    final_shortfall_cost: NotNegative | None = None
+    """Cost per price unit by which it ends under `final_min`. Absent: `final_min` must be met."""
+    final_max: Annotated[NotNegative | None, STORED] = None
     """Maximum storage at the horizon's end."""
-    dead_storage: Positive | None = None
+    dead_storage: Annotated[Positive | None, STORED] = None
     """Storage that cannot be drawn on. Losses may take it lower, and no water is sent to make them up."""
-    target: MonthlyLimit = None
+    target: Annotated[MonthlyLimit, STORED] = None
     """Storage to aim for at a month's end."""
     loss: Loss = 0.0
     """Share of the month's opening storage that is lost. Negative for a gain."""
-    evaporation: Amount = 0.0
-    """mm a month, over the surface area at the month's mean storage."""
+    evaporation: Rate = 0.0
+    """mm a month, over the surface area at the month's mean storage. Negative for a net gain."""
+    rainfall: Amount = 0.0
+    """mm a month, over the same area."""
     seepage: Amount = 0.0
     """mm a month, over the same area."""
     curve: list[CurvePoint] = []
@@ -145,22 +198,18 @@ class Reservoir(Node):
     tiers: list[Tier] = []
     """Cost of the storage held at a month's end."""
 
-    @property
-    def final_floor(self) -> float:
-        return self.initial if self.final_min is None else self.final_min
-
 
 class Junction(Node):
     """A place where links meet."""
 
-    max: MonthlyLimit = None
+    max: Annotated[MonthlyLimit, PER_MONTH] = None
     """Maximum volume that arrives in a month."""
 
 
 class ShortageTier(Strict):
     """A slice of a demand that may be cut at a price. Give `size` or `share`."""
 
-    size: MonthlyLimit = None
+    size: Annotated[MonthlyLimit, PER_MONTH] = None
     """Volume that may be cut."""
     share: ShareLimit = None
     """Share of the demand that may be cut."""
@@ -171,16 +220,22 @@ class ShortageTier(Strict):
 class Demand(Node):
     """A region or consumer. It may pass water on."""
 
-    demand: Amount
+    demand: Annotated[Amount, PER_MONTH]
     """Volume wanted in a month."""
     shortage_cost: MonthlyLimit = None
     """Cost per price unit not supplied, beyond any tiers. Absent: must be met in full."""
     shortage_tiers: list[ShortageTier] = []
     """Cuts that come first, cheapest first."""
-    min_supply: MonthlyLimit = None
+    min_supply: Annotated[MonthlyLimit, PER_MONTH] = None
     """Volume that is supplied whatever it costs."""
     local_share: ShareLimit = None
     """Minimum share of its supply that comes straight from an aquifer or source."""
+    returns_to: Id | None = None
+    """The node that its return flow reaches, in the same month."""
+    return_share: MonthlyShare = 0.0
+    """Share of its supply that returns."""
+    return_quality: Quality = {}
+    """The concentration of each substance in its return flow. Absent: that of its supply."""
     quality_max: QualityLimits = {}
     """The highest concentration of each substance in the water that it gets."""
     quality_min: QualityLimits = {}
@@ -191,17 +246,19 @@ class Outlet(Node):
     """A place where water may leave the system."""
 
 
-class Link(Asset):
+class Link(Plant):
     """A pipe, canal, well field or recharge works. Its volume, limits, cost and energy count what enters."""
 
     from_: Id = Field(alias="from")
     """The node that it leaves."""
     to: Id
     """The node that it reaches."""
-    min: SignedLimit = None
+    min: Annotated[SignedLimit, PER_MONTH] = None
     """Minimum volume in a month. Negative lets a free, lossless link run backwards by that much."""
-    max: SignedLimit = None
+    max: Annotated[SignedLimit, PER_MONTH] = None
     """Maximum volume in a month."""
+    reverse_of: Id | None = None
+    """The link that is the same main run the other way. The two never run in the same month."""
     cost: Rate = 0.0
     """Cost per price unit."""
     energy: Rate = 0.0
@@ -219,9 +276,9 @@ class DualPurposeWells(Asset):
     """The link that pumps. Its `max` is the pumpage with no dual-purpose well recharging."""
     recharge: Id
     """The link that recharges. Its `max` is the recharge with no dual-purpose well pumping."""
-    pump_only_max: Amount = 0.0
+    pump_only_max: Annotated[Amount, PER_MONTH] = 0.0
     """Pumpage left while every dual-purpose well recharges."""
-    recharge_only_max: Amount = 0.0
+    recharge_only_max: Annotated[Amount, PER_MONTH] = 0.0
     """Recharge left while every dual-purpose well pumps."""
 
 
@@ -299,10 +356,25 @@ class Rule(Asset):
     """The months that count. Absent: all."""
     per: Literal["month", "year", "horizon"] = "month"
     """Whether the limit holds in each month, or for the sum over each year or the horizon."""
-    min: SignedLimit = None
+    min: Annotated[SignedLimit, PER_PERIOD] = None
     """Minimum sum. One number, unless it is per month."""
-    max: SignedLimit = None
+    max: Annotated[SignedLimit, PER_PERIOD] = None
     """Maximum sum. One number, unless it is per month."""
+
+
+class Restriction(Asset):
+    """A stage of drought restrictions. The cuts of the stages that are in force add up."""
+
+    reservoirs: list[Id] = Field(min_length=1)
+    """The reservoirs whose total storage triggers it."""
+    below: Annotated[Amount, STORED]
+    """The control curve: it is in force in the months that open with less storage than this."""
+    demands: list[Id] = Field(min_length=1)
+    """The demands that it cuts."""
+    cut: MonthlyShare
+    """Share of each demand that is cut."""
+    cost: Amount = 0.0
+    """Cost per price unit cut."""
 
 
 class Outage(Asset):

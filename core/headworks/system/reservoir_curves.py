@@ -34,7 +34,7 @@ def _drying(share_lost: float) -> float:
 
 
 def loss_curves(system: System, reservoir: Reservoir) -> list[Function | None]:
-    """Evaporation and seepage in each month, or None for a month without."""
+    """Evaporation and seepage less rainfall in each month, or None for a month without."""
     area = _through(
         [(point.volume, point.area_km2) for point in reservoir.curve if point.area_km2 is not None]
     )
@@ -49,9 +49,10 @@ def loss_curves(system: System, reservoir: Reservoir) -> list[Function | None]:
 
         return at
 
-    depths = map(
-        sum, zip(system.series(reservoir.evaporation), system.series(reservoir.seepage), strict=True)
-    )
+    fields = map(system.series, (reservoir.evaporation, reservoir.seepage, reservoir.rainfall))
+    depths = [
+        evaporation + seepage - rainfall for evaporation, seepage, rainfall in zip(*fields, strict=True)
+    ]
     return [
         curve(depth, lost) if depth else None
         for depth, lost in zip(depths, system.series(reservoir.loss), strict=True)

@@ -7,10 +7,22 @@ from typing import Annotated, Any, Literal
 from pydantic import BeforeValidator, Field, StringConstraints
 
 from headworks.common.display import Summarised
-from headworks.common.fields import Hours, Id, Month, MonthlyValue, Rate, Strict, spread
+from headworks.common.fields import (
+    Amount,
+    Fraction,
+    Hours,
+    Id,
+    Month,
+    MonthlyValue,
+    NotNegative,
+    Rate,
+    Strict,
+    spread,
+)
 from headworks.common.months import shift
 from headworks.common.units import CUBIC_METRES, VolumeUnit
-from headworks.system import assets
+from headworks.system import agreements, assets
+from headworks.system.assets import Plant, Reservoir
 
 Objective = Literal["targets", "priorities", "objective"]
 
@@ -29,6 +41,9 @@ TABLES: dict[str, type[assets.Asset]] = {
     "pump_stations": assets.PumpStation,
     "shares": assets.Share,
     "rules": assets.Rule,
+    "licences": agreements.Licence,
+    "contracts": agreements.Contract,
+    "restrictions": assets.Restriction,
     "outages": assets.Outage,
 }
 ENERGY_PRICE = "energy_price"  # its id in forecasts and actuals
@@ -66,6 +81,16 @@ class System(Summarised, Strict):
     """The name of the money, such as USD."""
     energy_price: Rate = 0.0
     """Cost of a kWh."""
+    carbon_intensity: Amount = 0.0
+    """kg CO2e for each kWh."""
+    carbon_price: Amount = 0.0
+    """Cost of a tonne of CO2e."""
+    carbon_max: NotNegative | None = None
+    """Maximum tonnes of CO2e in a year."""
+    steadiness_budget: Fraction | None = None
+    """Share by which the open months may cost more, to run plant more steadily."""
+    approved_plan_budget: Fraction | None = None
+    """Share by which the open months may cost more, to stay nearer to the approved plan."""
     objective: Literal["cost", "energy"] = "cost"
     """What to minimise."""
     ranking: list[Objective] = ["targets", "priorities", "objective"]
@@ -87,6 +112,9 @@ class System(Summarised, Strict):
     pump_stations: list[assets.PumpStation] = []
     shares: list[assets.Share] = []
     rules: list[assets.Rule] = []
+    licences: list[agreements.Licence] = []
+    contracts: list[agreements.Contract] = []
+    restrictions: list[assets.Restriction] = []
     outages: list[assets.Outage] = []
 
     @property
@@ -109,6 +137,10 @@ class System(Summarised, Strict):
             *self.outlets,
         ]
 
+    @property
+    def plant(self) -> list[assets.Source | assets.Link]:
+        return [*self.sources, *self.links]
+
     def assets(self) -> Iterator[assets.Asset]:
         for table in TABLES:
             yield from getattr(self, table)
@@ -123,6 +155,16 @@ class System(Summarised, Strict):
         if value is None:
             return [absent] * self.months
         return [absent if entry is None else entry for entry in spread(value, self.horizon)]
+
+    def energy_prices(self, asset: Plant) -> list[float]:
+        """The cost of a kWh in each month: on the asset's own tariff, or else the system's."""
+        pairs = zip(spread(asset.energy_price, self.horizon), self.series(self.energy_price), strict=True)
+        return [general if own is None else own for own, general in pairs]
+
+    def final_floors(self, reservoir: Reservoir) -> list[float]:
+        """The storage that a reservoir must end with, were the horizon to end in each month."""
+        dead = reservoir.initial <= (reservoir.dead_storage or 0.0)
+        return self.series(reservoir.final_min, 0.0 if dead else reservoir.initial)
 
     def to_document(self) -> dict[str, Any]:
         """Plain data that reads back as an equal system."""

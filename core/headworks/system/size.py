@@ -12,7 +12,7 @@ LARGEST_MODEL = 4_000_000
 """Parts × months. California over five years has a tenth of this."""
 
 _NODES = ("sources", "aquifers", "reservoirs", "junctions", "demands", "outlets")
-_WITHIN = ("tiers", "shortage_tiers", "curve", "points", "links")
+_WITHIN = ("tiers", "shortage_tiers", "curve", "points", "links", "assets", "blocks", "demands")
 _BY_SUBSTANCE = ("quality", "initial_quality", "quality_max", "quality_min")
 _WHOLE = TypeAdapter(int)
 

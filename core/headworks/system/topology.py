@@ -42,9 +42,11 @@ def links_at_nodes(system: System) -> tuple[dict[str, list[Link]], dict[str, lis
 
 
 def arcs(system: System) -> list[tuple[str, str]]:
-    """The (from, to) of each direction in which a link can carry water."""
+    """The (from, to) of each way that water can go: by a link, as spill or as return flow."""
     backward = [(link.to, link.from_) for link in system.links if is_reversible(system, link)]
-    return [(link.from_, link.to) for link in system.links] + backward
+    spills = [(row.id, row.spill_to) for row in system.reservoirs if row.spill_to]
+    returns = [(row.id, row.returns_to) for row in system.demands if row.returns_to]
+    return [(link.from_, link.to) for link in system.links] + backward + spills + returns
 
 
 def inlets_reached(system: System, source: str, node: str) -> list[str]:

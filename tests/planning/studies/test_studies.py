@@ -116,7 +116,9 @@ def test_each_bottleneck_saves_what_it_says_over_its_range_and_less_past_it():
     named = TWO_TOWNS.by_id()
 
     def saving(name, field, by):
-        stated = named[name].final_floor if field == "final_min" else getattr(named[name], field)
+        stated = (
+            TWO_TOWNS.final_floors(named[name])[-1] if field == "final_min" else getattr(named[name], field)
+        )
         return BASE - cost(edited(DOCUMENT, name, **{field: stated + (-by if field.endswith("min") else by)}))
 
     for row in found.bottlenecks:

@@ -18,6 +18,7 @@ from testkit.stacks.village import readings
     [("postgresql", schemathesis.GenerationMode.POSITIVE), ("sqlite", schemathesis.GenerationMode.NEGATIVE)],
     indirect=["settings"],
 )
+@pytest.mark.slow
 def test_no_request_meets_a_server_error_and_replies_are_as_documented(api, client_as, system, work, mode):
     api.upload(f"/systems/{system}/actuals", readings("2027-01", pipe=5, road=3))
     api.post(f"/systems/{system}/plans/{work()[0]}/approval", json={})

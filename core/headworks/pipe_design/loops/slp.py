@@ -111,7 +111,7 @@ class Slp:
         costs = program.objectives[COST] + self._penalty * program.objectives[VIOLATION]
         whole = bool(len(program.integers))
         try:
-            lp = Lp(program, self._budget, None if whole else self._basis, whole=whole)
+            lp = Lp(program, self._budget, None if whole else self._basis, integer=whole)
             if whole:
                 lp.set_option("mip_max_nodes", 200)
                 lp.set_option("mip_rel_gap", 2e-4)

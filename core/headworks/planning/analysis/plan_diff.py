@@ -12,7 +12,7 @@ from headworks.common.formatting import format_number
 from headworks.common.units import CUBIC_METRES
 from headworks.planning.results import PlanResult
 
-AssetKind = Literal["link", "source", "demand", "reservoir"]
+AssetKind = Literal["link", "source", "demand", "reservoir", "contract"]
 
 
 class Amounts(NamedTuple):
@@ -38,6 +38,8 @@ def asset_months(plan: PlanResult) -> Iterator[tuple[tuple[str, AssetKind, str],
         )
     for store in plan.storage:
         yield (store["reservoir"], "reservoir", store["month"]), Amounts(store["volume"], store["cost"])
+    for bill in plan.contracts:
+        yield (bill["contract"], "contract", bill["month"]), Amounts(bill["volume"], bill["cost"])
 
 
 def typical_flow(plan: PlanResult) -> float:
@@ -106,7 +108,7 @@ def difference(before: PlanResult, after: PlanResult) -> Difference:
 
 def _fill(result: Difference, before: PlanResult, after: PlanResult) -> None:
     convert = CUBIC_METRES[before.volume_unit] / CUBIC_METRES[after.volume_unit]
-    old = {key: figures._replace(volume=figures.volume * convert) for key, figures in asset_months(before)}
+    old = {key: row._replace(volume=row.volume * convert) for key, row in asset_months(before)}
     new = dict(asset_months(after))
     by_month = {
         month: MonthChange(

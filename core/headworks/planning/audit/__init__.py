@@ -45,16 +45,25 @@ def audit(system: System, result: PlanResult) -> Audit:
 def _cost_errors(plan: PlanTables) -> Iterator[Violation]:
     """Each asset's cost and energy must be the sum of the families' charges, and the totals their sums."""
     system, result = plan.system, plan.result
-    assets: list[Asset] = [*system.links, *system.sources, *system.demands, *system.reservoirs]
+    assets: list[Asset] = [
+        *system.links,
+        *system.sources,
+        *system.demands,
+        *system.reservoirs,
+        *system.contracts,
+    ]
     place = {asset.id: position for position, asset in enumerate(assets)}
-    due = np.zeros((4, len(assets), system.months))
+    due = np.zeros((5, len(assets), system.months))
     for charge in (charge for family in FAMILIES for charge in family.charges(plan)):
         rows = [place[asset.id] for asset in charge.assets]
-        for summed, part in zip(due, (charge.cost, charge.kwh, charge.rate, charge.kwh_rate), strict=True):
+        parts = charge.cost, charge.kwh, charge.rate, charge.kwh_rate, charge.lump_sum
+        for summed, part in zip(due, parts, strict=True):
             if np.any(part):
                 summed[rows] += part
-    cost, kwh, rate, kwh_rate = due
-    price = plan.series(system.energy_price)
+    cost, kwh, rate, kwh_rate, lump_sum = due
+    plant: list[Asset] = [*system.links, *system.sources]
+    price = np.pad(plan.stated(plant, "energy_price", np.nan), ((0, len(assets) - len(plant)), (0, 0)))
+    price = np.where(np.isnan(price), plan.series(system.energy_price), price)
     source_costs, source_energy = plan.columns(result.supply, "source", "cost", "energy_kwh")
     stated_cost = np.concatenate(
         [
@@ -62,6 +71,7 @@ def _cost_errors(plan: PlanTables) -> Iterator[Violation]:
             source_costs.of(system.sources),
             plan.column(result.deliveries, "demand", "cost").of(system.demands),
             plan.column(result.storage, "reservoir", "cost").of(system.reservoirs),
+            plan.column(result.contracts, "contract", "cost").of(system.contracts),
         ]
     )
     stated_kwh = np.zeros(kwh.shape)
@@ -72,7 +82,9 @@ def _cost_errors(plan: PlanTables) -> Iterator[Violation]:
         ("cost", result.total_cost, stated_cost, cost + kwh * price, rate + np.abs(kwh_rate * price)),
     ):
         summed = np.where(np.isnan(summed), stated, summed)
-        tolerance = plan.tolerance * system.price_units * highest + 1e-9 * np.abs(summed) + 1e-12
+        tolerance = (
+            plan.tolerance * system.price_units * highest + 1e-9 * np.abs(summed) + 1e-6 * lump_sum + 1e-12
+        )
         yield from plan.equal(assets, f"the {field}", stated, summed, tolerance)
         if total is None or not abs(total - stated.sum()) <= 1e-9 * (1 + np.abs(stated).sum()):
             message = f"the total {field} is {total}, and its parts add up to {stated.sum():.12g}"

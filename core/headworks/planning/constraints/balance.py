@@ -37,7 +37,7 @@ class Balance(ConstraintFamily):
     def violations(self, plan: PlanTables) -> Iterator[Violation]:
         system, result = plan.system, plan.result
         missing = plan.column(result.unaccounted, "node", "volume")
-        lost = plan.column(result.storage, "reservoir", "loss")
+        lost, inflow = plan.columns(result.storage, "reservoir", "loss", "inflow")
         recharged = plan.column(result.supply, "source", "recharge")
 
         def kept(nodes: Sequence[Asset]) -> Matrix:
@@ -50,5 +50,6 @@ class Balance(ConstraintFamily):
         yield from plan.equal(cells, "the pumpage", plan.drawn.of(cells), plan.leaving.of(cells))
         yield from plan.equal(cells, "the recharge", recharged.of(cells), plan.arriving.of(cells))
         reservoirs = system.reservoirs
-        due = plan.opening.of(reservoirs) + kept(reservoirs) - lost.of(reservoirs)
+        natural = inflow.of(reservoirs) - lost.of(reservoirs) - plan.spilled.of(reservoirs)
+        due = plan.opening.of(reservoirs) + kept(reservoirs) + natural
         yield from plan.equal(reservoirs, "the storage", plan.stored.of(reservoirs), due)

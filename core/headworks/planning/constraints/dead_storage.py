@@ -21,19 +21,20 @@ class DeadStorage(ConstraintFamily):
     )
 
     def build(self, model: Model) -> None:
-        (into, out_of), past = model.case.links_at_nodes, model.case.past
-        flow, storage = model.variables("flow"), model.variables("storage")
+        past, storage = model.case.past, model.variables("storage")
         for reservoir in model.system.reservoirs:
             if reservoir.dead_storage is None:
                 continue
             name, losses = reservoir.id, model.system.series(reservoir.loss)
+            inflow = model.system.series(reservoir.inflow)
             measured = [past.volumes[name, t] for t in range(past.closed)]
             fullest = max(reservoir.initial, *measured, *model.system.series(reservoir.max))
-            for t, arriving in enumerate(model.arriving(into[name])):
+            for t, taken in enumerate(model.net_arriving(name)):
                 drawn_on = model.binary("drawn_on", (name, t))
-                taken = [*arriving, *((-1.0, flow[link.id, t]) for link in out_of[name])]
                 largest = fullest * max(1.0, 1 - losses[t])
-                model.require("release", (name, t), 0.0, [*taken, (largest, drawn_on)], math.inf)
+                model.require(
+                    "release", (name, t), -max(inflow[t], 0.0), [*taken, (largest, drawn_on)], math.inf
+                )
                 above = [(1.0, storage[name, t]), (-reservoir.dead_storage, drawn_on)]
                 model.require("dead_storage", (name, t), 0.0, above, math.inf)
 
@@ -41,5 +42,6 @@ class DeadStorage(ConstraintFamily):
         for reservoir in plan.system.reservoirs:
             if reservoir.dead_storage:
                 released = plan.leaving[reservoir.id] - plan.arriving[reservoir.id]
+                released -= np.maximum(plan.series(reservoir.inflow), 0.0)
                 below = reservoir.dead_storage - plan.stored[reservoir.id]
                 yield from plan.at_most(reservoir.id, "dead_storage", np.minimum(released, below))

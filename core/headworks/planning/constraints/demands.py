@@ -1,13 +1,14 @@
 """Demands, and the shortage that they allow."""
 
 import math
+from collections import defaultdict
 from collections.abc import Iterator
 
 import numpy as np
 
 from headworks.planning.constraints.tiers import Slice, by_length, cheapest_fill, overruns
 from headworks.planning.model.builder import Model
-from headworks.planning.model.components import Limit
+from headworks.planning.model.components import Component, Limit
 from headworks.planning.model.family import ConstraintFamily
 from headworks.planning.model.plan_tables import Charge, Matrix, PlanTables, Violation
 from headworks.solver.linear_model import Term
@@ -18,9 +19,9 @@ SUPPLIED = Limit("supplied", "min_supply", None)
 
 
 class Demands(ConstraintFamily):
-    """supplied + Σ shortage tiers = demand, with supplied ≥ min_supply.
+    """supplied + restricted + Σ shortage tiers = demand, with supplied ≥ min_supply.
 
-    In a closed month, what was consumed is supplied.
+    In a closed month, what was consumed is supplied. A shortage that no tier could take has no price.
     """
 
     components = (
@@ -28,6 +29,7 @@ class Demands(ConstraintFamily):
         SUPPLIED,
         Limit("shortage", None, "shortage tier size", tiered=True),
         Limit("shortage_share", None, "shortage tier share", stated=False),
+        *map(Component, ("unpriced_shortage", "demand_parts")),
     )
 
     def add_variables(self, model: Model) -> None:
@@ -39,15 +41,23 @@ class Demands(ConstraintFamily):
             model.add_to_balance(demand.id, -1.0, model.monthly("supplied", demand.id, lower, upper))
 
     def build(self, model: Model) -> None:
-        past = model.case.past
+        past, wanted = model.case.past, model.variables("wanted")
+        restricted = defaultdict(list)
+        for index, cut in model.variables("restricted").items():
+            restricted[index[:2]].append((1.0, cut))
         for demand in model.system.demands:
             supplied = model.series("supplied", demand.id)
             by_month = zip(model.system.series(demand.demand), _shortages(model, demand), strict=True)
             for t, (required, cuts) in enumerate(by_month):
                 key = demand.id, t
+                whole = [(1.0, supplied[t]), *((1.0, cut) for _, cut in cuts), *restricted.get(key, ())]
                 if t < past.closed:
                     required = past.volumes[key] + past.shortages.get(key, 0.0)
-                whole = [(1.0, supplied[t]), *((1.0, cut) for _, cut in cuts)]
+                    if (rest := required - sum(model.bounds(part)[1] for _, part in whole)) > 0:
+                        whole.append((1.0, model.variable("unpriced_shortage", key, rest, rest)))
+                if key in wanted:
+                    model.equate("demand_parts", key, [*whole, (-1.0, wanted[key])])
+                    whole = [(1.0, wanted[key])]
                 model.add_constraints("demand", [(key, required, whole, required)])
                 for k, (share, cut) in enumerate(cuts):
                     if share < 1:
@@ -94,14 +104,13 @@ def _shortages(model: Model, demand: Demand) -> list[list[Term]]:
             if t < model.case.past.closed and share < math.inf:
                 size, share = share * required[t], math.inf
             cut = model.variable("shortage", (demand.id, t, k), 0.0, size)
-            model.charge([cut], [cost])
-            model.objectives["shortage"].append((cost * model.system.price_units, cut))
+            model.charge_shortage(cut, cost)
             cuts[t].append((share, cut))
     return cuts
 
 
 def _groups(plan: PlanTables) -> Iterator[tuple[list[Demand], Matrix, list[Slice]]]:
-    shortage = plan.column(plan.result.deliveries, "demand", "shortage")
+    shortage, restricted = plan.columns(plan.result.deliveries, "demand", "shortage", "restricted")
     for demands in by_length(plan.system.demands, "shortage_tiers"):
         required = plan.stated(demands, "demand")
         zeros = np.zeros(required.shape)
@@ -115,4 +124,4 @@ def _groups(plan: PlanTables) -> Iterator[tuple[list[Demand], Matrix, list[Slice
         ]
         priced = np.isfinite(plan.stated(demands, "shortage_cost", np.inf))
         slices.append((zeros, np.where(priced, np.inf, 0.0), plan.stated(demands, "shortage_cost")))
-        yield demands, shortage.of(demands), slices
+        yield demands, shortage.of(demands) - restricted.of(demands), slices

@@ -1,5 +1,6 @@
-"""Losses over a reservoir's surface."""
+"""Losses and gains over a reservoir's surface."""
 
+import math
 from collections.abc import Iterable, Iterator
 
 import numpy as np
@@ -16,14 +17,20 @@ from headworks.system.reservoir_curves import drying_volume, loss_curves
 
 
 class Evaporation(ConstraintFamily):
-    """evaporated = (evaporation + seepage) · area(mean storage)."""
+    """evaporated = (evaporation + seepage − rainfall) · area(mean storage)."""
 
     components = (Component("evaporated"),)
 
     def add_variables(self, model: Model) -> None:
         for reservoir in model.system.reservoirs:
             curves = loss_curves(model.system, reservoir) if reservoir.curve else []
-            lost = {t: model.variable("evaporated", (reservoir.id, t)) for t, f in enumerate(curves) if f}
+            lost = {}
+            for t, curve in enumerate(curves):
+                if curve:
+                    # The first solve leaves the curve out, and must not find water without end here.
+                    most = curve(2 * _highest(model, reservoir))[0]
+                    bounds = (most, 0.0) if most < 0 else (0.0, math.inf)
+                    lost[t] = model.variable("evaporated", (reservoir.id, t), *bounds)
             model.add_to_balance_in(reservoir.id, -1.0, lost)
 
     def build(self, model: Model) -> None:
@@ -37,19 +44,25 @@ class Evaporation(ConstraintFamily):
     def curve_errors(self, plan: PlanTables) -> Iterator[tuple[str, float]]:
         lost = plan.column(plan.result.storage, "reservoir", "loss")
         for reservoir in plan.system.reservoirs:
-            metres = (plan.series(reservoir.evaporation) + plan.series(reservoir.seepage)) / 1e3
+            lost_mm = plan.series(reservoir.evaporation) + plan.series(reservoir.seepage)
+            metres = (lost_mm - plan.series(reservoir.rainfall)) / 1e3
             if metres.any() and (km2 := at_mean_storage(plan, reservoir, "area_km2")) is not None:
                 opening, share = plan.opening[reservoir.id], plan.series(reservoir.loss)
                 due = metres * np.maximum(km2, 0.0) * 1e6 / CUBIC_METRES[plan.system.volume_unit]
                 due = np.minimum(due, (opening + plan.stored[reservoir.id]) * (1 - share))
                 gap = np.abs(lost[reservoir.id] - share * opening - due)
-                yield "loss_error", float(np.max(gap / np.maximum(due, 200 * plan.tolerance)))
+                yield "loss_error", float(np.max(gap / np.maximum(np.abs(due), 200 * plan.tolerance)))
+
+
+def _highest(model: Model, reservoir: Reservoir) -> float:
+    span = reservoir.curve[-1].volume
+    return max(span, reservoir.initial, *model.system.series(reservoir.max, 4 * span))
 
 
 def _add_curves(model: Model, reservoir: Reservoir) -> None:
     system, span = model.system, reservoir.curve[-1].volume
     lowest = min(reservoir.initial, *system.series(reservoir.min))
-    highest = max(span, reservoir.initial, *system.series(reservoir.max, 4 * span))
+    highest = _highest(model, reservoir)
     for t, loss in enumerate(loss_curves(system, reservoir)):
         if loss:
             # A pond that can dry up has a poor local optimum, in which nothing is worth storing. Beside a
@@ -62,7 +75,7 @@ def _add_curves(model: Model, reservoir: Reservoir) -> None:
                     model.variables("evaporated")[reservoir.id, t],
                     loss,
                     span,
-                    lambda volume: 1e-4 * volume + 1e-8 * span,
+                    lambda volume: 1e-4 * abs(volume) + 1e-8 * span,
                     breakpoints=sorted(volumes) if dry > lowest or not system.sections else (),
                 )
             )

@@ -16,11 +16,10 @@ class Junctions(ConstraintFamily):
     components = (Limit("throughput", None, "max"),)
 
     def build(self, model: Model) -> None:
-        into, _ = model.case.links_at_nodes
         for junction in model.system.junctions:
             if junction.max is not None or junction.id in model.case.availability:
                 _, capacity = monthly_limits(model.system, junction)
-                for t, terms in enumerate(model.arriving(into[junction.id])):
+                for t, terms in enumerate(model.arriving_at(junction.id)):
                     model.require("throughput", (junction.id, t), -math.inf, terms, capacity[t])
                 model.note_outages("throughput", junction.id)
 

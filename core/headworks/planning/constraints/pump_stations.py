@@ -36,7 +36,9 @@ class PumpStations(ConstraintFamily):
         for station, t, (c, condition) in _states(system):
             for k, point in enumerate(station.points):
                 share = model.variable("pump_share", (station.id, t, c, k))
-                model.use_energy(share, t, power(point) * hours[t] * condition.share)
+                model.use_energy(
+                    model.case.assets[station.link], share, t, power(point) * hours[t] * condition.share
+                )
                 model.objectives["heads"].append((1e3 * (1 + point.head), share))
 
     def build(self, model: Model) -> None:

@@ -36,7 +36,8 @@ class Shares(ConstraintFamily):
     def violations(self, plan: PlanTables) -> Iterator[Violation]:
         for share in plan.system.shares:
             links = inlets_reached(plan.system, share.source, share.node) if share.source else share.links
-            part, whole = sum(plan.delivered[link] for link in set(links)), plan.arriving[share.node]
+            part = sum(plan.delivered[link] for link in set(links))
+            whole = sum(plan.delivered[link.id] for link in plan.inlets[share.node])
             yield from plan.at_most(share.id, "min share", plan.series(share.min) * whole - part)
             yield from plan.at_most(share.id, "max share", part - plan.series(share.max, 1.0) * whole)
 

@@ -10,7 +10,7 @@ from headworks.planning.model.case import Case
 from headworks.planning.model.components import VOLUME, Component
 from headworks.solver.curves import Curve
 from headworks.solver.linear_model import Index, LinearModel, Row, Term
-from headworks.system.assets import Link, Source
+from headworks.system.assets import Link, Plant, Source
 
 
 @dataclass(frozen=True)
@@ -39,6 +39,9 @@ class Model:
         self.scales: dict[str, float] = {}
         """Typical sizes of the components that are neither volumes nor near 1."""
         self.warnings: list[str] = []
+        self.energy_uses: list[tuple[Plant, int, Term]] = []
+        """Each term of the energy, in kWh, with its asset and month."""
+        self._arrivals: dict[str, list[tuple[list[float], Sequence[int]]]] = defaultdict(list)
         self._balances: dict[str, list[tuple[Iterable[float], Sequence[int]]]] = defaultdict(list)
         self._energy_price = case.system.series(case.system.energy_price)
         self._price_units = case.system.price_units
@@ -85,6 +88,10 @@ class Model:
         """The variables that `monthly` made."""
         variables = self.variables(name)
         return [variables[owner, t] for t in range(self.system.months)]
+
+    def volumes(self, plant: Plant) -> list[int]:
+        """A source's draw, or a link's flow, in each month."""
+        return self.series("draw" if isinstance(plant, Source) else "flow", plant.id)
 
     def add_constraints(self, name: str, rows: Iterable[Row]) -> None:
         self.declared.add_constraints(self._known(name), rows)
@@ -147,6 +154,22 @@ class Model:
         losses, flow = [(link.id, self.system.series(link.loss)) for link in links], self.variables("flow")
         return [[(1.0 - loss[t], flow[name, t]) for name, loss in losses] for t in range(self.system.months)]
 
+    def add_arrival(self, node: str, weights: list[float], volumes: Sequence[int]) -> None:
+        """Water that reaches a node by no link, such as a spill."""
+        self.add_to_balance(node, weights, volumes)
+        self._arrivals[node].append((weights, volumes))
+
+    def arriving_at(self, node: str) -> list[list[Term]]:
+        """For each month, all that reaches a node from others."""
+        by_link, others = self.arriving(self.case.links_at_nodes[0][node]), self._arrivals[node]
+        return [[*terms, *((w[t], volumes[t]) for w, volumes in others)] for t, terms in enumerate(by_link)]
+
+    def net_arriving(self, node: str) -> list[list[Term]]:
+        """The same, less what its links take away."""
+        flow, outlets = self.variables("flow"), self.case.links_at_nodes[1][node]
+        by_month = enumerate(self.arriving_at(node))
+        return [[*terms, *((-1.0, flow[link.id, t]) for link in outlets)] for t, terms in by_month]
+
     def minimise_deviation(
         self, objective: str, index: Index, terms: list[Term], target: float, weight: float = 1.0
     ) -> None:
@@ -162,6 +185,11 @@ class Model:
             (cost * units, volume) for cost, volume in zip(costs, volumes, strict=True) if cost
         ]
 
+    def charge_shortage(self, volume: int, cost: float) -> None:
+        """The same for water that is lacking. Only cost can weigh that, so it also has its own objective."""
+        self.charge([volume], [cost])
+        self.objectives["shortage"].append((cost * self._price_units, volume))
+
     def charge_monthly(self, volumes: Sequence[int], asset: Link | Source) -> None:
         """The asset's cost and kWh for each price unit of its volume in each month."""
         if asset.cost:
@@ -169,11 +197,13 @@ class Model:
         if asset.energy:
             for t, energy in enumerate(self.system.series(asset.energy)):
                 if energy:
-                    self.use_energy(volumes[t], t, energy * self._price_units)
+                    self.use_energy(asset, volumes[t], t, energy * self._price_units)
 
-    def use_energy(self, variable: int, t: int, kwh: float) -> None:
+    def use_energy(self, asset: Plant, variable: int, t: int, kwh: float) -> None:
+        prices = self._energy_price if asset.energy_price is None else self.system.energy_prices(asset)
+        self.energy_uses.append((asset, t, (kwh, variable)))
         self.objectives["energy"].append((kwh, variable))
-        self.objectives["cost"].append((kwh * self._energy_price[t], variable))
+        self.objectives["cost"].append((kwh * prices[t], variable))
 
 
 def deviation(objective: str) -> tuple[Component, ...]:

@@ -17,6 +17,7 @@ from headworks.system.schema import System
 Key = tuple[str, int]  # an asset's id, and a month by its position in the horizon
 ExtraConstraints = Callable[[Any, System], object]  # takes the Pyomo model
 ROUNDING = 1e-4  # of a typical volume: a smaller gap is a meter's rounding, and is not reported
+_NO_LIMIT = 1e3  # A capacity this many times all the water in a system stands for none.
 
 
 @dataclass(frozen=True)
@@ -28,6 +29,7 @@ class Past:
     origins: dict[Key, Origin] = field(default_factory=dict)
     unaccounted: dict[Key, float] = field(default_factory=dict)
     shortages: dict[Key, float] = field(default_factory=dict)
+    spills: dict[Key, float] = field(default_factory=dict)
     metered_kwh: dict[Key, float] = field(default_factory=dict)
 
     def without_first(self, dropped: int) -> "Past":
@@ -86,6 +88,33 @@ class Case:
             if sizes := [size for value in values if value and (size := max(system.series(value))) > 0]:
                 return float(np.quantile(sizes, share, method="lower"))
         return 1.0
+
+    @cached_property
+    def largest_flow(self) -> float:
+        """Well over what any sound plan moves or stores in one place, for where a choice needs a bound."""
+        system = self.system
+        values: list[MonthlyValue | None] = [demand.demand for demand in system.demands]
+        values += [v for row in system.reservoirs for v in (row.initial, row.inflow, row.min, row.final_min)]
+        values += [v for row in system.sources for v in (row.min, row.annual_min, row.min_running)]
+        values += [v for row in system.links for v in (row.min, row.min_running)]
+        values += [row.min for row in system.licences] + [row.net_min for row in system.aquifers]
+        total = sum(max(map(abs, system.series(value))) for value in values if value) or self.typical
+        capacities = [max(system.series(row.max)) for row in system.reservoirs]
+        total += sum(size for size in capacities if size < _NO_LIMIT * total)
+        return 4 * max(total, *map(abs, self.past.volumes.values()), 0.0)
+
+    def ceiling(self, capacity: float) -> float:
+        """A big-M for a volume with this `max`. It lies above it, so that the max is what binds."""
+        return self.largest_flow + (capacity if capacity < _NO_LIMIT * self.largest_flow else 0.0)
+
+    def arrived(self, node: str, t: int) -> float:
+        """What reached a node in a closed month: by links, as spill and as return flow."""
+        system, past = self.system, self.past
+        links = self.links_at_nodes[0][node]
+        total = sum(past.volumes[link.id, t] * (1 - system.series(link.loss)[t]) for link in links)
+        total += sum(past.spills.get((row.id, t), 0.0) for row in system.reservoirs if row.spill_to == node)
+        returning = [row for row in system.demands if row.returns_to == node]
+        return total + sum(past.volumes[row.id, t] * system.series(row.return_share)[t] for row in returning)
 
 
 def limit_years(system: System) -> list[tuple[range, float]]:

@@ -30,6 +30,9 @@ class ConstraintFamily(ABC):
     def build(self, model: Model) -> None:  # noqa: B027
         """Add the constraints and costs. Every family's `add_variables` has run."""
 
+    def finish(self, model: Model) -> None:  # noqa: B027
+        """Add what rests on the costs or energy of other families. Every family's `build` has run."""
+
     @abstractmethod
     def violations(self, plan: PlanTables) -> Iterable[Violation]:
         """Where a plan's tables break the family's equations or limits."""

@@ -41,6 +41,8 @@ class Charge:
     rate: Matrix | float = 0.0
     """The highest cost for a price unit, which sets the tolerance."""
     kwh_rate: Matrix | float = 0.0
+    lump_sum: Matrix | float = 0.0
+    """The largest cost that does not go by volume, which also sets the tolerance."""
 
 
 def days(month: str) -> int:
@@ -80,7 +82,14 @@ class PlanTables:
         entering = self.flow.of(system.links)
         delivered = entering * (1 - self.stated(system.links, "loss"))
         self.delivered = self.summed([link.id for link in system.links], delivered)
-        self.arriving = self.summed([link.to for link in system.links], delivered)
+        self.spilled = self.column(result.storage, "reservoir", "spill")
+        self.returned = self.column(result.deliveries, "demand", "returned")
+        spilling = [row for row in system.reservoirs if row.spill_to]
+        returning = [row for row in system.demands if row.returns_to]
+        ends = [link.to for link in system.links]
+        ends += [str(row.spill_to) for row in spilling] + [str(row.returns_to) for row in returning]
+        arrivals = np.concatenate([delivered, self.spilled.of(spilling), self.returned.of(returning)])
+        self.arriving = self.summed(ends, arrivals)
         self.leaving = self.summed([link.from_ for link in system.links], entering)
         self.inlets: dict[str, list[Link]] = defaultdict(list)
         for link in system.links:
@@ -96,6 +105,10 @@ class PlanTables:
             if outage.month in self.position:
                 part = 1.0 if outage.days is None else outage.days / days(outage.month)
                 self._out[outage.asset][self.position[outage.month]] += outage.share * part
+
+    def volumes(self, plant: Asset) -> Series:
+        """A source's draw, an aquifer's pumpage or a link's flow."""
+        return (self.flow if isinstance(plant, Link) else self.drawn)[plant.id]
 
     def zeros(self) -> Series:
         return np.zeros(self.system.months)

@@ -28,8 +28,9 @@ def of_breaches(breaches: list[Breach]) -> list[str]:
 
 
 def free_energy(system: System) -> list[str]:
-    users = [asset.energy for asset in system.links] + [asset.energy for asset in system.sources]
-    if system.objective == "cost" and system.energy_price == 0 and (any(users) or system.pump_stations):
+    pumped = {station.link for station in system.pump_stations}
+    unpriced = (asset.energy_price is None and (asset.energy or asset.id in pumped) for asset in system.plant)
+    if system.objective == "cost" and system.energy_price == 0 and any(unpriced):
         return ["The system uses energy but has no energy_price, so energy is counted as free."]
     return []
 

@@ -91,14 +91,15 @@ def _past(
     }
     # Consuming less than was forecast is no shortage, unless the plan meant to cut the supply.
     shortages = {}
+    restricted = {name for stage in system.restrictions for name in stage.demands}
     for demand in system.demands:
-        if demand.shortage_cost is not None or demand.shortage_tiers:
+        if demand.shortage_cost is not None or demand.shortage_tiers or demand.id in restricted:
             for t, wanted in enumerate(system.series(demand.demand)[:closed]):
                 key = demand.id, t
                 if completed.volumes[key] < wanted:
                     shortages[key] = max(0.0, wanted - max(completed.volumes[key], expected()[key]))
     kwh = {key: record.energy_kwh for key, record in readings.items() if record.energy_kwh is not None}
-    return Past(closed, completed.volumes, origins, completed.unaccounted, shortages, kwh)
+    return Past(closed, completed.volumes, origins, completed.unaccounted, shortages, metered_kwh=kwh)
 
 
 def _meter_warnings(case: Case) -> list[str]:

@@ -26,10 +26,12 @@ from headworks.system.reservoir_curves import level_curve
 def plan_tables(solved: Solved) -> dict[str, Any]:
     """The fields of a `PlanResult` that a solution fills, marginal costs apart."""
     solution = solved.solution()
-    flows, supply, deliveries = _flows(solution), list(_supply(solution)), list(_deliveries(solution))
-    storage = list(_storage(solution))
-    return {
-        "total_cost": sum(map(itemgetter("cost"), chain(flows, supply, deliveries, storage))),
+    flows, deliveries, storage = _flows(solution), list(_deliveries(solution)), list(_storage(solution))
+    supply = list(_supply(solution, deliveries, storage))
+    own = {name: rows for family in FAMILIES for name, rows in family.tables(solution).items()}
+    paid = chain(flows, supply, deliveries, storage, own.get("contracts", ()))
+    return own | {
+        "total_cost": sum(map(itemgetter("cost"), paid)),
         "total_energy_kwh": sum(map(itemgetter("energy_kwh"), chain(flows, supply))),
         "total_shortage": sum((row["shortage"] for row in deliveries), 0.0),
         "flows": flows,
@@ -43,7 +45,7 @@ def plan_tables(solved: Solved) -> dict[str, Any]:
         ],
         "metered_energy": list(_metered_energy(solution, flows, supply)),
         "breaches": [_breach(solution, bound, amount) for bound, amount in solved.breaches.items()],
-    } | {name: rows for family in FAMILIES for name, rows in family.tables(solution).items()}
+    }
 
 
 def _flows(solution: Solution) -> list[results.Flow]:
@@ -61,7 +63,9 @@ def _flows(solution: Solution) -> list[results.Flow]:
     ]
 
 
-def _supply(solution: Solution) -> Iterator[results.Supply]:
+def _supply(
+    solution: Solution, deliveries: list[results.Delivery], storage: list[results.Storage]
+) -> Iterator[results.Supply]:
     sources = solution.system.sources
     for (source, month), volume, cost, kwh in zip(
         product(sources, solution.horizon),
@@ -82,11 +86,15 @@ def _supply(solution: Solution) -> Iterator[results.Supply]:
     pumped: dict[Key, float] = defaultdict(float)
     recharged: dict[Key, float] = defaultdict(float)
     wells = [link for link in solution.system.links if link.from_ in cells or link.to in cells]
-    flows = iter(solution.volumes(wells, "flow"))
+    flows, every = iter(solution.volumes(wells, "flow")), range(solution.system.months)
     for link in wells:
         for t, (loss, flow) in enumerate(zip(solution.system.series(link.loss), flows, strict=False)):
             pumped[link.from_, t] += flow
             recharged[link.to, t] += flow * (1 - loss)
+    for (demand, t), delivery in zip(product(solution.system.demands, every), deliveries, strict=True):
+        recharged[demand.returns_to or "", t] += delivery["returned"]
+    for (reservoir, t), stored in zip(product(solution.system.reservoirs, every), storage, strict=True):
+        recharged[reservoir.spill_to or "", t] += stored["spill"]
     for name, t in solution.program.family("net_pumpage"):
         yield results.Supply(
             source=name,
@@ -102,15 +110,19 @@ def _supply(solution: Solution) -> Iterator[results.Supply]:
 def _deliveries(solution: Solution) -> Iterator[results.Delivery]:
     demands, demand_rows = solution.system.demands, solution.program.family("demand")
     shortages, (costs, _) = solution.volumes(demands, "shortage"), solution.spending(demands)
-    for (key, supplied), shortage, cost in zip(
-        solution.values("supplied").items(), shortages, costs, strict=True
+    restricted, unpriced = solution.summed("restricted"), solution.summed("unpriced_shortage")
+    shares = chain.from_iterable(solution.system.series(demand.return_share) for demand in demands)
+    for (key, supplied), shortage, cost, share in zip(
+        solution.values("supplied").items(), shortages, costs, shares, strict=True
     ):
         yield results.Delivery(
             demand=key[0],
             month=solution.horizon[key[1]],
             required=float(solution.program.upper[demand_rows[key]]),
             supplied=supplied,
-            shortage=shortage,
+            shortage=shortage + restricted.get(key, 0.0) + unpriced.get(key, 0.0),
+            restricted=restricted.get(key, 0.0),
+            returned=share * supplied,
             cost=cost,
             origin=solution.origin(key),
         )
@@ -118,15 +130,19 @@ def _deliveries(solution: Solution) -> Iterator[results.Delivery]:
 
 def _storage(solution: Solution) -> Iterator[results.Storage]:
     stored, evaporated = solution.values("storage"), solution.summed("evaporated")
+    spilled, not_taken = solution.summed("spill"), solution.summed("inflow_not_taken")
     costs = dict(zip(stored, solution.spending(solution.system.reservoirs)[0], strict=True))
     for reservoir in solution.system.reservoirs:
         opening, level = reservoir.initial, level_curve(reservoir)
+        inflow = solution.system.series(reservoir.inflow)
         for t, loss in enumerate(solution.system.series(reservoir.loss)):
             key = reservoir.id, t
             yield results.Storage(
                 reservoir=reservoir.id,
                 month=solution.horizon[t],
                 volume=stored[key],
+                inflow=inflow[t] + not_taken[key],
+                spill=spilled[key],
                 loss=loss * opening + evaporated[key],
                 level=level(stored[key])[0] if level else None,
                 mean_level=level((opening + stored[key]) / 2)[0] if level else None,
@@ -170,7 +186,6 @@ def _metered_energy(
         return
     modelled = {(row["link"], row["month"]): row["energy_kwh"] for row in flows}
     modelled |= {(row["source"], row["month"]): row["energy_kwh"] for row in supply}
-    prices = solution.system.series(solution.system.energy_price)
     for (name, t), kwh in solution.case.past.metered_kwh.items():
         month = solution.horizon[t]
         yield results.MeteredEnergy(
@@ -178,7 +193,7 @@ def _metered_energy(
             month=month,
             metered_kwh=kwh,
             modelled_kwh=modelled[name, month],
-            cost=(kwh - modelled[name, month]) * prices[t],
+            cost=(kwh - modelled[name, month]) * solution.system.energy_prices(solution.case.assets[name])[t],
         )
 
 

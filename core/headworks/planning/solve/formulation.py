@@ -110,6 +110,8 @@ def formulate(case: Case) -> Formulation:
         family.add_variables(model)
     for family in FAMILIES:
         family.build(model)
+    for family in FAMILIES:
+        family.finish(model)
     layout = lay_out(model) if has_limits(system) else None
     program, extension = _compile(model)
     program = program.with_objective("ties", _tie_weights(system, program))

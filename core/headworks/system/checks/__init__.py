@@ -5,6 +5,7 @@ from collections.abc import Collection, Iterator
 from headworks.common.validation import FieldError
 from headworks.system.checks.fields import monthly_errors, row_errors
 from headworks.system.checks.network import network_errors, reference_errors
+from headworks.system.checks.operation import operating_errors
 from headworks.system.checks.quality import quality_errors
 from headworks.system.schema import System
 
@@ -19,4 +20,5 @@ def find_errors(system: System, unread: Collection[str] = ()) -> Iterator[FieldE
     yield from dangling
     if not (malformed or dangling or unread):
         yield from network_errors(system)
+        yield from operating_errors(system)
         yield from quality_errors(system)

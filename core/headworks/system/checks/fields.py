@@ -22,7 +22,7 @@ _ORDERED = [
     ("net_min", "net_max"),
     ("head_min", "head_max"),
     ("min_supply", "demand"),
-    ("final_min", "final_max"),
+    ("min_running", "max"),
     ("min", "size"),
 ]
 _fields = cache(monthly_fields)
@@ -221,15 +221,16 @@ def _reservoir_errors(system: System, reservoir: assets.Reservoir) -> Iterator[F
             ("initial",),
             f"initial ({format_number(reservoir.initial)}) is above max ({format_number(reservoir.max)}).",
         )
-    elif reservoir.final_floor > top and (reservoir.final_min is None or reservoir.final_floor > maxima[-1]):
-        end, cap = format_number(reservoir.final_floor), format_number(top)
+    elif (floor := system.final_floors(reservoir)[-1]) > top:
+        end, cap = format_number(floor), format_number(top)
         yield ("final_min",), f"it must end with {end} and may hold only {cap} then. Give a lower final_min."
     if reservoir.dead_storage and math.inf in maxima:
         yield ("dead_storage",), "dead storage needs a max in every month."
     curve = reservoir.curve
-    evaporates = any(system.series(reservoir.evaporation)) or any(system.series(reservoir.seepage))
+    depths = reservoir.evaporation, reservoir.seepage, reservoir.rainfall
+    evaporates = any(any(system.series(depth)) for depth in depths)
     if evaporates and not any(point.area_km2 is not None for point in curve):
-        yield ("curve",), "evaporation and seepage need a curve with area_km2."
+        yield ("curve",), "evaporation, seepage and rainfall need a curve with area_km2."
     if not curve:
         return
     if any(later.volume <= earlier.volume for earlier, later in pairwise(curve)):

@@ -14,6 +14,7 @@ from headworks.system.topology import inlets_reached, main_links
 
 _NODE = ("node", assets.Node)
 _LINK = ("link", assets.Link)
+_TAKER = ("source, aquifer or link", (assets.Source, assets.Aquifer, assets.Link))
 _REFERENCES: list[tuple[str, str, tuple[str, type | tuple[type, ...]]]] = [
     ("links", "from_", _NODE),
     ("links", "to", _NODE),
@@ -26,6 +27,13 @@ _REFERENCES: list[tuple[str, str, tuple[str, type | tuple[type, ...]]]] = [
     ("shares", "source", ("source or aquifer", (assets.Source, assets.Aquifer))),
     ("shares", "links", _LINK),
     ("rules", "links", _LINK),
+    ("links", "reverse_of", _LINK),
+    ("reservoirs", "spill_to", _NODE),
+    ("demands", "returns_to", _NODE),
+    ("licences", "assets", _TAKER),
+    ("contracts", "assets", _TAKER),
+    ("restrictions", "reservoirs", ("reservoir", assets.Reservoir)),
+    ("restrictions", "demands", ("demand", assets.Demand)),
     (
         "outages",
         "asset",
