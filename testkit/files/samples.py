@@ -124,6 +124,11 @@ shares:
   - {id: blend, node: town, links: [drop, wells], max: 0.9}
   - {id: odd, node: top, links: ['main, "old"'], min: 0}
 rules: [{id: cap, links: {wells: 1, 'main, "old"': -0.5}, months: [nov, 2028-01], per: year, max: 4}]
+licences:
+  - {id: permit, assets: [lake, cell], max: 30, renews: apr, season: [nov], used: {2027-04: 1, 2026-11: 2}}
+contracts:
+  - {id: bulk, assets: [plant], per: month, blocks: [{size: [1, 2, 3], price: 2}, {price: [1, 3, 1]}]}
+restrictions: [{id: ban, reservoirs: [pond], below: [1, 2, 1], demands: [town], cut: 0.1}]
 outages: [{id: repair, asset: wells, month: 2027-12, days: 10}]
 """
 

@@ -45,7 +45,7 @@ def test_one_error_lists_every_problem_with_its_place():
         ("south-main", {"min": -1}, "runs backwards cannot have cost"),
         ("pond-in", {"to": "lake"}, "lake is a source, and takes no water"),
         ("pond-in", {"to": "fork"}, "two different nodes"),
-        ("pond-in", {"tiers": [{"size": 1, "cost": 2}, {"cost": 1}]}, "the cost falls from 2 to 1"),
+        ("pond-in", {"tiers": [{"cost": 2}, {"cost": 1}]}, "never reached in"),
         ("pond", {"initial": 7}, "initial (7) is above max (6)"),
         ("pond", {"evaporation": 100}, "need a curve with area_km2"),
         ("south", {"shortage_tiers": [{"cost": 1}]}, "give either size or share"),

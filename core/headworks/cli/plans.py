@@ -18,6 +18,7 @@ from headworks.cli.common import (
 )
 from headworks.cli.design import save_design
 from headworks.cli.files import save
+from headworks.common.control import Control
 from headworks.common.errors import InputError, suggestion
 
 if TYPE_CHECKING:
@@ -45,6 +46,10 @@ def plan(
     write_model: Annotated[
         Path | None, typer.Option(help="Also write the cost-minimising program, as .mps or .lp.")
     ] = None,
+    time_limit: Annotated[
+        float | None,
+        typer.Option(min=0.1, help="Seconds. A search then gives its best plan so far, and the gap."),
+    ] = None,
 ) -> None:
     """Plan the open months at least cost."""
     check_output(output, system, actuals, forecast, layout)
@@ -56,7 +61,13 @@ def plan(
 
     if write_model:
         export.write_model(inputs.system, write_model, inputs.actuals, inputs.forecast)
-    result = run.plan(inputs.system, actuals=inputs.actuals, forecast=inputs.forecast, approved=earlier)
+    result = run.plan(
+        inputs.system,
+        actuals=inputs.actuals,
+        forecast=inputs.forecast,
+        approved=earlier,
+        control=Control(time_limit=time_limit),
+    )
     result.warnings[:0] = inputs.warnings
     finish(result, lambda found: show_plan(found, earlier), as_json, output)
 

@@ -22,6 +22,13 @@ def format_number(value: float, digits: int = 5, *, trailing_zeros: bool = False
     return text.rstrip("0").rstrip(".") if "." in text and not trailing_zeros else text
 
 
+def digits_to_tell(value: float, change: float, least: int = 5) -> int:
+    """The significant digits at which `value` shows a change of this size."""
+    if not value or not change:
+        return least
+    return max(least, min(13, 2 + math.ceil(math.log10(abs(value / change)))))
+
+
 def format_count(count: int, noun: str) -> str:
     """`1 job` or `2,000 jobs`."""
     return f"{count:,} {noun}{'s' * (count != 1)}"

@@ -43,6 +43,7 @@ _UNITS: dict[str, dict[str, tuple[str, ...]]] = {
     "marginal_costs": {_MARGINAL: ("dual", "cost_of_more", "saving_of_less")},
     "annual_use": {_VOLUME: ("min", "max", "to_date", "projected")},
     "aquifer_levels": {"m": ("initial_level", "final_level", "target_level")},
+    "water_levels": {"m": ("level", "min", "max")},
     "heads": {"m": ("head",)},
     "main_flows": {"m": ("friction", "pumped", "throttled")},
     "pump_operation": {"m": ("head",), "h": ("hours",)},

@@ -83,7 +83,7 @@ def _final_program(solved: Solved, objective: str) -> Program:
     for name, costs in (optimum.local_costs or {}).items():
         held = np.flatnonzero(costs != program.objectives[name])
         program = program.with_bounds(zip(held, values[held], values[held], strict=True))
-    order = [*optimum.order.objectives, *optimum.order.tie_breakers]
+    order = [*optimum.order.objectives, *(tie for tie in optimum.order.tie_breakers if isinstance(tie, str))]
     for name in order[: order.index(objective)]:
         program = program.with_objective_held(name, optimum.value_of(name), 1e-9)
     return program

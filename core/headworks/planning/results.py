@@ -119,9 +119,11 @@ class MarginalCost(TypedDict):
 
 
 class AnnualUse(TypedDict):
-    """A source's draw, a cell's or group's net pumpage, or a rule's sum, against its limits in one period."""
+    """A source's draw, a cell's or group's net pumpage, or the sum of a licence or rule, against its limits
+    in one period. `field` names the upper limit. Earlier use counts, and a part year has its share."""
 
     id: str
+    field: Annotated[str | None, Field(default=None)]
     first_month: str
     last_month: str
     min: float | None
@@ -135,6 +137,16 @@ class AquiferLevel(TypedDict):
     initial_level: float
     final_level: float
     target_level: float | None
+
+
+class WaterLevel(TypedDict):
+    """An aquifer cell's level at the month's end, with any limits."""
+
+    aquifer: str
+    month: str
+    level: float
+    min: float | None
+    max: float | None
 
 
 class Head(TypedDict):
@@ -299,6 +311,7 @@ class PlanResult(SystemResult):
     marginal_costs: list[MarginalCost] = []
     annual_use: list[AnnualUse] = []
     aquifer_levels: list[AquiferLevel] = []
+    water_levels: list[WaterLevel] = []
     heads: list[Head] = []
     main_flows: list[MainFlow] = []
     pump_operation: list[PumpOperation] = []

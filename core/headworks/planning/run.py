@@ -8,6 +8,7 @@ from headworks.planning.model.case import ExtraConstraints
 from headworks.planning.replan.prepare import prepare
 from headworks.planning.report.report import report
 from headworks.planning.results import PlanResult
+from headworks.planning.solve.budgets import spend_budgets
 from headworks.planning.solve.solving import solve_case
 from headworks.solver.basis import Basis
 from headworks.system.schema import System
@@ -33,7 +34,8 @@ def plan(
         forecast: Demands, capacities and energy prices that replace the system's own.
         approved: An earlier plan. Among equally good plans, the one nearest to it is given.
         basis: A warm start. The solve begins from it, and leaves its final basis there.
-        control: A time limit, progress reports and cancelling.
+        control: A time limit, progress reports and cancelling. Near its time limit, a search among integer
+            choices or blends gives the best plan so far.
         extra_constraints: A function `f(model, system)` that changes the Pyomo model before it is solved.
             It may be called more than once, each time on a new model.
 
@@ -42,7 +44,7 @@ def plan(
 
     Raises:
         InputError: If an input is not valid, or an extra constraint is not linear.
-        SolverError: If the solver fails or runs out of time.
+        SolverError: If the solver fails, or runs out of time with no plan.
         Cancelled: If `control` cancels the work.
     """
     actuals, forecast = as_records(actuals, system, "actuals"), as_records(forecast, system, "forecast")
@@ -50,6 +52,6 @@ def plan(
     control.report(0.02, "Building the model")
     case = replace(prepare(system, actuals, forecast, approved, control), extra_constraints=extra_constraints)
     control.report(0.15, "Solving")
-    result = report(solve_case(case, control, basis), control)
+    result = report(spend_budgets(solve_case(case, control, basis), control), control)
     control.report(1.0, "Done")
     return result

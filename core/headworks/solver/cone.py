@@ -41,13 +41,12 @@ def binding_bounds(optimum: Optimum) -> tuple[np.ndarray, np.ndarray]:
 
 
 class Cone:
-    """`unbound` names entries whose bounds only serve to break ties."""
+    """The directions that are open at an optimum, with its integer columns as they are."""
 
-    def __init__(self, optimum: Optimum, control: Control, unbound: Sequence[int] = ()) -> None:
+    def __init__(self, optimum: Optimum, control: Control) -> None:
         at_lower, at_upper = binding_bounds(optimum)
         for dual in optimum.duals:  # Rounding must not free an entry that it pays to move.
             at_lower, at_upper = at_lower | (dual > 0) & ~at_upper, at_upper | (dual < 0) & ~at_lower
-        at_lower[list(unbound)] = at_upper[list(unbound)] = False
         self._control, self._order = control, LexicographicOrder(optimum.order.objectives)
         self._cone = replace(
             optimum.program,

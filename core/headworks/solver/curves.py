@@ -62,7 +62,8 @@ def solve_with_curves(
     basis: Statuses | None = None,
 ) -> Outcome:
     if not curves:
-        return Outcome(optimise(program, order, control, basis), proved=True)
+        optimum = optimise(program, order, control, basis)
+        return Outcome(optimum, proved=optimum is None or optimum.proved)
     exact = all(curve.at_least for curve in curves)
     convex = [curve for curve in curves if curve.convex]
     cuts = [(curve, curve.span * share) for curve in convex for share in (0.0, 0.5, 1.0)]
@@ -81,9 +82,9 @@ def solve_with_curves(
         if not fresh:
             break
         cuts += fresh
-    if exact:
-        return Outcome(optimum, proved=not fresh, converged=not fresh)
     assert optimum is not None
+    if exact:
+        return Outcome(optimum, proved=not fresh and optimum.proved, converged=not fresh)
     start = _on_piecewise_curves(optimum, curves, control)
     return _relinearise(program, order, curves, control, start, [cut for cut in cuts if cut[0].at_least])
 
@@ -244,4 +245,4 @@ def without_move_limits(
         objectives[name] = objectives[name] - held[: limited.columns]
         duals.append(dual - held)
     freed = limited.with_bounds(zip(moving, linear.lower[moving], linear.upper[moving], strict=True))
-    return replace(optimum, program=freed, duals=duals, local_costs=objectives), withheld
+    return replace(optimum, program=freed, duals=duals, local_costs=objectives, bound=None), withheld

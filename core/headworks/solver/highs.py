@@ -112,29 +112,36 @@ class Lp:
             raise Unbounded(np.flatnonzero(np.abs(ray) > 1e-9).tolist() if found else [])
         return bool(ended == _Ended.kOptimal)
 
-    def search(self, costs: Vector, start: Vector | None = None) -> tuple[bool, float]:
+    def search(
+        self, costs: Vector, start: Vector | None = None, seconds: float = np.inf
+    ) -> tuple[bool, float]:
         """Whether an integer solution was found, and a bound below which there is none.
 
-        Unlike `minimise`, this keeps what it has when time, or the option `mip_max_nodes`, runs out.
+        Unlike `minimise`, this keeps what it has when time, `seconds` or the option `mip_max_nodes` runs out.
         """
         self._set_costs(costs)
         if start is not None:
             solution = highspy.HighsSolution()
             solution.col_value = start[: self._n] / self._scale[: self._n]
             _checked(self._highs.setSolution(solution), "the starting solution")
-        ended = self._run_once()
+        ended = self._run_once(seconds)
         if self._control.cancelled:
             self._control.check()
         info = self._highs.getInfo()
         if ended == _Ended.kInfeasible:
             return False, np.inf
         found = info.primal_solution_status == int(highspy.SolutionStatus.kSolutionStatusFeasible)
+        found &= ended not in (_Ended.kUnbounded, _Ended.kUnboundedOrInfeasible)
         sound = ended in (_Ended.kOptimal, _Ended.kTimeLimit, _Ended.kSolutionLimit)
         return found, float(info.mip_dual_bound * self._cost_scale) if sound else -np.inf
 
     @property
     def objective(self) -> float:
         return float(self._highs.getObjectiveValue() * self._cost_scale)
+
+    @property
+    def proved(self) -> bool:
+        return bool(self._highs.getModelStatus() == _Ended.kOptimal)
 
     @property
     def iterations(self) -> int:
@@ -176,9 +183,10 @@ class Lp:
             self._duals = np.fromiter(solution.col_dual + solution.row_dual, float)
         return self._duals
 
-    def _run_once(self) -> Any:
+    def _run_once(self, seconds: float = np.inf) -> Any:
         self._control.check()
-        self.set_option("time_limit", self._highs.getRunTime() + max(self._control.seconds_left, 0.0))
+        seconds = max(min(seconds, self._control.seconds_left), 0.0)
+        self.set_option("time_limit", self._highs.getRunTime() + seconds)
         self._values = self._duals = None
         self._highs.run()
         return self._highs.getModelStatus()

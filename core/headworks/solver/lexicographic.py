@@ -1,14 +1,20 @@
 """Objectives in order of rank: each chooses only among the solutions that the earlier ones tie."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from headworks.common.control import Control
 from headworks.common.errors import SolverError
-from headworks.solver.highs import Lp, Statuses
+from headworks.solver.face import break_ties
+from headworks.solver.highs import Lp, Statuses, Unbounded
+from headworks.solver.integers import Rounding, choose
 from headworks.solver.program import Program, Vector
+from headworks.solver.tie_breakers import Deviations, TieBreaker
+
+_ROUNDINGS = 8
 
 
 @dataclass(frozen=True)
@@ -16,7 +22,12 @@ class LexicographicOrder:
     """Names of a program's objectives. Shadow prices are those of the last of `objectives`."""
 
     objectives: Sequence[str]
-    tie_breakers: Sequence[str] = ()
+    tie_breakers: Sequence[TieBreaker] = ()
+
+    def deviations(self, name: str) -> Deviations | None:
+        return next(
+            (tie for tie in self.tie_breakers if isinstance(tie, Deviations) and tie.name == name), None
+        )
 
 
 @dataclass(frozen=True)
@@ -28,10 +39,14 @@ class Optimum:
     duals: list[Vector]
     """One vector for each objective."""
     basis: Statuses
-    """It is optimal for every rank, since a later one moves only entries that have no dual in the earlier."""
+    """It is optimal for every objective. Tie-breaking may have moved `values` along the face from it."""
     iterations: int
     local_costs: dict[str, Vector] | None = None
     """The objectives to read prices from, where they are not the program's."""
+    proved: bool = True
+    """False where the search among integer solutions ran out of time."""
+    bound: float | None = None
+    """On the last objective, where there were integer columns to choose."""
 
     def value_of(self, objective: str) -> float:
         return float(self.program.objectives[objective] @ self.values[: self.program.columns])
@@ -43,48 +58,74 @@ def optimise(
     """None where the program is infeasible."""
     if np.any(program.lower > program.upper):
         return None
-    if np.any(program.lower[program.integers] < program.upper[program.integers]):
-        fixed = _with_integers_chosen(program, order, control)
-        if fixed is None:
-            return None
-        program = fixed
+    if len(program.free_integers):
+        return _with_integers(program, order, control, basis)
+    optimum = _ranked(program, order, control, basis)
+    return optimum and replace(optimum, values=_tie_broken(program, optimum, control))
+
+
+def _ranked(
+    program: Program, order: LexicographicOrder, control: Control, basis: Statuses | None
+) -> Optimum | None:
+    """Of the linear program, with its ties unbroken."""
     lp = Lp(program, control, basis)
-    duals, iterations = [], 0
-    values = np.empty(0)
-    names = [*order.objectives, *order.tie_breakers]
-    for rank, name in enumerate(names):
-        if not lp.minimise(program.objectives[name]):
-            if rank == 0:
-                return None
-            # The solution before was feasible only to within the tolerance.
-            lp.admit(values)
-            if not lp.minimise(program.objectives[name]):
-                if rank >= len(order.objectives):
-                    break  # It is optimal all the same, with a tie left unbroken.
-                raise SolverError("The solver lost its solution between two ranked objectives.")
-        iterations += lp.iterations if rank < len(order.objectives) else 0
-        values = lp.values()
-        duals.append(lp.duals())
-        basis = lp.basis()
-        if rank < len(names) - 1:
+    duals: list[Vector] = []
+    values, iterations = np.empty(0), 0
+    for name in order.objectives:
+        if duals:
             # Every optimum holds an entry that has a dual at its bound, and that is all that optima share.
             held = np.flatnonzero((duals[-1] != 0) & (program.lower < program.upper))
             lp.set_bounds(held, values[held], values[held])
             lp.set_option("simplex_strategy", 4)  # primal, as the solution stays feasible
-    assert basis is not None
-    return Optimum(program, order, values, duals[: len(order.objectives)], basis, iterations)
-
-
-def _with_integers_chosen(program: Program, order: LexicographicOrder, control: Control) -> Program | None:
-    """With no duals to go by, each objective is held by a row."""
-    held, chosen = program, None
-    for name in order.objectives:
-        lp = Lp(held, control, integer=True)
-        lp.set_option("mip_feasibility_tolerance", 1e-8)
         if not lp.minimise(program.objectives[name]):
-            break
-        chosen = np.round(lp.values()[program.integers])
-        held = held.with_objective_held(name, lp.objective, 1e-7)
-    if chosen is None:
-        return None
-    return program.with_bounds(zip(program.integers, chosen, chosen, strict=True))
+            if not duals:
+                return None
+            lp.admit(values)  # The solution before was feasible only to within the tolerance.
+            if not lp.minimise(program.objectives[name]):
+                raise SolverError("The solver lost its solution between two ranked objectives.")
+        values, iterations = lp.values(), iterations + lp.iterations
+        duals.append(lp.duals())
+    return Optimum(program, order, values, duals, lp.basis(), iterations)
+
+
+def _tie_broken(program: Program, optimum: Optimum, control: Control) -> Vector:
+    if not optimum.order.tie_breakers:
+        return optimum.values
+    held = np.any(np.array(optimum.duals) != 0, axis=0)
+    return break_ties(program, optimum.values, held, optimum.order.tie_breakers, control)
+
+
+def _with_integers(
+    program: Program, order: LexicographicOrder, control: Control, basis: Statuses | None
+) -> Optimum | None:
+    rounding, free = Rounding(program), program.free_integers
+    # Many choices, such as to spill only when full, are ones that a tie-breaker makes anyway.
+    with suppress(Unbounded):
+        if rounding.alone.all():
+            relaxed = _ranked(program, order, control, basis)
+            if relaxed is None:
+                return None
+            values, unfit = rounding.rounded(_tie_broken(program, relaxed, control))
+            if not len(unfit):
+                bound = relaxed.value_of(order.objectives[-1])
+                return replace(relaxed, program=program.with_fixed(free, values), values=values, bound=bound)
+    chosen = choose(program, order.objectives, order.tie_breakers, control)
+    for point in chosen.candidates if chosen else ():
+        if chosen and (optimum := _ranked(program.with_fixed(free, point), order, control, basis)):
+            values = _tie_broken_over_choices(rounding, optimum, control)
+            fixed = program.with_fixed(free, values)
+            return replace(optimum, program=fixed, values=values, proved=chosen.proved, bound=chosen.bound)
+    return None
+
+
+def _tie_broken_over_choices(rounding: Rounding, optimum: Optimum, control: Control) -> Vector:
+    """Binaries that are alone are relaxed. One that cannot then be rounded keeps the search's choice."""
+    program, kept = rounding.program, rounding.columns[~rounding.alone]
+    for _ in range(_ROUNDINGS):
+        values, unfit = rounding.rounded(
+            _tie_broken(program.with_fixed(kept, optimum.values), optimum, control)
+        )
+        if not len(unfit):
+            return values
+        kept = np.union1d(kept, unfit)
+    return _tie_broken(optimum.program, optimum, control)

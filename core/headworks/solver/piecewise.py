@@ -33,21 +33,8 @@ def with_piecewise_linear(program: Program, lines: Sequence[Broken]) -> Program:
             whole.append(full)
         count += 2 * len(steps) - 1
 
-    def widened(vector: np.ndarray, fill: float) -> np.ndarray:
-        return np.insert(vector, n, np.full(count - n, fill))
-
-    wider = replace(
-        program,
-        matrix=sparse.hstack(
-            [program.matrix, sparse.csc_array((program.matrix.shape[0], count - n))], format="csc"
-        ),
-        lower=widened(program.lower, 0.0),
-        upper=widened(program.upper, 1.0),
-        scale=widened(program.scale, 1.0),
-        objectives={name: widened(costs, 0.0) for name, costs in program.objectives.items()},
-        integers=np.concatenate([program.integers, np.array(whole, dtype=np.int64)]),
-        entries={},
-    )
+    wider = program.with_columns(np.ones(count - n), np.ones(count - n))
+    wider = replace(wider, integers=np.concatenate([program.integers, np.array(whole, dtype=np.int64)]))
     matrix = sparse.lil_array((len(rows), count))
     for position, (terms, *_) in enumerate(rows):
         matrix[position, list(terms)] = list(terms.values())

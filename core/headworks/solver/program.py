@@ -34,6 +34,10 @@ class Program:
     def columns(self) -> int:
         return int(self.matrix.shape[1])
 
+    @property
+    def free_integers(self) -> Indices:
+        return self.integers[self.lower[self.integers] < self.upper[self.integers]]
+
     @cached_property
     def keys(self) -> dict[int, Key]:
         return {
@@ -69,6 +73,25 @@ class Program:
             upper=np.concatenate([self.upper, upper]),
             scale=np.concatenate([self.scale, scale]),
         )
+
+    def with_columns(self, upper: Vector, scale: Vector) -> "Program":
+        """Further columns from 0 to `upper`, in no row or objective. They follow its own. Names are lost."""
+        n, count = self.columns, len(upper)
+        return replace(
+            self,
+            matrix=sparse.hstack(
+                [self.matrix, sparse.csc_array((self.matrix.shape[0], count))], format="csc"
+            ),
+            lower=np.insert(self.lower, n, np.zeros(count)),
+            upper=np.insert(self.upper, n, upper),
+            scale=np.insert(self.scale, n, scale),
+            objectives={name: np.pad(costs, (0, count)) for name, costs in self.objectives.items()},
+            entries={},
+        )
+
+    def with_fixed(self, columns: Indices, values: Vector) -> "Program":
+        """`values` holds one for every column."""
+        return self.with_bounds(zip(columns, values[columns], values[columns], strict=True))
 
     def with_objective_held(self, objective: str, value: float, tolerance: float) -> "Program":
         """A row keeps the objective under `value`, within rounding and that share of its largest term."""

@@ -13,7 +13,6 @@ from headworks.common.fields import (
     MonthlyLimit,
     MonthOrName,
     NotNegative,
-    Rate,
     Strict,
 )
 from headworks.system.assets import Asset
@@ -29,7 +28,7 @@ class Licence(Asset):
     max: Annotated[NotNegative | None, PER_PERIOD] = None
     """Maximum volume in each licence year."""
     renews: MonthOrName | None = None
-    """The name of the licence year's first month."""
+    """The name of the licence year's first month. Absent: the season's first, or else that of the start."""
     season: list[MonthOrName] | None = Field(None, min_length=1)
     """The months that count. Absent: all."""
     used: dict[Month, Annotated[NotNegative, PER_PERIOD]] = {}
@@ -49,7 +48,7 @@ class Block(Strict):
 
     size: Annotated[MonthlyLimit, PER_PERIOD] = None
     """Volume in this block, in each period. Absent: all the rest."""
-    price: Rate
+    price: Amount
     """Cost per price unit in this block."""
 
 
@@ -62,7 +61,7 @@ class Contract(Asset):
     """The period that `take_or_pay` and the blocks cover."""
     renews: MonthOrName | None = None
     """The name of the contract year's first month. Absent: that of the start."""
-    price: Rate = 0.0
+    price: Amount = 0.0
     """Cost per price unit, where there are no blocks."""
     blocks: list[Block] = []
     """A block tariff."""

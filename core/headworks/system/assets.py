@@ -73,7 +73,7 @@ class Plant(Asset):
 
 
 class Tier(Strict):
-    """A slice of a volume with a cost of its own. Tiers fill in order, so costs must not fall."""
+    """A slice of a volume with a cost of its own. Tiers fill in order, and costs may rise or fall."""
 
     size: Annotated[MonthlyLimit, PER_PERIOD] = None
     """Volume in this tier. Absent: no limit."""

@@ -22,6 +22,7 @@ from headworks.solver.curves import (
 from headworks.solver.highs import extended
 from headworks.solver.lexicographic import LexicographicOrder, Optimum, optimise
 from headworks.solver.program import Program
+from headworks.solver.tie_breakers import with_deviations
 
 _CURVE_ROUNDS = 3
 _PRICING_RADIUS = 1e-4
@@ -110,10 +111,10 @@ class Blender:
 
     def _near_approved(self, plain: Optimum) -> list[Point]:
         """Starting there keeps a replan from leaving the approved plan for one that is no better."""
-        if "approved" not in self.order.tie_breakers:
+        if (approved := self.order.deviations("approved")) is None:
             return []
-        frozen = at_tangents(self.program, self.curves, plain.values)
-        nearest = optimise(frozen, LexicographicOrder(["approved"]), self.control)
+        frozen = with_deviations(at_tangents(self.program, self.curves, plain.values), approved)
+        nearest = optimise(frozen, LexicographicOrder([approved.name]), self.control)
         return [self._point(nearest)] if nearest else []
 
     def _polished(

@@ -6,7 +6,6 @@ every outlet of the pool. Without that, a pool could send its fresh water one wa
 
 import math
 from collections import defaultdict
-from dataclasses import replace
 
 import numpy as np
 from scipy import sparse
@@ -161,15 +160,7 @@ class _Tracing:
 
     def compiled(self) -> Bilinear:
         program, n, extra = self.program, self.program.columns, len(self.scales)
-        wide = replace(
-            program,
-            matrix=sparse.hstack([program.matrix, sparse.csc_array((program.matrix.shape[0], extra))], "csc"),
-            lower=np.insert(program.lower, n, np.zeros(extra)),
-            upper=np.insert(program.upper, n, self.tops),
-            scale=np.insert(program.scale, n, self.scales),
-            objectives={name: np.pad(costs, (0, extra)) for name, costs in program.objectives.items()},
-            entries={},
-        )
+        wide = program.with_columns(np.array(self.tops), np.array(self.scales))
         cells = [(row, *term) for row, (_, terms, _, _) in enumerate(self.rows) for term in terms]
         rows, columns, weights = np.array(cells).reshape(-1, 3).T
         matrix = sparse.csc_array(

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from headworks.planning.constraints.tiers import Slice, by_length, cheapest_fill, overruns
+from headworks.planning.constraints.tiers import Slice, by_length, overruns, tier_charge
 from headworks.planning.model.builder import Model
 from headworks.planning.model.components import Component, Limit
 from headworks.planning.model.family import ConstraintFamily
@@ -82,7 +82,7 @@ class Demands(ConstraintFamily):
 
     def charges(self, plan: PlanTables) -> Iterator[Charge]:
         for alike, volumes, slices in _groups(plan):
-            yield cheapest_fill(plan, alike, volumes, slices)
+            yield tier_charge(plan, alike, volumes, slices)
 
 
 def _shortages(model: Model, demand: Demand) -> list[list[Term]]:

@@ -7,6 +7,7 @@ import numpy as np
 
 from headworks.common import months
 from headworks.planning.constraints.annual_limits import warn_of_part_year
+from headworks.planning.constraints.licences import cuts_season
 from headworks.planning.model.builder import Model
 from headworks.planning.model.case import Case, limit_years
 from headworks.planning.model.components import YEARLY, Limit
@@ -35,6 +36,12 @@ class Rules(ConstraintFamily):
                 model.require(f"{rule.per}_rule", index, lower[first], terms, upper[first], share=share)
             if rule.per == "year":
                 warn_of_part_year(model)
+                if rule.months and cuts_season(rule.months, first_name := months.name_of(model.system.start)):
+                    model.warn(
+                        f"The season of {rule.id} is cut in two, as a rule's years start in {first_name}: "
+                        "the end of one season shares a limit with the start of the next. For a limit on "
+                        "each whole season, use `licences`."
+                    )
 
     def violations(self, plan: PlanTables) -> Iterator[Violation]:
         for rule in plan.system.rules:

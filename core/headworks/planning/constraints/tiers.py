@@ -3,24 +3,31 @@
 import math
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import compress, product
+from itertools import compress, pairwise, product
+from operator import gt, lt
 from typing import Any
 
 import numpy as np
 
 from headworks.planning.model.builder import Model
+from headworks.planning.model.case import Key
 from headworks.planning.model.components import Component, Limit
 from headworks.planning.model.family import ConstraintFamily
 from headworks.planning.model.plan_tables import Charge, Matrix, PlanTables, Violation
+from headworks.solver.linear_model import Term
 from headworks.system.assets import Asset, Link, Reservoir
 
 Slice = tuple[Matrix, Matrix, Matrix]  # lower bound, upper bound and cost
 
 
 class Tiers(ConstraintFamily):
-    """volume = Σ tiers, each with min ≤ tier ≤ size and its own cost."""
+    """volume = Σ tiers, each with min ≤ tier ≤ size and its own cost. They fill in order."""
 
-    components = Limit("tier", "tier min", "tier size", tiered=True), Component("tier_sum")
+    components = (
+        Limit("tier", "tier min", "tier size", tiered=True),
+        Component("tiers_filled", unit=""),
+        *map(Component, ("tier_sum", "earlier_tiers", "later_tiers")),
+    )
 
     def build(self, model: Model) -> None:
         for name, assets in (("flow", model.system.links), ("storage", model.system.reservoirs)):
@@ -34,7 +41,7 @@ class Tiers(ConstraintFamily):
 
     def charges(self, plan: PlanTables) -> Iterator[Charge]:
         for assets, volumes, slices in _groups(plan):
-            yield cheapest_fill(plan, assets, volumes, slices)
+            yield tier_charge(plan, assets, volumes, slices)
 
 
 def _split(model: Model, asset: Link | Reservoir, volumes: list[int]) -> None:
@@ -48,6 +55,28 @@ def _split(model: Model, asset: Link | Reservoir, volumes: list[int]) -> None:
         for terms, part in zip(compress(sums, used), parts, strict=True):
             terms.append((1.0, part))
     model.equate_monthly("tier_sum", asset.id, sums, series(0.0))
+    costs = [series(tier.cost) for tier in asset.tiers]
+    if any(any(map(gt, earlier, later)) for earlier, later in pairwise(costs)):
+        tiers = model.variables("tier")
+        for t in range(len(volumes)):
+            priced = [
+                (cost[t], tiers[key]) for k, cost in enumerate(costs) if (key := (asset.id, t, k)) in tiers
+            ]
+            fill_in_order(model, (asset.id, t), priced)
+
+
+def fill_in_order(model: Model, key: Key, slices: list[Term]) -> None:
+    """Each slice has a price and a variable. Rising prices fill in order with no integer choice."""
+    slices = [(price, part) for price, part in slices if lt(*model.bounds(part))]
+    for k in range(1, len(slices)):
+        earlier, later = slices[:k], slices[k:]
+        if max(earlier)[0] > min(later)[0]:
+            filled = model.binary("tiers_filled", (*key, k))
+            for name, side, sign in (("earlier_tiers", earlier, 1.0), ("later_tiers", later, -1.0)):
+                lower, upper = map(sum, zip(*(model.bounds(part) for _, part in side), strict=True))
+                room = upper - lower if side is earlier else model.case.ceiling(upper - lower)
+                terms = [*((sign, part) for _, part in side), (-sign * room, filled)]
+                model.require(name, (*key, k), sign * lower, terms, math.inf)
 
 
 def _groups(plan: PlanTables) -> Iterator[tuple[list[Any], Matrix, list[Slice]]]:
@@ -75,12 +104,11 @@ def overruns(
     yield from plan.at_most(assets, f"{what} size", volumes - sum(upper for _, upper, _ in slices))
 
 
-def cheapest_fill(plan: PlanTables, assets: Sequence[Asset], volumes: Matrix, slices: list[Slice]) -> Charge:
-    """The cost of volumes spread over the slices. It is not known where they overran them."""
+def tier_charge(plan: PlanTables, assets: Sequence[Asset], volumes: Matrix, slices: list[Slice]) -> Charge:
+    """The cost of volumes that fill the slices in order. It is not known where they overran them."""
     lower, upper, rates = (np.array(part) for part in zip(*slices, strict=True))
     rest, cost = volumes - lower.sum(axis=0), (lower * rates).sum(axis=0)
-    order = np.argsort(rates, axis=0)
-    for room, rate in zip(*(np.take_along_axis(p, order, 0) for p in (upper - lower, rates)), strict=True):
+    for room, rate in zip(upper - lower, rates, strict=True):
         taken = np.clip(rest, 0.0, room)
         rest, cost = rest - taken, cost + taken * rate
     overran = (np.abs(rest) > plan.tolerance) | plan.breached(assets, "tier")

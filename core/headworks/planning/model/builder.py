@@ -15,10 +15,14 @@ from headworks.system.assets import Link, Plant, Source
 
 @dataclass(frozen=True)
 class Derivation:
-    """How a bound follows from the user's number: bound = share · number − used."""
+    """How a bound follows from the user's number: bound = share · (number − used) + overdrawn."""
 
     share: float = 1.0
     used: float = 0.0
+    overdrawn: float = 0.0
+    """How far use before the start exceeds an upper limit. It leaves the bound at 0."""
+    opens: str | None = None
+    """The first month of a period that opens before the start."""
 
 
 class Model:
@@ -93,6 +97,11 @@ class Model:
         """A source's draw, or a link's flow, in each month."""
         return self.series("draw" if isinstance(plant, Source) else "flow", plant.id)
 
+    def taken(self, names: Sequence[str]) -> list[list[Term]]:
+        """For each month, what these sources, aquifers and links take together."""
+        series = [self.volumes(plant) for name in names for plant in self.case.takers(name)]
+        return [[(1.0, volumes[t]) for volumes in series] for t in range(self.system.months)]
+
     def add_constraints(self, name: str, rows: Iterable[Row]) -> None:
         self.declared.add_constraints(self._known(name), rows)
 
@@ -107,9 +116,9 @@ class Model:
         share: float = 1.0,
         used: float = 0.0,
     ) -> None:
-        """share · lower ≤ used + Σ terms ≤ share · upper."""
+        """share · (lower − used) ≤ Σ terms ≤ share · (upper − used)."""
         if terms and (lower > -math.inf or upper < math.inf):
-            lower, upper = (b if math.isinf(b) else b * share - used for b in (lower, upper))
+            lower, upper = (b if math.isinf(b) else share * (b - used) for b in (lower, upper))
             self.add_constraints(name, [(index, lower, terms, upper)])
             if (share, used) != (1.0, 0.0):
                 self.derivations[name, index] = Derivation(share, used)

@@ -1,6 +1,6 @@
 """Everything that one plan is made from."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
@@ -11,7 +11,7 @@ from headworks.common import months
 from headworks.common.fields import MonthlyValue
 from headworks.planning.results import Origin, PlanResult
 from headworks.system import outages, topology
-from headworks.system.assets import Link
+from headworks.system.assets import Link, Plant
 from headworks.system.schema import System
 
 Key = tuple[str, int]  # an asset's id, and a month by its position in the horizon
@@ -51,6 +51,8 @@ class Case:
     storage_at: str | None = None
     """A demand that is given seasonal storage, for the storage study."""
     extra_constraints: ExtraConstraints | None = None
+    hindsight: bool = False
+    """Whether `approved` is what was really done, which then outranks every other tie-breaker."""
 
     @property
     def open_months(self) -> range:
@@ -106,6 +108,17 @@ class Case:
     def ceiling(self, capacity: float) -> float:
         """A big-M for a volume with this `max`. It lies above it, so that the max is what binds."""
         return self.largest_flow + (capacity if capacity < _NO_LIMIT * self.largest_flow else 0.0)
+
+    def takers(self, name: str) -> Sequence[Plant]:
+        """A source or link itself, or the links that pump from an aquifer."""
+        asset = self.assets[name]
+        return [asset] if isinstance(asset, Plant) else self.links_at_nodes[1][name]
+
+    def taken(self, names: list[str], count: int) -> dict[str, float]:
+        """What these sources, aquifers and links took together in each of the first `count` months."""
+        plant = [taker.id for name in names for taker in self.takers(name)]
+        closed = enumerate(self.system.horizon[:count])
+        return {month: sum((self.past.volumes[name, t] for name in plant), 0.0) for t, month in closed}
 
     def arrived(self, node: str, t: int) -> float:
         """What reached a node in a closed month: by links, as spill and as return flow."""

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 
 from headworks.common import months
-from headworks.common.formatting import format_list, format_number
+from headworks.common.formatting import digits_to_tell, format_list, format_number
 from headworks.planning.model.builder import Derivation
 from headworks.planning.model.components import VOLUME, Component, Limit
 from headworks.planning.results import Relaxation
@@ -136,7 +136,8 @@ def name_relaxation(system: System, amounts: Violations) -> str:
     by = "up to " * (len(amounts) > 1) + quantity(amounts[bound], bound.unit(system))
     if not bound.limit.stated:
         return f"allow {by} beyond the {bound.field} of {bound.id} in {when}"
-    to = f", to {format_number(bound.stated + bound.side * amounts[bound], 7)}" * (len(amounts) == 1)
-    if bound.limit.period and bound.derivation.share < 1:
+    digits = digits_to_tell(bound.stated, amounts[bound], 7)
+    to = f", to {format_number(bound.stated + bound.side * amounts[bound], digits)}" * (len(amounts) == 1)
+    if bound.limit.period and 0 < bound.derivation.share < 1:
         to = " for that part of a year"
     return f"{'raise' if bound.side > 0 else 'lower'} the {bound.field} of {bound.id} in {when} by {by}{to}"

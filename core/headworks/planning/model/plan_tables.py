@@ -110,6 +110,10 @@ class PlanTables:
         """A source's draw, an aquifer's pumpage or a link's flow."""
         return (self.flow if isinstance(plant, Link) else self.drawn)[plant.id]
 
+    def taken(self, names: Sequence[str]) -> Series:
+        """What these sources, aquifers and links take together."""
+        return sum((self.flow[name] + self.drawn[name] for name in names), self.zeros())
+
     def zeros(self) -> Series:
         return np.zeros(self.system.months)
 

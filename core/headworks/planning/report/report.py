@@ -12,6 +12,7 @@ from headworks.planning.model import warnings as warning_texts
 from headworks.planning.model.case import ROUNDING, Case
 from headworks.planning.report.tables import plan_tables
 from headworks.planning.results import PlanResult
+from headworks.planning.solve import budgets
 from headworks.planning.solve.marginal_costs import NOT_REACHED, marginal_costs, shadow_prices
 from headworks.planning.solve.solving import Solved
 from headworks.system.water_quality import has_limits, substances
@@ -52,6 +53,7 @@ def report(solved: Solved, control: Control, *, priced: bool = True) -> PlanResu
     plan = PlanResult.model_construct(
         status=solved.status, warnings=warnings, **heading(case), **plan_tables(solved)
     )
+    _add_bound(plan, solved)
     if substances(case.system):
         _add_blending(plan, solved)
     checked = audit(case.system, plan)
@@ -71,6 +73,8 @@ def report(solved: Solved, control: Control, *, priced: bool = True) -> PlanResu
         if row["field"].startswith("quality") or abs(row["change"]) > _SMALLEST.get(row["unit"], rounding)
     ]
     warnings += warning_texts.of_breaches(plan.breaches) + checked.warnings
+    if solved.spending:
+        warnings += budgets.add_spending(plan, optimum, solved.spending)
     if not checked.on_the_curves:
         plan.status = "not_found"
         warnings.append(
@@ -84,6 +88,9 @@ def report(solved: Solved, control: Control, *, priced: bool = True) -> PlanResu
         warnings.append(
             "The plan fits the true curves, but did not converge: a slightly cheaper one may exist."
         )
+    if not optimum.proved:
+        gap = "" if plan.gap is None else f" A better one could save at most {plan.gap:.2%}."
+        warnings.append(f"Time ran out before the plan was proved to be the best.{gap}")
     if swamped := warning_texts.swamped_costs(case.system, solved.formulation.program, optimum.values):
         plan.status = "feasible" if plan.status == "optimal" else plan.status
         plan.lower_bound = plan.gap = None
@@ -100,14 +107,24 @@ def report(solved: Solved, control: Control, *, priced: bool = True) -> PlanResu
 def _add_blending(plan: PlanResult, solved: Solved) -> None:
     case, blending, outcome = solved.formulation.case, solved.formulation.blending, solved.outcome
     add_quality(plan, case, case.typical, blending.relaxed if blending else ())
-    total = (plan.total_energy_kwh if plan.objective == "energy" else plan.total_cost) or 0.0
     if isinstance(outcome, Blended) and outcome.optimum and outcome.unlimited:
         plan.quality_cost = outcome.optimum.value_of("cost") - outcome.unlimited["cost"]
         plan.quality_energy_kwh = outcome.optimum.value_of("energy") - outcome.unlimited["energy"]
         plan.local_marginal_costs = outcome.local
-        if outcome.bound is not None:
-            plan.lower_bound = min(outcome.bound, total)
-            plan.gap = round((total - plan.lower_bound) / (abs(total) or abs(plan.lower_bound) or 1.0), 12)
     elif has_limits(case.system):  # No water can break them.
         plan.quality_cost = plan.quality_energy_kwh = 0.0
-        plan.lower_bound, plan.gap = (total, 0.0) if outcome.proved else (None, None)
+
+
+def _add_bound(plan: PlanResult, solved: Solved) -> None:
+    """The gap is that of the least-cost plan, whatever a budget then spends."""
+    formulation, outcome = solved.formulation, solved.outcome
+    assert outcome.optimum is not None
+    total = outcome.optimum.value_of(formulation.order.objectives[-1])
+    bound = outcome.bound if isinstance(outcome, Blended) else outcome.optimum.bound
+    if outcome.proved and not isinstance(outcome, Blended):
+        bound = (
+            total if len(formulation.program.free_integers) or has_limits(formulation.case.system) else None
+        )
+    if bound is not None:
+        plan.lower_bound = min(bound, total)
+        plan.gap = round((total - plan.lower_bound) / (abs(total) or abs(plan.lower_bound) or 1.0), 12)

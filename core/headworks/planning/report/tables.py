@@ -155,7 +155,7 @@ def _storage(solution: Solution) -> Iterator[results.Storage]:
 def _annual_use(solution: Solution, formulation: Formulation) -> Iterator[results.AnnualUse]:
     program, index = solution.program, solution.index
     rows = [
-        (name, key, entry)
+        (name, limit.upper, key, entry)
         for name, limit in formulation.components.items()
         if isinstance(limit, Limit) and limit.reported
         for key, entry in program.family(name).items()
@@ -165,12 +165,14 @@ def _annual_use(solution: Solution, formulation: Formulation) -> Iterator[result
     n, weights = program.columns, program.matrix[[entry - program.columns for *_, entry in rows]]
     values = np.where(index.series[:n] >= 0, solution.columns, 0.0)
     to_date, projected = weights @ (values * (index.month[:n] < solution.case.past.closed)), weights @ values
-    for place, (name, key, entry) in enumerate(rows):
-        used = formulation.derivations.get((name, key), Derivation()).used
-        lower, upper = (float(side[entry]) + used for side in (program.lower, program.upper))
+    for place, (name, field, key, entry) in enumerate(rows):
+        how = formulation.derivations.get((name, key), Derivation())
+        used = how.used
+        lower, upper = float(program.lower[entry]) + used, float(program.upper[entry]) + used - how.overdrawn
         yield results.AnnualUse(
             id=key[0],
-            first_month=solution.horizon[key[1]],
+            field=field,
+            first_month=how.opens or solution.horizon[key[1]],
             last_month=solution.horizon[key[2]],
             min=None if math.isinf(lower) else lower,
             max=None if math.isinf(upper) else upper,

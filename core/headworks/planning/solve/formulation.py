@@ -1,11 +1,7 @@
 """From a case to the arrays that the solver takes."""
 
-import zlib
 from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import product, starmap
-
-import numpy as np
 
 from headworks.common.control import Control
 from headworks.common.errors import InputError
@@ -21,18 +17,18 @@ from headworks.planning.model.index import ProgramIndex
 from headworks.planning.model.limits import Bound, bounds_of
 from headworks.planning.model.pyomo_view import as_pyomo
 from headworks.planning.solve.extension import EXTRA, OWN_OBJECTIVE, Extension, extend
-from headworks.solver.cone import Cone
+from headworks.planning.solve.tie_breaking import with_tie_breakers
 from headworks.solver.curves import Curve, Outcome, solve_near, solve_with_curves
 from headworks.solver.highs import Statuses, Unbounded
 from headworks.solver.lexicographic import LexicographicOrder, Optimum
 from headworks.solver.linear_model import Index
-from headworks.solver.program import Program, Vector
+from headworks.solver.program import Program
 from headworks.solver.pyomo_model import compile_in_order
+from headworks.solver.tie_breakers import TieBreaker
 from headworks.system.schema import System
 from headworks.system.water_quality import has_limits
 
 MAX_PYOMO_COLUMNS = 10_000  # A larger model takes as long to pass through Pyomo as to solve.
-_TIE_BREAKERS = ("approved_over", "approved_under", "approved_distance", "backflow", "backwards")
 
 
 @dataclass(frozen=True)
@@ -96,11 +92,6 @@ class Formulation:
         """For when only the objective's value is wanted."""
         return replace(self, order=LexicographicOrder(self.order.objectives))
 
-    def cone(self, optimum: Optimum, control: Control) -> Cone:
-        return Cone(
-            optimum, control, [e for name in _TIE_BREAKERS for e in self.program.family(name).values()]
-        )
-
 
 @collector_paused()
 def formulate(case: Case) -> Formulation:
@@ -114,11 +105,11 @@ def formulate(case: Case) -> Formulation:
         family.finish(model)
     layout = lay_out(model) if has_limits(system) else None
     program, extension = _compile(model)
-    program = program.with_objective("ties", _tie_weights(system, program))
+    program, ties = with_tie_breakers(case, program)
     return Formulation(
         case,
         program,
-        _order(system, list(program.objectives)),
+        _order(system, list(program.objectives), ties),
         model.curves,
         model.components,
         model.derivations,
@@ -141,7 +132,7 @@ def _compile(model: Model) -> tuple[Program, Extension | None]:
     return replace(program, entries=declared.entries(), scale=scale, objectives=declared.costs()), None
 
 
-def _order(system: System, built: list[str]) -> LexicographicOrder:
+def _order(system: System, built: list[str], ties: list[TieBreaker]) -> LexicographicOrder:
     def last_priority_first(objective: str) -> list[str]:
         named = [name for name in built if name.startswith(f"{objective} ")]
         return sorted(named, key=lambda name: -int(name.split()[1]))
@@ -157,22 +148,7 @@ def _order(system: System, built: list[str]) -> LexicographicOrder:
     if order[0] not in ("cost", OWN_OBJECTIVE) and "shortage" in built:
         order.insert(0, "shortage")
     priced = order.index(main) + 1
-    ties = ["cost"] * (main != "cost") + ["trial_size", "approved", "ties", "heads"]
-    return LexicographicOrder(order[:priced], [*order[priced:], *(name for name in ties if name in built)])
-
-
-def _tie_weights(system: System, program: Program) -> Vector:
-    """Weights that leave one best plan whatever the solver's path, and that move no water for nothing.
-
-    They depend on ids and not on the order of rows. Each link's drifts smoothly with the month, so that
-    equally cheap links take turns by season and not at random.
-    """
-    ids, t = [link.id.encode() for link in system.links], np.arange(system.months)
-    seeds = [0, *(zlib.crc32(b"%d" % month) for month in range(system.months))]
-    drawn = np.fromiter(starmap(zlib.crc32, product(ids, seeds)), float).reshape(len(ids), -1) / 2**32
-    own, jitter = drawn[:, :1], drawn[:, 1:]
-    costs, flows = np.zeros(program.columns), program.family("flow")
-    costs[list(flows.values())] = ((1 + own) * (1 + t / 256) + jitter * own / 4096).ravel()
-    for key, entry in program.family("backflow").items():
-        costs[entry] = 2 * costs[flows[key]]
-    return costs
+    ties = [*order[priced:], *["cost"] * (main != "cost"), "trial_size", *ties, "heads"]
+    return LexicographicOrder(
+        order[:priced], [tie for tie in ties if not isinstance(tie, str) or tie in built]
+    )

@@ -8,7 +8,7 @@ from scipy.sparse.csgraph import connected_components
 
 from headworks.common import months
 from headworks.common.control import Control
-from headworks.common.formatting import format_list, format_number
+from headworks.common.formatting import digits_to_tell, format_list, format_number
 from headworks.planning.constraints.demands import DEMAND, SUPPLIED
 from headworks.planning.model.components import VOLUME
 from headworks.planning.model.limits import Bound, Violations, name_limits, name_relaxation, quantity, relaxed
@@ -84,13 +84,23 @@ def violations_at(elastic: Elastic, optimum: Optimum, bounds: list[Bound]) -> Vi
 
 def binding(elastic: Elastic, optimum: Optimum, bounds: list[Bound]) -> list[Bound]:
     """The bounds that take part in the conflict."""
-    return [bound for bound in bounds if optimum.duals[0][elastic.moved(bound.entry)] * bound.side < 0]
+    duals, chosen = optimum.duals[0], _other_choices(optimum)
+    entries = ((bound, elastic.moved(bound.entry)) for bound in bounds)
+    return [bound for bound, entry in entries if duals[entry] * bound.side < 0 or chosen[entry]]
+
+
+def _other_choices(optimum: Optimum) -> np.ndarray:
+    """The rows that would stand in the way if an integer choice in the conflict were made otherwise."""
+    program = optimum.program
+    block, proof = abs(program.matrix[:, program.integers]), optimum.duals[0][program.columns :] != 0
+    return np.pad(block @ (proof @ block) > 0, (program.columns, 0))
 
 
 def _groups(optimum: Optimum) -> np.ndarray:
     """A label for each entry. Rows with a dual are the proof of a conflict, and those that touch are one."""
     program: Program = optimum.program
-    proof = sparse.diags_array((optimum.duals[0][program.columns :] != 0).astype(float)) @ abs(program.matrix)
+    counted = (optimum.duals[0] != 0) | _other_choices(optimum)
+    proof = sparse.diags_array(counted[program.columns :].astype(float)) @ abs(program.matrix)
     proof.eliminate_zeros()
     return np.asarray(
         connected_components(sparse.block_array([[None, proof.T], [proof, None]]), directed=False)[1]
@@ -99,9 +109,10 @@ def _groups(optimum: Optimum) -> np.ndarray:
 
 def _crossing(system: System, bound: Bound, amount: float) -> Conflict:
     unit, when = bound.unit(system), bound.months(system)
+    digits = digits_to_tell(bound.value, amount)
     message = (
-        f"{bound.id} must carry {quantity(bound.value, unit)} in {months.describe(when)}, but an outage or "
-        f"forecast leaves it room for {format_number(bound.value - amount)}. "
+        f"{bound.id} must carry {format_number(bound.value, digits)} {unit} in {months.describe(when)}, but an "
+        f"outage or forecast leaves it room for {format_number(bound.value - amount, digits)}. "
         f"To fix it, {name_relaxation(system, {bound: amount})}."
     )
     relaxations = [bound.relaxation(system, amount)]
@@ -154,9 +165,11 @@ def _shortfall(system: System, bounds: list[Bound], amount: float, otherwise: Vi
     when = months.describe(month for bound in demands for month in bound.months(system))
     cause = f"given {name_limits(system, held_by)}" if held_by else "as no link brings water"
     fix = f"{_name_relaxations(system, otherwise)}; or " if otherwise else ""
+    digits = digits_to_tell(needed, amount)
     return (
-        f"{format_list(names)} need{'s' * (len(names) == 1)} {quantity(needed, unit)} in {when}, but can get "
-        f"only {format_number(needed - amount)} {cause}: a shortfall of {quantity(amount, unit)}. "
+        f"{format_list(names)} need{'s' * (len(names) == 1)} {format_number(needed, digits)} {unit} in {when}, "
+        f"but can get only {format_number(needed - amount, digits)} {cause}: "
+        f"a shortfall of {quantity(amount, unit)}. "
         f"To fix it, {fix}give {names[0] if len(names) == 1 else 'them'} a shortage cost."
     )
 

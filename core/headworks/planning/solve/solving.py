@@ -22,7 +22,7 @@ from headworks.planning.solve.warm_start import remember, warm_start
 from headworks.solver.basis import Basis
 from headworks.solver.curves import Outcome
 from headworks.solver.elastic import Elastic
-from headworks.solver.lexicographic import LexicographicOrder
+from headworks.solver.lexicographic import LexicographicOrder, Optimum
 from headworks.solver.program import Vector
 
 _MAX_TRIES = 30  # at sparing a limit; each is a solve
@@ -39,6 +39,8 @@ class Solved:
     find_conflicts: Callable[[], list[Conflict]] = list
     softened: list[Bound] = field(default_factory=list)
     """The limits of `elastic`."""
+    spending: Optimum | None = None
+    """The plan to give, where it spends a budget. Marginal costs are still those of `outcome`."""
 
     @property
     def status(self) -> Status:
@@ -51,7 +53,7 @@ class Solved:
     @property
     def values(self) -> Vector:
         assert self.outcome.optimum is not None
-        values = self.outcome.optimum.values
+        values = (self.spending or self.outcome.optimum).values
         return self.elastic.combined(values) if self.elastic else values
 
     def solution(self) -> Solution:
@@ -109,7 +111,7 @@ def solve_in_hindsight(first: Formulation, as_ran: Solved, outlook: PlanResult, 
 
     Ties go to what was really done, so that only differences that save something show.
     """
-    again = formulate(replace(first.case, approved=outlook))
+    again = formulate(replace(first.case, approved=outlook, hindsight=True))
     if again.blending:
         again = replace(again, blending=again.blending.widened(exceeded_limits(first.case.system, outlook)))
     breaches = {}

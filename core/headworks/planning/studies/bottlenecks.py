@@ -12,7 +12,7 @@ from headworks.planning.studies.base import Base, open_years
 from headworks.planning.studies.requests import BottlenecksRequest, Investment
 from headworks.planning.studies.results import Bottleneck, Bottlenecks, Payback
 from headworks.planning.studies.sweep import Point, Sweep
-from headworks.solver.cone import Shift
+from headworks.solver.cone import Cone, Shift
 
 _Field = tuple[str, str, int]  # an asset's id, a field, and a tier or 0
 
@@ -34,7 +34,7 @@ def bottlenecks(case: Case, request: BottlenecksRequest, control: Control) -> Bo
         key: sum(max(0.0, -bound.side * duals[bound.entry]) * bound.rate for bound in bounds)
         for key, bounds in groups.items()
     }
-    cone = base.formulation.cone(optimum, control)
+    cone = Cone(optimum, control)
     savings: dict[_Field, float] = {}
     noise = 1e-7 * max(at_most.values(), default=0.0)
     for key in sorted(at_most, key=lambda key: -at_most[key]):

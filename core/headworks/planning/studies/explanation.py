@@ -9,6 +9,7 @@ from headworks.common.formatting import format_list
 from headworks.planning.solve.formulation import Formulation
 from headworks.planning.studies.results import Step
 from headworks.solver.program import Vector
+from headworks.system.agreements import Contract
 from headworks.system.assets import Demand, Link, PumpStation, Reservoir, Source
 
 _KINDS: dict[type, Any] = {
@@ -17,8 +18,9 @@ _KINDS: dict[type, Any] = {
     Reservoir: "storage",
     Demand: "shortage",
     PumpStation: "pump station",
+    Contract: "contract",
 }
-_VOLUMES = ("flow", "draw", "storage", "shortage")
+_VOLUMES = ("flow", "draw", "storage", "shortage", "restricted", "contracted")
 
 
 def steps(formulation: Formulation, direction: Vector) -> list[Step]:

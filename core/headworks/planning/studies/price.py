@@ -13,12 +13,14 @@ from headworks.planning.model.components import VOLUME
 from headworks.planning.model.limits import Bound, name_limits
 from headworks.planning.solve.formulation import Formulation
 from headworks.planning.solve.infeasibility import VIOLATION, binding, minimise_violation
-from headworks.planning.solve.marginal_costs import BREACHES
+from headworks.planning.solve.marginal_costs import BREACHES, SAME_CHOICES, note_on, over_choices
 from headworks.planning.studies.base import Base, known, open_month
 from headworks.planning.studies.explanation import name_supply, steps
 from headworks.planning.studies.requests import PriceRequest
 from headworks.planning.studies.results import BindingLimit, Price
-from headworks.solver.cone import Direction
+from headworks.solver.cone import Cone, Direction
+from headworks.solver.integer_rates import Rate
+from headworks.solver.lexicographic import optimise
 from headworks.system.schema import System
 
 
@@ -34,14 +36,23 @@ def price(case: Case, request: PriceRequest, control: Control) -> Price:
     row = program.family("demand").get(key, program.family("balance").get(key))
     if row is None:
         raise InputError.at("", "node", f"no link reaches {request.node}.")
-    cone = formulation.cone(base.optimum, control)
-    less, more = cone.rate([(row, -1.0, -1.0)]), cone.move([(row, 1.0, 1.0)])
-    result.saving_of_less = None if less is None else -less / system.price_units + 0.0
+    cone = Cone(base.optimum, control)
+    down, up = (Rate([(row, sign, sign)], cone.rate([(row, sign, sign)])) for sign in (-1.0, 1.0))
+    over_choices(formulation, base.optimum, [down, up], control)
+    result.saving_of_less = None if down.value is None else -down.value / system.price_units + 0.0
+    if up.point is not None:
+        chosen = base.optimum.program.with_fixed(program.free_integers, up.point)
+        chosen = replace(chosen, objectives=base.optimum.local_costs or chosen.objectives)
+        cone = Cone(optimise(chosen, base.optimum.order, control) or base.optimum, control)
+    more = cone.move(up.shifts)
+    result.warnings += [SAME_CHOICES] * (not (up.checked and down.checked))
     simplest = cone.simplest([(row, 1.0, 1.0)], list(program.family("flow").values())) if more else None
     if more is None or simplest is None:
         result.limits, named = _binding_limits(system, _in_the_way(formulation, row, control))
         given = f", given {named}" * bool(named)
         result.summary = f"No more can be supplied to {request.node} in {request.month}{given}."
+        if up.jumps or not up.checked:
+            result.summary = f"{request.node} in {request.month}: {note_on(up)}"
         return result
     result.cost_of_more = more.rate / system.price_units + 0.0
     result.steps = steps(formulation, simplest)

@@ -53,7 +53,7 @@ class Step(TypedDict):
     """What changes for one more unit, and its part of the price."""
 
     id: str
-    kind: Literal["link", "source", "storage", "shortage", "pump station"]
+    kind: Literal["link", "source", "storage", "shortage", "pump station", "contract"]
     month: str
     change: float | None
     price: float

@@ -28,7 +28,7 @@ class Point:
 
     @cached_property
     def cone(self) -> Cone:
-        return self.sweep.formulation.cone(self.optimum, self.sweep.control)
+        return Cone(self.optimum, self.sweep.control)
 
     @cached_property
     def slopes(self) -> tuple[float | None, float | None]:

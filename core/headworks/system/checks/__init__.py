@@ -3,6 +3,7 @@
 from collections.abc import Collection, Iterator
 
 from headworks.common.validation import FieldError
+from headworks.system.checks.agreements import agreement_errors
 from headworks.system.checks.fields import monthly_errors, row_errors
 from headworks.system.checks.network import network_errors, reference_errors
 from headworks.system.checks.operation import operating_errors
@@ -21,4 +22,5 @@ def find_errors(system: System, unread: Collection[str] = ()) -> Iterator[FieldE
     if not (malformed or dangling or unread):
         yield from network_errors(system)
         yield from operating_errors(system)
+        yield from agreement_errors(system)
         yield from quality_errors(system)

@@ -21,6 +21,7 @@ _ORDERED = [
     ("annual_min", "annual_max"),
     ("net_min", "net_max"),
     ("head_min", "head_max"),
+    ("min_level", "max_level"),
     ("min_supply", "demand"),
     ("min_running", "max"),
     ("min", "size"),
@@ -47,7 +48,7 @@ def monthly_errors(system: System) -> Iterator[FieldError]:
             for substance, value in getattr(row, name).items():
                 if cause := _monthly_cause(system, value, mark):
                     yield (*path, name, substance), cause
-        for part in ("tiers", "shortage_tiers"):
+        for part in ("tiers", "shortage_tiers", "blocks"):
             for position, tier in enumerate(row.__dict__.get(part, ())):
                 yield from within((*path, part, position), tier)
 
@@ -124,8 +125,8 @@ def _own_errors(system: System, row: assets.Asset) -> Iterator[FieldError]:
         case assets.Demand():
             yield from _shortage_errors(system, row)
         case assets.Aquifer():
-            stated = [row.target_level, row.initial_level, row.volume_per_metre]
-            if any(value is not None for value in stated) and None in stated[1:]:
+            stated = [row.target_level, row.min_level, row.max_level, row.initial_level, row.volume_per_metre]
+            if any(value is not None for value in stated) and None in stated[-2:]:
                 yield (), "a water level needs both initial_level and volume_per_metre."
         case assets.PumpStation():
             for position, point in enumerate(row.points):
@@ -171,27 +172,28 @@ def _link_errors(system: System, link: assets.Link) -> Iterator[FieldError]:
     if min(highs) < 0 and any(upper < 0 <= lower for lower, upper in zip(lows, highs, strict=True)):
         yield ("max",), "a negative max needs a negative min."
     if min(lows) < 0 and (
-        link.tiers or any(any(system.series(v)) for v in (link.cost, link.energy, link.loss))
+        link.tiers or any(any(system.series(v)) for v in (link.cost, link.energy, link.loss, link.carbon))
     ):
         yield (
             ("min",),
-            "a link that runs backwards cannot have cost, energy, loss or tiers. Use a link each way.",
+            "a link that runs backwards cannot have cost, energy, loss, carbon or tiers. "
+            "Use a link each way.",
         )
 
 
 def _tier_errors(system: System, tiers: list[assets.Tier]) -> Iterator[FieldError]:
-    highest = [-math.inf] * system.months
+    endless = [-math.inf] * system.months  # The cost of a tier that never fills.
     for position, tier in enumerate(tiers):
         for path, cause in _misordered(system, tier):
             yield ("tiers", position, *path), cause
         sizes, minima = system.series(tier.size, math.inf), system.series(tier.min)
         for t, cost in enumerate(system.series(tier.cost)):
-            if sizes[t] <= minima[t]:
-                continue
-            if cost < highest[t]:
-                yield ("tiers", position, "cost"), _falling(system.horizon[t], highest[t], cost)
+            if sizes[t] > minima[t] and cost < endless[t]:
+                cause = f"it is never reached in {system.horizon[t]}, as a tier before it has no size."
+                yield ("tiers", position), cause
                 return
-            highest[t] = cost
+            if sizes[t] == math.inf:
+                endless[t] = cost
 
 
 def _falling(month: str, before: float, cost: float) -> str:
