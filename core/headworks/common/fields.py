@@ -9,6 +9,7 @@ from pydantic import (
     BeforeValidator,
     ConfigDict,
     Field,
+    GetJsonSchemaHandler,
     PlainSerializer,
     PlainValidator,
     StringConstraints,
@@ -36,6 +37,8 @@ class Strict(BaseModel):
 def number(value: Any) -> float:
     if type(value) is float and -LARGEST <= value <= LARGEST:
         return value
+    if isinstance(value, ValueError):  # of a volume whose unit could not be converted
+        raise value
     try:
         if isinstance(value, bool):
             raise TypeError
@@ -98,6 +101,22 @@ class Volume:
     """
 
     per: Literal["month", "year", "period"] | None
+
+    def __get_pydantic_json_schema__(self, schema: Any, handler: GetJsonSchemaHandler) -> Any:
+        return _or_text(handler(schema)) if handler.mode == "validation" else handler(schema)
+
+
+def _or_text(schema: Any) -> Any:
+    """A JSON Schema with text allowed wherever a number is."""
+    if isinstance(schema, list):
+        return list(map(_or_text, schema))
+    if not isinstance(schema, dict):
+        return schema
+    if "number" in (
+        kinds := [schema["type"]] if isinstance(schema.get("type"), str) else schema.get("type", [])
+    ):
+        return schema | {"type": [*kinds, "string"], "pattern": "[0-9] ?[A-Za-z]"}
+    return {key: _or_text(value) for key, value in schema.items()}
 
 
 PER_MONTH, PER_YEAR, PER_PERIOD, STORED = Volume("month"), Volume("year"), Volume("period"), Volume(None)

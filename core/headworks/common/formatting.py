@@ -1,7 +1,10 @@
 """Numbers and lists as they are written in messages."""
 
 import math
+import unicodedata
 from collections.abc import Sequence
+
+_INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u202a\u202b\u202c\u2060\ufeff"))
 
 
 def decimal_places(value: float, digits: int) -> int:
@@ -39,3 +42,8 @@ def format_list(words: Sequence[str], most: int = 6) -> str:
     if len(words) > most:
         words = [*words[: most - 1], f"{len(words) - most + 1} more"]
     return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
+
+
+def fold(text: str) -> str:
+    """The same for any letter case and spacing."""
+    return " ".join(unicodedata.normalize("NFKC", text).translate(_INVISIBLE).casefold().split())

@@ -121,7 +121,7 @@ class _Tree:
             if not differing.any():
                 raise TimeoutError
             varying |= differing | either_way(other)
-        return free[varying]
+        return np.asarray(free[varying])
 
     def _visit(self, rates: list[Rate], depth: int) -> None:
         if depth > _MAX_DEPTH:

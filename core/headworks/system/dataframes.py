@@ -12,9 +12,9 @@ from headworks.common.errors import ErrorDetail, InputError, few_suggestions, su
 from headworks.common.months import parse_month
 from headworks.common.validation import field_errors
 from headworks.system.schema import System
-from headworks.system.timeseries import Record, RecordKind, record_errors, record_ids
+from headworks.system.timeseries import FURTHER, Record, RecordKind, record_errors, record_ids
 
-_VALUES = ("volume", "energy_kwh")
+_VALUES = ("volume", "energy_kwh", *FURTHER)
 _FIELDS = ("month", "id", *_VALUES)
 _SHAPES = (
     "Give the columns month, id and volume (and, for metered energy, energy_kwh), "
@@ -88,7 +88,7 @@ Heading = tuple[str | None, str]  # the id that a column is about, if it is abou
 def _heading(label: Hashable, ids: set[str]) -> Heading:
     """`pivot` with several values gives labels of two parts: a field and an id, in either order."""
     parts = [_text(part) for part in (label if isinstance(label, tuple) else [label]) if part != ""]
-    if len(parts) == 2 and (field := next((part for part in parts if part in _VALUES), None)):
+    if len(parts) == 2 and (field := next((part for part in _VALUES if part in parts), None)):
         parts.remove(field)
         return parts[0], field
     name = ", ".join(parts)

@@ -8,7 +8,7 @@ from pydantic import BaseModel
 from headworks.common import months
 from headworks.common.errors import InputError
 from headworks.common.fields import monthly_fields, spread, substance_fields
-from headworks.system.forecasts import with_forecast
+from headworks.system.forecasts import with_forecast, with_outages
 from headworks.system.schema import ENERGY_PRICE, System
 from headworks.system.timeseries import Record, closed_months
 
@@ -27,8 +27,11 @@ def rolled(
             count += -count % 12 if system.whole_years else 0
     if count > system.months and system.months < 12:
         raise InputError.at(system.name, "look_ahead", "a horizon needs 12 months of data to roll forward.")
-    prices = [record for record in actuals if record.id == ENERGY_PRICE]
-    return with_forecast(over(system, 0, count), [*forecast, *prices])
+    known = [record for record in actuals if record.id == ENERGY_PRICE]
+    known += [
+        Record(month=r.month, id=r.id, volume=r.river_flow) for r in actuals if r.river_flow is not None
+    ]
+    return with_outages(with_forecast(over(system, 0, count), [*forecast, *known]), actuals)
 
 
 def over(system: System, first: int, count: int) -> System:

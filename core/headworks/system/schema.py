@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from functools import lru_cache
 from typing import Annotated, Any, Literal
 
-from pydantic import BeforeValidator, Field, StringConstraints
+from pydantic import BeforeValidator, Field, StringConstraints, model_validator
 
 from headworks.common.display import Summarised
 from headworks.common.fields import (
@@ -23,6 +23,7 @@ from headworks.common.months import shift
 from headworks.common.units import CUBIC_METRES, VolumeUnit
 from headworks.system import agreements, assets
 from headworks.system.assets import Plant, Reservoir
+from headworks.system.volumes import with_volumes_converted
 
 Objective = Literal["targets", "priorities", "objective"]
 
@@ -88,9 +89,9 @@ class System(Summarised, Strict):
     carbon_max: NotNegative | None = None
     """Maximum tonnes of CO2e in a year."""
     steadiness_budget: Fraction | None = None
-    """Share by which the open months may cost more, to run plant more steadily."""
+    """Share by which the `objective` of the open months may rise, to run plant more steadily."""
     approved_plan_budget: Fraction | None = None
-    """Share by which the open months may cost more, to stay nearer to the approved plan."""
+    """Share by which the `objective` of the open months may rise, to stay nearer to the approved plan."""
     objective: Literal["cost", "energy"] = "cost"
     """What to minimise."""
     ranking: list[Objective] = ["targets", "priorities", "objective"]
@@ -116,6 +117,11 @@ class System(Summarised, Strict):
     contracts: list[agreements.Contract] = []
     restrictions: list[assets.Restriction] = []
     outages: list[assets.Outage] = []
+
+    @model_validator(mode="before")
+    @classmethod
+    def _convert_volumes(cls, data: Any) -> Any:
+        return with_volumes_converted(cls, data) if isinstance(data, dict) else data
 
     @property
     def horizon(self) -> list[str]:

@@ -2,7 +2,9 @@
 
 import sys
 from collections.abc import Iterable, Iterator, Sequence
-from typing import TYPE_CHECKING, Literal, Union
+from typing import TYPE_CHECKING, Annotated, Literal, Union
+
+from pydantic import Field
 
 from headworks.common import months
 from headworks.common.errors import ErrorDetail, InputError, suggestion
@@ -22,6 +24,16 @@ _TABLES = {
 }
 
 
+_Further = Annotated[Number | None, Field(exclude_if=lambda value: value is None)]
+FURTHER = {  # The readings beside volume and energy, and what can have each.
+    "shortage": "demands",
+    "inflow": "reservoirs with an inflow",
+    "spill": "reservoirs with an inflow",
+    "river_flow": "sources with a river_flow",
+    "outage_days": "links and sources",
+}
+
+
 class Record(Strict):
     """One row of actuals or of a forecast: the volume of one asset in one month."""
 
@@ -32,7 +44,17 @@ class Record(Strict):
     volume: Number | None = None
     """In the system's volume unit; for `energy_price`, the cost of a kWh. Absent: not known."""
     energy_kwh: Number | None = None
-    """Metered energy of a link or source. Only in actuals."""
+    """Metered energy of a link or source. This and the fields below are only in actuals."""
+    shortage: _Further = None
+    """What a demand wanted and did not get."""
+    inflow: _Further = None
+    """A reservoir's natural inflow. Absent: worked out from its balance."""
+    spill: _Further = None
+    """A reservoir's spill."""
+    river_flow: _Further = None
+    """The flow in the river at an intake."""
+    outage_days: _Further = None
+    """The days for which a link or source was wholly out of service."""
 
 
 Timeseries = Union[Sequence[Record], "DataFrame"]
@@ -64,6 +86,9 @@ def record_errors(system: System, records: Sequence[Record], kind: RecordKind) -
     known = set(record_ids(system, kind))
     metered = {asset.id for asset in [*system.links, *system.sources]} if kind == "actuals" else set()
     signed = {ENERGY_PRICE, *(link.id for link in system.links if is_reversible(system, link))}
+    if kind == "forecast":
+        signed |= {row.id for row in system.reservoirs if row.inflow is not None}
+    owners = further_ids(system) if kind == "actuals" else {field: set() for field in FURTHER}
     *others, last = (table.removesuffix("s") for table in _TABLES[kind])
     seen: set[tuple[str, str]] = set()
     unknown: set[str] = set()
@@ -81,6 +106,27 @@ def record_errors(system: System, records: Sequence[Record], kind: RecordKind) -
             yield position, f"{record.id} cannot have a negative volume ({format_number(record.volume)})."
         if record.energy_kwh is not None and record.id not in metered:
             yield position, f"{record.id} cannot have metered energy: only links and sources do, in actuals."
+        for field in FURTHER:
+            if (value := getattr(record, field)) is None:
+                continue
+            if record.id not in owners[field]:
+                yield position, f"{record.id} cannot have {field}: only {FURTHER[field]} do, in actuals."
+            elif value < 0 and field != "inflow":
+                yield position, f"{record.id} cannot have a negative {field} ({format_number(value)})."
+            elif field == "outage_days" and value > months.days_in(record.month):
+                yield position, f"{record.month} has only {months.days_in(record.month)} days."
+
+
+def further_ids(system: System) -> dict[str, set[str]]:
+    """The ids that can have each of the `FURTHER` readings."""
+    fed = {row.id for row in system.reservoirs if row.inflow is not None}
+    return {
+        "shortage": {row.id for row in system.demands},
+        "inflow": fed,
+        "spill": fed,
+        "river_flow": {row.id for row in system.sources if row.river_flow is not None},
+        "outage_days": {row.id for row in system.plant},
+    }
 
 
 def check_records(system: System, records: Sequence[Record], kind: RecordKind) -> None:

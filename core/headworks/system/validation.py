@@ -11,6 +11,7 @@ from headworks.common.validation import FieldError, Path, check_kind, field_erro
 from headworks.system.checks import find_errors
 from headworks.system.schema import TABLES, System
 from headworks.system.size import check_size
+from headworks.system.volumes import with_volumes_converted
 
 # Enough to go on checking the tables when the top level is invalid.
 _PLACEHOLDERS = {"format": 1, "kind": "system", "name": "-", "volume_unit": "m3", "currency": "-"}
@@ -48,7 +49,7 @@ def check(system: System) -> None:
 
 def _errors_in_the_rest(document: dict[str, Any], error: ValidationError) -> Iterator[FieldError]:
     """Check what does parse, so that one message lists as much as can be known."""
-    rest = copy.deepcopy(document)
+    rest = copy.deepcopy(with_volumes_converted(System, document))
     invalid = {detail["loc"][:3] for detail in error.errors()}
     for path in invalid:
         holder: Any = rest[path[0]][path[1]] if len(path) == 3 and path[0] in TABLES else rest

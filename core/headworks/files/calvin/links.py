@@ -11,10 +11,11 @@ from itertools import islice
 from operator import itemgetter
 from typing import NamedTuple
 
+from headworks.common import numbers
 from headworks.common.errors import ErrorDetail, InputError
 from headworks.common.formatting import format_list, format_number
 from headworks.common.months import parse_month
-from headworks.files.parsing import limits, numbers
+from headworks.files.parsing import limits
 from headworks.files.parsing.grids import Cell, Grid, folded, parse_delimited, text_of
 from headworks.files.parsing.text import decode
 

@@ -68,14 +68,17 @@ def check_errors(data: Any, model: type[BaseModel], name: str) -> None:
     """Putting millions of errors into words takes minutes, so they are counted first, some rows at a time."""
     if not isinstance(data, dict):
         return
-    count = 0
+    # A system's volumes may be text, which is converted by these.
+    count, units = 0, {key: data[key] for key in ("start", "months", "volume_unit") if key in data}
     for key, value in data.items():
         rows = isinstance(value, list)
         for part in (value[at : at + 200] for at in range(0, len(value), 200)) if rows else [value]:
             try:
-                model.model_validate({key: part})
+                model.model_validate(units | {key: part})
             except ValidationError as error:
-                left_out = sum(f.is_required() for other, f in model.model_fields.items() if other != key)
+                left_out = sum(
+                    f.is_required() for name, f in model.model_fields.items() if name not in (key, *units)
+                )
                 count += error.error_count() - left_out
             if count > limits.ERRORS:
                 cause = f"the invalid fields are over the limit of {limits.ERRORS:,}. Try a few rows first."

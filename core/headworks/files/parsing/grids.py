@@ -3,19 +3,18 @@
 import csv
 import io
 import re
-import unicodedata
 from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import date
 
 from headworks.common.errors import InputError
+from headworks.common.formatting import fold
 from headworks.files.parsing import limits
 
 Cell = str | float | bool | date | None
 
 DELIMITERS = {",": "commas", ";": "semicolons", "\t": "tabs", "|": "bars"}
 _DECLARED = re.compile(r'"?sep=([,;\t|])"?[,;\t ]*\n', re.IGNORECASE)
-_INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u202a\u202b\u202c\u2060\ufeff"))
 
 
 @dataclass(frozen=True)
@@ -64,8 +63,7 @@ def needs_apostrophe(text: str) -> bool:
 
 def folded(cell: Cell) -> str:
     """The same for any letter case and spacing."""
-    text = unicodedata.normalize("NFKC", text_of(cell)).translate(_INVISIBLE)
-    return " ".join(text.casefold().split())
+    return fold(text_of(cell))
 
 
 def parse_delimited(text: str, name: str) -> Grid:

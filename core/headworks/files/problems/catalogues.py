@@ -4,8 +4,8 @@ import re
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 
+from headworks.common import numbers
 from headworks.common.errors import ErrorDetail, InputError, suggestion
-from headworks.files.parsing import numbers
 from headworks.files.parsing.grids import Cell, Grid, cell_at, folded, parse_delimited, text_of
 from headworks.files.parsing.sheets import is_workbook, read_sheets
 from headworks.files.parsing.text import decode

@@ -5,12 +5,12 @@ from dataclasses import dataclass, field
 
 from headworks.common.errors import InputError
 from headworks.common.formatting import format_list
+from headworks.common.measures import is_unit, split_unit, units_mentioned
 from headworks.files.parsing import limits
 from headworks.files.parsing.dates import is_month, month_number, parses
 from headworks.files.parsing.grids import Cell, Grid, cell_at, column_letters, folded, text_of
-from headworks.files.timeseries.headers import Header, is_number
+from headworks.files.timeseries.headers import VALUES, Header, is_number
 from headworks.files.timeseries.layout import Layout, Role
-from headworks.files.timeseries.measures import is_unit, split_unit, units_mentioned
 from headworks.files.timeseries.names import Names
 from headworks.files.timeseries.report import Report
 
@@ -35,7 +35,12 @@ class Entry:
     """What its row and column state."""
     remarks: list[Label]
     """The titles and footnotes of its table."""
-    is_energy: bool = False
+    field: str = "volume"
+    """The field of a record that its column holds."""
+
+    @property
+    def is_energy(self) -> bool:
+        return self.field == "energy_kwh"
 
 
 @dataclass
@@ -104,7 +109,7 @@ class TableReader:
         if self.header.shape == "long":
             needed = ["id", *self.layout.columns]
             needed += [] if is_month(self.grid.sheet) else ["month"]
-            needed += [] if "energy_kwh" in columns and self._spare_columns() == [] else ["volume"]
+            needed += [] if columns.keys() & VALUES and self._spare_columns() == [] else ["volume"]
         for role in dict.fromkeys(needed):
             if role not in columns:
                 there = format_list([f'"{text_of(cell)}"' for cell in self._headings if cell is not None], 12)
@@ -162,7 +167,7 @@ class TableReader:
         for column in range(max(map(len, [self._headings, *body.values()]))):
             heading = cell_at(self._headings, column)
             numeric = [number for number, row in body.items() if is_number(cell_at(row, column))]
-            if column in (columns.get("volume"), columns.get("energy_kwh")):
+            if column in map(columns.get, VALUES):
                 values.append(column)
             elif column in columns.values() or (heading is None and not numeric):
                 continue
@@ -219,15 +224,15 @@ class TableReader:
             month = Label(_dated(cell_at(row, columns["month"]), cell_at(row, columns.get("year"))), place)
         else:
             month = Label(self.grid.sheet, self.grid.place())
-        is_energy = column == columns.get("energy_kwh")
+        role = next((role for role in VALUES if columns.get(role) == column), "volume")
         units = [Label(cell_at(self.unit_row, column), heading.place)]
         if shape == "long":
             units += (Label(unit, heading.place) for unit in self._heading_units(text_of(heading.cell)))
-        if not is_energy:
+        if role not in ("energy_kwh", "outage_days"):
             units.append(Label(cell_at(row, columns.get("unit")), place))
         where = place if shape == "long" else self.grid.place(number, column)
         stated = [unit for unit in units if unit.cell is not None]
-        return Entry(month, name, cell_at(row, column), where, stated, self.remarks, is_energy)
+        return Entry(month, name, cell_at(row, column), where, stated, self.remarks, role)
 
     def _heading_units(self, heading: str) -> list[str]:
         name, unit = split_unit(heading)

@@ -4,11 +4,11 @@ from dataclasses import dataclass, field
 from itertools import islice
 from typing import Literal
 
-from headworks.files.parsing import numbers
+from headworks.common import numbers
+from headworks.common.measures import is_unit, parse_unit, split_unit
 from headworks.files.parsing.dates import is_month
 from headworks.files.parsing.grids import Cell, Grid, cell_at, folded, text_of
 from headworks.files.timeseries.layout import Layout, Role
-from headworks.files.timeseries.measures import is_unit, parse_unit, split_unit
 from headworks.files.timeseries.names import Names
 
 # The first heading of each is its own name, which wins over the others.
@@ -19,7 +19,21 @@ _HEADINGS: dict[Role, tuple[str, ...]] = {
     "energy_kwh": ("energy kwh", "energy"),
     "unit": ("unit", "units"),
     "year": ("year",),
+    "shortage": ("shortage", "unmet", "unmet demand"),
+    "inflow": ("inflow", "natural inflow"),
+    "spill": ("spill",),
+    "river_flow": ("river flow",),
+    "outage_days": ("outage days", "days out"),
 }
+VALUES: tuple[Role, ...] = (
+    "volume",
+    "energy_kwh",
+    "shortage",
+    "inflow",
+    "spill",
+    "river_flow",
+    "outage_days",
+)
 _SEARCHED_ROWS = 100
 
 Shape = Literal["long", "months across", "ids across"]
@@ -61,7 +75,7 @@ def find_header(grid: Grid, names: Names, layout: Layout) -> Header | None:
         roles = claims[number]
         if number in with_id and any(map(is_month, row)):
             return header("months across", number)
-        if number in with_id and ("volume" in roles or "energy_kwh" in roles):
+        if number in with_id and roles.keys() & VALUES:
             return header("long", number)
         if "month" in roles and any(map(names.knows, row)):
             return header("ids across", number)

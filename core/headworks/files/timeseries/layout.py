@@ -5,11 +5,23 @@ from typing import Annotated, Literal
 from pydantic import AfterValidator, BeforeValidator, ValidationError
 
 from headworks.common.fields import Id, Strict
+from headworks.common.measures import parse_unit
 from headworks.common.validation import field_errors, input_error
 from headworks.files.parsing.documents import check_errors, read_document
-from headworks.files.timeseries.measures import parse_unit
 
-Role = Literal["month", "id", "volume", "energy_kwh", "unit", "year"]
+Role = Literal[
+    "month",
+    "id",
+    "volume",
+    "energy_kwh",
+    "unit",
+    "year",
+    "shortage",
+    "inflow",
+    "spill",
+    "river_flow",
+    "outage_days",
+]
 DateOrder = Literal["dmy", "mdy", "ymd"]
 
 
@@ -28,7 +40,8 @@ class Layout(Strict):
     sheet: _Names = []
     """The sheet to read, or a list of them. Absent: the one named for the upload, or every visible one."""
     columns: dict[Role, Id] = {}
-    """Your heading for `month`, `id`, `volume`, `energy_kwh`, `unit` or `year`, such as `{month: Date}`."""
+    """Your heading for `month`, `id`, `volume`, `energy_kwh`, `unit`, `year`, `shortage`, `inflow`, `spill`,
+    `river_flow` or `outage_days`, such as `{month: Date}`."""
     ids: dict[Id, Id] = {}
     """The system's id for each name in the file."""
     ignore: _Names = []

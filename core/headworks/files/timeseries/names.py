@@ -3,10 +3,10 @@
 import re
 from collections.abc import Iterable
 
+from headworks.common.measures import split_unit
 from headworks.files.parsing.dates import is_month
 from headworks.files.parsing.grids import Cell, folded, needs_apostrophe, text_of
 from headworks.files.timeseries.layout import Layout
-from headworks.files.timeseries.measures import split_unit
 
 _TOTAL = re.compile(
     r"(?:^|\s)(?:(?:sub-? ?)?totals?|sum|summe|gesamt|totale|totaal|average|mean|ytd)(?:$|[\s:(])"

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from headworks.common.formatting import format_number
 from headworks.planning.results import PlanResult
 from headworks.system.assets import Demand
+from headworks.system.forecasts import forecast_field
 from headworks.system.schema import ENERGY_PRICE, System
 from headworks.system.timeseries import Record, RecordKind
 
@@ -83,6 +84,13 @@ class _References:
             found = [("the system's", value(self.system, "energy_price"), True, True)]
         elif isinstance(asset, Demand):
             found = [("its demand of", value(asset, "demand"), True, True)]
+        elif kind == "forecast" and (field := forecast_field(asset)) != "max":
+            # A dry month may bring a hundredth of the usual flow, and a flood a hundred times a dry month's.
+            return [
+                (f"its highest {field} of", peak, True, False)
+                for peak in [max(self.system.series(getattr(asset, field)))]
+                if peak > 0
+            ]
         elif upper := value(asset, "max"):
             # A forecast replaces the max. A reading may well be far below it.
             found = [("its max of", upper, True, kind == "forecast")]

@@ -1,6 +1,7 @@
 """The grids that an uploaded file holds, and the entries in them."""
 
 from collections.abc import Collection
+from dataclasses import replace
 from typing import Any
 
 from headworks.common.errors import InputError, suggestion
@@ -11,11 +12,11 @@ from headworks.files.parsing.grids import DELIMITERS, Cell, Grid, folded, parse_
 from headworks.files.parsing.sheets import is_workbook, read_sheets
 from headworks.files.parsing.text import decode
 from headworks.files.timeseries.entries import Entry, TableReader
-from headworks.files.timeseries.headers import find_header, is_number
+from headworks.files.timeseries.headers import Header, find_header, is_number
 from headworks.files.timeseries.layout import Layout
 from headworks.files.timeseries.names import Names
 from headworks.files.timeseries.report import Report
-from headworks.system.timeseries import RecordKind
+from headworks.system.timeseries import FURTHER, RecordKind
 
 _NO_HEADER = (
     "no header was found. A table needs columns headed month, id and volume; or ids down and months across;"
@@ -61,6 +62,7 @@ def read_entries(
     headless = []
     for grid in chosen:
         if header := find_header(grid, names, layout):
+            header = _for_forecast(header) if kind == "forecast" else header
             entries += TableReader(grid, header, names, layout, report).entries(len(entries))
         elif layout.sheet or any(_has_values(row, names) for row in grid.rows.values()):
             report.reject(grid.place(), _NO_HEADER)
@@ -71,6 +73,15 @@ def read_entries(
     if skipped := [f'"{grid.sheet}"' for grid in headless if grid.rows]:
         report.warnings.append(f"No table was found on sheet {format_list(skipped)}.")
     return entries
+
+
+def _for_forecast(header: Header) -> Header:
+    """A forecast has one value for each id, which may be headed as the inflow or river flow that it is."""
+    columns = {role: column for role, column in header.columns.items() if role not in FURTHER}
+    flows = [column for role, column in header.columns.items() if role in ("inflow", "river_flow")]
+    if "volume" not in columns and len(flows) == 1:
+        columns["volume"] = flows[0]
+    return replace(header, columns=columns)
 
 
 def _has_values(row: list[Cell], names: Names) -> bool:

@@ -21,7 +21,7 @@ from headworks.files.timeseries.sources import read_entries, read_grids
 from headworks.files.timeseries.values import Parsed, Rejected, ValueReader
 from headworks.planning.results import PlanResult
 from headworks.system.schema import ENERGY_PRICE, System
-from headworks.system.timeseries import Record, RecordKind, record_errors, record_ids
+from headworks.system.timeseries import Record, RecordKind, further_ids, record_errors, record_ids
 
 Key = tuple[str, str]  # month and id
 ParsedByKey = dict[Key, dict[str, list[tuple[Entry, Parsed]]]]  # then by field
@@ -55,7 +55,7 @@ def read_records(
     _check_layout(layout, ids, names, report)
     grids = read_grids(data, [*ids, *layout.ids, *layout.ignore, *layout.columns.values()], report)
     entries = _without_ignored(read_entries(grids, kind, names, layout, report), names, layout, report)
-    reader = ValueReader(entries, system, names, layout, report)
+    reader = ValueReader(entries, system, kind, names, layout, report)
     # Whoever separates with commas, or writes JSON, has the point for decimals.
     reader.infer_decimals("." if all(g.sheet is None and g.delimiter in (",", None) for g in grids) else None)
     months = infer_months(entries, system, layout, report)
@@ -73,7 +73,7 @@ def read_records(
             parsed = reader.read(entry, id or "", month or system.start)
             if month and id:
                 by_key.setdefault((month, id), {}).setdefault(parsed.field, []).append((entry, parsed))
-    records = _records(by_key, system, kind, layout, report)
+    records = _records(by_key, system, kind, reader.stored, layout, report)
 
     horizon = f"the horizon, {describe(system.horizon)}"
     if not records and not report.errors:
@@ -127,18 +127,19 @@ def _check_names(
 
 
 def _records(
-    by_key: ParsedByKey, system: System, kind: RecordKind, layout: Layout, report: Report
+    by_key: ParsedByKey, system: System, kind: RecordKind, stored: set[str], layout: Layout, report: Report
 ) -> list[Record]:
-    levels = {ENERGY_PRICE, *(reservoir.id for reservoir in system.reservoirs)}
-    records, places, blanks = [], [], []
+    records, places, blanks, owners = [], [], [], further_ids(system)
     for (month, id), fields in sorted(by_key.items()):
         values = {
-            field: _one_value(found, (month, id), id in levels, layout, report)
+            field: _one_value(found, (month, id), id in stored and field == "volume", layout, report)
             for field, found in fields.items()
         }
         if "volume" in values and values["volume"] is None:
             blanks.append((id, month))
         if any(value is not None for value in values.values()):
+            # A spreadsheet often has 0 where a column does not apply.
+            values = {f: v for f, v in values.items() if v or f not in owners or id in owners[f]}
             records.append(Record.model_validate({"month": month, "id": id, **values}))
             places.append(next(iter(fields.values()))[-1][0].place)
     for position, cause in record_errors(system, records, kind):

@@ -5,15 +5,16 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from headworks.common import numbers
 from headworks.common.fields import number
-from headworks.files.parsing import numbers
+from headworks.common.measures import Unit, is_unit, parse_unit, units_mentioned
 from headworks.files.parsing.grids import folded, text_of
 from headworks.files.timeseries.entries import Entry, Label
 from headworks.files.timeseries.layout import Layout
-from headworks.files.timeseries.measures import Unit, is_unit, parse_unit, units_mentioned
 from headworks.files.timeseries.names import Names
 from headworks.files.timeseries.report import Report
 from headworks.system.schema import ENERGY_PRICE, System
+from headworks.system.timeseries import FURTHER, RecordKind
 
 _BLANKS = ("", "na", "n/a", "n.a.", "null", "none", "-", "--", "–", "—")
 _WITH_UNIT = re.compile(r"(.*?[0-9])\s*([^\W\deE].*)")
@@ -24,7 +25,7 @@ class Parsed:
     value: float | None
     """None for a blank."""
     field: str
-    """`volume` or `energy_kwh`."""
+    """The field of a record."""
     is_rate: bool
 
 
@@ -34,10 +35,17 @@ class Rejected(Exception):
 
 class ValueReader:
     def __init__(
-        self, entries: Sequence[Entry], system: System, names: Names, layout: Layout, report: Report
+        self,
+        entries: Sequence[Entry],
+        system: System,
+        kind: RecordKind,
+        names: Names,
+        layout: Layout,
+        report: Report,
     ) -> None:
         self.system, self.names, self.layout, self.report = system, names, layout, report
-        self.reservoirs = {reservoir.id for reservoir in system.reservoirs}
+        self.stored = {row.id for row in system.reservoirs if kind == "actuals" or row.inflow is None}
+        """The ids whose volume is storage."""
         self.own_units = {names.find(name)[0]: unit for name, unit in layout.units.items()}
         self.entries = entries
         self.mark: str | None = layout.decimal
@@ -57,16 +65,24 @@ class ValueReader:
 
     def read(self, entry: Entry, id: str, month: str) -> Parsed:
         value, own_unit = self._number(entry)
-        if id == ENERGY_PRICE and not entry.is_energy:
+        if value is None and entry.field in FURTHER:
+            return Parsed(None, entry.field, False)
+        if entry.field == "outage_days":
+            if own_unit:
+                raise self._rejection(entry.place, f"outage_days cannot be in {own_unit}.")
+            return Parsed(self._in_range(value or 0.0, entry), entry.field, False)
+        if id == ENERGY_PRICE and entry.field == "volume":
             self._check_price_unit(entry)
             return Parsed(None if value is None else self._in_range(value, entry), "volume", False)
         stated = [*entry.units, Label(own_unit, entry.place)]
         stated.append(Label(self.names.find(entry.name.cell)[1], entry.name.place))
         unit = self._unit(entry, id, [label for label in stated if label.cell is not None])
-        field = "energy_kwh" if unit.kind == "energy" else "volume"
+        if unit.kind == "energy" and entry.field in FURTHER:
+            raise self._rejection(entry.place, f"{entry.field} cannot be in {unit.text}.")
+        field = "energy_kwh" if unit.kind == "energy" else entry.field
         if value is None:
             return Parsed(None, field, False)
-        if unit.kind == "rate" and id in self.reservoirs:
+        if unit.kind == "rate" and field == "volume" and id in self.stored:
             cause = f"{id} is a reservoir, and its storage cannot be in {unit.text}."
             raise self._rejection(entry.name.place, f"{cause} Give its unit under `units` in a layout.")
         converted = unit.convert(value, month, self.system.volume_unit)

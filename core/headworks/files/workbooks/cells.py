@@ -5,11 +5,13 @@ import re
 from datetime import date
 from typing import Any
 
+from headworks.common import numbers
 from headworks.common.months import NAMES
-from headworks.files.parsing import dates, numbers
+from headworks.files.parsing import dates
 from headworks.files.parsing.grids import Cell, folded, text_of
 from headworks.files.parsing.xlsx import UNCALCULATED
 from headworks.files.workbooks.outline import Kind
+from headworks.system.volumes import WITH_UNIT
 
 _ERROR = re.compile(r"#(?:REF!|N/A|VALUE!|DIV/0!|NAME\?|NUM!|NULL!|SPILL!|CALC!)")
 
@@ -37,7 +39,7 @@ def value_of(cell: Cell, kind: Kind) -> Any:
     if text == UNCALCULATED or _ERROR.fullmatch(text):
         raise ValueError(f"the cell holds {text}. Fix it and save the workbook from a spreadsheet program.")
     if kind in ("number", "monthly"):
-        return _number(cell)
+        return text if WITH_UNIT.fullmatch(text) else _number(cell)
     if isinstance(cell, date):
         return f"{cell:%Y-%m-%d}"
     if kind == "list":

@@ -187,7 +187,13 @@ class _Reader:
     def _in_position(self, lines: list[_Line]) -> list[_Line]:
         if all(line.cell(POSITION) is None for line in lines):
             return lines
-        return sorted(lines, key=lambda line: self._value(line, POSITION, "number") or _UNREAD)
+
+        def position(line: _Line) -> float:
+            if isinstance(value := self._value(line, POSITION, "number"), str):
+                self.reject(line.place(POSITION), f'"{value}" is not a number.')
+            return value if isinstance(value, float) else _UNREAD
+
+        return sorted(lines, key=position)
 
     def _fill(self, holder: Row, path: Path, table: Outline, lines: list[_Line], key: str) -> None:
         self.places[path] = lines[0].grid.place() if lines else ""
@@ -278,8 +284,8 @@ class _Reader:
             "default" in values or (self.horizon and set(values) == set(self.horizon))
         ):
             # Someone typed over "by month", and would not expect the old months to go on counting.
-            cause = f"{default:g} would not be used, as every month has a value. Clear the one or the other."
-            self.reject(line.place(), cause)
+            cause = f"{text_of(default)} would not be used, as every month has a value."
+            self.reject(line.place(), f"{cause} Clear the one or the other.")
         if default is not None:
             return {"default": default} | values
         if may_be_list and self.horizon and set(values) == set(self.horizon):

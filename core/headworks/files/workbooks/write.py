@@ -18,6 +18,7 @@ _GUIDE = [
     "Each sheet is one table. Point at a heading to see what it means. Grey tabs have no rows yet.",
     "A blank cell leaves the field out. A blank max is no limit.",
     "For a value that is the same in every month, put one number in its column.",
+    "A volume may have a unit or be a rate, such as 10 ML/d.",
     f"For a value that varies, put the field's name under {BY_MONTH} and fill the months to its right.",
     "A month's cell comes before the field's own column, which holds for the months left blank.",
     f"If a second field varies, add a row with only the same id, {BY_MONTH} and the months.",

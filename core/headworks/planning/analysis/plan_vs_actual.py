@@ -18,7 +18,7 @@ from headworks.planning.analysis.comparison import (
     Production,
 )
 from headworks.planning.analysis.plan_diff import Amounts, AssetKind, asset_months, typical_flow
-from headworks.planning.replan.prepare import prepare
+from headworks.planning.replan.prepare import foreseen, prepare
 from headworks.planning.report.report import heading, report
 from headworks.planning.results import PlanResult
 from headworks.planning.solve.formulation import formulate
@@ -88,9 +88,8 @@ def compare(
         result.warnings.append("Where operation violated a limit, hindsight was allowed as far.")
     control.report(0.7, "Comparing with the plan")
     if approved is None:
-        earlier = [record for record in actuals if record.month < case.system.start]
-        foreseen = prepare(system, earlier, None, None, control, case.system.horizon)
-        approved = report(solve_case(foreseen, control), control, priced=False)
+        own_best = solve_case(foreseen(system, actuals, None, case.system.horizon, control), control)
+        approved = report(own_best, control, priced=False)
     if approved.status in ("infeasible", "not_found"):
         result.status, result.conflicts = approved.status, approved.conflicts
         result.warnings.append("The system as written has no feasible plan to compare operation with.")
@@ -106,6 +105,11 @@ def compare(
             f"The approved plan already holds {months.describe(approved.closed_months)} as it ran. Whatever "
             "operation could have saved then counts under operation, and is taken off circumstances. "
             "Compare with a plan made before those months to see circumstances alone."
+        )
+    if approved.budget_spent:
+        result.warnings.append(
+            f"The plan spent {format_number(approved.budget_spent, 4)} {system.currency} of its budgets. "
+            "Hindsight and the outlook spend none, so that much is taken off circumstances."
         )
     _fill(result, approved, hindsight, outlook)
     result.alerts = list(_alerts(system, result, approved, outlook, threshold))

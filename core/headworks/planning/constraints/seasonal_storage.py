@@ -10,7 +10,7 @@ from headworks.planning.model.plan_tables import PlanTables, Violation
 
 
 class SeasonalStorage(ConstraintFamily):
-    """0 ≤ held ≤ size, with no losses, ending the open months as it began them."""
+    """0 ≤ held ≤ size, with no losses, ending the horizon as it began."""
 
     components = Component("trial_size"), Component("trial_storage"), Component("trial_capacity")
 

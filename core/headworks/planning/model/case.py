@@ -31,6 +31,8 @@ class Past:
     shortages: dict[Key, float] = field(default_factory=dict)
     spills: dict[Key, float] = field(default_factory=dict)
     metered_kwh: dict[Key, float] = field(default_factory=dict)
+    inflow_origins: dict[Key, Origin] = field(default_factory=dict)
+    """Of each reservoir's inflow, and of the river flows that were read."""
 
     def without_first(self, dropped: int) -> "Past":
         tables: dict[str, Any] = {

@@ -4,6 +4,8 @@ import math
 from collections import defaultdict
 from collections.abc import Callable
 from dataclasses import dataclass
+from itertools import product
+from typing import Any
 
 import numpy as np
 from scipy import linalg, sparse
@@ -15,23 +17,27 @@ from headworks.planning.model.case import Case, Key
 from headworks.planning.model.components import Component
 from headworks.solver.lexicographic import LexicographicOrder, optimise
 from headworks.system.assets import Link, Source
+from headworks.system.forecasts import inflow_months
 from headworks.system.outages import monthly_limits
 from headworks.system.reservoir_curves import loss_curves
 from headworks.system.schema import System
 from headworks.system.timeseries import is_reversible
 
-Volumes = dict[Key, float]
+Quantity = tuple[Any, ...]  # a `Key` for an asset's volume; for a reservoir also with "inflow" or "spill"
+Volumes = dict[Quantity, float]
+Balances = dict[Key, list[tuple[Quantity, float]]]
 _COMPONENTS = (
     *map(Component, ("volume", "over", "under", "within")),
     *deviation("imbalance"),
     *deviation("deviation"),
 )
+_FULL = 0.995  # A reservoir that is read at this share of its max may have spilled.
 
 
 @dataclass(frozen=True)
 class Completed:
     volumes: Volumes
-    undetermined: set[Key]
+    undetermined: set[Quantity]
     """Those that the balances leave open, which are estimates."""
     unaccounted: Volumes
 
@@ -40,20 +46,22 @@ def complete(
     system: System, closed: int, metered: Volumes, expected: Callable[[], Volumes], control: Control
 ) -> Completed:
     """`expected` gives the planned volumes, which determine what the balances do not. It may take a solve."""
-    balances = _balances(system, closed)
-    keys = [
+    balances, natural = _balances(system, closed), _natural(system, closed)
+    metered = _no_spill(system, closed, metered) | metered
+    keys: list[Quantity] = [
         (asset.id, t)
         for table in (system.links, system.sources, system.demands, system.reservoirs)
         for asset in table
         for t in range(closed)
     ]
-    unknown = [key for key in keys if key not in metered]
+    unknown = [key for key in [*keys, *natural] if key not in metered]
     volumes = dict.fromkeys(unknown, 0.0) | metered
     undetermined = _undetermined(balances, unknown)
     # A source with no meter of its own gives what its links take, and there is nothing to solve for.
     sources = {source.id for source in system.sources}
-    if any(name not in sources for name, _ in unknown):
-        targets = expected()
+    if any(key[0] not in sources for key in unknown):
+        planned = any(key[0] not in sources and key not in natural for key in unknown)
+        targets = (expected() if planned else {}) | natural
         volumes |= {key: targets.get(key, 0.0) for key in unknown}
         for _ in range(8):  # Evaporation depends on storage, which may be among the unknowns.
             constants = _constants(system, closed, volumes)
@@ -73,22 +81,55 @@ def complete(
     )
 
 
-def _balances(system: System, closed: int) -> dict[Key, list[tuple[Key, float]]]:
+def _natural(system: System, closed: int) -> Volumes:
+    """Each inflow as it was expected, and no spill."""
+    return {
+        (row.id, t, field): volume
+        for row in system.reservoirs
+        if row.inflow is not None
+        for t, inflow in enumerate(system.series(row.inflow)[:closed])
+        for field, volume in (("inflow", inflow), ("spill", 0.0))
+    }
+
+
+def _no_spill(system: System, closed: int, metered: Volumes) -> Volumes:
+    """Unless it is read, a reservoir that was not full at a month's end is taken not to have spilled."""
+    return {
+        (row.id, t, "spill"): 0.0
+        for row in system.reservoirs
+        if row.inflow is not None
+        for t, top in enumerate(system.series(row.max, math.inf)[:closed])
+        if top == math.inf or metered.get((row.id, t), math.inf) < _FULL * top
+    }
+
+
+def _balances(system: System, closed: int) -> Balances:
     """What each node gained, term by term. Aquifers and outlets take whatever comes, so they have none."""
-    terms: dict[Key, list[tuple[Key, float]]] = defaultdict(list)
-    free = {node.id for node in [*system.aquifers, *system.outlets]}
+    terms: Balances = defaultdict(list)
+    free = {None, *(node.id for node in [*system.aquifers, *system.outlets])}
+
+    def add(node: str | None, weight: float, quantity: Quantity) -> None:
+        if node not in free:
+            terms[str(node), quantity[1]].append((quantity, weight))
+
     for link in system.links:
         for t, loss in enumerate(system.series(link.loss)[:closed]):
-            for node, weight in ((link.from_, -1.0), (link.to, 1.0 - loss)):
-                if node not in free:
-                    terms[node, t].append(((link.id, t), weight))
+            add(link.from_, -1.0, (link.id, t))
+            add(link.to, 1.0 - loss, (link.id, t))
     for nodes, weight in ((system.sources, 1.0), (system.demands, -1.0), (system.reservoirs, -1.0)):
-        for own in nodes:
-            for t in range(closed):
-                terms[own.id, t].append(((own.id, t), weight))
-    for reservoir in system.reservoirs:
-        for t, loss in list(enumerate(system.series(reservoir.loss)))[1:closed]:
-            terms[reservoir.id, t].append(((reservoir.id, t - 1), 1.0 - loss))
+        for own, t in product(nodes, range(closed)):
+            add(own.id, weight, (own.id, t))
+    for demand in system.demands:
+        for t, share in enumerate(system.series(demand.return_share)[:closed]):
+            add(demand.returns_to, share, (demand.id, t))
+    for row in system.reservoirs:
+        for t, loss in enumerate(system.series(row.loss)[:closed]):
+            if t:
+                terms[row.id, t].append(((row.id, t - 1), 1.0 - loss))
+            if row.inflow is not None:
+                add(row.id, 1.0, (row.id, t, "inflow"))
+                add(row.id, -1.0, (row.id, t, "spill"))
+                add(row.spill_to, 1.0, (row.id, t, "spill"))
     return terms
 
 
@@ -105,7 +146,7 @@ def _constants(system: System, closed: int, volumes: Volumes) -> Volumes:
     return constants
 
 
-def _undetermined(balances: dict[Key, list[tuple[Key, float]]], unknown: list[Key]) -> set[Key]:
+def _undetermined(balances: Balances, unknown: list[Quantity]) -> set[Quantity]:
     """The unknowns that can change with no balance noticing."""
     open_ = set(unknown)
     rows = [{key: weight for key, weight in terms if key in open_ and weight} for terms in balances.values()]
@@ -135,10 +176,10 @@ def _undetermined(balances: dict[Key, list[tuple[Key, float]]], unknown: list[Ke
 
 def _closest(
     system: System,
-    balances: dict[Key, list[tuple[Key, float]]],
+    balances: Balances,
     constants: Volumes,
     metered: Volumes,
-    unknown: list[Key],
+    unknown: list[Quantity],
     targets: Volumes,
     control: Control,
 ) -> Volumes:
@@ -146,7 +187,11 @@ def _closest(
     model = Model(Case(system), _COMPONENTS)
     signed = {link.id for link in system.links if is_reversible(system, link)}
     demands = {demand.id for demand in system.demands}
-    volume = {key: model.variable("volume", key, -math.inf if key[0] in signed else 0.0) for key in unknown}
+    fed = {row.id for row in system.reservoirs if row.inflow is not None}
+    volume = {
+        key: model.variable("volume", key, -math.inf if key[0] in signed or "inflow" in key[2:] else 0.0)
+        for key in unknown
+    }
     for node, terms in balances.items():
         if sought := [(weight, volume[key]) for key, weight in terms if key in volume]:
             known = constants.get(node, 0.0) + sum(
@@ -154,10 +199,11 @@ def _closest(
             )
             model.minimise_deviation("imbalance", node, sought, -known)
     for key in unknown:
-        # A demand's forecast is better evidence than a plan's choice of route.
-        model.minimise_deviation(
-            "deviation", key, [(1.0, volume[key])], targets.get(key, 0.0), 100 if key[0] in demands else 1
-        )
+        # A forecast of demand or inflow is better evidence than a plan's choice of route or storage.
+        weight = 100.0 if key[0] in demands else 1e-3 if key[0] in fed else 1.0
+        if key[2:]:  # What must spill does so as late as it can.
+            weight = 10.0 if key[2] == "inflow" else 4 - key[1] / system.months
+        model.minimise_deviation("deviation", key, [(1.0, volume[key])], targets.get(key, 0.0), weight)
     _count_overruns(model, volume)
     program = model.declared.to_program(model.scale_of)
     objectives = [name for name in ("imbalance", "overrun", "deviation") if name in program.objectives]
@@ -167,16 +213,19 @@ def _closest(
     return {key: float(found[entry]) + 0.0 for key, entry in program.family("volume").items()}
 
 
-def _count_overruns(model: Model, volume: dict[Key, int]) -> None:
+def _count_overruns(model: Model, volume: dict[Quantity, int]) -> None:
     """An estimate must not accuse operation of exceeding a limit where the readings allow otherwise."""
     system = model.system
     metered: list[Link | Source] = [*system.links, *system.sources]
     limits = {asset.id: monthly_limits(system, asset) for asset in metered}
+    for asset in metered:  # An inflow may be anything, and is no fault of operation.
+        for t in inflow_months(system, asset):
+            limits[asset.id][0][t], limits[asset.id][1][t] = 0.0, math.inf
     limits |= {
         row.id: (system.series(row.min), system.series(row.max, math.inf)) for row in system.reservoirs
     }
-    for (name, t), unknown in volume.items():
-        if name in limits:
+    for (name, t, *natural), unknown in volume.items():
+        if name in limits and not natural:
             over, under = (model.variable(side, (name, t)) for side in ("over", "under"))
             lower, upper = (bounds[t] for bounds in limits[name])
             terms = [(1.0, unknown), (-1.0, over), (1.0, under)]

@@ -68,6 +68,5 @@ def add_spending(plan: PlanResult, best: Optimum, spending: Optimum) -> list[str
         return []
     aims = {APPROVED: "to stay nearer to the approved plan", STEADINESS: "to run plant more steadily"}
     bought = format_list([words for name, words in aims.items() if name in spending.program.objectives])
-    return [
-        f"The plan spends {format_number(plan.budget_spent, 4)} {plan.currency} more than the least, {bought}."
-    ]
+    spent = f"{format_number(plan.budget_spent, 4)} {plan.currency}"
+    return [f"The plan spends {spent} more than the least, {bought}."]

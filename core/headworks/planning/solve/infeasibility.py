@@ -111,8 +111,8 @@ def _crossing(system: System, bound: Bound, amount: float) -> Conflict:
     unit, when = bound.unit(system), bound.months(system)
     digits = digits_to_tell(bound.value, amount)
     message = (
-        f"{bound.id} must carry {format_number(bound.value, digits)} {unit} in {months.describe(when)}, but an "
-        f"outage or forecast leaves it room for {format_number(bound.value - amount, digits)}. "
+        f"{bound.id} must carry {format_number(bound.value, digits)} {unit} in {months.describe(when)}, "
+        f"but an outage or forecast leaves it room for {format_number(bound.value - amount, digits)}. "
         f"To fix it, {name_relaxation(system, {bound: amount})}."
     )
     relaxations = [bound.relaxation(system, amount)]
@@ -167,8 +167,8 @@ def _shortfall(system: System, bounds: list[Bound], amount: float, otherwise: Vi
     fix = f"{_name_relaxations(system, otherwise)}; or " if otherwise else ""
     digits = digits_to_tell(needed, amount)
     return (
-        f"{format_list(names)} need{'s' * (len(names) == 1)} {format_number(needed, digits)} {unit} in {when}, "
-        f"but can get only {format_number(needed - amount, digits)} {cause}: "
+        f"{format_list(names)} need{'s' * (len(names) == 1)} {format_number(needed, digits)} {unit} "
+        f"in {when}, but can get only {format_number(needed - amount, digits)} {cause}: "
         f"a shortfall of {quantity(amount, unit)}. "
         f"To fix it, {fix}give {names[0] if len(names) == 1 else 'them'} a shortage cost."
     )

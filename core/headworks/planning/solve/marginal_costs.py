@@ -68,7 +68,7 @@ def marginal_costs(
     over_choices(formulation, optimum, list(rates.values()), control, deadline)
     for entry, row in asked.items():
         sides = [rates.get((entry, sign)) for sign in _IMPOSSIBLE]
-        more, less = (rate and rate.value for rate in sides)
+        more, less = (rate.value if rate else None for rate in sides)
         notes = filter(None, map(note_on, sides))
         row["cost_of_more"] = None if more is None else more / units + 0.0
         row["saving_of_less"] = None if less is None else -less / units + 0.0

@@ -46,8 +46,20 @@ class Base:
         }
 
 
-def open_years(case: Case) -> float:
-    return len(case.open_months) / 12
+def least_cost(case: Case, control: Control) -> float | None:
+    outcome = solve_case(case, control).outcome
+    return outcome.optimum.value_of("cost") if outcome.optimum and outcome.converged else None
+
+
+def yearly(amount: float, years: Case) -> float:
+    return amount * 12 / years.system.months
+
+
+def part_year_warnings(years: Case) -> list[str]:
+    if years.system.months % 12 == 0:
+        return []
+    span = months.describe(years.system.horizon)
+    return [f"{span} is not whole years, so amounts for a year are scaled from it and miss its seasons."]
 
 
 def open_month(case: Case, month: str) -> int:

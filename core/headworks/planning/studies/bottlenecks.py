@@ -1,23 +1,32 @@
 """What relaxing each limit would save."""
 
 from collections import defaultdict
+from dataclasses import replace
 
 from headworks.common.control import Control
 from headworks.common.errors import InputError, suggestion
+from headworks.common.fields import spread
 from headworks.common.formatting import format_list, format_number
 from headworks.planning.constraints.demands import DEMAND
 from headworks.planning.model.case import Case
 from headworks.planning.model.limits import Bound
-from headworks.planning.studies.base import Base, open_years
+from headworks.planning.solve.marginal_costs import over_choices
+from headworks.planning.studies.base import Base, least_cost, part_year_warnings, yearly
 from headworks.planning.studies.requests import BottlenecksRequest, Investment
 from headworks.planning.studies.results import Bottleneck, Bottlenecks, Payback
 from headworks.planning.studies.sweep import Point, Sweep
 from headworks.solver.cone import Cone, Shift
+from headworks.solver.integer_rates import Rate
+from headworks.system.schema import TABLES
 
+_CHOICES = (
+    "These savings keep the choices of what runs, spills and is restricted. A larger change may save more by "
+    "altering them: try it as a what-if."
+)
 _Field = tuple[str, str, int]  # an asset's id, a field, and a tier or 0
 
 
-def bottlenecks(case: Case, request: BottlenecksRequest, control: Control) -> Bottlenecks:
+def bottlenecks(case: Case, years: Case, request: BottlenecksRequest, control: Control) -> Bottlenecks:
     base = Base.of(case, control)
     result, optimum = Bottlenecks(**base.heading()), base.optimum
     if optimum is None:
@@ -26,7 +35,10 @@ def bottlenecks(case: Case, request: BottlenecksRequest, control: Control) -> Bo
     for bound in base.formulation.open_bounds():
         if bound.limit.stated:
             groups[bound.id, bound.field, bound.tier].append(bound)
-    result.investments = [_payback(base, groups, investment) for investment in request.investments]
+    if request.investments:
+        usual = optimum.value_of("cost") if years is case else least_cost(years, control)
+        result.investments = [_payback(base, years, usual, each) for each in request.investments]
+        result.warnings += part_year_warnings(years)
 
     # Duals can only overstate what relaxing saves, so they say where to look and when to stop.
     duals, single = optimum.duals[-1], len(optimum.order.objectives) == 1
@@ -37,12 +49,19 @@ def bottlenecks(case: Case, request: BottlenecksRequest, control: Control) -> Bo
     cone = Cone(optimum, control)
     savings: dict[_Field, float] = {}
     noise = 1e-7 * max(at_most.values(), default=0.0)
+    rates: dict[_Field, Rate] = {}
+    integer = len(base.formulation.program.free_integers) > 0
     for key in sorted(at_most, key=lambda key: -at_most[key]):
         bar = sorted(savings.values())[-request.top] if len(savings) >= request.top else noise
-        if single and at_most[key] <= bar:
+        if single and at_most[key] <= bar and not integer:
             break
-        if (saving := -(cone.rate(_shifts(groups[key])) or 0.0)) > noise:
+        shifts = _shifts(groups[key])
+        rates[key] = Rate(shifts, 0.0 if single and not at_most[key] else cone.rate(shifts) or 0.0)
+        if (saving := -(rates[key].value or 0.0)) > noise:
             savings[key] = saving
+    over_choices(base.formulation, optimum, list(rates.values()), control)
+    savings = {key: -rate.value for key, rate in rates.items() if rate.value and -rate.value > noise}
+    result.warnings += [_CHOICES] * integer
     ranked = sorted(savings, key=lambda key: -savings[key])[: request.top]
     for done, key in enumerate(ranked):
         control.report(0.3 + 0.7 * done / len(ranked), "Finding how far each saving holds")
@@ -55,7 +74,7 @@ def bottlenecks(case: Case, request: BottlenecksRequest, control: Control) -> Bo
                 months=sorted({month for bound in binding for month in bound.months(case.system)}),
                 unit=binding[0].unit(case.system),
                 saving=savings[key],
-                holds_for=_reach(base, groups[key]),
+                holds_for=_reach(base, groups[key], rates[key]),
             )
         )
     result.summary = _summary(result, groups[ranked[0]][0].limit.per if ranked else "")
@@ -77,14 +96,16 @@ def _shifts(bounds: list[Bound]) -> list[Shift]:
     return [(b.entry, min(0, b.side) * b.rate, max(0, b.side) * b.rate) for b in bounds]
 
 
-def _sweep(base: Base, bounds: list[Bound]) -> tuple[Sweep, Point]:
+def _reach(base: Base, bounds: list[Bound], rate: Rate) -> float | None:
     assert base.optimum is not None
-    sweep = Sweep(base.formulation.without_tie_breaking(), _shifts(bounds), base.control, base.optimum)
-    return sweep, Point(0.0, base.optimum, sweep)
-
-
-def _reach(base: Base, bounds: list[Bound]) -> float | None:
-    sweep, start = _sweep(base, bounds)
+    formulation = base.formulation.without_tie_breaking()
+    free, chosen = (
+        formulation.program.free_integers,
+        base.optimum.values if rate.point is None else rate.point,
+    )
+    formulation = formulation.with_program(formulation.program.with_fixed(free, chosen))
+    sweep = Sweep(formulation, rate.shifts, base.control, base.optimum)
+    start = (rate.point is not None and sweep.solve(0.0)) or Point(0.0, base.optimum, sweep)
     size = max(*(abs(bound.value) for bound in bounds), base.formulation.program.scale[bounds[0].entry])
     to_zero = min((bound.value / bound.rate for bound in bounds if bound.floored), default=None)
     for far in (size, 1e3 * size) if to_zero is None else (to_zero,):
@@ -96,25 +117,32 @@ def _reach(base: Base, bounds: list[Bound]) -> float | None:
     return to_zero
 
 
-def _payback(base: Base, groups: dict[_Field, list[Bound]], investment: Investment) -> Payback:
-    case, name = base.formulation.case, investment.id
+def _raised(case: Case, name: str, field: str, by: float) -> Case:
+    system, row = case.system, case.assets[name]
+    value = getattr(row, field)
+    if not isinstance(value, float):
+        value = [None if entry is None else entry + by for entry in spread(value, system.horizon)]
+    raised = row.model_copy(update={field: value + by if isinstance(value, float) else value})
+    table = next(table for table, model in TABLES.items() if isinstance(row, model))
+    rows = [raised if other is row else other for other in getattr(system, table)]
+    return replace(case, system=system.model_copy(update={table: rows}))
+
+
+def _payback(base: Base, years: Case, usual: float | None, investment: Investment) -> Payback:
+    """`usual` is the cost of `years` as they are."""
+    name, limited = investment.id, {(b.id, b.field) for b in base.formulation.bounds() if b.limit.stated}
     asked = [investment.field] if investment.field else ["max", "annual_max", "net_max"]
-    fields = [field for field in asked if (name, field, 0) in groups]
+    fields = [field for field in asked if (name, field) in limited]
     if not fields:
-        hint = suggestion(name, [other for other, field, _ in groups if field in asked and other != name])
+        hint = suggestion(name, sorted(other for other, field in limited if field in asked and other != name))
         raise InputError.at("", "investments", f'"{name}" has no {" or ".join(asked)} to raise.{hint}')
     if len(fields) > 1:
         raise InputError.at(
             "", "investments", f"{name} has both {' and '.join(fields)}. Give the field to raise."
         )
-    sweep, start = _sweep(base, groups[name, fields[0], 0])
-    relaxed = Sweep(base.formulation, sweep.shifts, base.control, base.optimum).solve(investment.size)
-    saving = (
-        (start.optimum.value_of("cost") - relaxed.optimum.value_of("cost")) / open_years(case)
-        if relaxed
-        else None
-    )
-    pays = saving is not None and saving > 1e-9 * abs(start.optimum.value_of("cost"))
+    raised = least_cost(_raised(years, name, fields[0], investment.size), base.control)
+    saving = None if usual is None or raised is None else yearly(usual - raised, years)
+    pays = saving is not None and saving > 1e-9 * abs(usual or 0.0)
     return Payback(
         id=investment.id,
         field=fields[0],

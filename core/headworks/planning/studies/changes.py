@@ -11,6 +11,7 @@ from headworks.common.validation import Path, place
 from headworks.planning.model.case import Case
 from headworks.planning.studies.requests import Change, Variant
 from headworks.system.checks import find_errors
+from headworks.system.forecasts import fixed_months
 from headworks.system.schema import TABLES, System
 from headworks.system.size import check_size
 from headworks.system.validation import parse
@@ -27,6 +28,7 @@ _FIXED = (
     "currency",
     "initial",
     "initial_quality",
+    "initial_level",
 )
 
 
@@ -67,10 +69,10 @@ def changed(case: Case, variant: Variant) -> Case:
 
 
 def _idle_until(system: System, old: set[str], closed: int) -> System:
-    """A new reservoir loses nothing before it exists."""
+    """A new reservoir gains and loses nothing before it exists."""
 
     def idle(row: Any) -> Any:
-        losses = ("loss", "evaporation", "seepage")
+        losses = ["loss", "evaporation", "seepage", "rainfall", *["inflow"] * (row.inflow is not None)]
         return row.model_copy(
             update={f: [0.0] * closed + system.series(getattr(row, f))[closed:] for f in losses}
         )
@@ -114,6 +116,8 @@ def _make(case: Case, document: dict[str, Any], change: Change) -> None:
         current = row.get(field, model.model_fields[field].default)
         if field in monthly_fields(model):
             row[field] = _by_month(case, current, change)
+            if field == "max" and (fixed := fixed_months(case.system, case.assets.get(row["id"]))):
+                row["min"] = _following(case, row, fixed)
         elif field in substance_fields(model):
             row[field] = _by_substance(case, current, change)
         elif change.scale is None:
@@ -143,11 +147,22 @@ def _by_month(case: Case, current: Any, change: Change) -> Any:
         return change.set
     if len(chosen) == len(horizon) and isinstance(current, float | int):
         return current * (change.scale or 0.0)
-    entries = list(spread(current, horizon))
+    entries: list[Any] = list(spread(current, horizon))
     for t in chosen:
         entry = entries[t]
         if change.scale is None:
-            entries[t] = number(change.set)
+            entries[t] = change.set if isinstance(change.set, str) else number(change.set)
         elif entry is not None:
-            entries[t] = entry * change.scale
+            entries[t] = number(entry) * change.scale
     return entries
+
+
+def _following(case: Case, row: dict[str, Any], fixed: list[int]) -> Any:
+    """A fixed inflow's min moves with its max, as under a forecast, unless the variant has changed it."""
+    own, horizon = case.assets[row["id"]].min, case.system.horizon
+    if row.get("min") != own:
+        return row.get("min")
+    if len(fixed) == len(horizon):
+        return row["max"]
+    pairs = enumerate(zip(spread(own, horizon), spread(row["max"], horizon), strict=False))
+    return [upper if t in fixed else lower for t, (lower, upper) in pairs]

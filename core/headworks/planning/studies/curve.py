@@ -55,7 +55,7 @@ def curve(case: Case, request: CurveRequest, control: Control) -> Curve:
 
 
 def _firm(formulation: Formulation, key: Key) -> tuple[Formulation, int]:
-    """The plan with this demand at 0 and not to be cut, and the demand's row."""
+    """The plan with this demand at 0 and cut only by restrictions, and the demand's row."""
     program = formulation.program
     row = program.family("demand")[key]
     cuts = [(entry, 0.0, 0.0) for index, entry in program.family("shortage").items() if index[:2] == key]
@@ -67,7 +67,7 @@ def _end(sweep: Sweep, key: Key, row: int, sign: float, far: float) -> Point | N
     """The least demand that has a plan, for `sign` 1, or the most."""
     program = sweep.formulation.program
     costs = np.zeros(program.columns)
-    supplied = program.family("supplied")[key]
+    supplied = program.family("wanted").get(key, program.family("supplied")[key])
     costs[supplied] = sign
     free = program.with_bounds([(row, 0.0, far)]).with_objective("end", costs)
     optimum = (

@@ -5,10 +5,11 @@ from typing import Any, get_args
 
 from pydantic import BaseModel, ValidationError
 
+from headworks.common import months
 from headworks.common.control import Control
 from headworks.common.errors import InputError
 from headworks.common.validation import field_errors, input_error
-from headworks.planning.replan.prepare import prepare
+from headworks.planning.replan.prepare import foreseen, prepare
 from headworks.planning.studies import requests
 from headworks.planning.studies.bottlenecks import bottlenecks
 from headworks.planning.studies.curve import curve
@@ -17,7 +18,7 @@ from headworks.planning.studies.results import StudyResult
 from headworks.planning.studies.storage import seasonal_storage
 from headworks.planning.studies.what_if import what_if
 from headworks.system.schema import System
-from headworks.system.timeseries import Timeseries, as_records
+from headworks.system.timeseries import Timeseries, as_records, closed_months
 
 
 def study(
@@ -51,17 +52,22 @@ def study(
     case = prepare(system, actuals, forecast, None, control)
     if not case.open_months:
         raise InputError.at("actuals", "", "every month is closed, so there is nothing left to study.")
+    years = case
+    if closed_months(system, actuals):
+        # An investment serves whole years, so its worth must not depend on the month in which it is asked.
+        horizon = [months.shift(case.system.start, t) for t in range(system.months)]
+        years = foreseen(system, actuals, forecast, horizon, control)
     match asked:
         case requests.CurveRequest():
             return curve(case, asked, control)
         case requests.PriceRequest():
             return price(case, asked, control)
         case requests.BottlenecksRequest():
-            return bottlenecks(case, asked, control)
+            return bottlenecks(case, years, asked, control)
         case requests.StorageRequest():
-            return seasonal_storage(case, asked, control)
+            return seasonal_storage(years, asked, control)
         case requests.WhatIfRequest():
-            return what_if(case, asked, control)
+            return what_if(case, years, asked, control)
 
 
 def _parsed(document: Mapping[str, Any]) -> Any:

@@ -7,13 +7,14 @@ from headworks.common.errors import InputError
 from headworks.common.formatting import format_number
 from headworks.planning.model.case import Case
 from headworks.planning.solve.solving import solve_case
-from headworks.planning.studies.base import Base, known, open_years
+from headworks.planning.studies.base import Base, known, part_year_warnings
 from headworks.planning.studies.requests import StorageRequest
 from headworks.planning.studies.results import Schedule, SeasonalStorage, SizeSaving
 from headworks.planning.studies.sweep import Sweep
 
 
 def seasonal_storage(case: Case, request: StorageRequest, control: Control) -> SeasonalStorage:
+    """`case` has no closed month."""
     system, name = case.system, request.demand
     known(name, "demand", system.demands)
     if request.annual_cost is not None and system.objective != "cost":
@@ -22,6 +23,7 @@ def seasonal_storage(case: Case, request: StorageRequest, control: Control) -> S
     result = SeasonalStorage(demand=name, **base.heading())
     if base.optimum is None:
         return result
+    result.warnings += part_year_warnings(case) if request.annual_cost is not None else []
     trial = solve_case(replace(case, storage_at=name), control).formulation
     size = trial.program.family("trial_size")[name,]
     sweep = Sweep(
@@ -29,23 +31,23 @@ def seasonal_storage(case: Case, request: StorageRequest, control: Control) -> S
     )
     none = sweep.solve(0.0)
     # It can never be of use to hold more than the demand consumes in all, so that stands for no limit.
-    free = sweep.solve(sum(system.series(system.by_id()[name].demand)[case.past.closed :]))
+    free = sweep.solve(sum(system.series(system.by_id()[name].demand)))
     if none is None or free is None:
         result.status, result.summary = "not_found", "No plan with storage was found that fits the curves."
         return result
     program, values = trial.program, free.optimum.values
-    held = [max(0.0, float(values[program.family("trial_storage")[name, t]])) for t in case.open_months]
-    for position, t in enumerate(case.open_months):
+    held = [max(0.0, float(values[program.family("trial_storage")[name, t]])) for t in range(system.months)]
+    for t, stored in enumerate(held):
         used = float(values[program.family("supplied")[name, t]])
-        supply = round(used + held[position] - held[position - 1], 12) + 0.0
+        supply = round(used + stored - held[t - 1], 12) + 0.0
         result.schedule.append(
-            Schedule(month=system.horizon[t], consumption=used, supply=supply, storage=held[position])
+            Schedule(month=system.horizon[t], consumption=used, supply=supply, storage=stored)
         )
     needed = max(held, default=0.0)
     result.storage_needed, result.saving = needed, none.value - free.value
 
     rate = (
-        None if request.annual_cost is None else request.annual_cost * system.price_units * open_years(case)
+        None if request.annual_cost is None else request.annual_cost * system.price_units * system.months / 12
     )
     full = sweep.solve(needed) or free
     for point in sweep.breakpoints(none, full, lambda done: control.report(0.3 + 0.7 * done, "Trying sizes")):

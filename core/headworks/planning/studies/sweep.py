@@ -49,7 +49,7 @@ class Sweep:
         self.exact = True
         """False once a stretch was left with its breakpoints unresolved."""
         self._last = start
-        self._solves_left = 80 if formulation.curved else 400
+        self._solves_left = 80 if formulation.curved or len(formulation.program.free_integers) else 400
         # On curves a solve is only as exact as it has converged.
         self._noise = 2e-7 if formulation.curved else 1e-11
 
@@ -108,7 +108,8 @@ class Sweep:
 
     def _split(self, left: Point, right: Point) -> Point | None:
         width, curved = right.at - left.at, self.formulation.curved
-        finest = (1e-3 if curved else 1e-7) * self.formulation.program.scale[self.shifts[0][0]]
+        jumps = len(self.formulation.program.free_integers) > 0
+        finest = (1e-3 if curved or jumps else 1e-7) * self.formulation.program.scale[self.shifts[0][0]]
         if width <= 2 * finest or (
             self._alike(left.slopes[1], left, right) and self._alike(right.slopes[0], left, right)
         ):

@@ -1,13 +1,13 @@
-"""Units of volume, rate and energy, as tables state them."""
+"""Units of volume, rate and energy, as files state them."""
 
 import math
 import re
 from dataclasses import dataclass
 from functools import lru_cache
 
+from headworks.common.formatting import fold
 from headworks.common.months import days_in
 from headworks.common.units import CUBIC_METRES
-from headworks.files.parsing.grids import folded
 
 _GALLON, _CUBIC_FOOT, _DAY = CUBIC_METRES["MG"] / 1e6, 0.3048**3, 86_400
 
@@ -78,7 +78,7 @@ def _lookup(table: dict[str, float], word: str | None) -> float | None:
 
 
 def _plain(text: str) -> str:
-    return folded(text.replace("_", " ").replace("×", "x").replace("’", "'"))
+    return fold(text.replace("_", " ").replace("×", "x").replace("’", "'"))
 
 
 def parse_unit(text: str) -> Unit:
