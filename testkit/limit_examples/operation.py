@@ -33,6 +33,26 @@ def drought(below=0, cut=0.2, cost=50, initial=1000):
     return town(reservoirs=[lake], links=[link("lake", "town")], restrictions=[stage])
 
 
+def refit(days):
+    return [{"id": "refit", "asset": "well>town", "month": "2027-04", "days": days}]
+
+
+def tank(size):
+    """The well's main is out for half a month, and only a tank can stand in for it cheaply."""
+    links = [link("town", "tank"), link("tank", "town")]
+    return town(
+        pump={"max": 400},
+        reservoirs=[{"id": "tank", "initial": 0, "max": size}],
+        links=links,
+        outages=refit(15),
+    )
+
+
+def only_main(days):
+    tables = town(pump={"max": 400}, demand={"shortage_cost": 9}, outages=refit(days))
+    return tables | {"links": tables["links"][:1]}
+
+
 EXAMPLES = [
     Example(
         "river_take",
@@ -53,6 +73,8 @@ EXAMPLES = [
         1,
         lambda v: peaking(["mar"], min_running=30, min_run_months=v),
     ),
+    Example("outage_capacity", "well>town", "max", 15, 1, only_main),
+    Example("outage_storage", "tank", "storage during an outage", 10, 100, tank),
     Example("one_way", "village>town", "one-way running", 1, 0, two_way, breach=False),
     Example("control_curve", "ban", "control curve", 900, 0, lambda v: drought(v, cut=1), breach=False),
     Example("full_cut", "ban", "cut", 0.2, 0, lambda v: drought(1, v, initial=0), breach=False),

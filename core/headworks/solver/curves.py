@@ -21,7 +21,6 @@ from headworks.solver.program import Indices, Program, Vector
 ROUNDS = 150
 _CHOOSING_ROUNDS = 6  # after these, integer columns stay as they are while the tangents allow it
 _MAX_BREAKPOINTS = 200  # past this, choosing among them exactly takes too long
-_GAIN = 1e-8  # converged once the move limits withhold no more than this share of an objective
 
 
 @dataclass(frozen=True)
@@ -167,7 +166,7 @@ def _relinearise(
         if optimum is not None:
             latest, withheld = without_move_limits(optimum, linear, moving, radius)
             if not fresh and not any(abs(_error(values, curve)) > 1 for curve in equal):
-                if withheld <= _GAIN:
+                if withheld <= order.gap:
                     return Outcome(latest, proved=False)
                 best = latest
         elif stuck > 40 or np.all(np.abs(step) <= 1e-9 * spans):

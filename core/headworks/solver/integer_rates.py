@@ -16,7 +16,7 @@ from headworks.common.control import Control
 from headworks.common.errors import SolverError
 from headworks.solver.cone import Shift
 from headworks.solver.highs import Lp, Unbounded
-from headworks.solver.integers import TIE, Rounding
+from headworks.solver.integers import TIE, Rounding, searcher
 from headworks.solver.lexicographic import Optimum
 from headworks.solver.program import Indices, Program, Vector
 
@@ -71,7 +71,7 @@ class _Tree:
         self, program: Program, costs: Vector, optimum: Optimum, control: Control, deadline: float
     ) -> None:
         self.program, self.costs, self.control, self.deadline = program, costs, control, deadline
-        self.rounding, self.free = Rounding(program), program.free_integers
+        self.optimum, self.rounding, self.free = optimum, Rounding(program), program.free_integers
         point = optimum.values[: program.columns]
         self.values = np.concatenate([point, program.matrix @ point])
         self.lp = Lp(program, control)
@@ -101,18 +101,15 @@ class _Tree:
             return np.asarray(rounding.alone & rounding.fits(values, 1 - np.round(values[free])))
 
         varying, own = either_way(self.values), self.values[free]
+        if not local:  # Those that cost nothing to relax may as well be counted, which saves searches.
+            varying |= rounding.alone & (self.optimum.duals[-1][free] == 0)
         while not local and (rest := rounding.binary & ~varying).any():
             # One of the rest must differ. A search by cost rules that out sooner than one by distance.
             signs = np.zeros(self.program.columns)
             signs[free[rest]] = 1 - 2 * own[rest]
             tied = self.program.with_objective("tie", self.costs).with_objective_held("tie", self.best, TIE)
-            lp = Lp(
-                tied.with_objective("same", -signs).with_objective_held("same", own[rest].sum() - 1, 0.0),
-                self.control,
-                integer=True,
-            )
-            lp.set_option("mip_feasibility_tolerance", 1e-8)
-            lp.set_option("mip_rel_gap", 1.0)
+            unlike = tied.with_objective("same", -signs).with_objective_held("same", own[rest].sum() - 1, 0.0)
+            lp = searcher(unlike, self.control, gap=1.0)
             found, bound = lp.search(self.costs, seconds=self.deadline - time.monotonic())
             if not found and bound == np.inf:
                 break

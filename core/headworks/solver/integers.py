@@ -1,5 +1,6 @@
 """Choosing the values of a program's integer columns."""
 
+import time
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -12,6 +13,7 @@ from headworks.solver.tie_breakers import Deviations, TieBreaker, with_deviation
 
 SEARCH_SECONDS = 300.0  # After this long, or this share of the time left, the best solution so far is kept.
 _SEARCH_SHARE = 0.7
+_FIRST_NODES = 300
 _TIE_NODES = 20  # Effort on a tie is counted and not timed, so that the same input gives the same plan.
 TIE = 1e-7  # Solutions tie within this share of an objective's largest term.
 
@@ -61,8 +63,26 @@ class Rounding:
         return np.concatenate([point, self.program.matrix @ point]), self.columns[~near & ~far]
 
 
+def searcher(
+    program: Program, control: Control, gap: float, *, nodes: int | None = None, heuristics: bool = False
+) -> Lp:
+    """HiGHS's heuristics pay in a long search. In a short one they take four fifths of the time."""
+    lp = Lp(program, control, integer=True)
+    lp.set_option("mip_feasibility_tolerance", 1e-8)
+    lp.set_option("mip_rel_gap", gap)
+    for name in ("rins", "rens", "root_reduced_cost", "feasibility_jump"):
+        lp.set_option(f"mip_heuristic_run_{name}", heuristics)
+    if nodes:
+        lp.set_option("mip_max_nodes", nodes)
+    return lp
+
+
 def choose(
-    program: Program, objectives: Sequence[str], tie_breakers: Sequence[TieBreaker], control: Control
+    program: Program,
+    objectives: Sequence[str],
+    tie_breakers: Sequence[TieBreaker],
+    gap: float,
+    control: Control,
 ) -> Chosen | None:
     """None where there is no solution. With no duals to go by, each objective is held by a row."""
     held, proved, bound = program, True, None
@@ -74,10 +94,14 @@ def choose(
         if isinstance(name, str) and program.objectives[name][program.integers].any()
     ]
     for rank, name in enumerate([*objectives, *later]):
-        lp, costs = Lp(held, control, integer=True), program.objectives[name]
-        lp.set_option("mip_feasibility_tolerance", 1e-8)
+        costs, start = program.objectives[name], candidates[0] if candidates else None
         seconds = min(SEARCH_SECONDS, _SEARCH_SHARE * control.seconds_left / max(1, len(objectives) - rank))
-        found, lower = lp.search(costs, candidates[0] if candidates else None, seconds)
+        deadline, lp = time.monotonic() + seconds, searcher(held, control, gap, nodes=_FIRST_NODES)
+        found, lower = lp.search(costs, start, seconds / 2)
+        if not lp.proved and lower < np.inf:
+            start, lp = lp.values() if found else start, searcher(held, control, gap, heuristics=True)
+            found, again = lp.search(costs, start, deadline - time.monotonic())
+            lower = max(lower, again)
         if not found and not candidates:
             if lower == np.inf or not lp.minimise(costs):
                 return None
@@ -109,10 +133,7 @@ def _preferred(held: Program, ties: list[Deviations], start: Vector, control: Co
         wide = with_deviations(wide, tie)
         gaps = tie.target - tie.matrix @ start[: tie.matrix.shape[1]]
         start = np.append(start, np.maximum(np.column_stack([gaps, -gaps]), 0.0))
-    lp = Lp(wide, control, integer=True)
-    lp.set_option("mip_feasibility_tolerance", 1e-8)
-    lp.set_option("mip_max_nodes", _TIE_NODES)
-    lp.set_option("mip_rel_gap", 1e-3)
+    lp = searcher(wide, control, 1e-3, nodes=_TIE_NODES)
     costs = np.sum([tie.for_integers * wide.objectives[tie.name] for tie in ties], axis=0)
     found, _ = lp.search(costs, start, min(SEARCH_SECONDS, control.seconds_left) / 4)
     return [_whole(held, lp.values())] if found else []

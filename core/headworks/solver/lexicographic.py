@@ -23,6 +23,8 @@ class LexicographicOrder:
 
     objectives: Sequence[str]
     tie_breakers: Sequence[TieBreaker] = ()
+    gap: float = 1e-8
+    """A search along curves or among integer solutions ends when it can gain no more than this share."""
 
     def deviations(self, name: str) -> Deviations | None:
         return next(
@@ -109,7 +111,7 @@ def _with_integers(
             if not len(unfit):
                 bound = relaxed.value_of(order.objectives[-1])
                 return replace(relaxed, program=program.with_fixed(free, values), values=values, bound=bound)
-    chosen = choose(program, order.objectives, order.tie_breakers, control)
+    chosen = choose(program, order.objectives, order.tie_breakers, order.gap, control)
     for point in chosen.candidates if chosen else ():
         if chosen and (optimum := _ranked(program.with_fixed(free, point), order, control, basis)):
             values = _tie_broken_over_choices(rounding, optimum, control)

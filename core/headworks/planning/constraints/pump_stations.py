@@ -2,8 +2,8 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
-from itertools import product
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from itertools import compress, product
 from typing import Any
 
 import numpy as np
@@ -12,6 +12,7 @@ from headworks.common import months
 from headworks.common.units import CUBIC_METRES
 from headworks.planning import results
 from headworks.planning.constraints.flow_conditions import in_condition, stated_conditions
+from headworks.planning.constraints.heads import Heads
 from headworks.planning.model.builder import Model
 from headworks.planning.model.components import Component, Limit
 from headworks.planning.model.family import ConstraintFamily
@@ -20,6 +21,9 @@ from headworks.planning.model.solution import Solution
 from headworks.system.assets import PumpStation
 from headworks.system.hydraulics import flow_conditions, hourly_rates, power
 from headworks.system.schema import System
+
+_HEAD_MARGIN = 1.0  # m: a smaller shortfall is within what the estimate of friction can tell
+_Margin = Callable[[str, str, str, float, float], float]
 
 
 class PumpStations(ConstraintFamily):
@@ -89,12 +93,43 @@ class PumpStations(ConstraintFamily):
     def tables(self, solution: Solution) -> dict[str, Any]:
         return {"pump_operation": list(_operation(solution))}
 
+    def unusable(self, solution: Solution) -> Iterator[tuple[int, bool]]:
+        system = solution.system
+        if not system.pump_stations:
+            return
+        margin, columns = (
+            _head_margins(system, Heads().tables(solution)),
+            solution.program.family("pump_share"),
+        )
+        runs = defaultdict(list)
+        for run in _operation(solution):
+            runs[run["station"], run["month"], run["condition"]].append(run)
+        for station, t, (c, condition) in _states(system):
+            state = station.id, solution.horizon[t], condition.id
+            if any(_short_of_head(run, margin) for run in runs[state]):
+                needed = sum(run["share"] * run["flow_m3h"] for run in runs[state]) / condition.share
+                holds = [margin(*state, point.flow, point.head) > -_HEAD_MARGIN for point in station.points]
+                enough = any(point.flow >= needed for point in compress(station.points, holds))
+                yield from ((columns[station.id, t, c, k], enough) for k, ok in enumerate(holds) if not ok)
+
     def warnings(self, plan: PlanTables) -> Iterator[str]:
-        for name, dates in _short_of_head(plan.system, plan.result).items():
+        found: dict[str, list[str]] = defaultdict(list)
+        margin = _head_margins(plan.system, vars(plan.result))
+        for run in plan.result.pump_operation:
+            if run["month"] not in plan.result.closed_months and _short_of_head(run, margin):
+                found[run["station"]].append(run["month"])
+        for name, dates in found.items():
             yield (
                 f"{name} holds its heads only as monthly means in {months.describe(dates)}: in some of its "
-                "configurations they would fall under their limits. Check those months in a hydraulic model."
+                "configurations they would fall under their limits, and no plan was found without those. "
+                "Check those months in a hydraulic model."
             )
+
+
+def _short_of_head(run: results.PumpOperation, margin: _Margin) -> bool:
+    state = run["station"], run["month"], run["condition"]
+    running = run["share"] >= 0.01 and run["flow_m3h"] > 0
+    return running and margin(*state, run["flow_m3h"], run["head"]) < -_HEAD_MARGIN
 
 
 def _states(system: System) -> Iterable[tuple[PumpStation, int, tuple[int, Any]]]:
@@ -145,25 +180,25 @@ def _operation(solution: Solution) -> Iterator[results.PumpOperation]:
                 )
 
 
-def _short_of_head(system: System, plan: results.PlanResult) -> dict[str, list[str]]:
-    """Heads are monthly means, and a station that runs above its mean flow meets more friction than that."""
-    if not system.pump_stations:
-        return {}
-    named = system.by_id()
-    mains = {(row["link"], row["month"], row["condition"]): row for row in plan.main_flows}
-    heads = {(row["node"], row["month"], row["condition"]): row["head"] for row in plan.heads}
-    found: dict[str, list[str]] = {}
-    for run in plan.pump_operation:
-        own, when = named[named[run["station"]].link], (run["month"], run["condition"])
+def _head_margins(system: System, result: Mapping[str, Any]) -> _Margin:
+    """How far the next heads are above their limits while a station runs at some flow and head.
+
+    Heads are monthly means, and a station that runs above its mean flow meets more friction than that.
+    """
+    named, position = system.by_id(), {month: t for t, month in enumerate(system.horizon)}
+    mains = {(row["link"], row["month"], row["condition"]): row for row in result["main_flows"]}
+    heads = {(row["node"], row["month"], row["condition"]): row["head"] for row in result["heads"]}
+
+    def margin(station: str, month: str, condition: str, flow: float, head: float) -> float:
+        own, when, margins = named[named[station].link], (month, condition), []
         mean = mains[own.id, *when]
-        if run["share"] < 0.01 or not run["flow_m3h"] or run["month"] in plan.closed_months:
-            continue
         onward = [named[section.link] for section in system.sections if named[section.link].from_ == own.to]
         for path in [[own], *([own, link] for link in onward)]:
             end, rows = named[path[-1].to], [mains[link.id, *when] for link in path]
-            floor = system.series(end.head_min, -math.inf)[system.horizon.index(run["month"])]
+            floor = system.series(end.head_min, -math.inf)[position[month]]
             spare = heads[end.id, *when] - floor + sum(row["throttled"] for row in rows)
-            lost = sum(row["friction"] for row in rows) * ((run["flow_m3h"] / mean["flow_m3h"]) ** 1.852 - 1)
-            if lost > spare + run["head"] - mean["pumped"] + 1:
-                found.setdefault(run["station"], []).append(run["month"])
-    return found
+            lost = sum(row["friction"] for row in rows) * ((flow / max(mean["flow_m3h"], 1e-9)) ** 1.852 - 1)
+            margins.append(spare + head - mean["pumped"] - lost)
+        return float(min(margins))
+
+    return margin

@@ -33,6 +33,13 @@ class ConstraintFamily(ABC):
     def finish(self, model: Model) -> None:  # noqa: B027
         """Add what rests on the costs or energy of other families. Every family's `build` has run."""
 
+    def unusable(self, solution: Solution) -> Iterable[tuple[int, bool]]:
+        """Variables that this solution shows cannot be used, each with whether its own flows can do without.
+
+        The plan is solved again with them at 0. This is for a condition that is not linear.
+        """
+        return ()
+
     @abstractmethod
     def violations(self, plan: PlanTables) -> Iterable[Violation]:
         """Where a plan's tables break the family's equations or limits."""

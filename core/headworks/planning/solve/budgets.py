@@ -5,14 +5,18 @@ from dataclasses import replace
 import numpy as np
 
 from headworks.common.control import Control
+from headworks.common.errors import SolverError
 from headworks.common.formatting import format_list, format_number
 from headworks.planning.results import PlanResult
 from headworks.planning.solve.formulation import Formulation
 from headworks.planning.solve.solving import Solved
 from headworks.planning.solve.tie_breaking import APPROVED, STEADINESS
+from headworks.solver.highs import AT_LOWER, extended
 from headworks.solver.lexicographic import LexicographicOrder, Optimum
 from headworks.solver.program import Program
 from headworks.solver.tie_breakers import with_deviations
+
+_GAP = 0.01  # What a budget buys need only be near the most that it could.
 
 
 def spend_budgets(solved: Solved, control: Control) -> Solved:
@@ -33,14 +37,29 @@ def spend_budgets(solved: Solved, control: Control) -> Solved:
         trial = replace(
             formulation,
             program=program.with_objective_held(objective, allowed, 0.0),
-            order=LexicographicOrder([aim.name], [objective, *order.tie_breakers]),
+            order=LexicographicOrder([aim.name], [objective, *order.tie_breakers], _GAP),
         )
-        outcome = trial.solve(control)
+        try:
+            outcome = trial.solve(
+                control, near=_carried(spending or best, formulation.program, trial.program)
+            )
+        except SolverError:  # The plan in hand stands.
+            break
         if outcome.optimum is None or not outcome.converged:
             break
         spending = outcome.optimum
         program = program.with_objective_held(aim.name, spending.value_of(aim.name), 1e-9)
     return replace(solved, spending=spending or best)
+
+
+def _carried(optimum: Optimum, own: Program, wider: Program) -> Optimum:
+    """As a start for a program with further columns and rows."""
+    n, added = own.columns, wider.columns - own.columns
+    point = np.pad(optimum.values[:n], (0, added))
+    rows = optimum.basis[optimum.program.columns :][: own.matrix.shape[0]]
+    basis = np.concatenate([optimum.basis[:n], np.full(added, AT_LOWER, dtype=np.int8), rows])
+    values = np.concatenate([point, wider.matrix @ point])
+    return replace(optimum, program=wider, values=values, basis=extended(basis, wider))
 
 
 def _safeguarded(formulation: Formulation, best: Optimum) -> Program:
@@ -51,7 +70,7 @@ def _safeguarded(formulation: Formulation, best: Optimum) -> Program:
     for name in ("shortage", "restricted", "final_shortfall"):
         cuts = np.fromiter(program.family(name).values(), np.int64)
         program = program.with_bounds(
-            zip(cuts, program.lower[cuts], np.maximum(best.values, program.lower)[cuts], strict=True)
+            zip(cuts, program.lower[cuts], np.maximum(best.values[cuts], program.lower[cuts]), strict=True)
         )
     outflow = np.zeros(program.columns)
     outflow[list(program.family("outflow").values())] = 1.0

@@ -7,12 +7,14 @@ from headworks.common.control import Control
 from headworks.common.results import Status
 from headworks.planning.blending.reporting import exceeded_limits, quality_conflicts
 from headworks.planning.blending.solve import Blended
+from headworks.planning.constraints import FAMILIES
 from headworks.planning.model.case import Case
 from headworks.planning.model.limits import Bound, Violations, relaxed, without
 from headworks.planning.model.solution import Solution
 from headworks.planning.results import Conflict, PlanResult
 from headworks.planning.solve.formulation import Formulation, formulate
 from headworks.planning.solve.infeasibility import (
+    VIOLATION,
     find_conflicts,
     minimise_violation,
     violations_at,
@@ -26,6 +28,7 @@ from headworks.solver.lexicographic import LexicographicOrder, Optimum
 from headworks.solver.program import Vector
 
 _MAX_TRIES = 30  # at sparing a limit; each is a solve
+_MAX_EXCLUSIONS = 8  # rounds
 
 
 @dataclass(frozen=True)
@@ -124,10 +127,40 @@ def solve_in_hindsight(first: Formulation, as_ran: Solved, outlook: PlanResult, 
 
 def solve_freely(formulation: Formulation, control: Control, basis: Basis | None = None) -> Solved:
     outcome = formulation.solve(control, warm_start(formulation, basis, control))
+    formulation, outcome = _without_unusable(formulation, outcome, control)
     if basis and outcome.optimum:
         remember(formulation, outcome.optimum.basis, basis)
         basis.iterations = outcome.optimum.iterations
     return Solved(formulation, outcome, find_conflicts=lambda: find_conflicts(formulation, control))
+
+
+def _without_unusable(
+    formulation: Formulation, outcome: Outcome, control: Control
+) -> tuple[Formulation, Outcome]:
+    """Solve again without what the families find unusable, unless that takes a shortage or a violation."""
+    for _ in range(_MAX_EXCLUSIONS):
+        if outcome.optimum is None or not outcome.converged:
+            break
+        best, program = outcome.optimum, formulation.program
+        solution = Solution(formulation.case, program, formulation.index, best.values)
+        unusable = {
+            c: spare for family in FAMILIES for c, spare in family.unusable(solution) if program.upper[c]
+        }
+        spared = [column for column, spare in unusable.items() if spare]
+        for columns in filter(None, dict.fromkeys((tuple(unusable), tuple(spared)))):
+            trial = formulation.with_program(program.with_bounds((column, 0.0, 0.0) for column in columns))
+            again = trial.solve(control, near=best)
+            if again.optimum and again.converged and not _supplies_less(again.optimum, best):
+                formulation, outcome = trial, replace(again, proved=False)
+                break
+        else:
+            break
+    return formulation, outcome
+
+
+def _supplies_less(optimum: Optimum, before: Optimum) -> bool:
+    names = before.program.objectives.keys() & {"shortage", VIOLATION}
+    return any(optimum.value_of(name) > before.value_of(name) * (1 + 1e-3) + 1e-4 for name in names)
 
 
 def _with_quality(formulation: Formulation, plain: Solved, control: Control) -> Solved:
