@@ -48,9 +48,8 @@ def tank(size):
     )
 
 
-def only_main(days):
-    tables = town(pump={"max": 400}, demand={"shortage_cost": 9}, outages=refit(days))
-    return tables | {"links": tables["links"][:1]}
+def standby(capacity):
+    return town(pump={"max": 400}, bulk={"max": capacity}, demand={"shortage_cost": 9}, outages=refit(15))
 
 
 EXAMPLES = [
@@ -73,7 +72,7 @@ EXAMPLES = [
         1,
         lambda v: peaking(["mar"], min_running=30, min_run_months=v),
     ),
-    Example("outage_capacity", "well>town", "max", 15, 1, only_main),
+    Example("outage_capacity", "bulk", "max", 60, 200, standby, breach=False),
     Example("outage_storage", "tank", "storage during an outage", 10, 100, tank),
     Example("one_way", "village>town", "one-way running", 1, 0, two_way, breach=False),
     Example("control_curve", "ban", "control curve", 900, 0, lambda v: drought(v, cut=1), breach=False),

@@ -49,3 +49,16 @@ class Control:
         self._done = max(self._done, done)
         if self._on_progress:
             self._on_progress(self._done, step)
+
+
+class Hurried(Control):
+    """Its time runs out early, once there is an answer in hand, so that there is time left to finish it."""
+
+    def __init__(self, whole: Control, share: float, has_answer: Callable[[], bool]) -> None:
+        vars(self).update(vars(whole))
+        self._has_answer = has_answer
+        self._spare = (1 - share) * whole.seconds_left if whole.seconds_left < math.inf else 0.0
+
+    @property
+    def seconds_left(self) -> float:
+        return super().seconds_left - (self._spare if self._has_answer() else 0.0)

@@ -413,4 +413,4 @@ rules:
   - {id: coastal-summer-pumping, months: [jul, aug, sep], max: 2.9,
      links: {coastal-10-wells: 1, coastal-11-wells: 1}}
 outages:
-  - {id: lake-pump-overhaul, asset: lake, month: 2026-11, days: 8}
+  - {id: lake-pump-overhaul, asset: lake, month: 2026-11, days: 16, share: 0.5}

@@ -212,7 +212,8 @@ class Concentration(TypedDict):
 
 
 class SourceShare(TypedDict):
-    """`source` is a source, an aquifer, or a reservoir for the water that it started with."""
+    """`source` is a source, an aquifer, or a reservoir for its natural inflow and what it started with.
+    Every demand has rows, and in a system with quality data every node that gets water."""
 
     node: str
     month: str

@@ -1,8 +1,10 @@
 """The monthly plan."""
 
+from contextlib import suppress
 from dataclasses import replace
 
 from headworks.common.control import Control
+from headworks.common.errors import SolverError
 from headworks.common.memory import collector_paused
 from headworks.planning.model.case import ExtraConstraints
 from headworks.planning.replan.prepare import prepare
@@ -53,5 +55,6 @@ def plan(
     case = replace(prepare(system, actuals, forecast, approved, control), extra_constraints=extra_constraints)
     control.report(0.15, "Solving")
     result = report(spend_budgets(solve_case(case, control, basis), control), control)
-    control.report(1.0, "Done")
+    with suppress(SolverError):  # A plan in hand is given, though time has just run out.
+        control.report(1.0, "Done")
     return result

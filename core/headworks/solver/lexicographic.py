@@ -9,7 +9,7 @@ import numpy as np
 from headworks.common.control import Control
 from headworks.common.errors import SolverError
 from headworks.solver.face import break_ties
-from headworks.solver.highs import Lp, Statuses, Unbounded
+from headworks.solver.highs import AT_LOWER, Lp, Statuses, Unbounded, extended
 from headworks.solver.integers import Rounding, choose
 from headworks.solver.program import Program, Vector
 from headworks.solver.tie_breakers import Deviations, TieBreaker
@@ -52,6 +52,15 @@ class Optimum:
 
     def value_of(self, objective: str) -> float:
         return float(self.program.objectives[objective] @ self.values[: self.program.columns])
+
+    def as_start(self, own: Program, wider: Program) -> "Optimum":
+        """For a program with further columns and rows than `own`, which this was solved for."""
+        n, added = own.columns, wider.columns - own.columns
+        point = np.pad(self.values[:n], (0, added))
+        rows = self.basis[self.program.columns :][: own.matrix.shape[0]]
+        basis = np.concatenate([self.basis[:n], np.full(added, AT_LOWER, dtype=np.int8), rows])
+        values = np.concatenate([point, wider.matrix @ point])
+        return replace(self, program=wider, values=values, basis=extended(basis, wider))
 
 
 def optimise(

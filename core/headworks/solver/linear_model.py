@@ -20,6 +20,18 @@ Term = tuple[float, int]  # a coefficient and a column
 Row = tuple[Index, float, Sequence[Term], float]  # lower ≤ Σ terms ≤ upper
 
 
+def sums_matrix(sums: Sequence[Sequence[Term]], columns: int) -> Any:
+    """A row for each sum."""
+    terms = np.fromiter(chain.from_iterable(chain.from_iterable(sums)), float).reshape(-1, 2)
+    starts = np.cumsum([0, *map(len, sums)], dtype=np.int32)
+    matrix = sparse.csr_array(
+        (terms[:, 0].copy(), terms[:, 1].astype(np.int32), starts), (len(sums), columns)
+    )
+    matrix.sum_duplicates()
+    matrix.eliminate_zeros()
+    return matrix
+
+
 @dataclass
 class LinearModel:
     variables: dict[str, dict[Index, int]] = field(default_factory=dict)
@@ -60,22 +72,18 @@ class LinearModel:
         return np.concatenate([columns, *rows])
 
     def costs(self) -> dict[str, Vector]:
-        return dict(zip(self.objectives, self.matrix(list(self.objectives.values())).toarray(), strict=True))
-
-    def matrix(self, sums: Sequence[Sequence[Term]]) -> Any:
-        """A row for each sum."""
-        terms = np.fromiter(chain.from_iterable(chain.from_iterable(sums)), float).reshape(-1, 2)
-        starts = np.cumsum([0, *map(len, sums)], dtype=np.int32)
-        shape = len(sums), len(self.lower)
-        matrix = sparse.csr_array((terms[:, 0].copy(), terms[:, 1].astype(np.int32), starts), shape=shape)
-        matrix.sum_duplicates()
-        matrix.eliminate_zeros()
-        return matrix
+        return dict(
+            zip(
+                self.objectives,
+                sums_matrix(list(self.objectives.values()), len(self.lower)).toarray(),
+                strict=True,
+            )
+        )
 
     def to_program(self, scale_of: Callable[[str], float]) -> Program:
         rows = list(chain.from_iterable(self.constraints.values()))
         return Program(
-            matrix=self.matrix([row[2] for row in rows]).tocsc(),
+            matrix=sums_matrix([row[2] for row in rows], len(self.lower)).tocsc(),
             lower=np.array(self.lower + [row[1] for row in rows], dtype=float),
             upper=np.array(self.upper + [row[3] for row in rows], dtype=float),
             scale=self.scales(scale_of),

@@ -235,7 +235,7 @@ class Demand(Node):
     return_share: MonthlyShare = 0.0
     """Share of its supply that returns."""
     return_quality: Quality = {}
-    """The concentration of each substance in its return flow. Absent: that of its supply."""
+    """The concentration of each substance in its return flow. With none, it has that of its supply."""
     quality_max: QualityLimits = {}
     """The highest concentration of each substance in the water that it gets."""
     quality_min: QualityLimits = {}

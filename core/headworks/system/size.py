@@ -13,7 +13,14 @@ LARGEST_MODEL = 4_000_000
 
 _NODES = ("sources", "aquifers", "reservoirs", "junctions", "demands", "outlets")
 _WITHIN = ("tiers", "shortage_tiers", "curve", "points", "links", "assets", "blocks", "demands")
-_BY_SUBSTANCE = ("quality", "initial_quality", "quality_max", "quality_min")
+_BY_SUBSTANCE = (
+    "quality",
+    "initial_quality",
+    "inflow_quality",
+    "return_quality",
+    "quality_max",
+    "quality_min",
+)
 _WHOLE = TypeAdapter(int)
 
 

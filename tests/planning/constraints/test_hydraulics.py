@@ -100,11 +100,11 @@ POINTS = [
 ]
 
 
-def station(demand, head_min=0, **tables):
+def station(demand, head_min=0, wells=None, **tables):
     return plan(
         **UNITS,
         energy_price=0.1,
-        sources=[{"id": "lake", **fixed(0)}, {"id": "wells", "cost": 1}],
+        sources=[{"id": "lake", **fixed(0)}, {"id": "wells", "cost": 1, "max": wells}],
         demands=[{"id": "town", "demand": demand, "head_min": head_min}],
         links=[link("lake", "town"), link("wells", "town")],
         pump_stations=[{"id": "pumps", "link": "lake>town", "points": POINTS}],
@@ -138,10 +138,12 @@ def test_an_outage_shortens_a_stations_running_time():
     assert flows(result, "lake>town") == approx([1.5])
 
 
-def test_a_station_runs_at_the_point_that_gives_the_head_needed():
+@pytest.mark.parametrize(("names", "lift"), [(("one", "one"), 30 + friction(1)), (("low", "high"), 60)])
+def test_a_station_runs_only_at_points_that_give_the_head_needed(names, lift):
+    """It can run between the points of one configuration. With two, the low one would lose the head."""
     points = [
-        {"configuration": "low", "flow": 3600, "head": 20, "efficiency": 0.8},
-        {"configuration": "high", "flow": 3600, "head": 60, "efficiency": 0.8},
+        {"configuration": name, "flow": 3600, "head": head, "efficiency": 0.8}
+        for name, head in zip(names, (20, 60), strict=True)
     ]
     result = plan(
         **UNITS,
@@ -152,7 +154,7 @@ def test_a_station_runs_at_the_point_that_gives_the_head_needed():
         sections=[section("lake>town", throttled=True)],
         pump_stations=[{"id": "pumps", "link": "lake>town", "points": points}],
     )
-    assert result.total_energy_kwh == approx(9.81 * (30 + friction(1)) / 0.8 * 1000 / 3.6, rel=1e-4)
+    assert result.total_energy_kwh == approx(9.81 * lift / 0.8 * 1000 / 3.6, rel=1e-4)
 
 
 def test_an_optimum_between_vertices_is_found():
@@ -280,7 +282,6 @@ def test_one_month_of_a_looped_main_agrees_with_epanet(tmp_path):
 
 
 # In winter both stations share peak hours between one unit at a high head and several at a low one.
-UNEVEN = ["east-station holds its heads", "west-station holds its heads"]
 
 
 @pytest.fixture(scope="module")
@@ -297,7 +298,7 @@ def test_the_national_example_has_the_papers_shape_and_a_sensible_plan(national)
     assert formulate(Case(shape)).program.columns >= 4000
     assert "invented" in national.name
     assert (national.status, national.total_shortage) == ("feasible", 0)
-    assert [warning.split(" only as")[0] for warning in national.warnings] == UNEVEN
+    assert national.warnings == []
     assert national.head_error < 0.1 and national.loss_error < 0.005
 
     def total(field, *months):
@@ -327,11 +328,13 @@ def test_national_marginal_costs_agree_with_plain_re_solves(national, node, mont
 def test_a_national_replan_on_actuals_that_equal_the_plan_costs_the_same(national):
     again = headworks.plan(examples.load("national"), actuals=as_run(national, 5), approved=national)
     assert again.total_cost == approx(national.total_cost, rel=1e-5)
-    assert [warning.split(" only as")[0] for warning in again.warnings] == UNEVEN
+    assert again.warnings == []
 
 
-def test_a_station_that_could_not_beat_the_friction_while_it_runs_is_warned_of():
+def test_a_station_that_could_not_beat_the_friction_while_it_runs_is_left_off_or_warned_of():
     # Half the month at 1 m3/s: the mean flow loses 31 m, but the running flow 113, and the pump gives 50.
-    result = station(0.5, head_min=-10, sections=[section("lake>town", diameter_mm=660)])
+    narrow = [section("lake>town", diameter_mm=660)]
+    avoided, result = (station(0.5, head_min=-10, wells=wells, sections=narrow) for wells in (None, 0))
+    assert (flows(avoided, "wells>town"), avoided.warnings) == (approx([0.5]), [])
     assert result.warnings[0].startswith("pumps holds its heads only as monthly means in 2027-01")
     assert station(0.5, head_min=-10, sections=[section("lake>town")]).warnings == []

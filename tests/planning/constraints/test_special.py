@@ -85,7 +85,7 @@ def test_a_yearly_rule_starts_afresh_and_a_part_year_gets_its_days():
     [
         ({"asset": "main>town", "days": 7}, 8 * 21 / 28),
         ({"asset": "main>town", "days": 14, "share": 0.5}, 6),
-        ({"asset": "lake", "days": 21}, 12 * 7 / 28),
+        ({"asset": "lake", "days": 21}, 8 * 7 / 28),  # The main can run only on the days that the lake does.
         ({"asset": "main"}, 0),
     ],
 )

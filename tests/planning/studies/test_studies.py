@@ -209,7 +209,7 @@ def test_variants_cost_what_the_edited_systems_do_whole_or_in_parts():
     prices = DOCUMENT["energy_price"]
     by_hand = [
         cost(DOCUMENT | {"links": [*DOCUMENT["links"], NEW_PIPE]}),
-        cost(edited(DOCUMENT, "south-wells", max={"default": 1.5, "jun": 1.0})),
+        cost(DOCUMENT | {"outages": [OUTAGE]}),
         cost(edited(DOCUMENT, "lake", annual_max=35)),
         cost(DOCUMENT | {"demands": grown}),
         cost(DOCUMENT | {"energy_price": [*prices[:3], 0.2, *prices[4:]]}),

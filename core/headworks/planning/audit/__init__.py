@@ -23,6 +23,7 @@ class Audit:
     head_error: float | None
     loss_error: float | None
     warnings: list[str]
+    tables: PlanTables
 
     @property
     def on_the_curves(self) -> bool:
@@ -39,6 +40,7 @@ def audit(system: System, result: PlanResult) -> Audit:
         max(errors["head_error"], default=None),
         max(errors["loss_error"], default=None),
         [warning for family in FAMILIES for warning in family.warnings(plan)],
+        plan,
     )
 
 

@@ -1,12 +1,11 @@
 """What is in the water everywhere, for given volumes."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
 
-from headworks.planning.blending.streams import PURE, Array, Streams, streams_of
-from headworks.planning.model.case import Key, Past
+from headworks.planning.blending.streams import Array, Moved, Streams, streams_of
+from headworks.planning.model.case import Past
 from headworks.system.reservoir_curves import loss_curves
 from headworks.system.schema import System
 
@@ -28,19 +27,10 @@ class Mixture:
         doubt = streams.mixed(self.volumes, unknown.astype(float), np.zeros(len(streams.substances)))
         return np.where(doubt > 1e-9, np.nan, levels)
 
-    def shares(self) -> tuple[list[str], Array]:
-        """The sources, and the share of each in each pool. A reservoir stands for what it started with."""
-        streams = self.streams
-        names = list(dict.fromkeys(name for name, t in streams.origins if (name, t) != PURE))
-        own = np.array([name for name, _ in streams.origins])[:, None] == np.array(names)
-        return names, streams.mixed(
-            self.volumes * (streams.gain > 0), own.astype(float), np.zeros(len(names))
-        )
 
-
-def mixture(system: System, moved: Mapping[Key, float], evaporated: Mapping[Key, float]) -> Mixture:
+def mixture(system: System, moved: Moved) -> Mixture:
     streams = streams_of(system)
-    return Mixture(streams, streams.volumes(system, moved, evaporated))
+    return Mixture(streams, streams.volumes(system, moved))
 
 
 def stored_quality(system: System, past: Past, t: int) -> dict[str, dict[str, float]]:
@@ -50,7 +40,12 @@ def stored_quality(system: System, past: Past, t: int) -> dict[str, dict[str, fl
         held = [reservoir.initial, *(past.volumes[reservoir.id, month] for month in range(t + 1))]
         for month, curve in enumerate(loss_curves(system, reservoir)[: t + 1]):
             evaporated[reservoir.id, month] = curve((held[month] + held[month + 1]) / 2)[0] if curve else 0.0
-    mixed = mixture(system, past.volumes, evaporated)
+    inflow = {
+        (row.id, month): v for row in system.reservoirs for month, v in enumerate(system.series(row.inflow))
+    }
+    mixed = mixture(
+        system, {"volume": past.volumes, "evaporated": evaporated, "inflow": inflow, "spill": past.spills}
+    )
     by_pool = dict(zip(mixed.streams.pools, mixed.concentrations().tolist(), strict=True))
     return {
         reservoir.id: {

@@ -119,6 +119,12 @@ def _give_streams_columns(model: Model, streams: Streams) -> None:
             model.equate("carrying", key, [(1.0, model.variable("carried", key)), (-1.0, before)])
         elif family == "carried":
             model.variable("carried", key, initial[name], initial[name])
+        elif family == "natural_inflow":
+            inflow = model.system.series(model.case.assets[name].inflow)[t]
+            model.variable(family, key, inflow, inflow)
+        elif family == "rained":
+            net = [(1.0, model.variable(family, key)), (1.0, model.variables("evaporated")[key])]
+            model.equate("raining", key, net)
 
 
 @dataclass(frozen=True)

@@ -2,7 +2,8 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from typing import Any
 
 import numpy as np
 
@@ -10,8 +11,8 @@ from headworks.common import months
 from headworks.common.formatting import format_list, format_number
 from headworks.planning.blending.mixture import Mixture, mixture
 from headworks.planning.blending.problem import QualityLimit, stated_limits
-from headworks.planning.model.case import Case
-from headworks.planning.results import Breach, Concentration, Conflict, PlanResult, Relaxation, SourceShare
+from headworks.planning.model.case import Case, Key
+from headworks.planning.results import Breach, Concentration, Conflict, PlanResult, Relaxation
 from headworks.system.schema import System
 from headworks.system.water_quality import initial_quality, origins
 
@@ -21,20 +22,25 @@ _METERED = 1e-3  # A closed month that is less past a limit is within the meters
 
 
 def add_quality(plan: PlanResult, case: Case, typical: float, relaxed: Collection[QualityLimit]) -> None:
-    """Concentrations and the mix of sources, and the limits that were broken or had to give."""
+    """Concentrations, and the limits that were broken or had to give."""
     system = case.system
     t_of = {month: t for t, month in enumerate(system.horizon)}
-    moved = {(row["link"], t_of[row["month"]]): row["volume"] for row in plan.flows}
-    moved |= {(row["reservoir"], t_of[row["month"]]): row["volume"] for row in plan.storage}
-    evaporated = {(row["reservoir"], t_of[row["month"]]): row["loss"] for row in plan.storage}
+
+    def by_key(rows: Sequence[Any], key: str, field: str) -> dict[Key, float]:
+        return {(row[key], t_of[row["month"]]): row[field] for row in rows}
+
+    volumes = by_key(plan.flows, "link", "volume") | by_key(plan.deliveries, "demand", "supplied")
+    volumes |= by_key(plan.storage, "reservoir", "volume")
+    evaporated, inflow, spill = (
+        by_key(plan.storage, "reservoir", field) for field in ("loss", "inflow", "spill")
+    )
     for reservoir in system.reservoirs:
         for t, share in enumerate(system.series(reservoir.loss)):
-            evaporated[reservoir.id, t] -= share * moved.get((reservoir.id, t - 1), reservoir.initial)
-    mixed = mixture(system, moved, evaporated)
+            evaporated[reservoir.id, t] -= share * volumes.get((reservoir.id, t - 1), reservoir.initial)
+    mixed = mixture(system, {"volume": volumes, "evaporated": evaporated, "inflow": inflow, "spill": spill})
     wet = np.flatnonzero(mixed.streams.arriving(mixed.volumes) > _DRY * typical).tolist()
     limits = stated_limits(system)
     plan.concentrations = list(_concentrations(system, mixed, wet, limits))
-    plan.source_mix = list(_source_mix(system, mixed, wet))
     plan.breaches += [
         _breach(case, limit, limits[limit], level)
         for limit, level in exceeded_limits(system, plan).items()
@@ -73,16 +79,6 @@ def _concentrations(
                     min=limits.get(QualityLimit(node, t, name, -1)),
                     max=limits.get(QualityLimit(node, t, name, 1)),
                 )
-
-
-def _source_mix(system: System, mixed: Mixture, wet: list[int]) -> Iterator[SourceShare]:
-    names, shares = mixed.shares()
-    for p in wet:
-        node, t = mixed.streams.pools[p]
-        for k in np.flatnonzero(shares[p] > 1e-9).tolist():
-            yield SourceShare(
-                node=node, month=system.horizon[t], source=names[k], share=round(float(shares[p, k]), 11)
-            )
 
 
 def _assumptions(system: System) -> Iterator[str]:

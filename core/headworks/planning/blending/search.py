@@ -4,7 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from headworks.common.control import Control
+from headworks.common.control import Control, Hurried
+from headworks.common.errors import SolverError
 from headworks.planning.blending.linearising import Point
 from headworks.planning.blending.problem import Blending
 from headworks.planning.blending.slp import SuccessiveLp
@@ -19,7 +20,7 @@ _STARTS_EFFORT = 2500  # random starts × columns
 _MAX_PRODUCTS = 3000
 _MAX_BRANCHES = 400
 _BRANCH_EFFORT = 30_000  # branches × columns
-_SPARE_SECONDS = 20.0  # Nearer than this to a caller's time limit, a plan in hand is kept.
+_SEARCH_SHARE = 0.6  # of the time to a caller's limit, after which a plan in hand is kept
 
 
 @dataclass(frozen=True)
@@ -28,6 +29,8 @@ class Searched:
     nearest: Point | None
     bound: float
     closed: bool
+    late: bool = False
+    """Whether time ran out."""
 
 
 def search(
@@ -39,9 +42,9 @@ def search(
     control: Control,
 ) -> Searched:
     """`relaxed` allows all that the plan does, where `program` may hold tangents that do not."""
-    slp = SuccessiveLp(blending, program, objective, control)
-    problem = traced(blending, relaxed, _MAX_PRODUCTS)
-    costs = problem.program.objectives[objective]
+    hurried = Hurried(control, _SEARCH_SHARE, lambda: slp.best is not None)
+    slp: SuccessiveLp = SuccessiveLp(blending, program, objective, hurried)
+    bound, closed, late = -np.inf, False, False
 
     def incumbent() -> tuple[float, Vector] | None:
         return (slp.value(slp.best), slp.best.values) if slp.best else None
@@ -52,23 +55,27 @@ def search(
 
     def done() -> bool:
         if slp.best is None:
-            return found.bound == np.inf
-        value = slp.value(slp.best)
-        return value - found.bound <= GAP * abs(value) or control.seconds_left < _SPARE_SECONDS
+            return closed or bound == np.inf
+        return closed or slp.value(slp.best) - bound <= GAP * abs(slp.value(slp.best))
 
-    for start in starts:
-        slp.run(start)
-    found = branch_and_bound(problem, costs, control, branches=0, gap=GAP, improve=improve, start=incumbent())
-    branches = min(_MAX_BRANCHES, _BRANCH_EFFORT // problem.program.columns)
-    if not found.closed and not done() and branches >= 8:
-        found = branch_and_bound(
-            problem, costs, control, branches=branches, gap=GAP, improve=improve, start=incumbent()
-        )
-    for _ in range(min(_MAX_STARTS, _STARTS_EFFORT // program.columns + 3 * (slp.best is None))):
-        if not found.closed and not done() and (scattered := slp.scattered()):
-            slp.run(scattered)
+    try:
+        for start in starts:
+            slp.run(start)
+        problem = traced(blending, relaxed, _MAX_PRODUCTS)
+        costs, most = problem.program.objectives[objective], _BRANCH_EFFORT // problem.program.columns
+        for branches in (0, min(_MAX_BRANCHES, most))[: 1 + (most >= 8)]:
+            if not done():
+                found = branch_and_bound(
+                    problem, costs, hurried, branches=branches, gap=GAP, improve=improve, start=incumbent()
+                )
+                bound, closed = found.bound, found.closed
+        for _ in range(min(_MAX_STARTS, _STARTS_EFFORT // program.columns + 3 * (slp.best is None))):
+            if not done() and (scattered := slp.scattered()):
+                slp.run(scattered)
+    except SolverError:
+        if slp.best is None or hurried.seconds_left > 0:
+            raise
+        late = True
     if slp.best is None:
-        return Searched(None, slp.nearest, found.bound, found.closed)
-    value = slp.value(slp.best)
-    closed = found.closed or value - found.bound <= GAP * abs(value)
-    return Searched(slp.best, None, min(found.bound, value), closed)
+        return Searched(None, slp.nearest, bound, closed)
+    return Searched(slp.best, None, min(bound, slp.value(slp.best)), done(), late)

@@ -106,8 +106,11 @@ class Blender:
             return Blended(None, proved=False)
         value = outcome.optimum.value_of(objective)
         proved &= value <= float(program.objectives[objective] @ point.values) + 1e-6 * abs(value)
-        bound = min(found.bound, value) if np.isfinite(found.bound) else None
-        return Blended(outcome.optimum, proved, bound=bound, local=True)
+        # The plan without its quality limits is a bound too, where time ran out before a better one.
+        alone = len(self.order.objectives) == 1 and plain.proved and all(c.at_least for c in self.curves)
+        lower = max(found.bound, plain.value_of(objective) if alone else -np.inf)
+        bound = min(lower, value) if np.isfinite(lower) else None
+        return Blended(replace(outcome.optimum, proved=not found.late), proved, bound=bound, local=True)
 
     def _near_approved(self, plain: Optimum) -> list[Point]:
         """Starting there keeps a replan from leaving the approved plan for one that is no better."""

@@ -10,10 +10,20 @@ from scipy.sparse.linalg import splu
 
 from headworks.planning.model.case import Key
 from headworks.system.schema import System
-from headworks.system.water_quality import initial_quality, origins, substances
+from headworks.system.water_quality import initial_quality, origins, qualities, substances
 
 Array = np.ndarray
-PURE = ("", 0)  # The origin of what evaporates: a stream of less than nothing, which carries no salt.
+Moved = Mapping[
+    str, Mapping[Key, float]
+]  # each asset's `volume`, and each reservoir's loss, inflow and spill
+_TABLES = {
+    "backward": ("volume", -1),
+    "evaporated": ("evaporated", 1),
+    "rained": ("evaporated", -1),
+    "natural_inflow": ("inflow", 1),
+    "spill": ("spill", 1),
+}
+PURE = ("", 0)  # The origin of rain, and of what evaporates: a stream of less than nothing. Neither is salty.
 DRIEST = 1e-3  # the share of a pool that evaporation is taken to leave, at the least
 
 
@@ -22,11 +32,11 @@ class Streams:
     substances: list[str]
     pools: list[Key]
     origins: list[Key]
-    """A source or aquifer in a month, or a reservoir at the start."""
+    """A water that enters in a month, or a reservoir at the start."""
     levels: Array
     """Each origin's concentrations. NaN where the system gives none."""
     keys: list[tuple[str, Key]]
-    """What each stream's volume is: a `flow`, its `onward` or `backward` part, `carried` or `evaporated`."""
+    """The variable that is each stream's volume, such as a `flow` or its `onward` or `backward` part."""
     start: Array
     """Pools and origins are numbered together, pools first."""
     end: Array
@@ -84,16 +94,15 @@ class Streams:
             gain=self.gain[kept],
         )
 
-    def volumes(self, system: System, moved: Mapping[Key, float], evaporated: Mapping[Key, float]) -> Array:
-        """From each link's flow and each reservoir's closing storage. What is not given is 0."""
+    def volumes(self, system: System, moved: Moved) -> Array:
+        """What is not given is 0."""
         initial = {reservoir.id: reservoir.initial for reservoir in system.reservoirs}
 
         def volume(family: str, name: str, t: int) -> float:
             if family == "carried":
-                return moved.get((name, t - 1), 0.0) if t else initial[name]
-            if family == "evaporated":
-                return evaporated.get((name, t), 0.0)
-            return moved.get((name, t), 0.0) * (-1 if family == "backward" else 1)
+                return moved["volume"].get((name, t - 1), 0.0) if t else initial[name]
+            table, sign = _TABLES.get(family, ("volume", 1))
+            return sign * moved[table].get((name, t), 0.0)
 
         return np.maximum(0.0, [volume(family, *key) for family, key in self.keys])
 
@@ -103,9 +112,10 @@ def streams_of(system: System) -> Streams:
     mixing = [*system.reservoirs, *system.junctions, *system.demands, *system.outlets]
     pools = [(node.id, t) for node in mixing for t in months]
     levels = {PURE: [0.0] * len(names)}
-    for origin in origins(system):
-        by_month = zip(*(system.series(origin.quality.get(name), math.nan) for name in names), strict=True)
-        levels |= {(origin.id, t): list(row) for t, row in enumerate(by_month)}
+    drawn = {origin.id for origin in origins(system)}
+    for name, quality in qualities(system).items():
+        by_month = zip(*(system.series(quality.get(each), math.nan) for each in names), strict=True)
+        levels |= {(name, t) if name in drawn else _own(name, t): list(row) for t, row in enumerate(by_month)}
     for reservoir in system.reservoirs:
         if reservoir.initial:
             opening = initial_quality(system, reservoir)
@@ -132,12 +142,29 @@ def _streams(system: System) -> Iterator[tuple[tuple[str, Key], Key, Key, float]
             yield ("onward" if least < 0 else "flow", (link.id, t)), (link.from_, t), (link.to, t), 1 - loss
             if least < 0:
                 yield ("backward", (link.id, t)), (link.to, t), (link.from_, t), 1.0
-    for reservoir in system.reservoirs:
-        depths = (
-            system.series(value) for value in (reservoir.loss, reservoir.evaporation, reservoir.seepage)
-        )
-        for t, (loss, evaporation, seepage) in enumerate(zip(*depths, strict=True)):
-            key = reservoir.id, t
-            yield ("carried", key), (reservoir.id, t - 1), key, 1 - loss
-            if evaporation:
-                yield ("evaporated", key), PURE, key, -evaporation / (evaporation + seepage)
+    for demand in (demand for demand in system.demands if demand.returns_to):
+        for t, share in enumerate(system.series(demand.return_share)):
+            start = _own(demand.id, t) if demand.return_quality else (demand.id, t)
+            if share:
+                yield ("supplied", (demand.id, t)), start, (str(demand.returns_to), t), share
+    for row in system.reservoirs:
+        fields = map(system.series, (row.loss, row.inflow, row.evaporation, row.rainfall, row.seepage))
+        for t, (loss, inflow, evaporation, rainfall, seepage) in enumerate(zip(*fields, strict=True)):
+            key, lost = (row.id, t), evaporation + seepage - rainfall
+            yield ("carried", key), (row.id, t - 1), key, 1 - loss
+            if inflow > 0:
+                yield ("natural_inflow", key), _own(*key), key, 1.0
+            if row.spill_to:
+                yield ("spill", key), key, (row.spill_to, t), 1.0
+            if lost and evaporation != rainfall:
+                yield (
+                    ("evaporated" if lost > 0 else "rained", key),
+                    PURE,
+                    key,
+                    (rainfall - evaporation) / abs(lost),
+                )
+
+
+def _own(name: str, t: int) -> Key:
+    """The origin of a node's natural inflow or return flow, apart from the node's pool."""
+    return name, -2 - t

@@ -5,6 +5,8 @@ from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
 
+import numpy as np
+
 from headworks.common import months
 from headworks.common.fields import MonthlyValue
 from headworks.common.graphs import reachable
@@ -15,6 +17,7 @@ from headworks.planning.model.plan_tables import PlanTables, Violation, days
 from headworks.solver.linear_model import Term
 from headworks.system.assets import Junction, Link, Reservoir, Source
 from headworks.system.schema import System
+from headworks.system.topology import arcs
 
 _MISMATCH = "The metered flows of {when} do not fit the days of an outage: {id} lacks {amount} of capacity."
 
@@ -55,21 +58,33 @@ class Outages(ConstraintFamily):
             _Split(model, window).add()
 
     def violations(self, plan: PlanTables) -> Iterator[Violation]:
-        """The tables hold whole months, so only a demand that is cut off altogether can be checked."""
-        required = plan.column(plan.result.deliveries, "demand", "required")
-        for asset, t, part, demand in _cut_off(plan):
-            yield from plan.once(asset, "max", t, plan.supplied[demand][t] - (1 - part) * required[demand][t])
+        """The tables hold whole months, so each demand is checked against all that could reach it."""
+        required, system = plan.column(plan.result.deliveries, "demand", "required"), plan.system
+        if not system.outages or plan.stated(system.links, "loss").min() < 0:
+            return
+        for asset, t, part, demand, suppliers in _supplied_without(plan):
+            most = sum(plan.drawn[row.id][t] for row in system.aquifers if row.id in suppliers)
+            most += sum(plan.returned[row.id][t] for row in system.demands if row.id in suppliers)
+            for source in (row for row in system.sources if row.id in suppliers):
+                most += min(plan.drawn[source.id][t], part * plan.series(source.max, np.inf)[t])
+            for row in (row for row in system.reservoirs if row.id in suppliers):
+                most += plan.series(row.max, np.inf).max() + max(0.0, plan.series(row.inflow)[t])
+            excess = plan.supplied[demand][t] - (1 - part) * required[demand][t] - most
+            if plan.open[t] and excess > plan.tolerance:
+                message = f"{demand} gets {excess:.9g} more than can reach it while {asset} is out"
+                yield from (Violation(name, message) for name in (asset, *sorted(suppliers)))
 
     def warnings(self, plan: PlanTables) -> Iterator[str]:
-        required = plan.column(plan.result.deliveries, "demand", "required")
-        for asset, t, part, demand in _cut_off(plan):
-            if plan.open[t] and required[demand][t]:
+        required, system = plan.column(plan.result.deliveries, "demand", "required"), plan.system
+        stores = {row.id for row in [*system.sources, *system.aquifers, *system.reservoirs]}
+        for asset, t, part, demand, suppliers in _supplied_without(plan):
+            if plan.open[t] and required[demand][t] and not suppliers & stores:
                 length = f"{part * days(plan.months[t]):g} days of {plan.months[t]}"
                 yield f"No water can reach {demand} for the {length} in which {asset} is out."
 
 
 def _windows(system: System) -> list[_Window]:
-    """An asset's outages in one month follow one another. Those of different assets are taken one at a time."""
+    """An asset's outages in a month follow one another. Different assets' are taken one at a time."""
     links, parts = (
         {row.id: row.link for row in system.pump_stations},
         defaultdict[tuple[str, int, float], float](float),
@@ -184,18 +199,14 @@ class _Split:
         self.model.require(name, (which[0], self.t, self.window.number, which[1]), -math.inf, terms, upper)
 
 
-def _cut_off(plan: PlanTables) -> Iterator[tuple[str, int, float, str]]:
-    """For the audit: each asset that is wholly out for part of a month, and each demand that only it serves."""
+def _supplied_without(plan: PlanTables) -> Iterator[tuple[str, int, float, str, set[str]]]:
+    """For the audit: each asset that is wholly out for part of a month, and the nodes above each demand."""
     system = plan.system
     links = {row.id: row.link for row in system.pump_stations}
     for outage in system.outages:
         if outage.days and outage.share == 1 and outage.month in plan.position:
             out = links.get(outage.asset, outage.asset)
-            ways = [(k.from_, k.to) for k in system.links if k.id != out]
-            ways += [(k.to, k.from_) for k in system.links if k.id != out and plan.series(k.min).min() < 0]
-            ways += [(row.id, row.spill_to) for row in system.reservoirs if row.spill_to]
-            ways += [(row.id, row.returns_to) for row in system.demands if row.returns_to]
-            starts = [row.id for row in [*system.sources, *system.aquifers, *system.reservoirs]]
-            reached = reachable(starts, [way for way in ways if out not in way])
+            rest = system.model_copy(update={"links": [link for link in system.links if link.id != out]})
+            ways = [(end, start) for start, end in arcs(rest) if out not in (start, end)]
             part, t = outage.days / days(outage.month), plan.position[outage.month]
-            yield from ((out, t, part, row.id) for row in system.demands if row.id not in reached)
+            yield from ((out, t, part, row.id, reachable([row.id], ways)) for row in system.demands)

@@ -3,7 +3,7 @@
 import math
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from itertools import compress, product
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -15,7 +15,7 @@ from headworks.planning.constraints.flow_conditions import in_condition, stated_
 from headworks.planning.constraints.heads import Heads
 from headworks.planning.model.builder import Model
 from headworks.planning.model.components import Component, Limit
-from headworks.planning.model.family import ConstraintFamily
+from headworks.planning.model.family import ConstraintFamily, Cut
 from headworks.planning.model.plan_tables import Charge, PlanTables, Violation
 from headworks.planning.model.solution import Solution
 from headworks.system.assets import PumpStation
@@ -93,7 +93,8 @@ class PumpStations(ConstraintFamily):
     def tables(self, solution: Solution) -> dict[str, Any]:
         return {"pump_operation": list(_operation(solution))}
 
-    def unusable(self, solution: Solution) -> Iterator[tuple[int, bool]]:
+    def cuts(self, solution: Solution) -> Iterator[Cut]:
+        """Σ w · margin ≥ 0 over each configuration's points, with friction by its tangent at some flow."""
         system = solution.system
         if not system.pump_stations:
             return
@@ -108,9 +109,18 @@ class PumpStations(ConstraintFamily):
             state = station.id, solution.horizon[t], condition.id
             if any(_short_of_head(run, margin) for run in runs[state]):
                 needed = sum(run["share"] * run["flow_m3h"] for run in runs[state]) / condition.share
-                holds = [margin(*state, point.flow, point.head) > -_HEAD_MARGIN for point in station.points]
-                enough = any(point.flow >= needed for point in compress(station.points, holds))
-                yield from ((columns[station.id, t, c, k], enough) for k, ok in enumerate(holds) if not ok)
+                enough = any(p.flow >= needed and margin(*state, needed, p.head) > 0 for p in station.points)
+                tangents = {(run["configuration"], run["flow_m3h"]) for run in runs[state] if run["flow_m3h"]}
+                for name, flow in sorted(tangents | {(p.configuration, p.flow) for p in station.points}):
+                    at_flow = margin(*state, flow, 0.0)
+                    slope = (margin(*state, 1.0001 * flow, 0.0) - at_flow) / (0.0001 * flow)
+                    terms = [
+                        (at_flow + slope * (p.flow - flow) + p.head, columns[station.id, t, c, k])
+                        for k, p in enumerate(station.points)
+                        if p.configuration == name
+                    ]
+                    if min(terms)[0] < 0:
+                        yield Cut(terms, enough)
 
     def warnings(self, plan: PlanTables) -> Iterator[str]:
         found: dict[str, list[str]] = defaultdict(list)

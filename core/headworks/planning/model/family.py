@@ -2,15 +2,24 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterable
-from typing import Any, ClassVar
+from typing import Any, ClassVar, NamedTuple
 
 from headworks.planning.model.builder import Model
 from headworks.planning.model.case import Case
 from headworks.planning.model.components import Component
 from headworks.planning.model.plan_tables import Charge, PlanTables, Violation
 from headworks.planning.model.solution import Solution
+from headworks.solver.linear_model import Term
 
 Change = tuple[str, dict[str, Any]]  # an asset's id, and new values for some of its fields
+
+
+class Cut(NamedTuple):
+    """Σ terms ≥ 0. The plan is solved again with it, unless that takes a shortage or a violation."""
+
+    terms: list[Term]
+    keeps_flows: bool
+    """Whether the solution's own flows can meet it."""
 
 
 class ConstraintFamily(ABC):
@@ -33,11 +42,8 @@ class ConstraintFamily(ABC):
     def finish(self, model: Model) -> None:  # noqa: B027
         """Add what rests on the costs or energy of other families. Every family's `build` has run."""
 
-    def unusable(self, solution: Solution) -> Iterable[tuple[int, bool]]:
-        """Variables that this solution shows cannot be used, each with whether its own flows can do without.
-
-        The plan is solved again with them at 0. This is for a condition that is not linear.
-        """
+    def cuts(self, solution: Solution) -> Iterable[Cut]:
+        """Cutting planes for a condition that is not linear, where this solution breaks it."""
         return ()
 
     @abstractmethod

@@ -10,6 +10,7 @@ from headworks.planning.blending.reporting import add_quality
 from headworks.planning.blending.solve import Blended
 from headworks.planning.model import warnings as warning_texts
 from headworks.planning.model.case import ROUNDING, Case
+from headworks.planning.report.source_mix import source_mix
 from headworks.planning.report.tables import plan_tables
 from headworks.planning.results import PlanResult
 from headworks.planning.solve import budgets
@@ -96,12 +97,24 @@ def report(solved: Solved, control: Control, *, priced: bool = True) -> PlanResu
         plan.lower_bound = plan.gap = None
         warnings += swamped
     if priced and plan.status != "not_found":
-        control.report(0.6, "Working out marginal costs")
-        plan.marginal_costs = marginal_costs(solved.formulation, optimum, control)
-        plan.extra_constraints = shadow_prices(solved.formulation, optimum, control)
-        if late := sum(NOT_REACHED in (row["note"] or "") for row in plan.marginal_costs):
-            warnings.append(f"{late} marginal costs were not worked out both ways in the time allowed.")
+        mixing = case.system.nodes if substances(case.system) else case.system.demands
+        plan.source_mix = source_mix(checked.tables, [node.id for node in mixing])
+        _add_prices(plan, solved, control)
     return plan
+
+
+def _add_prices(plan: PlanResult, solved: Solved, control: Control) -> None:
+    assert solved.outcome.optimum is not None
+    try:
+        control.report(0.6, "Working out marginal costs")
+        plan.marginal_costs = marginal_costs(solved.formulation, solved.outcome.optimum, control)
+        plan.extra_constraints = shadow_prices(solved.formulation, solved.outcome.optimum, control)
+    except SolverError:
+        if control.seconds_left > 0:
+            raise
+        plan.warnings.append("Time ran out before the marginal costs were worked out.")
+    if late := sum(NOT_REACHED in (row["note"] or "") for row in plan.marginal_costs):
+        plan.warnings.append(f"{late} marginal costs were not worked out both ways in the time allowed.")
 
 
 def _add_blending(plan: PlanResult, solved: Solved) -> None:

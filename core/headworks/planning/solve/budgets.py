@@ -11,7 +11,6 @@ from headworks.planning.results import PlanResult
 from headworks.planning.solve.formulation import Formulation
 from headworks.planning.solve.solving import Solved
 from headworks.planning.solve.tie_breaking import APPROVED, STEADINESS
-from headworks.solver.highs import AT_LOWER, extended
 from headworks.solver.lexicographic import LexicographicOrder, Optimum
 from headworks.solver.program import Program
 from headworks.solver.tie_breakers import with_deviations
@@ -41,7 +40,7 @@ def spend_budgets(solved: Solved, control: Control) -> Solved:
         )
         try:
             outcome = trial.solve(
-                control, near=_carried(spending or best, formulation.program, trial.program)
+                control, near=(spending or best).as_start(formulation.program, trial.program)
             )
         except SolverError:  # The plan in hand stands.
             break
@@ -50,16 +49,6 @@ def spend_budgets(solved: Solved, control: Control) -> Solved:
         spending = outcome.optimum
         program = program.with_objective_held(aim.name, spending.value_of(aim.name), 1e-9)
     return replace(solved, spending=spending or best)
-
-
-def _carried(optimum: Optimum, own: Program, wider: Program) -> Optimum:
-    """As a start for a program with further columns and rows."""
-    n, added = own.columns, wider.columns - own.columns
-    point = np.pad(optimum.values[:n], (0, added))
-    rows = optimum.basis[optimum.program.columns :][: own.matrix.shape[0]]
-    basis = np.concatenate([optimum.basis[:n], np.full(added, AT_LOWER, dtype=np.int8), rows])
-    values = np.concatenate([point, wider.matrix @ point])
-    return replace(optimum, program=wider, values=values, basis=extended(basis, wider))
 
 
 def _safeguarded(formulation: Formulation, best: Optimum) -> Program:

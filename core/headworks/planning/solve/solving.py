@@ -3,6 +3,8 @@
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 
+import numpy as np
+
 from headworks.common.control import Control
 from headworks.common.results import Status
 from headworks.planning.blending.reporting import exceeded_limits, quality_conflicts
@@ -25,10 +27,11 @@ from headworks.solver.basis import Basis
 from headworks.solver.curves import Outcome
 from headworks.solver.elastic import Elastic
 from headworks.solver.lexicographic import LexicographicOrder, Optimum
+from headworks.solver.linear_model import sums_matrix
 from headworks.solver.program import Vector
 
 _MAX_TRIES = 30  # at sparing a limit; each is a solve
-_MAX_EXCLUSIONS = 8  # rounds
+_CUTTING_ROUNDS = 10
 
 
 @dataclass(frozen=True)
@@ -127,29 +130,26 @@ def solve_in_hindsight(first: Formulation, as_ran: Solved, outlook: PlanResult, 
 
 def solve_freely(formulation: Formulation, control: Control, basis: Basis | None = None) -> Solved:
     outcome = formulation.solve(control, warm_start(formulation, basis, control))
-    formulation, outcome = _without_unusable(formulation, outcome, control)
+    formulation, outcome = _with_cuts(formulation, outcome, control)
     if basis and outcome.optimum:
         remember(formulation, outcome.optimum.basis, basis)
         basis.iterations = outcome.optimum.iterations
     return Solved(formulation, outcome, find_conflicts=lambda: find_conflicts(formulation, control))
 
 
-def _without_unusable(
-    formulation: Formulation, outcome: Outcome, control: Control
-) -> tuple[Formulation, Outcome]:
-    """Solve again without what the families find unusable, unless that takes a shortage or a violation."""
-    for _ in range(_MAX_EXCLUSIONS):
+def _with_cuts(formulation: Formulation, outcome: Outcome, control: Control) -> tuple[Formulation, Outcome]:
+    """Where all of the families' cuts cannot be met, those that keep the flows are tried."""
+    for _ in range(_CUTTING_ROUNDS):
         if outcome.optimum is None or not outcome.converged:
             break
         best, program = outcome.optimum, formulation.program
         solution = Solution(formulation.case, program, formulation.index, best.values)
-        unusable = {
-            c: spare for family in FAMILIES for c, spare in family.unusable(solution) if program.upper[c]
-        }
-        spared = [column for column, spare in unusable.items() if spare]
-        for columns in filter(None, dict.fromkeys((tuple(unusable), tuple(spared)))):
-            trial = formulation.with_program(program.with_bounds((column, 0.0, 0.0) for column in columns))
-            again = trial.solve(control, near=best)
+        cuts = [cut for family in FAMILIES for cut in family.cuts(solution)]
+        mild = [cut for cut in cuts if cut.keeps_flows]
+        for chosen in filter(None, [cuts, mild][: 1 + (mild != cuts)]):
+            rows, ones = sums_matrix([cut.terms for cut in chosen], program.columns), np.ones(len(chosen))
+            trial = formulation.with_program(program.with_rows(rows, 0 * ones, np.inf * ones, ones))
+            again = trial.solve(control, near=best.as_start(program, trial.program))
             if again.optimum and again.converged and not _supplies_less(again.optimum, best):
                 formulation, outcome = trial, replace(again, proved=False)
                 break

@@ -7,7 +7,14 @@ from headworks.common.errors import suggestion
 from headworks.common.formatting import format_list, format_number
 from headworks.common.validation import FieldError
 from headworks.system.schema import System
-from headworks.system.water_quality import substances, upstream
+from headworks.system.water_quality import qualities, substances, upstream
+
+_STATED = {
+    "sources": "quality",
+    "aquifers": "quality",
+    "reservoirs": "inflow_quality",
+    "demands": "return_quality",
+}
 
 
 def quality_errors(system: System) -> Iterator[FieldError]:
@@ -38,14 +45,15 @@ def _unstated(system: System, known: list[str]) -> Iterator[FieldError]:
     """A blank is never read as pure water."""
     limited = [demand for demand in system.demands if demand.quality_max or demand.quality_min]
     above = {demand.id: upstream(system, demand.id) for demand in limited}
-    for table in ("sources", "aquifers") if limited else ():
+    waters = qualities(system)
+    for table, field in _STATED.items() if limited else ():
         for position, origin in enumerate(getattr(system, table)):
-            for name in known:
+            for name in known if origin.id in waters else ():
                 asking = [
                     demand.id
                     for demand in limited
                     if origin.id in above[demand.id] and name in demand.quality_max | demand.quality_min
                 ]
-                if asking and name not in origin.quality:
+                if asking and name not in waters[origin.id]:
                     cause = f"no value for {name}, which is limited downstream at {format_list(asking, 3)}."
-                    yield (table, position, "quality"), cause
+                    yield (table, position, field), cause
