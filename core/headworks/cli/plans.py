@@ -122,7 +122,7 @@ def example(
     name: Annotated[
         str,
         typer.Argument(
-            help="two-towns, national, national-saline, brackish-district, or the design problem haenam."
+            help="two-towns, regional, national, national-saline, brackish-district, or the design haenam."
         ),
     ],
     file: Annotated[Path, typer.Argument(help="A .yaml, .json or .xlsx file that does not exist yet.")],

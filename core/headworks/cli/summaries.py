@@ -8,6 +8,7 @@ from headworks.common.formatting import format_list, format_number
 from headworks.common.results import Result
 from headworks.planning.analysis.calibration import Calibration
 from headworks.planning.analysis.comparison import Comparison
+from headworks.planning.analysis.highlights import highlights
 from headworks.planning.analysis.plan_diff import asset_months, difference
 from headworks.planning.results import AnnualUse, PlanResult, SystemResult
 from headworks.planning.solve import marginal_costs
@@ -41,9 +42,9 @@ def _annual_use(rows: list[AnnualUse], unit: str) -> None:
 
     table(
         f"Annual limits ({unit}), tightest first",
-        ["", "year from", "min", "max", "to date", "projected"],
+        ["", "from", "to", "min", "max", "to date", "projected"],
         (
-            [r["id"], r["first_month"], r["min"], r["max"], r["to_date"], r["projected"]]
+            [r["id"], r["first_month"], r["last_month"], r["min"], r["max"], r["to_date"], r["projected"]]
             for r in sorted(rows, key=nearness)
         ),
         max_rows=10,
@@ -59,11 +60,15 @@ def show_plan(plan: PlanResult, approved: PlanResult | None = None) -> None:
             f"energy {money(plan.total_energy_kwh)} kWh; "
             f"shortage {format_number(plan.total_shortage or 0.0)} {plan.volume_unit}."
         )
+        if plan.total_carbon_tonnes is not None:
+            say(f"Carbon: {format_number(plan.total_carbon_tonnes, 4)} t CO2e.")
         if plan.metered_energy:
             beyond = money(sum(row["cost"] for row in plan.metered_energy))
             say(f"Energy metered beyond the system's coefficients adds {beyond} {plan.currency} to that.")
         if approved:
             say(f"Against the approved plan: {difference(approved, plan).summary}")
+        if found := highlights(plan):
+            say("", *found)
         _by_month(plan)
         _annual_use(plan.annual_use, plan.volume_unit)
         _quality(plan)
@@ -81,9 +86,11 @@ def _by_month(plan: PlanResult) -> None:
         sums["shortage", delivery["month"]] += delivery["shortage"]
     for stored in plan.storage:
         sums["stored", stored["month"]] += stored["volume"]
+        sums["inflow", stored["month"]] += stored["inflow"]
+        sums["spill", stored["month"]] += stored["spill"]
     for (_, _, month), values in asset_months(plan):
         sums["cost", month] += values.cost
-    names = ("sources", "pumpage", "recharge", "supplied", "shortage", "stored")
+    names = ("sources", "pumpage", "inflow", "recharge", "supplied", "shortage", "spill", "stored")
     shown = [name for name in names if any(sums[name, month] for month in plan.months)]
     table(
         f"By month ({plan.volume_unit})",
@@ -138,8 +145,10 @@ def _marginal_costs(plan: PlanResult) -> None:
     header = ["", "lowest", "highest", "in", *["at its limit in"] * bool(full)]
     with_full = [[*row, *[months.describe(full.get(str(row[0]), []))] * bool(full)] for row in rows]
     table(f"Cost of one more unit ({plan.marginal_unit}), highest first", header, with_full, max_rows=10)
-    for caveat in (marginal_costs.BREACHES, marginal_costs.GOES_SHORT):
-        if where := list(dict.fromkeys(row["node"] for row in plan.marginal_costs if row["note"] == caveat)):
+    for caveat in marginal_costs.CAVEATS:
+        if where := list(
+            dict.fromkeys(row["node"] for row in plan.marginal_costs if caveat in (row["note"] or ""))
+        ):
             say(f"{format_list(where)}, in some months: {caveat}")
 
 

@@ -12,7 +12,7 @@ from headworks.system.timeseries import Record
 
 
 def names() -> list[str]:
-    return ["two-towns", "national", "brackish-district"]
+    return ["two-towns", "national", "brackish-district", "regional"]
 
 
 def load(name: str) -> System:

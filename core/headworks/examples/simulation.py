@@ -9,11 +9,12 @@ from headworks.system.schema import System
 from headworks.system.timeseries import Record
 
 MONTHS_READ = 7
+_DRY_SUMMER, _DRY_AUTUMN = 0.8, 0.6
 _HOT = {"jun": 1.03, "jul": 1.05, "aug": 1.05, "sep": 1.03}
 
 
 def simulate(system: System, approved: PlanResult) -> tuple[list[Record], list[Record]]:
-    """Actuals and a forecast: a hot summer, a few leaks, worn pumps, and operators with habits."""
+    """Actuals and a forecast: a hot, dry summer, a few leaks, worn pumps, and operators with habits."""
     chance = random.Random(1977)
     read = system.horizon[:MONTHS_READ]
     cells = {cell.id for cell in system.aquifers}
@@ -26,6 +27,7 @@ def simulate(system: System, approved: PlanResult) -> tuple[list[Record], list[R
         for demand in system.demands
         for month, volume in zip(read, system.series(demand.demand), strict=False)
     ]
+    wanted += _dry(system, read, _DRY_SUMMER)
     links = []
     for link in system.links:
         if link.from_ in cells:  # Some wells are favourites, whatever they cost.
@@ -38,9 +40,8 @@ def simulate(system: System, approved: PlanResult) -> tuple[list[Record], list[R
     aquifers = [
         cell.model_copy(update={"net_max": cell.net_max and 0.97 * cell.net_max}) for cell in system.aquifers
     ]
-    ran = plan(
-        system.model_copy(update={"links": links, "aquifers": aquifers}), forecast=wanted, approved=approved
-    )
+    habits = {"links": links, "aquifers": aquifers, "steadiness_budget": None, "approved_plan_budget": None}
+    ran = plan(system.model_copy(update=habits), forecast=wanted, approved=approved)
 
     wear = {link.id: chance.uniform(0.98, 1.1) for link in system.links if link.from_ in cells}
     leaks = {demand.id: 0.04 for demand in system.demands[2::7]}
@@ -58,11 +59,25 @@ def simulate(system: System, approved: PlanResult) -> tuple[list[Record], list[R
             month=row["month"],
             id=row["demand"],
             volume=round(row["supplied"] * (1 - leaks.get(row["demand"], 0)), 4),
+            shortage=round(row["shortage"], 4) or None,
         )
         for row in ran.deliveries
     ]
+    fed = {row.id for row in system.reservoirs if row.inflow is not None}
+    for row in ran.storage:
+        natural = (
+            {"inflow": round(row["inflow"], 4), "spill": round(row["spill"], 4)}
+            if row["reservoir"] in fed
+            else {}
+        )
+        actuals.append(
+            Record(month=row["month"], id=row["reservoir"], volume=round(row["volume"], 4), **natural)
+        )
+    drawn = {(row["source"], row["month"]): round(row["volume"], 4) for row in ran.supply}
     actuals += [
-        Record(month=row["month"], id=row["reservoir"], volume=round(row["volume"], 4)) for row in ran.storage
+        Record(month=river.month, id=river.id, volume=drawn[river.id, river.month], river_flow=river.volume)
+        for river in wanted
+        if (river.id, river.month) in drawn
     ]
     forecast = [
         Record(month=month, id=demand.id, volume=round(volume * 1.04, 2))
@@ -71,4 +86,19 @@ def simulate(system: System, approved: PlanResult) -> tuple[list[Record], list[R
             MONTHS_READ:
         ]
     ]
+    forecast += _dry(system, system.horizon[MONTHS_READ : MONTHS_READ + 2], _DRY_AUTUMN)
     return [record for record in actuals if record.month in read], forecast
+
+
+def _dry(system: System, when: list[str], share: float) -> list[Record]:
+    """That share of each inflow and river flow."""
+    flows = [(row.id, row.inflow) for row in system.reservoirs] + [
+        (row.id, row.river_flow) for row in system.sources
+    ]
+    return [
+        Record(month=month, id=name, volume=round(share * volume, 1))
+        for name, flow in flows
+        if flow is not None
+        for month, volume in zip(system.horizon, system.series(flow), strict=True)
+        if month in when
+    ]

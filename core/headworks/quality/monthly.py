@@ -15,13 +15,14 @@ from headworks.planning.report.report import report
 from headworks.planning.solve.solving import solve_case
 from headworks.quality.network import Levels, Need, Network, Pipe, Supply
 from headworks.system.outages import monthly_limits
+from headworks.system.rivers import allowed_take
 from headworks.system.schema import System
 from headworks.system.validation import check
-from headworks.system.water_quality import initial_quality, origins, substances
+from headworks.system.water_quality import initial_quality, origins, qualities, substances
 
 _LEFT_OUT = (
     "This is one month by itself: capacities and outages count, and minimum flows, annual limits, shares, "
-    "rules and heads do not."
+    "rules, licences, plant rules, spills, return flows and heads do not."
 )
 
 
@@ -54,7 +55,10 @@ def month_of(system: System, month: str | None, control: Control) -> Month:
         warnings.append(f"The losses of {format_list([link.id for link in lossy], 4)} are left out.")
 
     wanted = {demand.id: system.series(demand.demand)[t] for demand in system.demands}
-    stated = {source.id: monthly_limits(system, source)[1][t] for source in system.sources}
+    stated = {
+        source.id: min(monthly_limits(system, source)[1][t], allowed_take(system, source)[t])
+        for source in system.sources
+    }
     supplies, unlimited, plenty = [], [], 2 * sum(wanted.values()) or 1.0
     for origin in origins(system):
         # Its links' limits stay on the links, so that screening relaxes them and an enlargement finds them.
@@ -98,16 +102,16 @@ def _position(system: System, month: str | None) -> int:
 
 
 def _substances(system: System) -> list[str]:
-    names = substances(system)
+    names, waters = substances(system), qualities(system)
     if not names:
         raise InputError.at(system.name, "sources", "no source or aquifer has a `quality`.")
     if errors := [
         ErrorDetail(
             system.name, f'{table} "{row.id}", quality', f"domains need a value for {format_list(missing)}."
         )
-        for table in ("sources", "aquifers")
+        for table in ("sources", "aquifers", "reservoirs")
         for row in getattr(system, table)
-        if (missing := [name for name in names if name not in row.quality])
+        if (missing := [name for name in names if name not in waters.get(row.id, names)])
     ]:
         raise InputError(errors)
     return names
@@ -146,6 +150,10 @@ def _stored(
         volume, levels = opening[reservoir.id]
         floor = max(system.series(reservoir.min)[t], reservoir.dead_storage or 0.0)
         held = volume * (1 - system.series(reservoir.loss)[t])
+        if (natural := system.series(reservoir.inflow)[t]) > 0 and (levels or not held):
+            own = {name: system.series(value)[t] for name, value in reservoir.inflow_quality.items()}
+            levels = {k: (held * levels.get(k, 0.0) + natural * own[k]) / (held + natural) for k in names}
+        held += natural
         # What must stay behind is a mix, of which inflow can be a part.
         if held > 0 and levels and (usable := held * (1 - floor / (held + _inflow(pipes, reservoir.id)))) > 0:
             supplies.append(_supply(reservoir.id, usable, np.array([levels[name] for name in names])))

@@ -2,12 +2,15 @@
 
 from .assets import Link as Link
 from .assets import Node as Node
+from .forecasts import forecast_field as forecast_field
 from .horizon import rolled as rolled
 from .outages import monthly_limits as monthly_limits
 from .schema import ENERGY_PRICE as ENERGY_PRICE
 from .schema import TABLES as TABLES
+from .timeseries import FURTHER as FURTHER
 from .timeseries import RecordKind as RecordKind
 from .timeseries import check_records as check_records
 from .timeseries import closed_months as closed_months
+from .timeseries import further_ids as further_ids
 from .timeseries import record_ids as record_ids
 from .water_quality import substances as substances

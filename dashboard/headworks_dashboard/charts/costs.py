@@ -79,7 +79,7 @@ def limits_used(rows: Sequence[tuple[str, float, float]]) -> go.Figure:
         **across,
     )
     so_far = go.Bar(name="To date", x=used, marker_color=base.ACTUAL, **across)
-    figure = figure_of([so_far, rest], height=300, x="% of the year's limit")
+    figure = figure_of([so_far, rest], height=300, x="% of the limit")
     figure.add_vline(100, line_dash="dash", line_width=1)
     figure.update_layout(barmode="stack", margin_r=40, legend_traceorder="normal")
     return figure.update_yaxes(type="category", autorange="reversed", showgrid=False)

@@ -8,7 +8,7 @@ from headworks.common import format_month
 from headworks_dashboard.address import Address, link
 from headworks_dashboard.charts import costs
 from headworks_dashboard.components import parts, plan_parts
-from headworks_dashboard.components.actions import on_press
+from headworks_dashboard.components.actions import go_to, on_press
 from headworks_dashboard.components.parts import Part
 from headworks_dashboard.components.tables import linked, table
 from headworks_service.api.guard import actor, service
@@ -18,17 +18,17 @@ from headworks_service.report import comparison_tables, position, wording
 from headworks_service.report.position import Compared, KeyNumber
 from headworks_service.store.paging import Paging
 from headworks_service.store.queries import StoredSystem
-from headworks_service.usecases import outlook, plans
+from headworks_service.usecases import outlook, plans, systems
 
 
-def watch(system: StoredSystem, _: Address) -> object:
-    job = history.comparison_on(service(), system.id, outlook.newest_data(system))
+def watch(system: StoredSystem, address: Address) -> object:
+    job = history.comparison_on(service(), system.id, outlook.newest_data(system), address.number("against"))
     return job and job.id
 
 
 def render(system: StoredSystem, address: Address) -> list[Part]:
     data = outlook.newest_data(system)
-    compared = position.compared_on(service(), system.id, data)
+    compared = position.compared_on(service(), system.id, data, address.number("against"))
     if compared is None:
         return _not_compared(system)
     result = compared.result
@@ -62,8 +62,10 @@ def render(system: StoredSystem, address: Address) -> list[Part]:
 def register(app: Dash) -> None:
     @on_press(app, {"compare": ALL}, ("against", "value"))
     def compare(against: str | None) -> None:
-        request = {"system": ctx.triggered_id["compare"], "against": against}
+        system = systems.get_system(service(), int(ctx.triggered_id["compare"]))
+        request = {"system": system.id, "against": against or plans.first_of_year(service(), system)}
         queue.submit(service(), actor(), CompareJob.model_validate(request))
+        go_to(link("/actual", system=system.id, against=against))
 
 
 def _not_compared(system: StoredSystem) -> list[Part]:
@@ -147,9 +149,15 @@ def _again(system: StoredSystem) -> Part:
     ]
     return parts.card(
         "Compare again",
-        "For the whole year, choose its first plan. The overview and the report follow the last comparison.",
+        "Another plan is shown on this page only. The overview and the report keep to the year's first.",
         parts.form(
-            dmc.Select(id="against", label="Against", data=options, placeholder="The approved plan", w=320),
+            dmc.Select(
+                id="against",
+                label="Against",
+                data=options,
+                placeholder="The year's first approved plan",
+                w=320,
+            ),
             dmc.Button("Compare", id={"compare": system.id}, variant="default"),
         ),
     )

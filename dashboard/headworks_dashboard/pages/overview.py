@@ -28,6 +28,7 @@ def render(system: StoredSystem, _: Address) -> list[Part]:
         plan_parts.conflicts(now.result),
         parts.key_number_row(now.key_numbers()),
         parts.notice("Limits violated", [row["message"] for row in now.result.breaches], "red"),
+        parts.notice("In the months ahead", now.highlights(), "blue"),
         parts.side_by_side(_cost(now), _alerts(now)),
         parts.side_by_side(_limits(now.result), _storage(plan, now.result)),
         parts.notice("Warnings", now.result.warnings, "yellow"),
@@ -68,14 +69,17 @@ def _alerts(now: Position) -> Part:
 
 
 def _limits(result: PlanResult) -> Part:
-    sheet = plan_tables.annual_limits(result)
-    year = sheet.rows[0][1] if sheet.rows else None
-    capped = [(row[0], row[-2], row[-1]) for row in sheet.rows if row[1] == year and row[-1] is not None]
+    capped = [
+        (plan_tables.limit_name(row), plan_tables.share_used(row, row["to_date"]) or 0.0, projected)
+        for row in plan_tables.current_limits(result)
+        if (projected := plan_tables.share_used(row, row["projected"])) is not None
+    ]
     if not capped:
         return None
     which = f"the fullest {_MAX_LIMITS} of {len(capped)}" if capped[_MAX_LIMITS:] else "the fullest first"
+    about = f"Each in its present period, {which}. An aquifer's own limit counts pumpage less recharge."
     chart = parts.graph(costs.limits_used(capped[:_MAX_LIMITS]), "limits-used")
-    return parts.card("Annual limits used", f"{year}, {which}. Aquifers count pumpage less recharge.", chart)
+    return parts.card("Licences and annual limits used", about, chart)
 
 
 def _storage(plan: Plan, result: PlanResult) -> Part:

@@ -2,6 +2,7 @@
 
 from headworks import PlanResult, System
 from headworks.common import format_count, format_list, format_month
+from headworks.planning import highlights
 from headworks_dashboard.address import Address
 from headworks_dashboard.charts import network, volumes
 from headworks_dashboard.charts.drawing import MAX_LABELLED
@@ -10,10 +11,18 @@ from headworks_dashboard.components.parts import Part
 from headworks_dashboard.components.tables import table
 from headworks_service.api.guard import service
 from headworks_service.report import plan_tables, wording
-from headworks_service.report.position import KeyNumber, plan_answer
+from headworks_service.report.position import KeyNumber, carbon_numbers, plan_answer
 from headworks_service.report.sheets import Sheet
 from headworks_service.store.queries import StoredSystem
 from headworks_service.usecases import outlook, plans
+
+_ABOUT = {
+    "pumps": "By station.",
+    "annual-limits": "The present periods, the fullest first. Use before the plan's start counts.",
+    "restrictions": "A stage is in force in the months that open with storage under its control curve.",
+    "plant": "Plant that is either off or on.",
+    "source-mix": "Where each demand's water comes from. A reservoir stands for its own water.",
+}
 
 
 def render(system: StoredSystem, address: Address) -> list[Part]:
@@ -27,6 +36,7 @@ def render(system: StoredSystem, address: Address) -> list[Part]:
         plan_parts.pointers(plan, address.path),
         plan_parts.conflicts(result),
         parts.key_number_row(_key_numbers(result)),
+        parts.notice("In the months ahead", highlights(result, wording.months), "blue"),
         parts.notice("Warnings", result.warnings, "yellow"),
     ]
     if not plan.solved:
@@ -61,6 +71,7 @@ def _key_numbers(result: PlanResult) -> list[KeyNumber]:
             wording.amount(result.total_shortage or 0, unit) if short else "None",
             f"At {len(short):,} of them" if short else "Every demand is met",
         ),
+        *carbon_numbers(result),
     ]
 
 
@@ -75,7 +86,9 @@ def _volumes(system: System, result: PlanResult, address: Address) -> Part:
     span = address.one_of("span", spans, "open") if spans["open"] else "all"
     sheets = plan_tables.volumes(result, system, spans[span])
     if result.annual_use:
-        sheets["Annual limits"] = plan_tables.annual_limits(result)
+        sheets["Licences and annual limits"] = plan_tables.annual_limits(result)
+    if (mix := plan_tables.source_mix(result, spans[span])).rows:
+        sheets["Mix of sources"] = mix
     titles = {sheet.name: title for title, sheet in sheets.items()}
     if not titles:
         return None
@@ -92,9 +105,7 @@ def _volumes(system: System, result: PlanResult, address: Address) -> Part:
         asset = address.one_of("asset", names)
         controls.append(parts.choice("asset", "Find", {name: name for name in names}, asset, empty="All"))
         sheet = Sheet(sheet.name, sheet.columns, [row for row in sheet.rows if asset in ("", row[0])])
-    about = {"pumps": "By station.", "annual-limits": "The fullest first."}.get(
-        sheet.name, "The largest first."
-    )
+    about = _ABOUT.get(sheet.name, "The largest first.")
     if result.closed_months and span == "all":
         about += f" Months to {format_month(result.closed_months[-1])} are as they ran."
     return parts.card("What to run", about, table(sheet, 40), control=parts.form(*controls))

@@ -7,6 +7,7 @@ from headworks_service.access.roles import Actor, Role
 from headworks_service.context import Service
 from headworks_service.errors import StateConflict
 from headworks_service.jobs import queue
+from headworks_service.jobs.inputs import first_approved_plan
 from headworks_service.jobs.kinds import JobRequest, StudyJob, read_request
 from headworks_service.jobs.views import InputsView, Job, get_job, view_of
 from headworks_service.store import queries
@@ -26,13 +27,24 @@ def retry(service: Service, actor: Actor, job_id: int) -> Job:
     return queue.submit(service, actor, request_of(service, job_id))
 
 
-def comparison_on(service: Service, system_id: int, data: InputsView) -> Job | None:
-    """The last comparison that was made from this version and these revisions."""
+def comparison_on(
+    service: Service, system_id: int, data: InputsView, against: int | None = None
+) -> Job | None:
+    """Made from this version and these revisions: against that plan if there is one, or else the last.
+
+    The default is the year's first approved plan.
+    """
     query = queries.jobs_in_routine(system_id, "compare").filter_by(
         state=State.succeeded, **data.model_dump(exclude={"approved_plan"})
     )
     with service.store.read() as session:
-        row = session.scalar(query.order_by(JobRow.id.desc()).limit(1))
+        against = against or first_approved_plan(
+            session, system_id, data.system_version, data.actuals_revision
+        )
+        newest = query.order_by(JobRow.id.desc())
+        row = session.scalar(newest.filter_by(approved_plan=against).limit(1)) or session.scalar(
+            newest.limit(1)
+        )
         return view_of(row) if row else None
 
 

@@ -1,12 +1,15 @@
 """The exact inputs of a job: fixed when it is queued, read when it runs."""
 
+from bisect import bisect_left
 from dataclasses import dataclass
 
+from sqlalchemy import select
 from sqlalchemy.orm import Session
 
 from headworks import PlanResult, Record, System
+from headworks.system import closed_months
 from headworks_service.store import queries
-from headworks_service.store.tables import JobRow, ResultRow, SystemRow
+from headworks_service.store.tables import ApprovalRow, JobRow, ResultRow, SystemRow
 
 
 @dataclass
@@ -27,6 +30,28 @@ def pin_newest(session: Session, job: JobRow, system: SystemRow) -> None:
     job.forecast_revision = system.forecast_revision
     job.approved_plan = queries.approved_plan_id(session, system.id)
     job.started_from_plan = latest.id if latest else None
+
+
+def first_approved_plan(
+    session: Session, system_id: int, version: int | None, actuals: int | None
+) -> int | None:
+    """Of the year that the last readings fall in. A later plan holds what operation had lost by then."""
+    query = select(ApprovalRow.plan_id).filter_by(system_id=system_id).order_by(ApprovalRow.id)
+    approved = session.scalars(query).all()
+    if len(approved) < 2 or version is None:
+        return approved[0] if approved else None
+    system, start = queries.system_at(session, system_id, version), 0
+    first = system.start
+    if system.look_ahead:
+        closed = closed_months(system, queries.records_at(session, system_id, "actuals", actuals or 0))
+        first = closed[(len(closed) - 1) // 12 * 12] if closed else first
+        start = bisect_left(approved, first, key=lambda plan: queries.plan_result(session, plan).months[0])
+    for plan_id in approved[start:]:
+        plan = queries.plan_result(session, plan_id)
+        fits = plan.months[0] == first if system.look_ahead else plan.months == system.horizon
+        if fits and (plan.volume_unit, plan.currency) == (system.volume_unit, system.currency):
+            return plan_id
+    return approved[-1]
 
 
 def pin_like(job: JobRow, other: JobRow) -> None:

@@ -13,7 +13,7 @@ from headworks_service.store.tables import JobRow, SystemRow
 from headworks_service.usecases import plans, systems, timeseries
 
 _DEMO = Actor("demo", Role.planner)
-_IN_PROGRESS = "national"
+_IN_PROGRESS = "national", "regional"
 
 WaitUntil = Callable[[Callable[[], bool]], None]
 
@@ -29,7 +29,8 @@ def load_demo(service: Service, wait_until: WaitUntil, say: Callable[[str], None
         return [*planned, views.get_job(service, design_id)]
 
     wait_until(lambda: all(job.finished for job in own_jobs()))
-    _simulate_year(service, ids[_IN_PROGRESS])
+    for name in _IN_PROGRESS:
+        _simulate_year(service, name, ids[name])
     wait_until(lambda: all(job.finished for job in own_jobs()))
     for job in own_jobs():
         if job.error:
@@ -51,13 +52,13 @@ def _ensure_design(service: Service) -> int:
         return found or queue.submit(service, _DEMO, DesignJob(problem=examples.haenam())).id
 
 
-def _simulate_year(service: Service, system_id: int) -> None:
+def _simulate_year(service: Service, name: str, system_id: int) -> None:
     """Approve the first plan and send in readings, unless someone has made the example their own."""
     system, plan = systems.get_system(service, system_id), plans.find_plan(service, system_id, "latest")
     untouched = (system.version, system.actuals_revision, system.forecast_revision) == (1, 0, 0)
     if not untouched or plan is None or plans.why_not_approvable(plan):
         return
-    actuals, forecast = examples.simulated_year(_IN_PROGRESS, plans.result_of(service, plan))
+    actuals, forecast = examples.simulated_year(name, plans.result_of(service, plan))
     readings = timeseries.Change(actuals, [], note="Simulated readings, not from real meters")
     with service.store.batch():
         plans.approve(service, _DEMO, system_id, plan.id, "The plan for the year")

@@ -1,6 +1,7 @@
 """A plan's tables."""
 
-from collections.abc import Mapping, Sequence
+from collections import Counter, defaultdict
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any
 
 import pandas as pd
@@ -9,7 +10,7 @@ from headworks import PlanResult, System
 from headworks.common import format_month
 from headworks.planning import AnnualUse, SystemResult, asset_months
 from headworks_service.report import wording
-from headworks_service.report.sheets import Column, Sheet
+from headworks_service.report.sheets import NO_VALUE, Column, Sheet
 
 
 def pivot(rows: Sequence[Mapping[str, Any]], key: str, value: str, months: Sequence[str]) -> pd.DataFrame:
@@ -42,6 +43,8 @@ def volumes(plan: PlanResult, system: System, months: Sequence[str]) -> dict[str
     hours = [{**row, "name": f"{row['station']}: {row['configuration']}"} for row in plan.pump_operation]
     stored = pivot(plan.storage, "reservoir", "volume", months)
     short = [row for row in plan.deliveries if row["shortage"] > 1e-6]
+    spills = [row for row in plan.storage if row["spill"] > 1e-6]
+    levels = [row for row in plan.water_levels if (row["min"], row["max"]) != (None, None)]
     pumps = by_month("pumps", "Configuration", "hours", pivot(hours, "name", "hours", months))
     sheets = {
         "Sources": by_month("sources", "Source", unit, pivot(plan.supply, "source", "volume", months)),
@@ -54,8 +57,65 @@ def volumes(plan: PlanResult, system: System, months: Sequence[str]) -> dict[str
             "deliveries", "Demand", unit, pivot(plan.deliveries, "demand", "supplied", months)
         ),
         "Shortages": by_month("shortages", "Demand", unit, pivot(short, "demand", "shortage", months)),
+        "Restrictions": _states("restrictions", "Stage", plan.restrictions, months, _restriction),
+        "Plant on and off": _states("plant", "Plant", plan.plant, months, _running),
+        "Spill": by_month("spill", "Reservoir", unit, pivot(spills, "reservoir", "spill", months)),
+        "Aquifer levels": by_month(
+            "levels", "At the month's end", "m", pivot(levels, "aquifer", "level", months), total=False
+        ),
+        "Contracts": by_month(
+            "contracts", "Contract", plan.currency, pivot(plan.contracts, "contract", "cost", months)
+        ),
+        "Carbon": by_month(
+            "carbon", "Source or link", "t CO2e", pivot(plan.carbon, "id", "carbon_tonnes", months)
+        ),
     }
     return {title: sheet for title, sheet in sheets.items() if sheet.rows}
+
+
+def _states(
+    name: str, first: str, rows: Sequence[Any], months: Sequence[str], state: Callable[[Any], tuple[str, str]]
+) -> Sheet:
+    """`state` gives a row's id, and what it is doing in words."""
+    found: dict[str, list[str]] = defaultdict(list)
+    for id, words in (state(row) for row in rows if row["month"] in months):
+        found[id].append(words)
+    return Sheet(
+        name,
+        [Column(first), *map(Column, map(format_month, months))],
+        [[id, *words] for id, words in found.items()],
+    )
+
+
+def _restriction(row: Mapping[str, Any]) -> tuple[str, str]:
+    return row["restriction"], "In force" if row["in_force"] else NO_VALUE
+
+
+def _running(row: Mapping[str, Any]) -> tuple[str, str]:
+    return row["id"], "Starts" if row["started"] else "On" if row["running"] else "Off"
+
+
+def source_mix(plan: PlanResult, months: Sequence[str]) -> Sheet:
+    """The share of each demand's supply, over these months, that comes from each source."""
+    supplied = {
+        (row["demand"], row["month"]): row["supplied"] for row in plan.deliveries if row["month"] in months
+    }
+    volumes: dict[str, Counter[str]] = defaultdict(Counter)
+    for row in plan.source_mix:
+        if volume := supplied.get((row["node"], row["month"])):
+            volumes[row["node"]].update({row["source"]: volume * row["share"]})
+    rows = [
+        [demand, source, volume, 100 * volume / own.total()]
+        for demand, own in volumes.items()
+        for source, volume in own.most_common()
+    ]
+    columns = [
+        Column("Demand"),
+        Column("Source"),
+        Column("Supplied", wording.unit(plan.volume_unit)),
+        Column("Share", "%"),
+    ]
+    return Sheet("source-mix", columns, rows)
 
 
 def to_date(plan: PlanResult) -> tuple[float, float]:
@@ -64,29 +124,47 @@ def to_date(plan: PlanResult) -> tuple[float, float]:
     return sum(row.cost for row in closed), sum(row.energy_kwh for row in closed)
 
 
-def annual_limits(plan: PlanResult) -> Sheet:
-    """The fullest first and, of those equally full, the largest."""
+def current_limits(plan: PlanResult) -> list[AnnualUse]:
+    """Each limit in its present period, or a rolling one in its fullest. The fullest first."""
+    now = plan.months[min(len(plan.closed_months), len(plan.months) - 1)]
+    ahead = [row for row in _fullest_first(plan.annual_use) if row["last_month"] >= now]
+    ahead.sort(key=lambda row: "" if row["field"] == "rolling_max" else row["last_month"])
+    return _fullest_first({limit_name(row): row for row in reversed(ahead)}.values())
 
-    def share(row: AnnualUse, value: float) -> float | None:
-        return 100 * value / row["max"] if row["max"] and row["max"] > 0 else None
 
-    ranked = sorted(
-        plan.annual_use,
-        key=lambda row: (row["first_month"], -round(share(row, row["projected"]) or 0), -(row["max"] or 0)),
+def limit_name(row: AnnualUse) -> str:
+    return row["id"] + {"multi_year_max": ", over years", "rolling_max": ", rolling"}.get(
+        row["field"] or "", ""
     )
+
+
+def share_used(row: AnnualUse, value: float) -> float | None:
+    return 100 * value / row["max"] if row["max"] and row["max"] > 0 else None
+
+
+def _fullest_first(rows: Iterable[AnnualUse]) -> list[AnnualUse]:
+    return sorted(rows, key=lambda row: (-round(share_used(row, row["projected"]) or 0), -(row["max"] or 0)))
+
+
+def annual_limits(plan: PlanResult) -> Sheet:
+    """The present periods, then the others by date. Of a rolling limit there is only the fullest."""
+    current = current_limits(plan)
+    others = [
+        row for row in _fullest_first(plan.annual_use) if row["field"] != "rolling_max" and row not in current
+    ]
     unit = wording.unit(plan.volume_unit)
     columns = (Column(title, unit) for title in ("Minimum", "Maximum", "To date", "Outlook"))
     return Sheet(
         "annual-limits",
-        [Column("Limit on"), Column("Year"), *columns, Column("Used", "%"), Column("By year's end", "%")],
+        [Column("Limit on"), Column("Period"), *columns, Column("Used", "%"), Column("By its end", "%")],
         [
             [
-                row["id"],
+                limit_name(row),
                 wording.span([row["first_month"], row["last_month"]]),
                 *(row["min"], row["max"], row["to_date"], row["projected"]),
-                *(share(row, row["to_date"]), share(row, row["projected"])),
+                *(share_used(row, row["to_date"]), share_used(row, row["projected"])),
             ]
-            for row in ranked
+            for row in [*current, *sorted(others, key=lambda row: row["last_month"])]
         ],
     )
 

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from headworks import Comparison, PlanResult
 from headworks.common import money_places
+from headworks.planning import highlights
 from headworks_service.context import Service
 from headworks_service.jobs import history, views
 from headworks_service.report import plan_tables, wording
@@ -14,7 +15,7 @@ from headworks_service.usecases import plans, systems, timeseries
 from headworks_service.usecases.plans import Plan
 
 MEANING = (
-    "Hindsight is the best plan had the real demands and losses been known at the start. "
+    "Hindsight is the best plan had the real demands, inflows and losses been known at the start. "
     "The outlook is the closed months as they ran, and the best plan for the rest."
 )
 
@@ -89,7 +90,13 @@ class Position:
             return self.compared.answer() + f" for {wording.span(months)}" * (months != self.result.months)
         return plan_answer(self.result)
 
+    def highlights(self) -> list[str]:
+        return highlights(self.result, wording.months)
+
     def key_numbers(self) -> list[KeyNumber]:
+        return [*self._cost_and_energy(), *carbon_numbers(self.result)]
+
+    def _cost_and_energy(self) -> list[KeyNumber]:
         """Once a horizon has rolled on, the comparison and the plan cover different months."""
         result, currency = self.result, self.result.currency
         if result.total_cost is None or result.total_energy_kwh is None:
@@ -131,13 +138,28 @@ class Position:
         ]
 
 
+def carbon_numbers(result: PlanResult) -> list[KeyNumber]:
+    if result.total_carbon_tonnes is None:
+        return []
+    return [
+        KeyNumber(
+            "total-carbon",
+            "Carbon",
+            wording.amount(result.total_carbon_tonnes, "t CO2e"),
+            wording.span(result.months),
+        )
+    ]
+
+
 def position_of(service: Service, plan: Plan) -> Position:
     return Position(plan, plans.result_of(service, plan), compared_on(service, plan.system, plan.inputs))
 
 
-def compared_on(service: Service, system_id: int, data: views.InputsView) -> Compared | None:
+def compared_on(
+    service: Service, system_id: int, data: views.InputsView, against: int | None = None
+) -> Compared | None:
     """Totals from data that have since been corrected would be wrong, however they were labelled."""
-    job = history.comparison_on(service, system_id, data)
+    job = history.comparison_on(service, system_id, data, against)
     if job is None:
         return None
     result, against = views.result_of(service, job.id), job.inputs.approved_plan
@@ -163,6 +185,8 @@ def provenance(service: Service, plan: Plan) -> list[str]:
         made += ". It uses the least energy, whatever that costs"
     if plan.summary["status"] == "feasible":
         made += ". It is not proved to be the best"
+        if gap := plan.summary.get("gap"):
+            made += f", and is within {gap:.2%} of it"
     return [made + ".", *remarks(service, plan.system, used)]
 
 

@@ -13,6 +13,7 @@ from headworks_service.access import audit_log
 from headworks_service.access.roles import Actor, Role
 from headworks_service.context import Service
 from headworks_service.errors import NotFound, StateConflict
+from headworks_service.jobs.inputs import first_approved_plan
 from headworks_service.jobs.views import InputsView
 from headworks_service.store import queries
 from headworks_service.store.paging import Page, Paging, page_of
@@ -55,6 +56,12 @@ def find_plan(service: Service, system_id: int, which: WhichPlan) -> Plan | None
         return get_plan(service, system_id, which)
     except NotFound:
         return None
+
+
+def first_of_year(service: Service, system: StoredSystem) -> int | None:
+    """The approved plan that the year is measured against."""
+    with service.store.read() as session:
+        return first_approved_plan(session, system.id, system.version, system.actuals_revision)
 
 
 def list_plans(service: Service, system_id: int, paging: Paging) -> Page[Plan]:

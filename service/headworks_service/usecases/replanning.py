@@ -5,7 +5,7 @@ from datetime import timedelta
 from sqlalchemy.orm import Session
 
 from headworks_service.context import Service
-from headworks_service.jobs.inputs import pin_newest
+from headworks_service.jobs.inputs import first_approved_plan, pin_newest
 from headworks_service.jobs.kinds import KINDS, read_request
 from headworks_service.jobs.lifecycle import log_on_commit
 from headworks_service.jobs.queue import new_job
@@ -56,6 +56,8 @@ def trigger(
     elif cause not in job.causes:
         job.causes = [*job.causes, cause]
     pin_newest(session, job, system)
+    if kind == "compare":
+        job.approved_plan = first_approved_plan(session, system.id, system.version, system.actuals_revision)
     job.not_before = min(store_time(session) + settle, job.created_at + _MAX_DELAYS * settle)
     # A message already sent may arrive too early to claim the job, so it needs another.
     job.published_at = None

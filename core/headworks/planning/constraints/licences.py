@@ -22,6 +22,7 @@ from headworks.system.periods import (
     yearly_periods,
 )
 
+_WELL_OVER = 1.1  # times its share of a longer limit
 _LONGER: dict[str, Any] = YEARLY | {"per": ""}
 _YEAR = Limit("licence_year", "min", "max", **YEARLY)
 _YEARS = Limit("licence_years", None, "multi_year_max", **_LONGER)
@@ -86,10 +87,10 @@ class Licences(ConstraintFamily):
                 period = period_of(system, row, range(length or 0))
                 if period and period.after and limit:
                     taken = float(plan.taken(row.assets)[period.inside].sum())
-                    if taken > limit * period.share + plan.tolerance:
+                    if taken > _WELL_OVER * limit * period.share:
                         yield (
                             f"The plan takes {quantity(taken, system.volume_unit)} under {row.id}, "
-                            f"more than its share of {format_number(limit)} in {length} months. That leaves "
+                            f"well over its share of {format_number(limit)} in {length} months. That leaves "
                             f"about {format_number(max(0.0, limit - taken))} until {period.after[-1]}."
                         )
 

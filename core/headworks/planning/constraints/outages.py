@@ -16,6 +16,7 @@ from headworks.planning.model.family import ConstraintFamily
 from headworks.planning.model.plan_tables import PlanTables, Violation, days
 from headworks.solver.linear_model import Term
 from headworks.system.assets import Junction, Link, Reservoir, Source
+from headworks.system.rivers import allowed_take
 from headworks.system.schema import System
 from headworks.system.topology import arcs
 
@@ -181,9 +182,8 @@ class _Split:
 
     def _limit(self, asset: Link | Source | Junction, volumes: list[tuple[float, int, int]]) -> None:
         part, capacity = self.window.part, self._at(asset.max, math.inf)
-        if isinstance(asset, Source) and asset.river_flow is not None:
-            above = max(0.0, self._at(asset.river_flow) - self._at(asset.hands_off))
-            capacity = min(capacity, self._at(asset.take_share) * above)
+        if isinstance(asset, Source):
+            capacity = min(capacity, allowed_take(self.model.system, asset)[self.t])
         during = [(weight, variable) for weight, variable, _ in volumes]
         after = [
             term for weight, variable, whole in volumes for term in ((weight, whole), (-weight, variable))

@@ -9,6 +9,7 @@ from headworks.planning.model.builder import Model
 from headworks.planning.model.components import Limit
 from headworks.planning.model.family import ConstraintFamily
 from headworks.planning.model.plan_tables import PlanTables, Violation
+from headworks.system.rivers import allowed_take
 
 
 class Rivers(ConstraintFamily):
@@ -19,10 +20,10 @@ class Rivers(ConstraintFamily):
     def build(self, model: Model) -> None:
         for source in model.system.sources:
             if source.river_flow is not None:
-                fields = map(model.system.series, (source.river_flow, source.hands_off, source.take_share))
-                by_month = zip(model.series("draw", source.id), *fields, strict=True)
-                for t, (draw, river, hands_off, share) in enumerate(by_month):
-                    allowed = share * max(0.0, river - hands_off)
+                by_month = zip(
+                    model.series("draw", source.id), allowed_take(model.system, source), strict=True
+                )
+                for t, (draw, allowed) in enumerate(by_month):
                     model.require("river_take", (source.id, t), -math.inf, [(1.0, draw)], allowed)
 
     def violations(self, plan: PlanTables) -> Iterator[Violation]:

@@ -58,6 +58,7 @@ def _safeguarded(formulation: Formulation, best: Optimum) -> Program:
         program = program.with_objective_held(name, best.value_of(name), 1e-10)
     for name in ("shortage", "restricted", "final_shortfall"):
         cuts = np.fromiter(program.family(name).values(), np.int64)
+        cuts = cuts[formulation.index.month[cuts] >= formulation.case.past.closed]
         program = program.with_bounds(
             zip(cuts, program.lower[cuts], np.maximum(best.values[cuts], program.lower[cuts]), strict=True)
         )

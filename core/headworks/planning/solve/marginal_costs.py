@@ -25,6 +25,7 @@ _IMPOSSIBLE = {1.0: NO_MORE, -1.0: NO_LESS}
 _JUMP = (
     "{} demand has no cost per unit: if it can be met, it changes what runs or is restricted, for a lump sum."
 )
+CAVEATS = BREACHES, GOES_SHORT, SAME_CHOICES, _JUMP.format("More")
 
 
 def marginal_costs(

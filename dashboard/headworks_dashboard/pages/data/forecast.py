@@ -9,7 +9,7 @@ from dash import Dash, dcc
 
 from headworks import InputError, System
 from headworks.common import format_month
-from headworks.system import ENERGY_PRICE
+from headworks.system import ENERGY_PRICE, forecast_field
 from headworks_dashboard.address import link
 from headworks_dashboard.components import parts
 from headworks_dashboard.components.actions import go_to, on_press
@@ -22,8 +22,10 @@ from headworks_service.usecases import outlook, timeseries
 
 
 def values_by_month(system: System, months: list[str]) -> dict[str, dict[str, float]]:
-    """Each demand and the energy price, by month."""
-    values = {row.id: row.demand for row in system.demands} | {ENERGY_PRICE: system.energy_price}
+    """Each demand, inflow and river flow, and the energy price, by month."""
+    fields = [(row, forecast_field(row)) for row in [*system.demands, *system.reservoirs, *system.sources]]
+    values = {row.id: getattr(row, field) for row, field in fields if field != "max"}
+    values[ENERGY_PRICE] = system.energy_price
     by_month = {
         id: dict(zip(system.horizon, system.series(value), strict=True)) for id, value in values.items()
     }
@@ -46,15 +48,15 @@ def card(stored: StoredSystem, system: System, open_months: list[str]) -> Part:
         id="forecast-grid",
         rowData=rows,
         columnDefs=[
-            {"field": "id", "headerName": "Demand", "pinned": "left", "filter": True, "cellDataType": "text"},
+            {"field": "id", "headerName": "Asset", "pinned": "left", "filter": True, "cellDataType": "text"},
             *({"field": month, "headerName": format_month(month), **number} for month in open_months),
         ],
         dashGridOptions={"stopEditingWhenCellsLoseFocus": True, "rowHeight": 32, "headerHeight": 36},
         style={"height": 56 + 32 * min(len(rows), 10)},
     )
-    about = (
-        f"Demands in {wording.unit(system.volume_unit)}, and last the energy price in {system.currency}/kWh."
-    )
+    volumes = "Demands, then inflows and river flows," if len(rows) > len(system.demands) + 1 else "Demands"
+    unit = wording.unit(system.volume_unit)
+    about = f"{volumes} in {unit}, and last the energy price in {system.currency}/kWh."
     if not parts.may_plan():
         return parts.card("Forecast", about, grid)
     shown = dcc.Store(id="forecast-of", data=outlook.newest_data(stored).model_dump() | {"system": stored.id})

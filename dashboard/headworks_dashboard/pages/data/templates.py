@@ -4,7 +4,7 @@ import dash_mantine_components as dmc
 from dash import ALL, Dash, ctx
 
 from headworks.files import starter, write_system
-from headworks.system import ENERGY_PRICE, record_ids
+from headworks.system import ENERGY_PRICE, further_ids, record_ids
 from headworks_dashboard.components import parts
 from headworks_dashboard.components.actions import on_press, send
 from headworks_dashboard.components.parts import Part
@@ -56,5 +56,8 @@ def _template(name: str, system_id: int) -> bytes:
         ]
         return Sheet(name, [Column("id"), *map(Column, open_months)], rows).workbook()
     ids = [id for id in record_ids(system, "actuals") if id != ENERGY_PRICE]
-    columns = [Column(title) for title in ("month", "id", f"volume ({system.volume_unit})", "energy_kwh")]
-    return Sheet(name, columns, [[open_months[0], id, None, None] for id in ids]).workbook()
+    volumes = [field for field, owners in further_ids(system).items() if owners and field != "outage_days"]
+    first, *further = (f"{field} ({system.volume_unit})" for field in ("volume", *volumes))
+    titles = first, "energy_kwh", *further, "outage_days"
+    blank = [[open_months[0], id, *[None] * len(titles)] for id in ids]
+    return Sheet(name, list(map(Column, ("month", "id", *titles))), blank).workbook()

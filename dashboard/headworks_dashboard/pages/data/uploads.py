@@ -8,7 +8,7 @@ from dash import Dash, Input, Output, State, dcc, html
 from headworks import InputError
 from headworks.common import format_count, format_month
 from headworks.files import read_layout, read_system
-from headworks.system import TABLES, RecordKind
+from headworks.system import FURTHER, TABLES, RecordKind
 from headworks_dashboard.address import link
 from headworks_dashboard.components import parts
 from headworks_dashboard.components.actions import go_to, on_press, uploaded
@@ -130,7 +130,12 @@ def _about_table(receipt: timeseries.Receipt) -> list[Part]:
         Column("Volume, in the system's unit", ""),
         Column("Energy", "kWh"),
     ]
-    sheet = Sheet("read", columns, [[r.id, format_month(r.month), r.volume, r.energy_kwh] for r in records])
+    further = [field for field in FURTHER if any(getattr(record, field) is not None for record in records)]
+    columns += [Column(field.replace("_", " ").capitalize(), "") for field in further]
+    fields = "volume", "energy_kwh", *further
+    sheet = Sheet(
+        "read", columns, [[r.id, format_month(r.month), *(getattr(r, f) for f in fields)] for r in records]
+    )
     return [
         dmc.Text(f"{wording.months(receipt.months)}: {counts}.", fw=600),
         parts.notice("Check before you store it", receipt.warnings, "orange"),

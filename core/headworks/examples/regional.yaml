@@ -1,0 +1,167 @@
+format: 1
+kind: system
+name: Regional utility (invented numbers)
+description: >-
+  An invented utility. Three reservoirs and a river feed two works, with chalk wells,
+  a bulk supply and a desalination plant in reserve.
+start: 2026-04
+months: 12
+volume_unit: ML
+price_unit: ML
+currency: GBP
+energy_price: {default: 0.19, nov: 0.23, dec: 0.25, jan: 0.25, feb: 0.23}
+carbon_intensity: 0.18
+carbon_price: 70
+carbon_max: 6500
+# A replan may cost 0.2% more to keep to the approved plan, and any plan 0.2% more to run steadily.
+approved_plan_budget: 0.002
+steadiness_budget: 0.002
+
+sources:
+  - id: weir-intake
+    river_flow: [2600, 1700, 1050, 820, 760, 1000, 1900, 3400, 4600, 4900, 4100, 3500]
+    hands_off: 30 ML/d
+    take_share: 0.6
+    max: 34 ML/d
+    cost: 24
+    energy: 310
+    x: 12
+    y: 46
+  - id: desalination
+    max: 22 ML/d
+    min_running: 9 ML/d
+    running_cost: 28000
+    start_cost: 65000
+    min_run_months: 3
+    ramp_up: 450
+    previous_volume: 0
+    cost: 95
+    energy: 3300
+    energy_price: 0.14
+    carbon: 45
+    x: 90
+    y: 12
+  - {id: bulk-supply, max: 14 ML/d, energy: 260, x: 8, y: 16}
+
+aquifers:
+  - {id: north-chalk, initial_level: 62, min_level: 57, volume_per_metre: 420, natural_recharge: 3100, x: 84, y: 80}
+  - {id: south-chalk, initial_level: 31, min_level: 27.5, volume_per_metre: 380, natural_recharge: 2300, x: 92, y: 42}
+
+reservoirs:
+  - id: high-tarn
+    initial: 4100
+    max: 4200
+    dead_storage: 350
+    inflow: [760, 410, 210, 140, 150, 290, 720, 1380, 1750, 1800, 1450, 1150]
+    spill_to: moor-water
+    final_min: 3800
+    final_shortfall_cost: 900
+    x: 34
+    y: 92
+  - id: moor-water
+    initial: 2900
+    min: 400
+    max: 3000
+    inflow: [330, 170, 90, 60, 60, 120, 300, 590, 760, 780, 620, 490]
+    final_min: 2700
+    final_shortfall_cost: 900
+    x: 42
+    y: 76
+  - id: vale-reservoir
+    initial: 1700
+    min: 250
+    max: 1800
+    inflow: [90, 50, 20, 10, 10, 30, 80, 150, 200, 210, 170, 130]
+    loss: {default: 0.002, jun: 0.012, jul: 0.014, aug: 0.012}
+    final_min: 1600
+    final_shortfall_cost: 900
+    x: 24
+    y: 38
+
+junctions:
+  - {id: hill-works, max: 62 ML/d, x: 54, y: 66}
+  - {id: vale-works, max: 42 ML/d, x: 36, y: 28}
+
+demands:
+  - id: castleton
+    demand: {default: 38 ML/d, may: 40 ML/d, jun: 44 ML/d, jul: 46 ML/d, aug: 45 ML/d, sep: 41 ML/d}
+    shortage_cost: 9000
+    x: 62
+    y: 48
+  - id: eastwold
+    demand: {default: 14 ML/d, jun: 16 ML/d, jul: 17 ML/d, aug: 17 ML/d}
+    shortage_cost: 9000
+    x: 76
+    y: 64
+  - id: millford
+    demand: {default: 17 ML/d, jun: 19 ML/d, jul: 20 ML/d, aug: 20 ML/d}
+    shortage_cost: 9000
+    returns_to: growers
+    return_share: 0.15
+    x: 46
+    y: 16
+  - id: sandhaven
+    demand: {default: 15 ML/d, may: 17 ML/d, jun: 21 ML/d, jul: 26 ML/d, aug: 27 ML/d, sep: 19 ML/d}
+    shortage_cost: 9000
+    x: 74
+    y: 24
+  - id: growers
+    demand: [130, 210, 300, 340, 300, 170, 60, 30, 30, 30, 30, 70]
+    shortage_cost: 1500
+    x: 28
+    y: 6
+
+outlets:
+  - {id: estuary, x: 58, y: 2}
+
+links:
+  - {id: tarn-aqueduct, from: high-tarn, to: hill-works, max: 38 ML/d, cost: 58, carbon: 22}
+  - {id: moor-pumps, from: moor-water, to: hill-works, max: 30 ML/d, cost: 62, energy: 140, carbon: 22}
+  - {id: river-fill, from: weir-intake, to: vale-reservoir}
+  - {id: vale-draw, from: vale-reservoir, to: vale-works, cost: 96, energy: 180, carbon: 35}
+  - {id: vale-irrigation, from: vale-reservoir, to: growers, max: 9 ML/d, cost: 8}
+  - {id: bulk-main, from: bulk-supply, to: millford}
+  - {id: north-wells, from: north-chalk, to: eastwold, max: 17 ML/d, cost: 21, energy: 520, ramp_up: 200, ramp_down: 200}
+  - {id: south-wells, from: south-chalk, to: sandhaven, max: 14 ML/d, cost: 23, energy: 470}
+  - {id: desalination-main, from: desalination, to: sandhaven}
+  - {id: castleton-trunk, from: hill-works, to: castleton, loss: 0.04}
+  - {id: eastwold-spur, from: hill-works, to: eastwold, max: 12 ML/d, loss: 0.03, energy: 90}
+  - {id: millford-trunk, from: vale-works, to: millford, loss: 0.03}
+  - {id: vale-link, from: vale-works, to: castleton, max: 20 ML/d, loss: 0.03, energy: 240}
+  - {id: coast-main-south, from: castleton, to: sandhaven, max: 14 ML/d, loss: 0.02, energy: 40}
+  - {id: coast-main-north, from: sandhaven, to: castleton, max: 10 ML/d, loss: 0.02, energy: 380, reverse_of: coast-main-south}
+  - {id: outfall, from: growers, to: estuary}
+
+licences:
+  - id: chalk-licence
+    assets: [north-chalk, south-chalk]
+    max: 6600
+    years: 3
+    multi_year_max: 18600
+    used: {2025-03: 6100, 2026-03: 6250}
+  - {id: tarn-licence, assets: [tarn-aqueduct], rolling_months: 3, rolling_max: 3300, used: {2026-02: 950, 2026-03: 1040}}
+  - {id: summer-abstraction, assets: [weir-intake], max: 900, season: [may, jun, jul, aug, sep]}
+
+contracts:
+  - id: bulk-agreement
+    assets: [bulk-supply]
+    take_or_pay: 1500
+    fixed_charge: 12000
+    blocks: [{size: 2200, price: 410}, {price: 560}]
+
+restrictions:
+  - id: hosepipe-ban
+    reservoirs: [high-tarn, moor-water, vale-reservoir]
+    below: [6800, 6700, 6200, 5400, 4400, 3500, 3000, 3000, 3500, 4300, 5200, 6000]
+    demands: [castleton, eastwold, millford, sandhaven]
+    cut: 0.05
+    cost: 700
+  - id: drought-order
+    reservoirs: [high-tarn, moor-water, vale-reservoir]
+    below: [4600, 4500, 4000, 3300, 2500, 1900, 1500, 1400, 1800, 2500, 3300, 4000]
+    demands: [castleton, eastwold, millford, sandhaven]
+    cut: 0.1
+    cost: 3200
+
+outages:
+  - {id: well-refurbishment, asset: south-wells, month: 2027-02, days: 10}
