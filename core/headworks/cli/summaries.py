@@ -40,12 +40,15 @@ def _annual_use(rows: list[AnnualUse], unit: str) -> None:
             if limit is not None
         )
 
+    ranked = sorted(rows, key=nearness)
+    rolling = {row["id"]: row for row in reversed(ranked) if row["field"] == "rolling_max"}
     table(
         f"Annual limits ({unit}), tightest first",
         ["", "from", "to", "min", "max", "to date", "projected"],
         (
             [r["id"], r["first_month"], r["last_month"], r["min"], r["max"], r["to_date"], r["projected"]]
-            for r in sorted(rows, key=nearness)
+            for r in ranked
+            if r["field"] != "rolling_max" or r is rolling[r["id"]]
         ),
         max_rows=10,
     )

@@ -52,7 +52,7 @@ reservoirs:
     initial: 4100
     max: 4200
     dead_storage: 350
-    inflow: [760, 410, 210, 140, 150, 290, 720, 1380, 1750, 1800, 1450, 1150]
+    inflow: [980, 520, 260, 170, 180, 360, 900, 1750, 2300, 2400, 2000, 1600]
     spill_to: moor-water
     final_min: 3800
     final_shortfall_cost: 900
@@ -62,7 +62,7 @@ reservoirs:
     initial: 2900
     min: 400
     max: 3000
-    inflow: [330, 170, 90, 60, 60, 120, 300, 590, 760, 780, 620, 490]
+    inflow: [380, 200, 100, 70, 70, 140, 350, 700, 900, 930, 760, 600]
     final_min: 2700
     final_shortfall_cost: 900
     x: 42
@@ -72,7 +72,9 @@ reservoirs:
     min: 250
     max: 1800
     inflow: [90, 50, 20, 10, 10, 30, 80, 150, 200, 210, 170, 130]
-    loss: {default: 0.002, jun: 0.012, jul: 0.014, aug: 0.012}
+    evaporation: [55, 85, 100, 105, 85, 50, 25, 10, 5, 8, 14, 32]
+    rainfall: [48, 50, 52, 45, 55, 58, 75, 80, 82, 78, 60, 52]
+    curve: [{volume: 0, area_km2: 0.1}, {volume: 1800, area_km2: 0.4}]
     final_min: 1600
     final_shortfall_cost: 900
     x: 24
@@ -128,7 +130,7 @@ links:
   - {id: eastwold-spur, from: hill-works, to: eastwold, max: 12 ML/d, loss: 0.03, energy: 90}
   - {id: millford-trunk, from: vale-works, to: millford, loss: 0.03}
   - {id: vale-link, from: vale-works, to: castleton, max: 20 ML/d, loss: 0.03, energy: 240}
-  - {id: coast-main-south, from: castleton, to: sandhaven, max: 14 ML/d, loss: 0.02, energy: 40}
+  - {id: coast-main-south, from: castleton, to: sandhaven, max: 16 ML/d, loss: 0.02, energy: 40}
   - {id: coast-main-north, from: sandhaven, to: castleton, max: 10 ML/d, loss: 0.02, energy: 380, reverse_of: coast-main-south}
   - {id: outfall, from: growers, to: estuary}
 

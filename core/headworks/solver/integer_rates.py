@@ -16,7 +16,7 @@ from headworks.common.control import Control
 from headworks.common.errors import SolverError
 from headworks.solver.cone import Shift
 from headworks.solver.highs import Lp, Unbounded
-from headworks.solver.integers import TIE, Rounding, searcher
+from headworks.solver.integers import HELD, TIE, Rounding, searcher
 from headworks.solver.lexicographic import Optimum
 from headworks.solver.program import Indices, Program, Vector
 
@@ -56,7 +56,7 @@ def check_rates(
     *earlier, objective = optimum.order.objectives
     for name in earlier:
         value = float(program.objectives[name] @ optimum.values[: program.columns])
-        program = program.with_objective_held(name, value, 1e-10)
+        program = program.with_objective_held(name, value, HELD)
     # A row cannot hold an earlier objective that the step itself moves.
     moved = np.any(np.array([0 * optimum.duals[0], *optimum.duals[:-1]]) != 0, axis=0)
     rates = [rate for rate in rates if not moved[[entry for entry, *_ in rate.shifts]].any()]

@@ -16,6 +16,7 @@ _SEARCH_SHARE = 0.7
 _FIRST_NODES = 300
 _TIE_NODES = 20  # Effort on a tie is counted and not timed, so that the same input gives the same plan.
 TIE = 1e-7  # Solutions tie within this share of an objective's largest term.
+HELD = 1e-6  # The same, where the value comes from a linear solve, whose tolerance is wider than a search's.
 
 
 @dataclass(frozen=True)

@@ -38,7 +38,9 @@ class Demands(ConstraintFamily):
             lower, upper = model.system.series(demand.min_supply), model.system.series(math.inf)
             for t in range(past.closed):
                 lower[t] = upper[t] = past.volumes[demand.id, t]
-            model.add_to_balance(demand.id, -1.0, model.monthly("supplied", demand.id, lower, upper))
+            model.add_to_balance(
+                demand.id, -1.0, model.monthly("supplied", demand.id, lower, upper, metered=True)
+            )
 
     def build(self, model: Model) -> None:
         past, wanted = model.case.past, model.variables("wanted")

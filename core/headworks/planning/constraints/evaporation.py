@@ -19,7 +19,7 @@ from headworks.system.reservoir_curves import drying_volume, loss_curves
 class Evaporation(ConstraintFamily):
     """evaporated = (evaporation + seepage − rainfall) · area(mean storage)."""
 
-    components = (Component("evaporated"),)
+    components = Component("evaporated"), Component("straight_loss")
 
     def add_variables(self, model: Model) -> None:
         for reservoir in model.system.reservoirs:
@@ -61,7 +61,8 @@ def _highest(model: Model, reservoir: Reservoir) -> float:
 
 def _add_curves(model: Model, reservoir: Reservoir) -> None:
     system, span = model.system, reservoir.curve[-1].volume
-    lowest = min(reservoir.initial, *system.series(reservoir.min))
+    measured = [model.case.past.volumes[reservoir.id, t] for t in range(model.case.past.closed)]
+    lowest = min(reservoir.initial, *measured, *system.series(reservoir.min))
     highest = _highest(model, reservoir)
     for t, loss in enumerate(loss_curves(system, reservoir)):
         if loss:
@@ -69,10 +70,20 @@ def _add_curves(model: Model, reservoir: Reservoir) -> None:
             # main line the search past it is slow, so there it is made only for such a pond.
             dry = drying_volume(loss, system.series(reservoir.loss)[t], highest)
             volumes = {0.0, dry, highest, *(point.volume for point in reservoir.curve)}
+            mean, lost = mean_storage(model, reservoir, t), model.variables("evaporated")[reservoir.id, t]
+            value, slope = loss(highest)  # A curve that is straight wherever it is reached needs no search.
+            reached = [lowest, *(volume for volume in volumes if volume > lowest)]
+            if all(
+                math.isclose(loss(v)[0], value + slope * (v - highest), abs_tol=1e-12 * span) for v in reached
+            ):
+                model.equate(
+                    "straight_loss", (reservoir.id, t), [(1.0, lost), (-slope, mean)], value - slope * highest
+                )
+                continue
             model.curves.append(
                 Curve(
-                    mean_storage(model, reservoir, t),
-                    model.variables("evaporated")[reservoir.id, t],
+                    mean,
+                    lost,
                     loss,
                     span,
                     lambda volume: 1e-4 * abs(volume) + 1e-8 * span,

@@ -83,7 +83,10 @@ class Spills(ConstraintFamily):
                     full = model.binary("ends_full", key)
                     terms.append((-case.ceiling(top), full))
                     model.require("full_storage", key, 0.0, [(1.0, storage[key]), (-top, full)], math.inf)
-                model.require("spill_if_full", key, -math.inf, terms, case.past.spills.get(key, 0.0))
+                drawn_down = t < case.past.closed and case.past.volumes[key] < top * (1 - 1e-9)
+                model.require(
+                    "spill_if_full", key, -math.inf, terms, case.past.spills.get(key, 0.0) * drawn_down
+                )
 
     def violations(self, plan: PlanTables) -> Iterator[Violation]:
         rows = plan.system.reservoirs

@@ -22,12 +22,13 @@ class Restrictions(ConstraintFamily):
     """restricted = cut · demand in a month that opens with less storage than `below`, and otherwise 0.
 
     In a closed month, the measured storage says whether a stage was in force, and the shortage up to its cut
-    is put down to it.
+    is put down to it. Hindsight may avoid such a stage, and must not trigger one that was not in force.
     """
 
     components = (
         Component("in_force", unit=""),
         *map(Component, ("restricted", "wanted", "storage_if_in_force", "cut_if_in_force", "largest_cut")),
+        Component("supplied_if_lifted"),
         Limit("control_curve", "control curve", None, signed=True, stated=False, penalty=2.0),
         Limit("full_cut", "cut", None, signed=True, stated=False, penalty=2.0),
     )
@@ -39,21 +40,45 @@ class Restrictions(ConstraintFamily):
             for t, (share, cost) in enumerate(
                 zip(system.series(row.cut), system.series(row.cost), strict=True)
             ):
-                for key in ((demand, t) for demand in row.demands):
-                    lower, upper = 0.0, math.inf
-                    if t < past.closed:
+                keys, closed = [(demand, t) for demand in row.demands], t < past.closed
+                lower, upper = 0.0, 1.0
+                if closed:
+                    upper = float(
+                        in_force(system, row, past.volumes, t, any(unexplained[key] for key in keys))
+                    )
+                    lower = upper * (t == 0)
+                elif not t:
+                    lower, upper = (float(in_force(system, row, {}, t, tie)) for tie in (False, True))
+                on = model.binary("in_force", (row.id, t), lower, upper)
+                if closed:
+                    model.as_ran[on] = upper
+                for key in keys:
+                    made = math.inf
+                    if closed:
                         wanted = past.volumes[key] + past.shortages.get(key, 0.0)
-                        due = share * wanted * in_force(system, row, past.volumes, t, unexplained[key] > 0)
-                        lower = upper = min(due, unexplained[key])
-                        unexplained[key] -= upper
+                        made = min(upper * share * wanted, unexplained[key])
+                        unexplained[key] -= made
                     elif key not in model.variables("wanted"):
                         model.variable("wanted", key)
-                    model.charge_shortage(model.variable("restricted", (*key, row.id), lower, upper), cost)
+                    model.charge_shortage(model.variable("restricted", (*key, row.id), 0.0, made), cost)
 
     def build(self, model: Model) -> None:
         for row in model.system.restrictions:
             for t, below in enumerate(model.system.series(row.below)):
-                (_hold_closed if t < model.case.past.closed else _trigger)(model, row, t, below)
+                _trigger(model, row, t, below)
+                _cut(model, row, t)
+
+    def finish(self, model: Model) -> None:
+        """What a stage cut in a closed month is supplied if hindsight avoids the stage."""
+        cuts = defaultdict(list)
+        for (demand, t, _), cut in model.variables("restricted").items():
+            if t < model.case.past.closed and model.bounds(cut)[1]:
+                cuts[demand, t].append(cut)
+        for key, made in cuts.items():
+            supplied = model.variables("supplied")[key]
+            whole = sum(model.bounds(part)[1] for part in (supplied, *made))
+            model.declared.upper[supplied] = whole
+            model.equate("supplied_if_lifted", key, [(1.0, part) for part in (supplied, *made)], whole)
 
     def violations(self, plan: PlanTables) -> Iterator[Violation]:
         due: dict[str, Series] = defaultdict(plan.zeros)
@@ -86,15 +111,11 @@ class Restrictions(ConstraintFamily):
                 zip(system.series(row.below), system.series(row.cost), strict=True)
             ):
                 cut = sum(cuts[demand, t, row.id] for demand in row.demands)
-                measured = t < solution.case.past.closed
-                volumes = solution.case.past.volumes if measured else stored
                 rows.append(
                     results.RestrictionMonth(
                         restriction=row.id,
                         month=solution.horizon[t],
-                        in_force=in_force(system, row, volumes, t, cut > 0)
-                        if measured
-                        else chosen[row.id, t] > 0.5,
+                        in_force=chosen[row.id, t] > 0.5,
                         storage=opening_storage(system, row, stored, t),
                         below=below,
                         cut=cut,
@@ -104,33 +125,27 @@ class Restrictions(ConstraintFamily):
         return {"restrictions": rows}
 
 
-def _hold_closed(model: Model, row: Restriction, t: int, below: float) -> None:
-    """Hindsight cannot change what was consumed, so it must not trigger a stage that was not in force."""
-    storage, volumes = model.variables("storage"), model.case.past.volumes
-    if t and opening_storage(model.system, row, volumes, t) >= below > 0:
-        opening = [(1.0, storage[name, t - 1]) for name in row.reservoirs]
-        model.require("control_curve", (row.id, t), below, opening, math.inf)
-
-
 def _trigger(model: Model, row: Restriction, t: int, below: float) -> None:
-    case, storage, key = model.case, model.variables("storage"), (row.id, t)
-    if not t:
-        on = model.binary(
-            "in_force", key, *(float(in_force(model.system, row, {}, t, tie)) for tie in (False, True))
-        )
-    else:
-        on = model.binary("in_force", key)
+    if t:
+        key, storage, on = (row.id, t), model.variables("storage"), model.variables("in_force")[row.id, t]
         opening = [(1.0, storage[name, t - 1]) for name in row.reservoirs]
-        top = case.ceiling(sum(model.bounds(variable)[1] for _, variable in opening))
+        top = model.case.ceiling(sum(model.bounds(variable)[1] for _, variable in opening))
         model.require("control_curve", key, below, [*opening, (below, on)], math.inf)
         model.require("storage_if_in_force", key, -math.inf, [*opening, (top, on)], below + top)
-    share = model.system.series(row.cut)[t]
+
+
+def _cut(model: Model, row: Restriction, t: int) -> None:
+    on, share = model.variables("in_force")[row.id, t], model.system.series(row.cut)[t]
     for demand in row.demands:
-        cut, top = model.variables("restricted")[demand, t, row.id], share * case.largest_flow
+        index, cut = (row.id, t, demand), model.variables("restricted")[demand, t, row.id]
+        if t < model.case.past.closed:
+            model.equate("cut_if_in_force", index, [(1.0, cut), (-model.bounds(cut)[1], on)])
+            continue
+        top = share * model.case.largest_flow
         beyond = [(1.0, cut), (-share, model.variables("wanted")[demand, t])]
-        model.require("largest_cut", (*key, demand), -math.inf, beyond, 0.0)
-        model.require("full_cut", (*key, demand), -top, [*beyond, (-top, on)], math.inf)
-        model.require("cut_if_in_force", (*key, demand), -math.inf, [(1.0, cut), (-top, on)], 0.0)
+        model.require("largest_cut", index, -math.inf, beyond, 0.0)
+        model.require("full_cut", index, -top, [*beyond, (-top, on)], math.inf)
+        model.require("cut_if_in_force", index, -math.inf, [(1.0, cut), (-top, on)], 0.0)
 
 
 def _stages(plan: PlanTables) -> Iterator[tuple[Restriction, Series, dict[str, Series]]]:

@@ -11,6 +11,7 @@ from headworks.planning.results import PlanResult
 from headworks.planning.solve.formulation import Formulation
 from headworks.planning.solve.solving import Solved
 from headworks.planning.solve.tie_breaking import APPROVED, STEADINESS
+from headworks.solver.integers import HELD
 from headworks.solver.lexicographic import LexicographicOrder, Optimum
 from headworks.solver.program import Program
 from headworks.solver.tie_breakers import with_deviations
@@ -48,14 +49,14 @@ def spend_budgets(solved: Solved, control: Control) -> Solved:
             break
         spending = outcome.optimum
         program = program.with_objective_held(aim.name, spending.value_of(aim.name), 1e-9)
-    return replace(solved, spending=spending or best)
+    return replace(solved, spending=spending or best, breaches=solved.breaches_at(spending or best))
 
 
 def _safeguarded(formulation: Formulation, best: Optimum) -> Program:
     """A budget buys no cut and lets no more water go, and higher-priority objectives keep their optima."""
     program = formulation.program
     for name in formulation.order.objectives[:-1]:
-        program = program.with_objective_held(name, best.value_of(name), 1e-10)
+        program = program.with_objective_held(name, best.value_of(name), HELD)
     for name in ("shortage", "restricted", "final_shortfall"):
         cuts = np.fromiter(program.family(name).values(), np.int64)
         cuts = cuts[formulation.index.month[cuts] >= formulation.case.past.closed]

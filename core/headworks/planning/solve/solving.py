@@ -10,6 +10,7 @@ from headworks.common.results import Status
 from headworks.planning.blending.reporting import exceeded_limits, quality_conflicts
 from headworks.planning.blending.solve import Blended
 from headworks.planning.constraints import FAMILIES
+from headworks.planning.constraints.demands import DEMAND
 from headworks.planning.model.case import Case
 from headworks.planning.model.limits import Bound, Violations, relaxed, without
 from headworks.planning.model.solution import Solution
@@ -62,6 +63,13 @@ class Solved:
         values = (self.spending or self.outcome.optimum).values
         return self.elastic.combined(values) if self.elastic else values
 
+    def breaches_at(self, optimum: Optimum | None) -> Violations:
+        """For another solution of the same program."""
+        if not (self.elastic and optimum):
+            return self.breaches
+        own = {bound: amount for bound, amount in self.breaches.items() if bound not in self.softened}
+        return own | violations_at(self.elastic, optimum, self.softened)
+
     def solution(self) -> Solution:
         formulation = self.formulation
         return Solution(formulation.case, formulation.program, formulation.index, self.values)
@@ -90,7 +98,7 @@ def solve_as_ran(formulation: Formulation, control: Control, basis: Basis | None
         if solved.outcome.optimum:
             return replace(solved, breaches=exceeded)
 
-    history = [bound for bound in limits if bound.last < closed and bound.entry not in ran]
+    history = [b for b in limits if b.last < closed and b.entry not in ran and b.limit is not DEMAND]
     carried = [bound for bound in limits if bound.last >= closed and bound.limit.carried]
 
     def conflicts_without(lifted: list[Bound]) -> Callable[[], list[Conflict]]:
@@ -177,10 +185,7 @@ def _with_quality(formulation: Formulation, plain: Solved, control: Control) -> 
         room = {bound: level * (1 + bound.side * 1e-6) for bound, level in nearest.items()}
         limited = replace(limited, blending=blending.widened(room))
         outcome = replace(limited.blender(control).solve(plain.outcome), proved=False)
-    breaches = plain.breaches
-    if plain.elastic and outcome.optimum:
-        own = {bound: amount for bound, amount in breaches.items() if bound not in plain.softened}
-        breaches = own | violations_at(plain.elastic, outcome.optimum, plain.softened)
+    breaches = plain.breaches_at(outcome.optimum)
     conflicts = quality_conflicts(case.system, nearest, outcome.proved)
     return replace(
         plain, formulation=limited, outcome=outcome, breaches=breaches, find_conflicts=lambda: conflicts
