@@ -134,3 +134,21 @@ def test_california_goes_from_its_links_file_through_a_worker_to_the_page(
     page.get_by_role("option", name=not_shown, exact=True).click()
     expect(page.locator("#marginal-costs .ytick")).to_have_text([not_shown])
     assert "demand=" in page.url
+
+
+def test_a_plan_says_what_runs_what_spills_and_where_the_water_comes_from(stack, page):
+    tanker = {"id": "tanker", "cost": 3, "min_running": 4, "carbon": 1000}
+    pond = {"id": "pond", "initial": 1, "max": 1, "inflow": [0, 0, 2]}
+    stated = village(sources=[village()["sources"][0], tanker], reservoirs=[pond])
+    system = stack.api.post("/systems", json=stated)["id"]
+    stack.api.run("plan", system)
+    sign_in(page, stack, f"/plan?system={system}")
+    expect(page.get_by_text("tanker runs in Feb 2027 to Mar 2027, for 9 m3.")).to_be_visible()
+    expect(page.locator("#total-carbon")).to_have_text("9.00 t CO2e")
+    for title, name, row in (
+        ("Plant on and off", "plant", ["tanker", "Off", "Starts", "On"]),
+        ("Spill", "spill", ["pond", "0", "0", "2.00", "2.00"]),
+        ("Mix of sources", "source-mix", ["village", "spring", "26.0", "74.3"]),
+    ):
+        choose(page, "Table", title)
+        expect(cells(page, name, 0)).to_have_text(row)

@@ -100,3 +100,11 @@ def test_a_layout_keeps_linked_nodes_near_and_all_nodes_apart():
     assert all(0.7 < math.dist(at[a], at[b]) < 1.4 for a, b in edges)
     assert math.dist(at["main 0"], at["main 7"]) > 5
     assert min(math.dist(at[a], at[b]) for a in at for b in at if a != b) > 0.5
+
+
+def test_the_regional_report_shows_licences_restrictions_plant_and_carbon(stack, examples):
+    page = report(stack, examples("regional"))
+    for table in ("annual-limits", "restrictions", "plant", "levels", "contracts", "carbon"):
+        assert f'<table id="{table}">' in page
+    assert "chalk-licence, over years" in page and "hosepipe-ban is in force in Nov 2026" in page
+    assert 'class="total-carbon"' in page

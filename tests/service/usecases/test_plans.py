@@ -138,3 +138,26 @@ def test_a_calibration_changes_nothing_until_it_is_posted_as_a_version(api, syst
     assert api.get(f"/systems/{system}/versions/2")["links"][0]["energy"] == pytest.approx(
         (20 + 16) / (8 + 10)
     )
+
+
+def test_the_report_keeps_to_the_years_first_approved_plan_and_the_apis_default_to_the_last(
+    api, system, work, first
+):
+    def approve(plan):
+        api.post(f"/systems/{system}/plans/{plan}/approval", json={})
+
+    approve(first)
+    replan = api.upload(f"/systems/{system}/actuals", readings("2027-01", pipe=4, road=4))["job"]
+    work()
+    approve(replan)
+    api.upload(f"/systems/{system}/actuals", readings("2027-02", pipe=10, road=2))
+    asked = api.submit("compare", system)
+    work()
+    assert api.get(f"/jobs/{asked}")["inputs"]["approved_plan"] == replan
+    page = api.send("GET", f"/systems/{system}/plans/latest/report").text
+    # January's 4 from the tanker wasted 8, which the replan's own total hides.
+    assert (
+        f"over plan {first}" in page
+        and "0 USD from circumstances" in page
+        and "+8.00 USD from operation" in page
+    )
