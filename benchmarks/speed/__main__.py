@@ -9,7 +9,7 @@ import sys
 from collections.abc import Iterator
 from pathlib import Path
 
-from benchmarks.speed import california, commands, national, scaling
+from benchmarks.speed import california, commands, national, regional, scaling
 from benchmarks.speed.ratios import HEADING, Ratio
 
 ROWS = {
@@ -18,6 +18,7 @@ ROWS = {
     "replan": california.replan,
     "marginal-costs": national.marginal_costs,
     "service": national.service,
+    "regional": regional.whole_plan,
     "scaling": scaling.tenfold,
     "reading": california.reading,
     "help": commands.help_text,

@@ -133,7 +133,8 @@ def test_a_nonlinear_constraint_is_refused_by_name():
 def test_a_written_model_has_the_plans_cost_as_its_optimum(name, suffix, tmp_path):
     example = examples.load(name)
     write_model(example, path := tmp_path / f"model{suffix}", None, None)
-    assert optimum_of(path) == approx(headworks.plan(example).total_cost, rel=1e-5)
+    result = headworks.plan(example)
+    assert optimum_of(path) == approx(result.total_cost - (result.budget_spent or 0), rel=1e-5)
 
 
 @pytest.mark.parametrize("example", EXAMPLES, ids=lambda e: f"{e.limit} {e.field}")

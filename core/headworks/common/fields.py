@@ -103,25 +103,18 @@ class Volume:
     per: Literal["month", "year", "period"] | None
 
     def __get_pydantic_json_schema__(self, schema: Any, handler: GetJsonSchemaHandler) -> Any:
-        return _or_text(handler(schema)) if handler.mode == "validation" else handler(schema)
-
-
-def _or_text(schema: Any) -> Any:
-    """A JSON Schema with text allowed wherever a number is."""
-    if isinstance(schema, list):
-        return list(map(_or_text, schema))
-    if not isinstance(schema, dict):
-        return schema
-    if "number" in (
-        kinds := [schema["type"]] if isinstance(schema.get("type"), str) else schema.get("type", [])
-    ):
-        return schema | {"type": [*kinds, "string"], "pattern": "[0-9] ?[A-Za-z]"}
-    return {key: _or_text(value) for key, value in schema.items()}
+        own = handler(schema)
+        if handler.mode != "validation":
+            return own
+        choices, entry = own.get("anyOf", [own]), {"anyOf": [_ENTRY, _WITH_UNIT]}
+        by_month = [{"type": "array", "items": entry}, {"type": "object", "additionalProperties": entry}]
+        return {"anyOf": [*choices, _WITH_UNIT, *by_month * ("array" in str(choices))]}
 
 
 PER_MONTH, PER_YEAR, PER_PERIOD, STORED = Volume("month"), Volume("year"), Volume("period"), Volume(None)
 
 _ENTRY = {"type": ["number", "null"]}
+_WITH_UNIT = {"type": "string", "pattern": "[0-9] ?[A-Za-z]"}
 _Monthly = Annotated[
     MonthlyValue,
     PlainValidator(_monthly),

@@ -43,7 +43,7 @@ def build_model(system: System) -> Any:
 def write_model(
     system: System, path: Path, actuals: list[Record] | None, forecast: list[Record] | None
 ) -> None:
-    """Write the cost-minimising program, whose optimum is the plan's `total_cost`."""
+    """Write the cost-minimising program, whose optimum is the plan's `total_cost` less any `budget_spent`."""
     control, taken = Control(), set[str]()
     model = _model(prepare(system, actuals, forecast, None, control), "cost", control)
     model.name = "headworks"

@@ -21,6 +21,8 @@ from headworks.solver.lexicographic import Optimum
 from headworks.solver.program import Indices, Program, Vector
 
 _STEP = 2.0**-13  # of an entry's typical size
+_SOLVES, _SOLVES_A_STEP = 600, 5  # Effort is counted, so that the same input gives the same notes.
+_SEARCH_NODES = 500
 _MAX_DEPTH = 200
 
 
@@ -74,7 +76,7 @@ class _Tree:
         self.optimum, self.rounding, self.free = optimum, Rounding(program), program.free_integers
         point = optimum.values[: program.columns]
         self.values = np.concatenate([point, program.matrix @ point])
-        self.lp = Lp(program, control)
+        self.lp, self.solves_left, self.abandoned = Lp(program, control), 0, set[int]()
         self._fix(self.free, self.values)
         if not self._solve():
             raise SolverError("The optimum does not fit its own program.")
@@ -87,20 +89,28 @@ class _Tree:
         self._release(self.free)
         for rate in rates:
             rate.jumps = rate.value is None and self._stepped(rate) is not None
-        if local or not self._solve() or self.lp.objective < self.best - self.tie:
+        tight = self._solve() and self.lp.objective >= self.best - self.tie
+        open_ = [rate for rate in rates if rate.value is not None or rate.jumps]
+        self.solves_left = _SOLVES + _SOLVES_A_STEP * len(rates)
+        # The choices that the optimum itself leaves open give most of the better rates, and need no search.
+        self._fix(self.free, self.values)
+        for side in (0.0, 1.0):
+            self._fix(self.free[self._either_way(self.values)], np.full(len(self.values), side))
+            self._visit(open_, 0)
+        self._release(self.free)
+        if local or not tight:
             self._fix(np.setdiff1d(self.free, self._varying(local)), self.values)
-        self._visit([rate for rate in rates if rate.value is not None or rate.jumps], 0)
+        self._visit(open_, 0)
         for rate in rates:
-            rate.checked, rate.jumps = True, rate.jumps and rate.value is None
+            rate.checked, rate.jumps = id(rate) not in self.abandoned, rate.jumps and rate.value is None
+
+    def _either_way(self, values: Vector) -> np.ndarray:
+        return np.asarray(self.rounding.alone & self.rounding.fits(values, 1 - np.round(values[self.free])))
 
     def _varying(self, local: bool) -> Indices:
         """The binaries that differ among the optima. Each search looks for an optimum that shows more."""
         rounding, free = self.rounding, self.free
-
-        def either_way(values: Vector) -> np.ndarray:
-            return np.asarray(rounding.alone & rounding.fits(values, 1 - np.round(values[free])))
-
-        varying, own = either_way(self.values), self.values[free]
+        varying, own = self._either_way(self.values), self.values[free]
         if not local:  # Those that cost nothing to relax may as well be counted, which saves searches.
             varying |= rounding.alone & (self.optimum.duals[-1][free] == 0)
         while not local and (rest := rounding.binary & ~varying).any():
@@ -109,7 +119,7 @@ class _Tree:
             signs[free[rest]] = 1 - 2 * own[rest]
             tied = self.program.with_objective("tie", self.costs).with_objective_held("tie", self.best, TIE)
             unlike = tied.with_objective("same", -signs).with_objective_held("same", own[rest].sum() - 1, 0.0)
-            lp = searcher(unlike, self.control, gap=1.0)
+            lp = searcher(unlike, self.control, 1.0, nodes=_SEARCH_NODES)
             found, bound = lp.search(self.costs, seconds=self.deadline - time.monotonic())
             if not found and bound == np.inf:
                 break
@@ -117,12 +127,13 @@ class _Tree:
             differing = rest & (np.abs(other[free] - own) > 0.5)
             if not differing.any():
                 raise TimeoutError
-            varying |= differing | either_way(other)
+            varying |= differing | self._either_way(other)
         return np.asarray(free[varying])
 
     def _visit(self, rates: list[Rate], depth: int) -> None:
-        if depth > _MAX_DEPTH:
-            raise TimeoutError
+        if depth > _MAX_DEPTH or self.solves_left < 0:
+            self.abandoned |= set(map(id, rates))
+            return
         if not rates or not self._solve() or self.lp.objective > self.best + self.tie:
             return
         base, branches = self.lp.objective, []
@@ -174,6 +185,7 @@ class _Tree:
     def _solve(self) -> bool:
         if time.monotonic() > self.deadline:
             raise TimeoutError
+        self.solves_left -= 1
         return self.lp.minimise(self.costs)
 
     def _fix(self, columns: Indices, values: Vector) -> None:

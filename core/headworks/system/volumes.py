@@ -14,7 +14,7 @@ from headworks.common.fields import Volume, monthly_fields
 from headworks.common.measures import parse_unit
 from headworks.common.units import CUBIC_METRES
 
-WITH_UNIT = re.compile(r"\s*([-+−]?[\d.,][\d., '’]*(?:[eE][-+]?\d+)?)\s*([^\W\deE].{0,60})")
+WITH_UNIT = re.compile(r"\s*([-+−]?[.,]?\d[\d., '’]*(?:[eE][-+]?\d+)?)\s*([^\W\deE].{0,60})")
 _PERIOD = re.compile(r"(.+?)(?: ?/ ?| per | an? )(?:(years?|yr|y|a|annum)|months?|mo)", re.IGNORECASE)
 _LEAP_YEARS_AHEAD = 24  # for a rolling horizon
 Row = dict[str, Any]

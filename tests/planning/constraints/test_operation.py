@@ -115,3 +115,9 @@ def test_a_tank_bridges_an_outage_with_what_it_holds(size):
 def test_a_firm_demand_that_an_outage_cuts_off_has_no_plan():
     (conflict,) = plan(**town(pump={"max": 999}, bulk={"max": 0}, outages=OUT)).conflicts
     assert {"town", "well>town"} <= set(conflict["ids"])
+
+
+def test_a_volume_that_reaches_the_bound_of_its_choice_is_not_called_the_best():
+    links = [link("bulk", "export", cost=-9, max=5000)]
+    result = plan(**town(bulk={"min_running": 1}, outlets=[{"id": "export"}], links=links))
+    assert result.status == "feasible" and "Give it its real max" in result.warnings[0]

@@ -81,7 +81,7 @@ def test_a_restriction_that_operation_brought_on_is_put_down_to_operation():
 
 
 def test_a_shortage_with_no_price_is_counted_and_warned_of():
-    read = records("2027-01", well__town=70, bulk__town=0) + [Record(month="2027-01", id="town", shortage=30)]
+    read = [*records("2027-01", well__town=70, bulk__town=0), Record(month="2027-01", id="town", shortage=30)]
     result = headworks.plan(system(2, **town()), actuals=read)
     assert (result.total_shortage, result.total_cost) == approx((30, 170))
     assert any("adds nothing to the cost" in warning for warning in result.warnings)

@@ -143,13 +143,9 @@ def test_a_calibration_changes_nothing_until_it_is_posted_as_a_version(api, syst
 def test_the_report_keeps_to_the_years_first_approved_plan_and_the_apis_default_to_the_last(
     api, system, work, first
 ):
-    def approve(plan):
-        api.post(f"/systems/{system}/plans/{plan}/approval", json={})
-
-    approve(first)
     replan = api.upload(f"/systems/{system}/actuals", readings("2027-01", pipe=4, road=4))["job"]
     work()
-    approve(replan)
+    api.post(f"/systems/{system}/plans/{replan}/approval", json={})
     api.upload(f"/systems/{system}/actuals", readings("2027-02", pipe=10, road=2))
     asked = api.submit("compare", system)
     work()

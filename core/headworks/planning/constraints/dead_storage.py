@@ -9,6 +9,7 @@ from headworks.planning.model.builder import Model
 from headworks.planning.model.components import Component, Limit
 from headworks.planning.model.family import ConstraintFamily
 from headworks.planning.model.plan_tables import PlanTables, Violation
+from headworks.system.reservoir_curves import loss_curves
 
 
 class DeadStorage(ConstraintFamily):
@@ -29,14 +30,23 @@ class DeadStorage(ConstraintFamily):
             inflow = model.system.series(reservoir.inflow)
             measured = [past.volumes[name, t] for t in range(past.closed)]
             fullest = max(reservoir.initial, *measured, *model.system.series(reservoir.max))
+            # Only losses can take it under its dead storage. This floor makes the relaxation far tighter.
+            floor = min(
+                reservoir.dead_storage, reservoir.initial, *measured, *model.system.series(reservoir.max)
+            )
+            curves = loss_curves(model.system, reservoir)
             for t, taken in enumerate(model.net_arriving(name)):
-                drawn_on = model.binary("drawn_on", (name, t))
-                largest = fullest * max(1.0, 1 - losses[t])
-                model.require(
-                    "release", (name, t), -max(inflow[t], 0.0), [*taken, (largest, drawn_on)], math.inf
+                key, curve = (name, t), curves[t]
+                lost = max(0.0, curve(fullest)[0] if curve else 0.0) + max(
+                    0.0, past.unaccounted.get(key, 0.0)
                 )
-                above = [(1.0, storage[name, t]), (-reservoir.dead_storage, drawn_on)]
-                model.require("dead_storage", (name, t), 0.0, above, math.inf)
+                lost += past.spills.get(key, 0.0) + max(0.0, -inflow[t])
+                floor = max(0.0, floor * min(1.0, 1 - losses[t]) - lost)
+                drawn_on = model.binary("drawn_on", key, float(floor == reservoir.dead_storage))
+                largest = fullest * max(1.0, 1 - losses[t])
+                model.require("release", key, -max(inflow[t], 0.0), [*taken, (largest, drawn_on)], math.inf)
+                above = [(1.0, storage[key]), (floor - reservoir.dead_storage, drawn_on)]
+                model.require("dead_storage", key, 0.0, above, math.inf, used=-floor)
 
     def violations(self, plan: PlanTables) -> Iterator[Violation]:
         for reservoir in plan.system.reservoirs:

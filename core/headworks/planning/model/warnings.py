@@ -1,7 +1,11 @@
 """What a plan's reader should be warned of."""
 
+import math
+
 import numpy as np
 
+from headworks.common.formatting import format_number
+from headworks.planning.model.case import Case
 from headworks.planning.results import Breach
 from headworks.solver.program import Program, Vector
 from headworks.system.schema import System
@@ -32,6 +36,21 @@ def free_energy(system: System) -> list[str]:
     unpriced = (asset.energy_price is None and (asset.energy or asset.id in pumped) for asset in system.plant)
     if system.objective == "cost" and system.energy_price == 0 and any(unpriced):
         return ["The system uses energy but has no energy_price, so energy is counted as free."]
+    return []
+
+
+def reached_ceilings(case: Case, program: Program, values: Vector) -> list[str]:
+    """Integer choices need a bound on volumes that the user left without one."""
+    for name in ("draw", "flow", "spill") if len(program.integers) else ():
+        for (asset, t), column in program.family(name).items():
+            if values[column] < 0.999 * case.largest_flow:
+                continue
+            top = case.system.series(case.assets[asset].max, math.inf)[t]
+            if math.isclose(values[column], case.ceiling(top), rel_tol=1e-6):
+                return [
+                    f"{asset} reaches {format_number(values[column])} {case.system.volume_unit}, the most "
+                    "that a plan with on-off choices allows where there is no max. Give it its real max."
+                ]
     return []
 
 

@@ -37,6 +37,7 @@ def heading(case: Case) -> dict[str, Any]:
 
 
 def report(solved: Solved, control: Control, *, priced: bool = True) -> PlanResult:
+    """A plan that is only compared or studied is not `priced`: it has no marginal costs or mix of sources."""
     case, optimum = solved.formulation.case, solved.outcome.optimum
     warnings = [*case.warnings, *solved.formulation.warnings, *warning_texts.free_energy(case.system)]
     if optimum is None:
@@ -92,10 +93,11 @@ def report(solved: Solved, control: Control, *, priced: bool = True) -> PlanResu
     if not optimum.proved:
         gap = "" if plan.gap is None else f" A better one could save at most {plan.gap:.2%}."
         warnings.append(f"Time ran out before the plan was proved to be the best.{gap}")
-    if swamped := warning_texts.swamped_costs(case.system, solved.formulation.program, optimum.values):
+    doubts = warning_texts.swamped_costs(case.system, solved.formulation.program, optimum.values)
+    if doubts := doubts + warning_texts.reached_ceilings(case, solved.formulation.program, optimum.values):
         plan.status = "feasible" if plan.status == "optimal" else plan.status
         plan.lower_bound = plan.gap = None
-        warnings += swamped
+        warnings += doubts
     if priced and plan.status != "not_found":
         mixing = case.system.nodes if substances(case.system) else case.system.demands
         plan.source_mix = source_mix(checked.tables, [node.id for node in mixing])
