@@ -66,13 +66,13 @@ def test_an_admin_makes_a_token_sees_it_once_and_revokes_it(stack, page):
 )
 def test_a_file_that_the_server_will_not_take_is_refused_in_words(stack, browser, reply, words):
     page = browser.new_page()  # not the fixture, as refused requests are logged as errors
-    sign_in(page, stack, "/data")
     page.route(
         "**/_dash-update-component*",
         lambda route: (
             route.fulfill(status=413, **reply) if "base64" in route.request.post_data else route.continue_()
         ),
     )
+    sign_in(page, stack, "/data")  # after the route, which a page that is still loading can miss
     attach(page, "Choose a file", "large.csv", "month,id,volume")
     expect(page.locator("#refusal")).to_contain_text(words)
     page.close()

@@ -17,7 +17,7 @@ def send_january(stack, system):
 
 def filled_in(template, **volumes):
     book = openpyxl.load_workbook(io.BytesIO(template))
-    for _, id, volume, _ in book.active.iter_rows(min_row=2):
+    for _, id, volume, *_ in book.active.iter_rows(min_row=2):
         volume.value = volumes.get(id.value)
     book.save(saved := io.BytesIO())
     return saved.getvalue()
