@@ -9,7 +9,7 @@ import sys
 from collections.abc import Iterator
 from pathlib import Path
 
-from benchmarks.speed import california, commands, national, regional, scaling
+from benchmarks.speed import california, commands, loggers, national, regional, scaling
 from benchmarks.speed.ratios import HEADING, Ratio
 
 ROWS = {
@@ -21,6 +21,7 @@ ROWS = {
     "regional": regional.whole_plan,
     "scaling": scaling.tenfold,
     "reading": california.reading,
+    "exports": loggers.exports,
     "help": commands.help_text,
     "methods": california.methods,
 }

@@ -6,6 +6,7 @@ from typer.testing import CliRunner
 
 import headworks
 from headworks.cli import files
+from headworks.cli.common import read_inputs
 from headworks.common.errors import InputError
 from testkit.files import problems
 from testkit.files.samples import SMALL, refusal, system_of
@@ -98,3 +99,21 @@ def test_preview_shows_the_records_and_how_they_were_read(system, tmp_path):
     assert "Values in m3 were converted to ML." in shown
     assert json.loads(run(*arguments, "--json"))["records"][0]["volume"] == 1250.5
     assert "either --actuals or --forecast" in refusal(run, "preview", system)
+
+
+def test_preview_gives_each_figures_coverage(system, tmp_path):
+    hours = "".join(f"2027-04-{1 + n // 24:02d} {n % 24}:00,2\n" for n in range(720) if not 30 <= n < 39)
+    (tmp_path / "hours.csv").write_text("date,main\n" + hours)
+    assert run("preview", system, "--actuals", tmp_path / "hours.csv").splitlines()[1].split()[2:] == [
+        "1,440",
+        "98.8%",
+    ]
+
+
+def test_a_systems_guessed_code_page_is_named_and_can_be_given(system, tmp_path):
+    text = system.read_text().replace("Small", "Łódź")
+    system.write_bytes(text.encode("cp1250"))
+    assert "is not Unicode, and was guessed to be cp125" in read_inputs(system, None, None, None).warnings[0]
+    system.write_bytes(f"# encoding: cp1250\n{text}".encode("cp1250"))
+    read = read_inputs(system, None, None, None)
+    assert (read.system.name, read.warnings) == ("Łódź", [])

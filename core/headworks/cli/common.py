@@ -1,5 +1,6 @@
 """The options, inputs and output that the solving commands share."""
 
+import sys
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
@@ -7,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Any, TypeVar
 
 import typer
 
-from headworks.common.errors import ErrorDetail, InputError
+from headworks.common.errors import ErrorDetail, InputError, printable
 
 if TYPE_CHECKING:
     from headworks.common.results import Result
@@ -45,7 +46,7 @@ def read_inputs(
 
     system = load_system(system_file)
     tables: dict[str, list[Record]] = {"actuals": [], "forecast": []}
-    warnings: list[str] = []
+    warnings = guessed_encodings(system_file)
     errors: list[ErrorDetail] = []
     kinds: list[tuple[Any, Path | None]] = [("actuals", actuals), ("forecast", forecast)]
     for kind, path in kinds:
@@ -59,6 +60,24 @@ def read_inputs(
         raise InputError(errors)
     closed_months(system, tables["actuals"], str(actuals))
     return Inputs(system, tables["actuals"], tables["forecast"], warnings)
+
+
+def guessed_encodings(*files: Path | None) -> list[str]:
+    """Warnings, for files that have been read already."""
+    from headworks.files.parsing.disk import read_bytes
+    from headworks.files.parsing.text import encoding_warnings
+
+    return [
+        line
+        for file in files
+        if file and file.is_file()
+        for line in encoding_warnings(read_bytes(file), str(file))
+    ]
+
+
+def warn_of_encodings(*files: Path | None) -> None:
+    for warning in guessed_encodings(*files):
+        print(printable(f"Warning: {warning}"), file=sys.stderr)
 
 
 def check_output(

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
 
-from headworks.cli.common import AsJson, check_output, finish
+from headworks.cli.common import AsJson, check_output, finish, warn_of_encodings
 from headworks.cli.files import importers
 from headworks.common.control import Control
 from headworks.common.errors import InputError
@@ -45,6 +45,7 @@ def design(
 
     check_output(output, problem, suffixes=(".xlsx", ".json", ".inp"))
     loaded = read_design(read_bytes(problem), str(problem))
+    warn_of_encodings(problem)
     from headworks.cli.design_summary import show_design
     from headworks.files.epanet.write import export_epanet
     from headworks.pipe_design import run
@@ -102,6 +103,7 @@ def epanet(
         limits=(read_bytes(limits), str(limits)) if limits else None,
         keep_existing=keep_existing,
     )
+    warn_of_encodings(network, limits)
     save_design(imported.problem, output)
     for note in imported.notes:
         print(note)

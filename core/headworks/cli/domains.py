@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from headworks.cli.common import AsJson, check_output, finish
+from headworks.cli.common import AsJson, check_output, finish, warn_of_encodings
 from headworks.common.errors import InputError
 from headworks.common.formatting import format_list, format_number
 
@@ -40,6 +40,7 @@ def domains(
 
     check_output(output, problem, suffixes=(".html", ".xlsx", ".json"))
     loaded = read_domains_or_system(read_bytes(problem), str(problem))
+    warn_of_encodings(problem)
     from headworks.quality import figures, run
 
     result = run.domains(loaded, month=month)

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
 
+from headworks.cli.common import warn_of_encodings
 from headworks.common.errors import InputError, printable
 from headworks.common.formatting import format_count, format_number
 
@@ -62,6 +63,7 @@ def convert(
     from headworks.files.loading import load
 
     loaded = load(source)
+    warn_of_encodings(source)
     if target.exists() and target.samefile(source):
         raise InputError.at(str(target), "", "this is the file being converted. Choose another name.")
     save(loaded, target)
@@ -109,16 +111,20 @@ def preview(
 def _shown(upload: "Upload", system: "System") -> str:
     from headworks.common.months import describe
 
-    rows = [["month", "id", f"volume ({system.volume_unit})", "energy (kWh)"]]
+    rows = [["month", "id", f"volume ({system.volume_unit})", "energy (kWh)", "coverage"]]
     for record in upload.records:
         values = (
             "" if value is None else format_number(value, 9) for value in (record.volume, record.energy_kwh)
         )
-        rows.append([record.month, record.id, *values])
-    if all(record.energy_kwh is None for record in upload.records):
-        rows[0][3] = ""
-    _, ids, volumes, energies = (max(map(len, column)) for column in zip(*rows, strict=True))
-    table = [f"{m:7}  {i:{ids}}  {v:>{volumes}}  {e:>{energies}}".rstrip() for m, i, v, e in rows]
+        share = upload.coverage.get(record.month, {}).get(record.id)
+        rows.append([record.month, record.id, *values, "" if share is None else f"{share:.1%}"])
+    widths = [max(map(len, column)) * any(column[1:]) for column in zip(*rows, strict=True)]
+    table = [
+        "  ".join(
+            f"{cell:{side}{width}}" for cell, side, width in zip(row, "<<>>>", widths, strict=True) if width
+        ).rstrip()
+        for row in rows
+    ]
     count = format_count(len(upload.records), "record")
     months = describe(record.month for record in upload.records)
     warnings = [f"Warning: {warning}" for warning in upload.warnings]

@@ -7,5 +7,6 @@ from .formatting import format_count as format_count
 from .formatting import format_list as format_list
 from .formatting import format_number as format_number
 from .formatting import money_places as money_places
+from .months import NAMES as NAMES
 from .months import format_month as format_month
 from .months import month_ranges as month_ranges

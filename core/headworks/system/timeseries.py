@@ -85,9 +85,7 @@ def record_errors(system: System, records: Sequence[Record], kind: RecordKind) -
     """The position and cause of each thing wrong with the records."""
     known = set(record_ids(system, kind))
     metered = {asset.id for asset in [*system.links, *system.sources]} if kind == "actuals" else set()
-    signed = {ENERGY_PRICE, *(link.id for link in system.links if is_reversible(system, link))}
-    if kind == "forecast":
-        signed |= {row.id for row in system.reservoirs if row.inflow is not None}
+    signed = signed_ids(system, kind)
     owners = further_ids(system) if kind == "actuals" else {field: set() for field in FURTHER}
     *others, last = (table.removesuffix("s") for table in _TABLES[kind])
     seen: set[tuple[str, str]] = set()
@@ -115,6 +113,12 @@ def record_errors(system: System, records: Sequence[Record], kind: RecordKind) -
                 yield position, f"{record.id} cannot have a negative {field} ({format_number(value)})."
             elif field == "outage_days" and value > months.days_in(record.month):
                 yield position, f"{record.month} has only {months.days_in(record.month)} days."
+
+
+def signed_ids(system: System, kind: RecordKind) -> set[str]:
+    """The ids whose volume may be negative."""
+    fed = [row.id for row in system.reservoirs if row.inflow is not None and kind == "forecast"]
+    return {ENERGY_PRICE, *fed, *(link.id for link in system.links if is_reversible(system, link))}
 
 
 def further_ids(system: System) -> dict[str, set[str]]:

@@ -163,7 +163,7 @@ class _Converter:
             raise ValueError(f'"{digits}" is not clear as a number. Write it like 1200.5.')
         amount, period = found.get(".", found.get(",", 0.0)), _PERIOD.fullmatch(words)
         unit = parse_unit(period[1] if period else words)
-        if unit.kind == "energy" or (period and unit.kind == "rate"):
+        if unit.kind not in ("volume", "rate") or (period and unit.kind == "rate"):
             raise ValueError(f'"{words}" is not a unit of volume or flow.')
         if not period and unit.kind == "volume":
             return unit.convert(amount, self.start, self.unit)

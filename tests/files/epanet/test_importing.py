@@ -140,8 +140,24 @@ def test_a_catalogue_may_come_from_a_european_spreadsheet():
 
 
 @pytest.mark.parametrize(
+    "typed",
+    [
+        "diameter_mm,cost_per_m,roughness\nmm,USD/m,-\n100,20.5,130\n200,50,130",
+        "Diameter,Cost,Roughness\n100 mm,20.5 EUR/m,130\n0.2 m,50000 EUR/km,130",
+        "Diameter (in),Cost ($/ft),roughness\n3.93700787401575,6.2484,130\n7.8740157480315,15.24,130",
+        "diameter_in,diameter_mm,cost_per_m,roughness\n4,100,20.5,130\n8,200,50,130",
+    ],
+)
+def test_a_catalogue_may_state_its_units(typed):
+    assert imported(catalogue=typed) == imported()
+
+
+@pytest.mark.parametrize(
     ("catalogue", "words"),
     [
+        ("diameter_mm,cost_per_m,roughness\nin,USD/m,-\n4,3,130", "both mm and in are stated"),
+        ("diameter,cost_per_m,roughness\n4,3,130", "row 1, column A: no unit is stated"),
+        ("diameter_mm,cost (USD/rod),roughness\n4,3,130", '"(usd/rod)" is not a known unit'),
         ("diameter_mm,cost_per_m,roughness\n", "sizes.csv: the catalogue is empty"),
         ("diameter_mm,cost_per_m\n100,3", 'no column is headed "roughness"'),
         (CATALOGUE + "300,ask,130", 'sizes.csv, row 4, column B: "ask" is not a number'),

@@ -4,6 +4,7 @@ import gzip
 import io
 import json
 import struct
+import tracemalloc
 import zipfile
 import zlib
 
@@ -141,12 +142,14 @@ def test_what_no_spreadsheet_writes_is_refused_as_damage(book):
     assert "it is damaged" in refusal(read_sheets, book, "a.xlsx")
 
 
-def test_other_spreadsheet_formats_are_never_unpacked():
-    with zipfile.ZipFile(buffer := io.BytesIO(), "w") as ods:
-        ods.writestr("mimetype", "application/vnd.oasis.opendocument.spreadsheet")
-        ods.writestr("content.xml", '<table:table-row table:number-rows-repeated="999999999"/>')
-    assert "Save it again as .xlsx" in refusal(read_system, buffer.getvalue(), "a.ods")
-    assert "old .xls workbook" in refusal(read_system, b"\xd0\xcf\x11\xe0" + bytes(600), "a.xls")
+def test_a_table_that_is_too_long_is_refused_before_it_is_laid_out():
+    data = b"month,id,volume\n" + b"2027-04,main,1\n" * 3_100_000
+    tracemalloc.start()
+    message = refusal(actuals, data, "a.csv")
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert "over the limit of 3,000,000 values" in message
+    assert peak < 5 * len(data)
 
 
 @pytest.mark.parametrize("read", OF_TABLES)

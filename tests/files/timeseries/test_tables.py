@@ -5,30 +5,16 @@ import pytest
 
 import headworks
 from headworks.files.export import table_csv
-from headworks.files.timeseries import Layout, read_layout, read_records
+from headworks.files.timeseries import Layout, read_layout
 from testkit.files.samples import SMALL, book_of, refusal, saved, system_of
+from testkit.files.uploads import SYSTEM, long, upload, volumes
 
-SYSTEM = system_of()
 CLEAN = {
     ("2027-04", "main"): 1234.5,
     ("2027-04", "town"): 1200,
     ("2027-05", "main"): 0,
     ("2027-05", "town"): 980.25,
 }
-
-
-def upload(content, kind="actuals", system=SYSTEM, plan=None, **layout):
-    data = saved(book_of(content)) if isinstance(content, dict) else content
-    data = data.encode() if isinstance(data, str) else data
-    return read_records(data, "table", system, kind, layout=Layout(**layout), plan=plan)
-
-
-def volumes(content, **options):
-    return {(record.month, record.id): record.volume for record in upload(content, **options).records}
-
-
-def long(*rows):
-    return "\n".join(["month,id,volume", *rows])
 
 
 @pytest.mark.parametrize(
@@ -135,7 +121,7 @@ def test_energy_and_its_price_are_not_taken_for_volumes():
     assert upload("month,main,main (kWh)\n2027-04,5,2000").records == [main]
 
 
-@pytest.mark.parametrize("blank", ["", "NA", "n/a", "-"])
+@pytest.mark.parametrize("blank", ["", "NA", "n/a", "-", "NaN", "---"])
 def test_a_blank_is_no_record_and_a_zero_is_one(blank):
     read = upload(long(f"2027-04,main,{blank}", "2027-04,fill,0"))
     assert [(record.id, record.volume) for record in read.records] == [("fill", 0)]
@@ -162,7 +148,7 @@ def test_a_blank_is_no_record_and_a_zero_is_one(blank):
         ),
         (long("2027-04,main,1", ",town,1"), "row 3: the month is blank"),
         (long("2027-04,main,-1"), "row 2: main cannot have a negative volume"),
-        (long("2027-04,main,NaN"), '"NaN" is not a number'),
+        (long("2027-04,main,inf"), '"inf" is not a number'),
         (long("2027-04,main,1e999"), "too large"),
         (long('2027-04,main,"1', "2027-04,town,2"), "row 2: a quotation mark"),
         (long("2026-04,main,1"), "its months, 2026-04, are all outside the horizon"),
@@ -203,7 +189,7 @@ def test_one_message_lists_every_problem():
         (long('2027-04,main,"1,234"'), {"decimal": "."}, 1234),
         (long("03/04/2027,main,1"), {"date_order": "dmy"}, 1),
         (long("04/03/2027,main,1"), {"date_order": "mdy"}, 1),
-        (long("2027-04-01,main,0.1", "2027-04-02,main,0.2"), {"repeated": "sum"}, 0.3),
+        (long("2027-04,main,0.1", "2027-04,main,0.2"), {"repeated": "sum"}, 0.3),
         (long("2027-04,main,1", "2027-04,main,2", "2027-04,main,"), {"repeated": "last"}, 2),
         (long("2027-04,M1,1", "2027-04,M2,2"), {"ids": {"m1": "main", "m2": "main"}, "repeated": "sum"}, 3),
         (long("2027-04,main,1", "2027-04,spare,x"), {"ignore": ["Spare"]}, 1),
@@ -225,9 +211,9 @@ def test_a_layout_decides_what_the_file_does_not(content, layout, volume):
 
 
 def test_a_layout_cannot_make_a_wrong_number():
-    daily = long("2027-04-01,main,1", "2027-04-02,main,1")
+    daily = long("2027-04-01,main,1", "2027-04-30,main,1")
     assert "do not add up" in refusal(upload, daily, repeated="sum", unit="m3/s")
-    assert "do not add up" in refusal(upload, daily.replace("main", "pond"), repeated="sum")
+    assert volumes(daily.replace("main", "pond"), repeated="sum") == {("2027-04", "pond"): 1}
     assert "the file says m3, and the layout says ML" in refusal(
         upload, "month,main (m3)\n2027-04,1", unit="ML"
     )

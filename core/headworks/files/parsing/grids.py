@@ -3,8 +3,8 @@
 import csv
 import io
 import re
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping, Set
+from dataclasses import dataclass, field
 from datetime import date
 
 from headworks.common.errors import InputError
@@ -12,6 +12,7 @@ from headworks.common.formatting import fold
 from headworks.files.parsing import limits
 
 Cell = str | float | bool | date | None
+Position = tuple[int, int]  # a row's number, and a column from 0
 
 DELIMITERS = {",": "commas", ";": "semicolons", "\t": "tabs", "|": "bars"}
 _DECLARED = re.compile(r'"?sep=([,;\t|])"?[,;\t ]*\n', re.IGNORECASE)
@@ -27,6 +28,10 @@ class Grid:
     sheet: str | None = None
     delimiter: str | None = None
     hidden: bool = False
+    formats: Mapping[Position, str] = field(default_factory=dict)
+    """The words or the per cent sign that a number's format shows beside it."""
+    merged: Set[Position] = frozenset()
+    """The cells that hold a copy of the first in their merged range."""
 
     def place(self, row: int | None = None, column: int | None = None) -> str:
         """`sheet "July", row 14, column C`."""
@@ -86,15 +91,25 @@ def _tidy_cells(sample: str, delimiter: str) -> int:
     return sum(not untidy.search(cell) for row in rows if len(row) > 1 for cell in row)
 
 
+class _Tidied(dict[str, Cell]):
+    """Most cells of a long table repeat, and one copy of each takes a fraction of the memory."""
+
+    def __missing__(self, text: str) -> Cell:
+        cell = text.strip() or None
+        if len(self) < 500_000:
+            self[text] = cell
+        return cell
+
+
 def _rows(text: str, delimiter: str, name: str) -> Iterator[tuple[int, list[Cell]]]:
     # Strict reading finds a quote that never closes, but would refuse a space after one that does.
     text = re.sub(rf'" +(?=[{delimiter}\n]|$)', '"', text)
-    reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True, strict=True)
-    line = 1
+    lines = io.TextIOWrapper(io.BytesIO(text.encode(errors="surrogatepass")), "utf-8", "surrogatepass", "\n")
+    reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=True)
+    line, tidy = 1, _Tidied().__getitem__
     try:
         for row in reader:
-            cells: list[Cell] = [cell.strip() or None for cell in row]
-            if any(cells):
+            if any(cells := list(map(tidy, row))):
                 yield line, cells
             line = reader.line_num + 1
     except csv.Error:

@@ -1,64 +1,87 @@
-"""The sheets of an .xlsx workbook, as grids."""
+"""The sheets of an .xlsx, .ods or .xls workbook, as grids."""
 
+from collections.abc import Iterator
 from datetime import date, datetime, time
+from itertools import islice, product
 from typing import Any
 
 from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
 from headworks.common.errors import InputError
-from headworks.files.parsing.grids import Cell, Grid
-from headworks.files.parsing.xlsx import Errors, survey
-
-_OLD_EXCEL = b"\xd0\xcf\x11\xe0"
+from headworks.files.parsing import ods, xlsx
+from headworks.files.parsing.grids import Cell, Grid, Position, cell_at
+from headworks.files.parsing.survey import Marks
+from headworks.files.parsing.text import WORKBOOK_MARKS
 
 
 def is_workbook(data: bytes) -> bool:
-    return data.startswith((b"PK\x03\x04", _OLD_EXCEL))
+    return data.startswith(WORKBOOK_MARKS)
 
 
 def read_sheets(data: bytes, name: str) -> list[Grid]:
     """A cell in error reads as its text, such as `#REF!`, so that it is never taken for a blank."""
-    if data.startswith(_OLD_EXCEL):
-        cause = "this is an old .xls workbook, or one with a password. Save it as .xlsx with no password."
-        raise InputError.at(name, "", cause)
     try:
-        surveyed = survey(data, name)
-        book = CalamineWorkbook.from_filelike(surveyed.archive)
-        return [
-            _grid(book.get_sheet_by_name(about.name), surveyed.errors[about.name], about.visible)
-            for about in book.sheets_metadata
-            if about.typ == SheetTypeEnum.WorkSheet
-        ]
+        return [_grid(*sheet) for sheet in _sheets(data, name)]
     except InputError:
         raise
     except BaseException as error:
         # A damaged file fails in the zip, XML or Rust code, and a Rust panic is no Exception.
         if not isinstance(error, Exception) and type(error).__name__ != "PanicException":
             raise
-        cause = "this is not an .xlsx workbook, or it is damaged. Save it again as .xlsx."
-        raise InputError.at(name, "", cause) from None
+        cause = "this is not an .xlsx, .xls or .ods workbook, or it is damaged or has a password."
+        raise InputError.at(name, "", f"{cause} Save it again as .xlsx.") from None
 
 
-def _grid(sheet: Any, errors: Errors, visible: SheetVisibleEnum) -> Grid:
+def _sheets(data: bytes, name: str) -> Iterator[tuple[str, bool, list[list[Any]], Marks]]:
+    if not data.startswith(b"PK"):
+        from headworks.files.parsing import xls
+
+        yield from xls.sheets(data, name)
+        return
+    archive, marks = (ods if ods.is_ods(data) else xlsx).survey(data, name)
+    book = CalamineWorkbook.from_filelike(archive)
+    for about in book.sheets_metadata:
+        if about.typ == SheetTypeEnum.WorkSheet:
+            rows = book.get_sheet_by_name(about.name).to_python(skip_empty_area=False)
+            yield about.name, about.visible != SheetVisibleEnum.Visible, rows, marks[about.name]
+
+
+def _grid(name: str, hidden: bool, values: list[list[Any]], marks: Marks) -> Grid:
     rows = {
-        number: [_cell(value) for value in values]
-        for number, values in enumerate(sheet.to_python(skip_empty_area=False), start=1)
-        if values.count("") < len(values)
+        number: [_cell(value) for value in row]
+        for number, row in enumerate(values, start=1)
+        if row.count("") < len(row)
     }
-    for (number, column), text in errors.items():
+    for (number, column), text in marks.errors.items():
         row = rows.setdefault(number, [])
         row += [None] * (column + 1 - len(row))
         row[column] = text
-    # A label that is merged down several rows stands for each of them.
-    last = max(rows, default=0)
-    for (top, left), (bottom, _) in sheet.merged_cell_ranges or []:
-        label = rows[top + 1][left] if left < len(rows.get(top + 1, [])) else None
-        for number in range(top + 2, min(bottom + 1, last) + 1):
-            row = rows.get(number, [])
-            if isinstance(label, str | date) and left < len(row) and any(c is not None for c in row):
-                row[left] = label
-    filled = {number: row for number, row in sorted(rows.items()) if any(cell is not None for cell in row)}
-    return Grid(filled, sheet.name, hidden=visible != SheetVisibleEnum.Visible)
+    rows = {number: row for number, row in sorted(rows.items()) if any(cell is not None for cell in row)}
+    return Grid(rows, name, hidden=hidden, formats=marks.formats, merged=_fill_merged(rows, marks))
+
+
+def _fill_merged(rows: dict[int, list[Cell]], marks: Marks) -> set[Position]:
+    """A merged cell holds for every cell that it covers, in the rows that hold anything."""
+    last, width = max(rows, default=0), max(map(len, rows.values()), default=0)
+    ranges = [
+        (range(top, min(bottom, last) + 1), range(left, min(right + 1, width)))
+        for (top, left), (bottom, right) in marks.merged
+    ]
+    if sum(len(down) * len(across) for down, across in ranges) > last * width + 10**6:
+        raise ValueError("merged ranges overlap")
+    copies = set()
+    for down, across in ranges:
+        first = down.start, across.start
+        if cell_at(rows.get(down.start, []), across.start) is None:
+            continue
+        for number, column in islice(product(down, across), 1, None):
+            if (row := rows.get(number)) is not None:
+                row += [None] * (column + 1 - len(row))
+                row[column] = rows[first[0]][first[1]]
+                copies.add((number, column))
+                if first in marks.formats:
+                    marks.formats[number, column] = marks.formats[first]
+    return copies
 
 
 def _cell(value: Any) -> Cell:

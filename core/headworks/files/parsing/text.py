@@ -1,6 +1,7 @@
 """Bytes to text, in whichever encoding a file was saved."""
 
 import codecs
+import re
 from collections.abc import Collection
 from dataclasses import dataclass
 
@@ -8,6 +9,7 @@ from headworks.common.errors import InputError
 from headworks.files.parsing import limits
 from headworks.files.parsing.code_pages import code_page, decoded
 
+WORKBOOK_MARKS = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"  # a zip archive, and an old .xls
 # UTF-32's marks come first, because one of them starts with UTF-16's.
 _MARKS = [
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -23,13 +25,27 @@ class Text:
     content: str
     """With no byte-order mark, and every line ending in a line feed."""
     encoding: str
+    guessed: bool = False
+
+    def warnings(self, name: str, remedy: str = "") -> list[str]:
+        if not self.guessed:
+            return []
+        word = re.search(r"\w{0,20}[^\x00-\x7f]\w{0,20}", self.content)
+        remedy = remedy or "save it as UTF-8, or start it with a comment such as `# encoding: cp1250`"
+        shown = f', which reads "{word[0]}"' if word else ""
+        return [
+            f"{name} is not Unicode, and was guessed to be {self.encoding}{shown}. If that is wrong, "
+            f"{remedy}."
+        ]
 
 
-def decode(data: bytes, name: str, expected: Collection[str] = ()) -> Text:
+def decode(data: bytes, name: str, expected: Collection[str] = (), encoding: str | None = None) -> Text:
     """A legacy code page is not marked in the file, so `expected` words, such as ids, help to choose it."""
     if len(data) > limits.UNPACKED_BYTES:
         raise InputError.at(name, "", f"this is over the limit of {limits.UNPACKED_BYTES // 10**6} MB.")
-    encoding = _unicode_encoding(data) or code_page(data, name, expected)
+    # What is Unicode shows itself, whatever a saved layout or an old comment says.
+    stated = _unicode_encoding(data) or encoding or _declared(data, name)
+    encoding = stated or code_page(data, name, expected)
     try:
         content = data.decode(encoding)
     except UnicodeDecodeError as error:
@@ -38,10 +54,33 @@ def decode(data: bytes, name: str, expected: Collection[str] = ()) -> Text:
         raise InputError.at(name, f"line {line}", cause) from None
     content = content.lstrip("\ufeff").rstrip("\x1a")  # DOS programs end a file with Ctrl-Z.
     if "\x00" in content:
-        raise InputError.at(name, "", "this is neither text nor an .xlsx workbook.")
+        raise InputError.at(name, "", "this is neither text nor a workbook.")
     if not content or content.isspace():
         raise InputError.at(name, "", "the file is empty.")
-    return Text(content.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n"), encoding)
+    return Text(
+        content.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n"), encoding, not stated
+    )
+
+
+def known_encoding(text: str) -> str:
+    try:
+        b"a".decode(text, "ignore")
+    except (LookupError, ValueError):
+        raise ValueError(f'"{text}" is not a known encoding. Give one such as cp1250 or latin-1.') from None
+    return codecs.lookup(text).name
+
+
+def encoding_warnings(data: bytes, name: str) -> list[str]:
+    """For a file that has been read already."""
+    return [] if data.startswith(WORKBOOK_MARKS) or data.isascii() else decode(data, name).warnings(name)
+
+
+def _declared(data: bytes, name: str) -> str | None:
+    found = re.match(rb"[#;] ?(?:en)?coding[:=] ?([\w-]+)", data[:100])
+    try:
+        return known_encoding(found[1].decode()) if found else None
+    except ValueError as error:
+        raise InputError.at(name, "line 1", str(error)) from None
 
 
 def _unicode_encoding(data: bytes) -> str | None:

@@ -8,19 +8,12 @@ import io
 import posixpath
 import re
 import zipfile
-from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import lru_cache
-from xml.parsers import expat
 
-from headworks.common.errors import InputError
-from headworks.files.parsing import limits
+from headworks.files.parsing.survey import Attributes, Marks, Totals, format_words, xml_parser
 
 UNCALCULATED = "a formula that was never calculated"
-
-Attributes = dict[str, str]
-Errors = dict[tuple[int, int], str]
-"""The cells that calamine would give as blank or 0 though they are not, by row number and column."""
 
 _BOOK, _RELATIONS = "xl/workbook.xml", "xl/_rels/workbook.xml.rels"
 _STRINGS, _STYLES, _ROOT = "xl/sharedStrings.xml", "xl/styles.xml", "_rels/.rels"
@@ -32,17 +25,10 @@ _ROOT_XML = (
 _DIGITS = "0123456789"
 
 
-@dataclass(frozen=True)
-class Surveyed:
-    archive: io.BytesIO
-    errors: dict[str, Errors]
-    """By sheet."""
-
-
-def survey(data: bytes, name: str) -> Surveyed:
-    """Damage raises whatever the zip and XML readers make of it."""
+def survey(data: bytes, name: str) -> tuple[io.BytesIO, dict[str, Marks]]:
+    """The archive to read, and each sheet's marks. Damage raises what the zip and XML readers do."""
     with zipfile.ZipFile(io.BytesIO(data)) as given, zipfile.ZipFile(fresh := io.BytesIO(), "w") as kept:
-        parts, totals = _Parts(given, kept), _Totals(name)
+        parts, totals = Parts(given, kept), Totals(name)
         totals.add_bytes(sum(part.file_size for part in given.infolist()))
         book = _elements(parts.take(_BOOK), "sheet", "calcPr")
         relations = _elements(parts.take(_RELATIONS), "Relationship")["Relationship"]
@@ -50,21 +36,20 @@ def survey(data: bytes, name: str) -> Surveyed:
         # A script that writes formulas leaves 0 as their values, and asks for a calculation on opening.
         stale = any(options.get("fullCalcOnLoad") in ("1", "true") for options in book["calcPr"])
         lengths = _string_lengths(parts.take(_STRINGS)) if parts.has(_STRINGS) else []
-        if parts.has(_STYLES):
-            _elements(parts.take(_STYLES))
+        formats = _style_formats(parts.take(_STYLES)) if parts.has(_STYLES) else {}
         kept.writestr(_ROOT, _ROOT_XML)
-        errors: dict[str, Errors] = {}
+        marks: dict[str, Marks] = {}
         for sheet in book["sheet"]:
-            if sheet["name"] in errors:
+            if sheet["name"] in marks:
                 raise ValueError("two sheets have one name")
             target = targets[next(value for key, value in sheet.items() if key.endswith(":id"))]
-            scan = _Sheet(sheet["name"], stale, lengths, totals)
-            errors[sheet["name"]] = scan.errors_in(parts.take(posixpath.join("/xl", target)[1:]))
+            scan = _Sheet(sheet["name"], stale, lengths, formats, totals)
+            marks[sheet["name"]] = scan.marks_in(parts.take(posixpath.join("/xl", target)[1:]))
     fresh.seek(0)
-    return Surveyed(fresh, errors)
+    return fresh, marks
 
 
-class _Parts:
+class Parts:
     def __init__(self, given: zipfile.ZipFile, kept: zipfile.ZipFile) -> None:
         self._given, self._kept = given, kept
         self._left = {part.filename.replace("\\", "/").lower(): part for part in given.infolist()}
@@ -83,29 +68,6 @@ class _Parts:
         return xml
 
 
-@dataclass
-class _Totals:
-    file: str
-    cells: int = 0
-    unpacked: int = 0
-
-    def add_bytes(self, count: int) -> None:
-        self.unpacked += count
-        if self.unpacked > limits.UNPACKED_BYTES:
-            raise InputError.at(self.file, "", limits.TOO_LARGE_UNPACKED)
-
-
-def _parser(start: Callable[[str, Attributes], None]) -> expat.XMLParserType:
-    def reject_entities(*_: object) -> None:
-        raise ValueError("a workbook has no document type")
-
-    parser = expat.ParserCreate()
-    parser.buffer_text = True
-    parser.StartDoctypeDeclHandler = reject_entities
-    parser.StartElementHandler = start
-    return parser
-
-
 def _check_count(stated: str | None, xml_size: int) -> None:
     """Calamine sets memory aside for as many as a part says that it holds."""
     if stated and stated.isdecimal() and int(stated) > max(xml_size, 10**6):
@@ -119,8 +81,27 @@ def _elements(xml: bytes, *wanted: str) -> dict[str, list[Attributes]]:
         if (tag := tag.rpartition(":")[2]) in found:
             found[tag].append(attributes)
 
-    _parser(start).Parse(xml, True)
+    xml_parser(start).Parse(xml, True)
     return found
+
+
+def _style_formats(xml: bytes) -> dict[str | None, str]:
+    """The words of each cell style's number format, by the style's number."""
+    codes, used, within = {"9": "0%", "10": "0.00%"}, [], ""
+
+    def start(tag: str, attributes: Attributes) -> None:
+        nonlocal within
+        if (tag := tag.rpartition(":")[2]) in ("cellStyleXfs", "cellXfs", "dxfs"):
+            within = tag
+        elif tag == "numFmt" and not within:
+            codes[attributes.get("numFmtId", "")] = attributes.get("formatCode", "")
+        elif tag == "xf" and within == "cellXfs":
+            used.append(attributes.get("numFmtId", ""))
+
+    xml_parser(start).Parse(xml, True)
+    return {
+        str(style): words for style, code in enumerate(used) if (words := format_words(codes.get(code, "")))
+    }
 
 
 def _string_lengths(xml: bytes) -> list[int]:
@@ -135,7 +116,7 @@ def _string_lengths(xml: bytes) -> list[int]:
         if lengths:
             lengths[-1] += len(characters)
 
-    parser = _parser(start)
+    parser = xml_parser(start)
     parser.CharacterDataHandler = text
     parser.Parse(xml, True)
     return lengths
@@ -158,39 +139,34 @@ class _Sheet:
     name: str
     stale: bool
     lengths: list[int]
-    totals: _Totals
-    errors: Errors = field(default_factory=dict)
+    formats: dict[str | None, str]
+    totals: Totals
+    marks: Marks = field(default_factory=Marks)
     rows: int = 0
     columns: int = 0
-    merged: list[tuple[int, int]] = field(default_factory=list)
-    """The first and last row of each merged range."""
     # The cell that is being read. One that states no place follows the one before.
     row: int = 0
     next_row: int = 1
     column: int = -1
     type: str | None = None
+    style: str | None = None
     has_formula: bool = False
     value: str = ""
     within: str = ""
 
-    def errors_in(self, xml: bytes) -> Errors:
-        parser = _parser(self._start)
+    def marks_in(self, xml: bytes) -> Marks:
+        parser = xml_parser(self._start)
         parser.CharacterDataHandler = self._text
         parser.Parse(xml, True)
         self._end_cell()
         self.totals.cells += self.rows * self.columns
-        if (
-            sum(max(min(last, self.rows) - first, 0) for first, last in self.merged)
-            > self.rows * self.columns + 10**6
-        ):
-            raise ValueError("merged ranges overlap")
-        return self.errors
+        return self.marks
 
     def _start(self, tag: str, attributes: Attributes) -> None:
         self.within = tag = tag.rpartition(":")[2]
         if tag == "c":
             self._end_cell()
-            reference, self.type = attributes.get("r"), attributes.get("t")
+            reference, self.type, self.style = attributes.get("r"), attributes.get("t"), attributes.get("s")
             self.row, self.column = (
                 _position(reference) if reference else (self.next_row - 1, self.column + 1)
             )
@@ -203,7 +179,7 @@ class _Sheet:
                 self._extend()
         elif tag == "mergeCell":
             corners = attributes["ref"].split(":")
-            self.merged.append((_position(corners[0])[0], _position(corners[-1])[0]))
+            self.marks.merged.append((_position(corners[0]), _position(corners[-1])))
 
     def _text(self, characters: str) -> None:
         if self.within == "v" and len(self.value) < 100:
@@ -211,16 +187,16 @@ class _Sheet:
 
     def _extend(self) -> None:
         self.rows, self.columns = max(self.rows, self.row), max(self.columns, self.column + 1)
-        if cause := limits.too_many_cells(self.rows, self.columns, self.totals.cells):
-            remedy = "Delete any stray cell far from the table."
-            raise InputError.at(self.totals.file, f'sheet "{self.name}"', f"{cause} {remedy}")
+        self.totals.check_span(self.name, self.rows, self.columns)
 
     def _end_cell(self) -> None:
         value = self.value
         if self.type == "s" and value:  # Each cell gets a copy of the text that it shares.
             self.totals.add_bytes(self.lengths[int(value)])
         elif self.type == "e" and (value or self.has_formula):
-            self.errors[self.row, self.column] = value or UNCALCULATED
+            self.marks.errors[self.row, self.column] = value or UNCALCULATED
         elif self.has_formula and ((self.stale and value == "0") if value else self.type != "str"):
-            self.errors[self.row, self.column] = UNCALCULATED
+            self.marks.errors[self.row, self.column] = UNCALCULATED
+        elif value and self.style in self.formats:
+            self.marks.formats[self.row, self.column] = self.formats[self.style]
         self.type, self.has_formula, self.value = None, False, ""

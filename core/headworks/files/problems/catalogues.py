@@ -9,10 +9,16 @@ from headworks.common.errors import ErrorDetail, InputError, suggestion
 from headworks.files.parsing.grids import Cell, Grid, cell_at, folded, parse_delimited, text_of
 from headworks.files.parsing.sheets import is_workbook, read_sheets
 from headworks.files.parsing.text import decode
+from headworks.files.problems.lengths import factor
 
 CATALOGUE = ("diameter_mm", "cost_per_m", "roughness")
 NODE = "node"
 LIMITS = ("min_pressure_m", "max_pressure_m", "min_head_m", "max_head_m")
+_STEMS = {"diameter": "diameter_mm", "cost": "cost_per_m", "roughness": "roughness"} | {
+    column.removesuffix("_m"): column for column in LIMITS
+}
+_OWN_UNITS = {"diameter_mm": "mm", "cost_per_m": "per m", "roughness": "-"}
+_WITH_UNIT = re.compile(r"(.*\d)\s*([^\d\s.,].*)")
 
 
 @dataclass(frozen=True)
@@ -50,9 +56,20 @@ def read_limits(data: bytes, name: str, nodes: Collection[str] = ()) -> list[Row
     return rows
 
 
+def _column(cell: Cell) -> tuple[str, str | None]:
+    """The column that a heading names, and the unit in it. `Diameter (in)` is `diameter_mm`, in inches."""
+    plain = "_".join(re.findall(r"[^\W_]+", text := folded(cell)))
+    for stem, column in _STEMS.items():
+        if plain == column:
+            return column, _OWN_UNITS.get(column, "m")
+        found = re.fullmatch(stem.replace("_", "[ _.]+") + r"(?:[ _,]*([(\[].*)|[ _,]+(.*))?", text)
+        if found and (found[1] or not found[2] or factor(column, found[2])):
+            return column, found[1] or found[2]
+    return plain, None
+
+
 def _heading(cell: Cell) -> str:
-    """`Diameter (mm)` is `diameter_mm`."""
-    return "_".join(re.findall(r"[^\W_]+", folded(cell)))
+    return _column(cell)[0]
 
 
 class _ColumnReader:
@@ -70,7 +87,12 @@ class _ColumnReader:
         self.header = self._grid.place(self._first)
         self.columns: dict[str, int] = {}
         self._width = len(self._grid.rows[self._first])
-        for at, heading in enumerate(map(_heading, self._grid.rows[self._first])):
+        cells = self._grid.rows[self._first]
+        # A catalogue may give each diameter in both inches and millimetres.
+        own = {name for cell in cells if _column(cell)[1] == _OWN_UNITS.get(name := _heading(cell), "m")}
+        for at, (heading, unit) in enumerate(map(_column, cells)):
+            if heading in own and unit != _OWN_UNITS.get(heading, "m"):
+                continue
             if heading and self.columns.setdefault(heading, at) != at:
                 raise InputError.at(name, self.header, f"{heading} heads two columns.")
 
@@ -80,7 +102,17 @@ class _ColumnReader:
     def rows(self, wanted: Sequence[str], required: bool) -> list[Row]:
         grid, rows = self._grid, []
         lines = {number: row for number, row in grid.rows.items() if number > self._first}
-        cells = {(n, c): cell_at(row, self.columns[c]) for n, row in lines.items() for c in wanted}
+        under = next(iter(lines), None)
+        if (
+            under
+            and any(cell_at(lines[under], self.columns[c]) for c in wanted)
+            and not any(re.search(r"(?<![a-z])\d", folded(cell)) for cell in lines[under])
+        ):
+            del lines[under]
+        else:
+            under = None
+        split = {(n, c): _split(cell_at(row, self.columns[c])) for n, row in lines.items() for c in wanted}
+        cells = {key: cell for key, (cell, _) in split.items()}
         places = {key: grid.place(key[0], self.columns[key[1]]) for key in cells}
         decimals = numbers.infer_decimals(
             [(cell, places[key]) for key, cell in cells.items() if isinstance(cell, str)],
@@ -95,7 +127,11 @@ class _ColumnReader:
             for column in wanted:
                 cell = cells[number, column]
                 if (value := _number(cell, decimals.mark)) is not None:
-                    values[column] = value
+                    try:
+                        size = self._factor(column, number, under, split[number, column][1])
+                        values[column] = value if size == 1 else float(f"{value * size:.12g}")
+                    except InputError as error:
+                        errors += [problem for problem in error.problems if problem not in errors]
                 elif cell is not None or required:
                     cause = f"{column} is blank." if cell is None else f'"{text_of(cell)}" is not a number.'
                     errors.append(ErrorDetail("", places[number, column], cause))
@@ -105,6 +141,38 @@ class _ColumnReader:
         if errors:
             raise InputError(errors).in_file(self._name)
         return rows
+
+    def _factor(self, column: str, number: int, under: int | None, in_cell: str | None) -> float:
+        """From the units in the heading, the row under it, and the cell or its format, which must agree."""
+        grid, at = self._grid, self.columns[column]
+        stated = [
+            (self._first, _column(grid.rows[self._first][at])[1]),
+            (under, under and text_of(cell_at(grid.rows[under], at))),
+            (number, in_cell),
+            (number, (shown := grid.formats.get((number, at))) and factor(column, shown) and shown),
+        ]
+        sizes: dict[float, str] = {}
+        for row, unit in ((row, str(unit)) for row, unit in stated if unit):
+            if (size := factor(column, unit)) is None:
+                raise InputError.at("", grid.place(row, at), f'"{unit}" is not a known unit for {column}.')
+            sizes.setdefault(size, unit)
+            if len(sizes) > 1:
+                raise InputError.at(
+                    "",
+                    grid.place(row, at),
+                    f"both {' and '.join(sizes.values())} are stated. Give each value one unit.",
+                )
+        if not sizes and column != "roughness":
+            raise InputError.at(
+                "", grid.place(self._first, at), f'no unit is stated. Head it like "{column}".'
+            )
+        return next(iter(sizes), 1.0)
+
+
+def _split(cell: Cell) -> tuple[Cell, str | None]:
+    """`110 mm` as a number and a unit."""
+    found = isinstance(cell, str) and not numbers.parses(cell) and _WITH_UNIT.fullmatch(cell[:100])
+    return (found[1], found[2]) if found and numbers.parses(found[1]) else (cell, None)
 
 
 def _number(cell: Cell, mark: str | None) -> float | None:

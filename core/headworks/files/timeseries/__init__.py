@@ -1,6 +1,8 @@
 """The one reader of actuals and forecasts, in whichever shape they were saved."""
 
 from headworks.files.timeseries.layout import Layout, read_layout
+from headworks.files.timeseries.outline import Outline, outline_of
+from headworks.files.timeseries.scale import planned_values
 from headworks.files.timeseries.upload import Upload, read_records
 
-__all__ = ["Layout", "Upload", "read_layout", "read_records"]
+__all__ = ["Layout", "Outline", "Upload", "outline_of", "planned_values", "read_layout", "read_records"]

@@ -1,259 +1,290 @@
-"""A table of any shape as a list of entries: one for each cell that should hold a value."""
+"""Tables of any shape as one frame of entries: a row for each cell that should hold a value."""
 
-from collections.abc import Iterator
+import re
+from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass, field
+from itertools import accumulate, count
+from typing import Any, NamedTuple, TypeVar
+
+import numpy as np
+import pandas as pd
 
 from headworks.common.errors import InputError
-from headworks.common.formatting import format_list
-from headworks.common.measures import is_unit, split_unit, units_mentioned
 from headworks.files.parsing import limits
-from headworks.files.parsing.dates import is_month, month_number, parses
-from headworks.files.parsing.grids import Cell, Grid, cell_at, column_letters, folded, text_of
-from headworks.files.timeseries.headers import VALUES, Header, is_number
-from headworks.files.timeseries.layout import Layout, Role
+from headworks.files.parsing.grids import Cell, cell_at, folded, text_of
+from headworks.files.timeseries.columns import Columns, ValueColumn
+from headworks.files.timeseries.headers import DATES
+from headworks.files.timeseries.layout import Layout
 from headworks.files.timeseries.names import Names
 from headworks.files.timeseries.report import Report
+from headworks.files.timeseries.tables import Label, Table
+from headworks.system.timeseries import RecordKind
 
-_REMARKS = ("note", "notes", "comment", "comments", "remark", "remarks", "description")
-
-
-@dataclass(frozen=True, slots=True)
-class Label:
-    """A cell that says what a value is: its month, its id or its unit."""
-
-    cell: Cell
-    place: str
+T = TypeVar("T", bound=Hashable)
+TOO_MANY = f"this is over the limit of {limits.TIMESERIES_VALUES:,} values. Upload it in parts."
+_NOT_ACTUAL = re.compile(r"\b(?:budget(?:ed)?|forecast|plan(?:ned)?|target|projected)\b")
 
 
-@dataclass(slots=True)
-class Entry:
-    month: Label
+class When(NamedTuple):
+    """The cells that date a value."""
+
+    month: Cell
+    year: Cell = None
+    day: Cell = None
+    time: Cell = None
+
+
+@dataclass(frozen=True)
+class Source:
+    """Values that have their name, field and units in common."""
+
     name: Label
-    value: Cell
-    place: str
+    column: ValueColumn
     units: list[Label]
-    """What its row and column state."""
+    """What its rows and its column state."""
+    format: str | None
     remarks: list[Label]
-    """The titles and footnotes of its table."""
-    field: str = "volume"
-    """The field of a record that its column holds."""
-
-    @property
-    def is_energy(self) -> bool:
-        return self.field == "energy_kwh"
+    """The titles and footnotes of its table, then those of the sheet's other tables."""
+    is_wide: bool
 
 
 @dataclass
-class TableReader:
-    grid: Grid
-    header: Header
-    names: Names
-    layout: Layout
-    report: Report
-    remarks: list[Label] = field(default_factory=list)
-    unit_row: list[Cell] = field(default_factory=list)
+class Entries:
+    frame: pd.DataFrame
+    """`when`, `source` and `table` are positions in the lists below. Also `cell`, `row`, `column` and `tag`,
+    which differs between rows that differ in a column that was left out."""
+    whens: list[When]
+    sources: list[Source]
+    tables: list[Table]
+    tags: list[str] = field(default_factory=list)
+    """The headings of those columns."""
 
-    def entries(self, before: int) -> list[Entry]:
-        """`before` counts those of the file's earlier sheets."""
-        if not self._has_its_columns():
-            return []
-        body = dict(self._body())
-        values = self._value_columns(body)
-        if before + len(body) * len(values) > limits.TIMESERIES_VALUES:
-            cause = f"this is over the limit of {limits.TIMESERIES_VALUES:,} values. Upload it in parts."
-            raise InputError.at(self.report.file, self.grid.place(), cause)
-        self._check_widths(body)
-        found: list[Entry] = []
-        totals = []
-        keys = [self.header.columns.get(role) for role in ("month", "id", "year")]
-        for number, row in body.items():
-            labels = [cell_at(row, column) for column in keys]
-            if any(map(self.names.is_total, labels if any(labels) else row)):
-                totals.append(str(number))
-                self._doubt_total(cell_at(row, self.header.columns.get("id")))
-            elif self._is_labelled(row) or any(_has_digit(cell_at(row, column)) for column in values):
-                found += (self._entry(number, row, column) for column in values)
-            else:
-                self._remark(number, row)
-        if totals:
-            self._note(f"Left out as totals: row {format_list(totals)}.")
-        return found
+    def place(self, entry: Any, *, of_date: bool = False) -> str:
+        """`entry` is a label of the frame's index."""
+        table, row, column = (int(self.frame.at[entry, name]) for name in ("table", "row", "column"))  # type: ignore[arg-type]
+        grid, header = self.tables[table].grid, self.tables[table].header
+        if of_date and header.shape == "months across":
+            return grid.place(header.row, column)
+        return grid.place(row, None if of_date or header.shape == "long" else column)
 
-    @property
-    def _headings(self) -> list[Cell]:
-        return self.grid.rows[self.header.row]
 
-    def _note(self, text: str) -> None:
-        self.report.notes.append(text if self.grid.sheet is None else f'Sheet "{self.grid.sheet}": {text}')
+def coded(values: Iterable[T], codes: dict[T, int]) -> np.ndarray:
+    """A number for each value. New ones are added to `codes`."""
+    values = list(values)
+    codes.update(zip([value for value in dict.fromkeys(values) if value not in codes], count(len(codes))))
+    return np.fromiter(map(codes.__getitem__, values), np.int32, len(values))
 
-    def _doubt_total(self, name: Cell) -> None:
-        warning = f'"{text_of(name)}" was taken for a total, and left out.'
-        doubtful = self.names.is_total(name) and not (
-            self.names.is_surely_total(name) or self.names.ignores(name)
+
+def read_entries(
+    tables: list[Table], kind: RecordKind, names: Names, layout: Layout, report: Report
+) -> Entries:
+    entries, parts = Entries(pd.DataFrame(), [], [], tables), []
+    whens: dict[When, int] = {}
+    total, before = 0, None
+    for number, table in enumerate(tables):
+        if (
+            before
+            and not table.under
+            and list(map(folded, before.headings)) == list(map(folded, table.headings))
+        ):
+            table.under = before.under if before.grid is table.grid and not table.above else []
+        remarks, before = _remarks(table, tables), table
+        asset = (
+            None if "id" in table.header.columns else layout.id or _asset_named(remarks, table, names, report)
         )
-        if doubtful and warning not in self.report.warnings:
-            self.report.warnings.append(warning)
+        columns = Columns(table, names, layout, report, asset)
+        values = columns.values()
+        if (total := total + len(table.body) * len(values)) > limits.TIMESERIES_VALUES:
+            raise InputError.at(report.file, table.grid.place(), TOO_MANY)
+        if values and table.body:
+            reader = _TableReader(table, columns, remarks, entries, whens)
+            reader.check_rows(kind)
+            parts += [reader.entries(column).assign(table=np.int32(number)) for column in values]
+    report.raise_errors()
+    if not parts:
+        raise InputError.at(report.file, "", "the table holds no values.")
+    entries.frame, entries.whens = pd.concat(parts, ignore_index=True), list(whens)
+    return entries
 
-    def _remark(self, number: int, row: list[Cell]) -> None:
-        self.remarks.append(Label(" ".join(text_of(cell) for cell in row), self.grid.place(number)))
 
-    def _has_its_columns(self) -> bool:
-        columns, place = self.header.columns, self.grid.place(self.header.row)
-        before = len(self.report.errors)
-        for role, rivals in self.header.rivals.items():
-            which = format_list([f'"{text_of(self._headings[column])}"' for column in rivals])
-            self.report.reject(
-                place, f"{which} could each be the {role}. Name one under `columns` in a layout."
+def _or_above(above: Cell, cell: Cell) -> Cell:
+    return above if cell is None else cell
+
+
+def _remarks(table: Table, tables: list[Table]) -> list[Label]:
+    grid, header = table.grid, table.header
+    found = [Label(grid.sheet, grid.place())] * (grid.sheet is not None) + table.text(
+        table.above + table.footnotes
+    )
+    if header.shape != "long":  # The corner cell may say "Volume, ML".
+        corners = [cell_at(table.headings, header.columns.get(role)) for role in ("id", "month", "year")]
+        found += [Label(cell, grid.place(header.row)) for cell in corners if cell is not None]
+    if (
+        not table.above or table is tables[0]
+    ):  # A title at the top, or a note at the foot, is the whole sheet's.
+        first, last = (
+            next(other for other in way if other.grid is grid) for way in (tables, reversed(tables))
+        )
+        found += first.text(first.above) * (first is not table) + last.text(last.footnotes) * (
+            last is not table
+        )
+    return found
+
+
+def _asset_named(remarks: list[Label], table: Table, names: Names, report: Report) -> str | None:
+    if table.header.shape == "ids across":
+        return None
+    titles = remarks[: len(table.above) + (table.grid.sheet is not None)]
+    for label in reversed(titles):
+        if found := names.find(label.cell)[0]:
+            return found
+    named = {id: label for label in titles for id in names.mentioned(text_of(label.cell))}
+    if len(named) != 1:
+        return None
+    ((id, label),) = named.items()
+    report.warn(f"The table was taken to be about {id}, from {label.place}.")
+    return id
+
+
+class _TableReader:
+    def __init__(
+        self, table: Table, columns: Columns, remarks: list[Label], entries: Entries, whens: dict[When, int]
+    ) -> None:
+        self.table, self.columns, self.remarks, self.all, self.whens = table, columns, remarks, entries, whens
+        self.roles, self.report = table.header.columns, columns.report
+        self.rows = [table.grid.rows[number] for number in table.body]
+        self.numbers, self.narrowest = np.array(table.body, dtype=np.int32), min(map(len, self.rows))
+        self.own_names: dict[tuple[Cell, Cell], int] = {}
+        self.named = coded(
+            zip(self._cells(self.roles.get("id")), self._cells(self.roles.get("unit")), strict=True),
+            self.own_names,
+        )
+        dates = [self._cells(self.roles.get(role)) for role in DATES]
+        if "year" in self.roles:  # A year is often given only in the first of its rows.
+            dates[1] = list(accumulate(dates[1], _or_above))
+        if table.header.shape != "months across" and "month" not in self.roles:
+            dates[0] = [table.month] * len(self.rows)
+        elif (
+            "day" not in self.roles
+            and 28 <= len(self.rows) <= 31
+            and table.month
+            and text_of(dates[0][27]) == "28"
+        ):
+            dates[0], dates[2] = (
+                [table.month] * len(self.rows),
+                dates[0],
+            )  # "Date" heads the days of one month.
+        self.own_dates: dict[tuple[Cell, ...], int] = {}
+        self.dated = coded(zip(*dates, strict=True), self.own_dates)
+        self.shared_dates: np.ndarray | None = None
+        self.kept, self.tags = np.ones(len(self.rows), dtype=bool), np.zeros(len(self.rows), dtype=np.int32)
+
+    def _cells(self, position: int | None) -> Sequence[Cell]:
+        if position is None:
+            return [None] * len(self.rows)
+        if position < self.narrowest:
+            return [row[position] for row in self.rows]
+        return [cell_at(row, position) for row in self.rows]
+
+    def check_rows(self, kind: RecordKind) -> None:
+        """What the columns that are left out say of the rows."""
+        self._check_widths()
+        for position in self.columns.left_out:
+            heading, codes = text_of(cell_at(self.table.headings, position)), dict[Cell, int]()
+            values = coded(self._cells(position), codes)
+            if not heading or not 1 < len(codes) <= 200:
+                continue
+            totals = np.isin(
+                values,
+                [
+                    code
+                    for cell, code in codes.items()
+                    if self.columns.names.is_total(cell)
+                    and self.columns.names.is_surely_total(re.sub(r"(?i)month(?:ly)?", "", text_of(cell)))
+                ],
             )
-        needed: list[Role] = []
-        if self.header.shape == "long":
-            needed = ["id", *self.layout.columns]
-            needed += [] if is_month(self.grid.sheet) else ["month"]
-            needed += [] if columns.keys() & VALUES and self._spare_columns() == [] else ["volume"]
-        for role in dict.fromkeys(needed):
-            if role not in columns:
-                there = format_list([f'"{text_of(cell)}"' for cell in self._headings if cell is not None], 12)
-                cause = f'no column is headed "{self.layout.columns.get(role, role)}": there are {there}.'
-                self.report.reject(place, f"{cause} Say which holds the {role} under `columns` in a layout.")
-        return len(self.report.errors) == before
+            if 0 < totals.mean() < 0.5:
+                self.kept &= ~totals
+                self.table.note(self.report, f'The rows whose {heading} says "total" were left out.')
+            kinds = [
+                text_of(cell)
+                for cell in codes
+                if len(text_of(cell)) < 20 and _NOT_ACTUAL.search(folded(cell))
+            ]
+            if kinds and any(folded(cell).startswith("actual") for cell in codes) and kind == "actuals":
+                cause = (
+                    f'this column has rows of "Actual" and of "{kinds[0]}". Choose under `where` in a layout.'
+                )
+                self.report.reject(self.table.grid.place(self.table.header.row, position), cause)
+            self.tags = (self.tags * 211 + values).astype(np.int32)
+            self.all.tags.append(heading)
 
-    def _spare_columns(self) -> list[int]:
-        taken = self.header.columns.values()
-        return [
-            column
-            for column, cell in enumerate(self._headings)
-            if cell is not None and column not in taken and not self.names.ignores(cell)
-        ]
-
-    def _body(self) -> Iterator[tuple[int, list[Cell]]]:
-        """The rows under the header, less its repeats, a row of units and lines of text."""
-        headings = list(map(folded, self._headings))
-        started = False
-        if self.grid.sheet is not None:
-            self.remarks.append(Label(self.grid.sheet, self.grid.place()))
-        for number, row in self.grid.rows.items():
-            filled = [cell for cell in row if cell is not None]
-            if number < self.header.row:
-                if any(map(self.names.knows, row)) and any(map(is_number, row)):
-                    cause = f"numbers stand above the header, which is on row {self.header.row}."
-                    self.report.reject(self.grid.place(number), cause)
-                self._remark(number, row)
-            elif folded(row[0]) == headings[0] and list(map(folded, row)) == headings:
-                continue
-            elif not started and self._states_units(row):
-                self.unit_row = [text_of(cell).strip("()[]- ") or None for cell in row]
-            elif text_of(filled[0]).startswith("#") and row[0] is not None and not self._is_labelled(row):
-                self._remark(number, row)
-            else:
-                started = True
-                yield number, row
-
-    def _states_units(self, row: list[Cell]) -> bool:
-        has_unit = any(isinstance(cell, str) and is_unit(cell.strip("()[] ")) for cell in row)
-        return has_unit and not any(
-            is_number(cell) or is_month(cell) or self.names.knows(cell) for cell in row
-        )
-
-    def _is_labelled(self, row: list[Cell]) -> bool:
-        columns = self.header.columns
-        return self.names.knows(cell_at(row, columns.get("id"))) or is_month(
-            cell_at(row, columns.get("month"))
-        )
-
-    def _value_columns(self, body: dict[int, list[Cell]]) -> list[int]:
-        shape, columns = self.header.shape, self.header.columns
-        values, left_out = [], []
-        labels = max(column for role, column in columns.items() if role in ("id", "month"))
-        for column in range(max(map(len, [self._headings, *body.values()]))):
-            heading = cell_at(self._headings, column)
-            numeric = [number for number, row in body.items() if is_number(cell_at(row, column))]
-            if column in map(columns.get, VALUES):
-                values.append(column)
-            elif column in columns.values() or (heading is None and not numeric):
-                continue
-            elif self.names.ignores(heading) or self.names.is_total(heading):
-                left_out.append(column)
-                self._doubt_total(heading if shape == "ids across" else None)
-            elif shape == "ids across" and heading is not None:
-                is_remark = folded(heading) in _REMARKS and not self.names.knows(heading)
-                (left_out if is_remark else values).append(column)
-            elif shape == "months across" and is_month(heading):
-                values.append(column)
-            elif heading is None and column > labels:
-                cause = "this value has no heading above it."
-                if self.grid.delimiter == ",":
-                    cause += " If a number holds a comma, put it in quotation marks."
-                self.report.reject(self.grid.place(numeric[0], column), cause)
-            elif shape == "months across" and numeric and column > labels and folded(heading) not in _REMARKS:
-                cause = f'"{text_of(heading)}" is not a month. Fix it, or list it under `ignore` in a layout.'
-                self.report.reject(self.grid.place(self.header.row, column), cause)
-            else:
-                left_out.append(column)
-        if shape != "long":  # The corner cell may say "Volume, ML".
-            self._remark(self.header.row, [cell_at(self._headings, labels)])
-        under = f", under the header on row {self.header.row}" if self.header.row else ""
-        self._note(f"Read as {_SHAPES[shape]}{under}.")
-        if "unit" in columns:
-            heading = text_of(cell_at(self._headings, columns["unit"])) or column_letters(columns["unit"])
-            if folded(heading) not in ("unit", "units") and "unit" not in self.layout.columns:
-                self.report.warnings.append(f'Column "{heading}" was taken to give the units.')
-        if left_out:
-            shown = [text_of(cell_at(self._headings, at)) or column_letters(at) for at in left_out]
-            self._note(f"Columns left out: {format_list(shown, 12)}.")
-        return values
-
-    def _check_widths(self, body: dict[int, list[Cell]]) -> None:
+    def _check_widths(self) -> None:
         """A bare comma in a number pushes its decimals into the next column, where they pass for a value."""
-        if self.grid.delimiter != ",":
-            return
-        labelled = {number: row for number, row in body.items() if self._is_labelled(row)}
-        usual = max(len(self._headings), min(map(len, labelled.values()), default=0))
-        for number, row in labelled.items():
-            if len(row) > usual and row[len(self._headings) - 1] is not None and row[-1] is None:
-                cause = f"the row has {len(row)} cells, and the header {len(self._headings)}."
-                self.report.reject(self.grid.place(number), f"{cause} Does a number hold a comma?")
+        grid, width = self.table.grid, len(self.table.headings)
+        usual = max(width, self.narrowest)
+        for number, row in zip(self.table.body, self.rows, strict=True) if grid.delimiter == "," else ():
+            if len(row) > usual and row[width - 1] is not None and row[-1] is None:
+                cause = f"the row has {len(row)} cells, and the header {width}."
+                self.report.reject(grid.place(number), f"{cause} Does a number hold a comma?")
 
-    def _entry(self, number: int, row: list[Cell], column: int) -> Entry:
-        shape, columns = self.header.shape, self.header.columns
-        place = self.grid.place(number)
-        heading = Label(self._headings[column], self.grid.place(self.header.row, column))
-        name = heading if shape == "ids across" else Label(cell_at(row, columns["id"]), place)
-        if shape == "months across":
-            month = heading
-        elif "month" in columns:
-            month = Label(_dated(cell_at(row, columns["month"]), cell_at(row, columns.get("year"))), place)
-        else:
-            month = Label(self.grid.sheet, self.grid.place())
-        role = next((role for role in VALUES if columns.get(role) == column), "volume")
-        units = [Label(cell_at(self.unit_row, column), heading.place)]
-        if shape == "long":
-            units += (Label(unit, heading.place) for unit in self._heading_units(text_of(heading.cell)))
-        if role not in ("energy_kwh", "outage_days"):
-            units.append(Label(cell_at(row, columns.get("unit")), place))
-        where = place if shape == "long" else self.grid.place(number, column)
-        stated = [unit for unit in units if unit.cell is not None]
-        return Entry(month, name, cell_at(row, column), where, stated, self.remarks, role)
+    def entries(self, column: ValueColumn) -> pd.DataFrame:
+        grid, cells = self.table.grid, self._cells(column.position)
+        if grid.delimiter is None:  # True equals 1, and must not pass for it.
+            cells = [text_of(cell) if isinstance(cell, bool) else cell for cell in cells]
+        frame = pd.DataFrame(
+            {
+                "when": self._dates(column),
+                "source": self._sources(column),
+                "cell": pd.Series(np.fromiter(cells, object, len(cells)), dtype=object),
+                "row": self.numbers,
+                "column": np.int32(column.position),
+                "tag": self.tags,
+            }
+        )
+        if (
+            copied := [n for n in self.table.body if (n, column.position) in grid.merged]
+            if grid.merged
+            else []
+        ):
+            place = grid.place(copied[0], column.position)
+            self.report.warn(f"A merged cell's value was taken for each cell that it covers, as at {place}.")
+        return frame[self.kept]
 
-    def _heading_units(self, heading: str) -> list[str]:
-        name, unit = split_unit(heading)
-        found = [*units_mentioned(name), *filter(None, [unit])]
-        # The layout's unit stands in for words in a heading that cannot be read as one.
-        return [text for text in found if is_unit(text)] if self.layout.unit else found
+    def _dates(self, column: ValueColumn) -> np.ndarray:
+        if self.table.header.shape == "months across":
+            whens = [
+                When(column.heading.cell, year or column.year, day) for _, year, day, _ in self.own_dates
+            ]
+            return np.asarray(coded(whens, self.whens)[self.dated])
+        if self.shared_dates is None:
+            self.shared_dates = coded((When(*cells) for cells in self.own_dates), self.whens)[self.dated]
+        return self.shared_dates
 
-
-_SHAPES = {
-    "long": "a row for each id and month",
-    "months across": "a row for each id, with months across",
-    "ids across": "a row for each month, with ids across",
-}
-
-
-def _has_digit(cell: Cell) -> bool:
-    return any(letter.isdigit() for letter in text_of(cell))
-
-
-def _dated(month: Cell, year: Cell) -> Cell:
-    """The month, joined to its year where that has a column of its own."""
-    if year is None or month is None or parses(month):
-        return month
-    return f"{text_of(year)}-{month_number(month) or text_of(month)}"
+    def _sources(self, column: ValueColumn) -> np.ndarray:
+        grid, shape = self.table.grid, self.table.header.shape
+        shown: dict[str | None, int] = {None: 0}
+        formats = (
+            coded((grid.formats.get((n, column.position)) for n in self.table.body), shown)
+            if grid.formats
+            else 0
+        )
+        kinds, first, codes = np.unique(
+            self.named * len(shown) + formats, return_index=True, return_inverse=True
+        )
+        labels, words, start = list(self.own_names), list(shown), len(self.all.sources)
+        for kind, position in zip(kinds.tolist(), first.tolist(), strict=True):
+            (cell, unit), place = labels[kind // len(shown)], grid.place(self.table.body[position])
+            name = (
+                column.heading
+                if shape == "ids across"
+                else Label(cell if "id" in self.roles else self.columns.asset, place)
+            )
+            units = [Label(unit, place)] * (
+                unit is not None and column.field not in ("energy_kwh", "outage_days")
+            )
+            source = Source(
+                name, column, [*column.units, *units], words[kind % len(shown)], self.remarks, shape != "long"
+            )
+            self.all.sources.append(source)
+        return np.asarray(start + codes, dtype=np.int32)

@@ -17,7 +17,9 @@ _MAX_WARNINGS = 10
 def scale_warnings(
     records: Sequence[Record], system: System, kind: RecordKind, plan: PlanResult | None
 ) -> list[str]:
-    planned = _planned(plan) if plan and kind == "actuals" and plan.volume_unit == system.volume_unit else {}
+    planned = (
+        planned_values(plan) if plan and kind == "actuals" and plan.volume_unit == system.volume_unit else {}
+    )
     references = _References(system)
     far: dict[tuple[str, str], list[str]] = {}
     for record in records:
@@ -26,7 +28,7 @@ def scale_warnings(
                 continue
             unit: str = "kWh" if field == "energy_kwh" else system.volume_unit
             unit = f"{system.currency}/kWh" if record.id == ENERGY_PRICE else unit
-            if expected := planned.get((record.id, record.month, field)):
+            if abs(expected := planned.get((record.id, record.month, field), 0.0)) > 1e-6:
                 against = [("the plan's", expected, True, True)]
             else:
                 against = references.of(record, kind) if field == "volume" else []
@@ -50,7 +52,8 @@ def scale_warnings(
     return warnings
 
 
-def _planned(plan: PlanResult) -> dict[tuple[str, str, str], float]:
+def planned_values(plan: PlanResult) -> dict[tuple[str, str, str], float]:
+    """By id, month and field of a record."""
     planned: dict[tuple[str, str, str], float] = {}
     for flow in plan.flows:
         planned[flow["link"], flow["month"], "volume"] = flow["volume"]
@@ -60,7 +63,7 @@ def _planned(plan: PlanResult) -> dict[tuple[str, str, str], float]:
         planned[draw["source"], draw["month"], "energy_kwh"] = draw["energy_kwh"]
     planned |= {(row["demand"], row["month"], "volume"): row["required"] for row in plan.deliveries}
     planned |= {(row["reservoir"], row["month"], "volume"): row["volume"] for row in plan.storage}
-    return {key: value for key, value in planned.items() if abs(value) > 1e-6}
+    return planned
 
 
 class _References:

@@ -1,30 +1,35 @@
-"""From an uploaded file to records: all of it, or one error that lists what is wrong."""
+"""From an uploaded file to records: all of it, or one error that lists what is wrong.
 
-import contextlib
-import math
-from collections.abc import Sequence
+The stages: tables on the sheets, an entry for each cell, their periods and values, series in the system's
+units, monthly figures, and records.
+"""
 
+from functools import cache
+
+import numpy as np
 from pydantic import BaseModel, ConfigDict
 
+from headworks.common import months
 from headworks.common.errors import few_suggestions, suggestion
-from headworks.common.fields import LARGEST
 from headworks.common.formatting import format_list
-from headworks.common.months import describe
+from headworks.common.memory import collector_paused
 from headworks.files.parsing.grids import folded, text_of
-from headworks.files.timeseries.entries import Entry
+from headworks.files.timeseries.entries import Entries, read_entries
 from headworks.files.timeseries.layout import Layout
-from headworks.files.timeseries.months import infer_months
 from headworks.files.timeseries.names import Names
+from headworks.files.timeseries.periods import add_periods, month_text
+from headworks.files.timeseries.records import Coverage, monthly_records
+from headworks.files.timeseries.repeats import drop_trailing_zeros
 from headworks.files.timeseries.report import Report
+from headworks.files.timeseries.resampling import monthly_figures
 from headworks.files.timeseries.scale import scale_warnings
-from headworks.files.timeseries.sources import read_entries, read_grids
-from headworks.files.timeseries.values import Parsed, Rejected, ValueReader
+from headworks.files.timeseries.series import add_series
+from headworks.files.timeseries.sheets import read_tables
+from headworks.files.timeseries.units import UnitReader
+from headworks.files.timeseries.values import add_values
 from headworks.planning.results import PlanResult
-from headworks.system.schema import ENERGY_PRICE, System
-from headworks.system.timeseries import Record, RecordKind, further_ids, record_errors, record_ids
-
-Key = tuple[str, str]  # month and id
-ParsedByKey = dict[Key, dict[str, list[tuple[Entry, Parsed]]]]  # then by field
+from headworks.system.schema import System
+from headworks.system.timeseries import Record, RecordKind, record_errors, record_ids
 
 
 class Upload(BaseModel):
@@ -36,9 +41,12 @@ class Upload(BaseModel):
     """What deserves a second look before the records are used."""
     notes: list[str]
     """How the file was read."""
+    coverage: Coverage = {}
+    """By month and id, the share of the month that readings cover, where a figure was made from several."""
 
 
 @few_suggestions()
+@collector_paused()
 def read_records(
     data: bytes,
     name: str,
@@ -49,128 +57,105 @@ def read_records(
     plan: PlanResult | None = None,
 ) -> Upload:
     """`plan` is the reference for values that look a thousand times off."""
-    layout, report = layout or Layout(), Report(name)
-    ids = record_ids(system, kind)
-    names = Names(ids, layout)
-    _check_layout(layout, ids, names, report)
-    grids = read_grids(data, [*ids, *layout.ids, *layout.ignore, *layout.columns.values()], report)
-    entries = _without_ignored(read_entries(grids, kind, names, layout, report), names, layout, report)
-    reader = ValueReader(entries, system, kind, names, layout, report)
+    layout, report = layout or Layout(), Report(name, of_actuals=kind == "actuals")
+    names = Names(record_ids(system, kind), layout)
+    _check_layout(layout, names, report)
+    tables = read_tables(data, kind, names, layout, report)
+    entries = read_entries(tables, kind, names, layout, report)
+    _keep_named(entries, system, kind, names, layout, report)
+    add_periods(entries, system, layout, report)
+
+    @cache
+    def inside(month: int) -> bool:
+        return system.start <= month_text(month) and (
+            bool(system.look_ahead) or month_text(month) <= system.horizon[-1]
+        )
+
+    dated = entries.frame["month"]
+    outside = [month for month in dated.unique().tolist() if month != -1 and not inside(month)]
+    entries.frame["inside"] = ~dated.isin(outside)
     # Whoever separates with commas, or writes JSON, has the point for decimals.
-    reader.infer_decimals("." if all(g.sheet is None and g.delimiter in (",", None) for g in grids) else None)
-    months = infer_months(entries, system, layout, report)
-    _check_names(entries, system, kind, names, report)
+    usual = "." if all(t.grid.sheet is None and t.grid.delimiter in (",", None) for t in tables) else None
+    cell_units = add_values(entries, layout, usual, report)
+    series = add_series(entries, cell_units, UnitReader(system, kind, names, layout, report), kind, report)
+    entries.frame = entries.frame[entries.frame["month"] != -1]
+    if kind == "actuals" and series:
+        drop_trailing_zeros(entries, series, system, report)
+    listed = (
+        layout.cumulative if isinstance(layout.cumulative, list) else names.ids if layout.cumulative else []
+    )
+    figures = monthly_figures(
+        entries, series, {names.find(n)[0] or n for n in listed}, inside, layout, report
+    )
+    records, coverage = monthly_records(figures, entries, system, kind, layout, report)
 
-    by_key: ParsedByKey = {}
-    outside = set()
-    for entry in entries:
-        month, id = months.get(entry.month.cell), names.find(entry.name.cell)[0]
-        if month and (month < system.start or (month > system.horizon[-1] and not system.look_ahead)):
-            outside.add(month)
-            continue
-        with contextlib.suppress(Rejected):
-            # An entry with a bad label is still read, so that one message lists all its errors.
-            parsed = reader.read(entry, id or "", month or system.start)
-            if month and id:
-                by_key.setdefault((month, id), {}).setdefault(parsed.field, []).append((entry, parsed))
-    records = _records(by_key, system, kind, reader.stored, layout, report)
-
-    horizon = f"the horizon, {describe(system.horizon)}"
+    horizon, beyond = (
+        f"the horizon, {months.describe(system.horizon)}",
+        months.describe(map(month_text, outside)),
+    )
     if not records and not report.errors:
-        cause = f"its months, {describe(outside)}, are all outside {horizon}."
-        report.reject("", cause if outside and not by_key else "the table holds no values.")
+        why = " ".join(report.all_warnings()[:4]) if any(f.coverage is not None for f in figures) else ""
+        empty = f"the table gives no whole month. {why}" if why else "the table holds no values."
+        report.reject(
+            "", f"its months, {beyond}, are all outside {horizon}." if outside and not figures else empty
+        )
     report.raise_errors()
     if outside:
-        report.warnings.append(f"Left out as outside {horizon}: {describe(outside)}.")
-    warnings = [*scale_warnings(records, system, kind, plan), *report.warnings]
-    return Upload(records=records, warnings=warnings, notes=report.notes)
+        report.warn(f"Left out as outside {horizon}: {beyond}.")
+    warnings = [*scale_warnings(records, system, kind, plan), *report.all_warnings()]
+    return Upload(records=records, warnings=warnings, notes=report.all_notes(), coverage=coverage)
 
 
-def _check_layout(layout: Layout, ids: list[str], names: Names, report: Report) -> None:
-    known = set(ids)
-    for field, given in (("ids", layout.ids), ("units", layout.units)):
+def _check_layout(layout: Layout, names: Names, report: Report) -> None:
+    cumulative = layout.cumulative if isinstance(layout.cumulative, list) else []
+    named = {
+        "ids": layout.ids,
+        "units": layout.units,
+        "id": [layout.id] if layout.id else [],
+        "cumulative": cumulative,
+    }
+    for field, given in named.items():
         for name in given:
-            if (id := names.find(name)[0]) not in known:
-                cause = f'"{id or name}" is not an id that this table can hold.{suggestion(id or name, ids)}'
+            if (id := names.find(name)[0]) not in names.ids:
+                cause = (
+                    f'"{id or name}" is not an id that this table can '
+                    f"hold.{suggestion(id or name, list(names.ids))}"
+                )
                 report.reject(f"the layout's {field}", cause)
     report.raise_errors()
 
 
-def _without_ignored(entries: list[Entry], names: Names, layout: Layout, report: Report) -> list[Entry]:
-    labels = dict.fromkeys(entry.name.cell for entry in entries if entry.name.cell is not None)
-    ignored = [cell for cell in labels if names.ignores(cell)]
-    unknown = [c for c in labels if layout.ignore_unknown and not names.knows(c) and not names.ignores(c)]
-    if ignored:
-        report.notes.append(
-            f"Left out as the layout asks: {format_list([text_of(cell) for cell in ignored])}."
-        )
-    if unknown:
-        report.warnings.append(
-            f"Left out as not in the system: {format_list(list(map(text_of, unknown)), 20)}."
-        )
-    dropped = {*ignored, *unknown}
-    return [entry for entry in entries if entry.name.cell not in dropped]
-
-
-def _check_names(
-    entries: Sequence[Entry], system: System, kind: RecordKind, names: Names, report: Report
+def _keep_named(
+    entries: Entries, system: System, kind: RecordKind, names: Names, layout: Layout, report: Report
 ) -> None:
+    """Drops what the layout ignores. Rows with unknown names are read on, so that all errors are listed."""
+    codes = entries.frame["source"].to_numpy()
+    labels = {code: entries.sources[code].name for code in np.unique(codes).tolist()}
+    ignored = {
+        code: text_of(label.cell)
+        for code, label in labels.items()
+        if label.cell is not None and names.ignores(label.cell)
+    }
+    unknown = {
+        code: label for code, label in labels.items() if code not in ignored and not names.knows(label.cell)
+    }
+    if ignored:
+        report.note(f"Left out as the layout asks: {format_list(list(dict.fromkeys(ignored.values())))}.")
     places: dict[str, str] = {}
-    for label in dict.fromkeys(entry.name for entry in entries):
+    for code, label in unknown.items():
         if not folded(label.cell):
             report.reject(label.place, "the id is blank.")
-        elif not names.knows(label.cell):
+        else:
             places.setdefault(" ".join(text_of(label.cell).split())[:200], label.place)
-    unknown = [Record.model_construct(month=system.start, id=name) for name in places][:200]
-    for position, cause in record_errors(system, unknown, kind):
-        report.reject(places[unknown[position].id], cause)
-
-
-def _records(
-    by_key: ParsedByKey, system: System, kind: RecordKind, stored: set[str], layout: Layout, report: Report
-) -> list[Record]:
-    records, places, blanks, owners = [], [], [], further_ids(system)
-    for (month, id), fields in sorted(by_key.items()):
-        values = {
-            field: _one_value(found, (month, id), id in stored and field == "volume", layout, report)
-            for field, found in fields.items()
-        }
-        if "volume" in values and values["volume"] is None:
-            blanks.append((id, month))
-        if any(value is not None for value in values.values()):
-            # A spreadsheet often has 0 where a column does not apply.
-            values = {f: v for f, v in values.items() if v or f not in owners or id in owners[f]}
-            records.append(Record.model_validate({"month": month, "id": id, **values}))
-            places.append(next(iter(fields.values()))[-1][0].place)
-    for position, cause in record_errors(system, records, kind):
-        report.reject(places[position], cause)
-    if blanks:
-        by_id: dict[str, list[str]] = {}
-        for id, month in blanks:
-            by_id.setdefault(id, []).append(month)
-        which = format_list([f"{id} ({describe(months)})" for id, months in by_id.items()])
-        text = f"Blank, so left out and not taken as zero: {which}."
-        (report.warnings if kind == "actuals" else report.notes).append(text)
-    return records
-
-
-def _one_value(
-    found: list[tuple[Entry, Parsed]], key: Key, is_level: bool, layout: Layout, report: Report
-) -> float | None:
-    values = [parsed.value for _, parsed in found if parsed.value is not None]
-    if len(found) == 1 or not values or layout.repeated == "last":
-        return values[-1] if values else None
-    (first, _), (second, _), *_ = found
-    repeat = f"{key[1]} is given {'twice' if len(found) == 2 else f'{len(found)} times'} for {key[0]}"
-    if layout.repeated == "refuse":
-        remedy = "Keep one, or set `repeated` to sum or last in a layout."
-        report.reject(second.place, f"{repeat}, first at {first.place}. {remedy}")
-        return None
-    over_time = len({entry.month.cell for entry, _ in found}) > 1
-    if key[1] == ENERGY_PRICE or (over_time and (is_level or any(parsed.is_rate for _, parsed in found))):
-        report.reject(second.place, f"{repeat}, and rates, prices and storage do not add up over time.")
-    elif abs(total := math.fsum(values)) > LARGEST:
-        report.reject(second.place, f"{repeat}, and the sum is too large.")
-    elif len(values) == len(found):  # A sum with a blank in it is not known.
-        return float(f"{total:.15g}")
-    return None
+            ignored |= {code: ""} if layout.ignore_unknown else {}
+    if places and layout.ignore_unknown:
+        report.warn(f"Left out as not in the system: {format_list(list(places), 20)}.")
+    elif places:
+        strangers = [Record.model_construct(month=system.start, id=name) for name in places][:200]
+        for position, cause in record_errors(system, strangers, kind):
+            report.reject(places[strangers[position].id], cause)
+    if ignored:
+        entries.frame = entries.frame[~np.isin(codes, list(ignored))]
+    if entries.frame.empty:
+        report.reject("", f"the table holds no values. {' '.join(report.all_warnings())}".strip())
+        report.raise_errors()

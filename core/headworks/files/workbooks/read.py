@@ -8,6 +8,7 @@ from typing import Any
 from pydantic import BaseModel
 
 from headworks.common.errors import ErrorDetail, InputError, few_suggestions, suggestion
+from headworks.common.measures import is_unit, parse_unit
 from headworks.files.parsing.documents import Document
 from headworks.files.parsing.grids import Cell, Grid, cell_at, column_letters, folded, text_of
 from headworks.files.parsing.sheets import read_sheets
@@ -79,7 +80,23 @@ class _Line:
 
     def cell(self, name: str) -> Cell:
         column = self.fields[name] if name in self.fields else self.months.get(name)
-        return cell_at(self.grid.rows[self.number], column)
+        cell, shown = (
+            cell_at(self.grid.rows[self.number], column),
+            self.grid.formats.get((self.number, column or 0)),
+        )
+        # A volume's unit may stand in its number format.
+        if (
+            shown
+            and isinstance(cell, float)
+            and is_unit(shown)
+            and parse_unit(shown).kind in ("volume", "rate")
+        ):
+            return f"{cell:.15e} {shown}"
+        return cell
+
+    def is_copy(self, name: str) -> bool:
+        """Whether the cell is part of one that is merged from before it."""
+        return (self.number, self.fields.get(name)) in self.grid.merged
 
     def place(self, name: str | None = None) -> str:
         column = self.fields.get(name or "", self.months.get(name or ""))
@@ -181,7 +198,11 @@ class _Reader:
         for number, row in grid.rows.items():
             if number > header and any(cell_at(row, column) is not None for column in read):
                 yield _Line(grid, number, fields, months)
-            elif number < header and sum(cell is not None for cell in row) > 2:
+            elif (
+                number < header
+                and sum(cell is not None and (number, at) not in grid.merged for at, cell in enumerate(row))
+                > 2
+            ):
                 self.reject(grid.place(number), f"this row is above the headings, which are on row {header}.")
 
     def _in_position(self, lines: list[_Line]) -> list[_Line]:
@@ -302,7 +323,9 @@ def _grouped(lines: list[_Line], fields: Collection[str], key: str) -> list[list
 
     def only_months(line: _Line) -> bool:
         return line.cell(BY_MONTH) is not None and all(
-            line.cell(name) is None for name in fields if name != key
+            line.cell(name) is None or (line.is_copy(name) and line.is_copy(key))
+            for name in fields
+            if name != key
         )
 
     groups = {line.number: [line] for line in lines if not only_months(line)}

@@ -1,21 +1,23 @@
-"""The grids that an uploaded file holds, and the entries in them."""
+"""The sheets that an uploaded file holds, and the tables on them."""
 
-from collections.abc import Collection
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
 from headworks.common.errors import InputError, suggestion
 from headworks.common.formatting import format_list
 from headworks.files.parsing import limits
+from headworks.files.parsing.dates import is_month
 from headworks.files.parsing.documents import parse_json, suffix_of
 from headworks.files.parsing.grids import DELIMITERS, Cell, Grid, folded, parse_delimited
 from headworks.files.parsing.sheets import is_workbook, read_sheets
 from headworks.files.parsing.text import decode
-from headworks.files.timeseries.entries import Entry, TableReader
-from headworks.files.timeseries.headers import Header, find_header, is_number
+from headworks.files.timeseries.entries import TOO_MANY
+from headworks.files.timeseries.headers import Header, is_number
 from headworks.files.timeseries.layout import Layout
 from headworks.files.timeseries.names import Names
 from headworks.files.timeseries.report import Report
+from headworks.files.timeseries.tables import SEARCHED_ROWS, Table, find_tables, first_header
 from headworks.system.timeseries import FURTHER, RecordKind
 
 _NO_HEADER = (
@@ -24,15 +26,54 @@ _NO_HEADER = (
 )
 
 
-def read_grids(data: bytes, words: Collection[str], report: Report) -> list[Grid]:
+def read_tables(data: bytes, kind: RecordKind, names: Names, layout: Layout, report: Report) -> list[Table]:
+    chosen = chosen_grids(read_grids(data, names, layout, report), kind, layout, report)
+    tables, headless = [], []
+    for grid in chosen:
+        if header := first_header(grid, names, layout):
+            tables += find_tables(grid, header, names, layout, report)
+        elif layout.sheet or any(_has_values(row, names) for row in grid.rows.values()):
+            report.reject(grid.place(), _NO_HEADER)
+        else:
+            headless.append(grid)
+    if len(headless) == len(chosen) and not report.errors:
+        report.reject("", _NO_HEADER)
+    if skipped := [f'"{grid.sheet}"' for grid in headless if grid.rows]:
+        report.warn(f"No table was found on sheet {format_list(skipped)}.")
+    for table in tables if kind == "forecast" else ():
+        table.header = _for_forecast(table.header)
+    return tables
+
+
+def read_grids(data: bytes, names: Names, layout: Layout, report: Report) -> list[Grid]:
     if is_workbook(data):
         return read_sheets(data, report.file)
-    text = decode(data, report.file, words)
+    words = [*names.ids, *layout.ids, *layout.ignore, *layout.columns.values()]
+    text = decode(data, report.file, words, layout.encoding)
+    if not any(
+        not word.isascii() and word.casefold() in text.content.casefold() for word in words if text.guessed
+    ):
+        report.warnings |= dict.fromkeys(text.warnings("The file", "give its `encoding` in a layout"))
     if suffix_of(report.file) == ".json" or "".join(text.content[:200].split()).startswith(("{", "[{", "[]")):
         return [_json_grid(parse_json(text.content, report.file).data, report.file)]
+    _check_length(text.content, names, layout, report)
     grid = parse_delimited(text.content, report.file)
-    report.notes.append(f"Read as {text.encoding.upper()} text, with {DELIMITERS[grid.delimiter or ',']}.")
+    guessed = " (a guess)" * text.guessed
+    report.note(f"Read as {text.encoding.upper()} text{guessed}, with {DELIMITERS[grid.delimiter or ',']}.")
     return [grid]
+
+
+def _check_length(text: str, names: Names, layout: Layout, report: Report) -> None:
+    """From its first rows and its count of lines, as laying out a file that is too long takes gigabytes."""
+    if len(text) < 2 * limits.TIMESERIES_VALUES:
+        return
+    lines, each = text.count("\n") - text.count("\n\n"), 1
+    with suppress(InputError):
+        head = parse_delimited(text[:200_000].rpartition("\n")[0], report.file)
+        if (header := first_header(head, names, layout)) and header.shape != "long":
+            each = sum(names.knows(cell) or is_month(cell) for cell in head.rows[header.row]) or 1
+    if (lines - SEARCHED_ROWS) * each > limits.TIMESERIES_VALUES:
+        raise InputError.at(report.file, "", TOO_MANY)
 
 
 def _json_grid(data: Any, name: str) -> Grid:
@@ -54,27 +95,6 @@ def _json_grid(data: Any, name: str) -> Grid:
     return Grid({0: list(keys)} | filled)
 
 
-def read_entries(
-    grids: list[Grid], kind: RecordKind, names: Names, layout: Layout, report: Report
-) -> list[Entry]:
-    chosen = _chosen(grids, kind, layout, report)
-    entries: list[Entry] = []
-    headless = []
-    for grid in chosen:
-        if header := find_header(grid, names, layout):
-            header = _for_forecast(header) if kind == "forecast" else header
-            entries += TableReader(grid, header, names, layout, report).entries(len(entries))
-        elif layout.sheet or any(_has_values(row, names) for row in grid.rows.values()):
-            report.reject(grid.place(), _NO_HEADER)
-        else:
-            headless.append(grid)
-    if len(headless) == len(chosen) and not report.errors:
-        report.reject("", _NO_HEADER)
-    if skipped := [f'"{grid.sheet}"' for grid in headless if grid.rows]:
-        report.warnings.append(f"No table was found on sheet {format_list(skipped)}.")
-    return entries
-
-
 def _for_forecast(header: Header) -> Header:
     """A forecast has one value for each id, which may be headed as the inflow or river flow that it is."""
     columns = {role: column for role, column in header.columns.items() if role not in FURTHER}
@@ -88,7 +108,7 @@ def _has_values(row: list[Cell], names: Names) -> bool:
     return any(map(is_number, row)) and any(map(names.knows, row))
 
 
-def _chosen(grids: list[Grid], kind: RecordKind, layout: Layout, report: Report) -> list[Grid]:
+def chosen_grids(grids: list[Grid], kind: RecordKind, layout: Layout, report: Report) -> list[Grid]:
     sheets = {folded(grid.sheet): grid for grid in grids if grid.sheet is not None}
     if not sheets:
         return grids
@@ -106,7 +126,5 @@ def _chosen(grids: list[Grid], kind: RecordKind, layout: Layout, report: Report)
         or (visible if len(visible) == 1 else [])
     )
     if skipped := [f'"{grid.sheet}"' for name, grid in sheets.items() if name not in wanted and grid.rows]:
-        (report.notes if layout.sheet else report.warnings).append(
-            f"Sheets left out: {format_list(skipped)}."
-        )
+        (report.note if layout.sheet else report.warn)(f"Sheets left out: {format_list(skipped)}.")
     return [grid for name, grid in sheets.items() if name in wanted]

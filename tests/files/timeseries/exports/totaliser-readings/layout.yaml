@@ -1,0 +1,2 @@
+columns: {volume: Totaliser (ML)}
+cumulative: true

@@ -1,0 +1,2 @@
+columns: {year: Water Year}
+year_starts: oct
