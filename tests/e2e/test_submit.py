@@ -108,3 +108,10 @@ def test_a_wrong_token_or_an_absent_service_exits_1(submit, system):
         ours_but_deaf.bind(("127.0.0.1", 0))
         url = f"http://127.0.0.1:{ours_but_deaf.getsockname()[1]}"
         assert "Cannot reach Headworks" in submit("plan", "--system", system, url=url, status=1).stderr
+
+
+def test_a_table_is_read_with_a_layout_that_is_saved_with_the_system(stack, submit, system, tmp_path):
+    stack.api.send("PUT", f"/systems/{system}/layouts/scada", json={"ids": {"P-1": "pipe"}, "unit": "L"})
+    (tmp_path / "january.csv").write_text("month,P-1\n2027-01,5000\n")
+    done = submit("actuals", tmp_path / "january.csv", "--system", system, "--layout", "scada", "--dry-run")
+    assert done.stdout.splitlines()[1].startswith("2027-01,pipe,5")

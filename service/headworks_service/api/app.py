@@ -13,6 +13,7 @@ from headworks_service.api import (
     health,
     idempotency,
     jobs,
+    layouts,
     plans,
     records,
     schedules,
@@ -58,7 +59,7 @@ def create_app(service: Service) -> APIFlask:
     app.before_request(guard.admit)
     browsers.register(app, service.settings)
     errors.register(app)
-    for module in (systems, records, jobs, plans, schedules, admin):
+    for module in (systems, records, layouts, jobs, plans, schedules, admin):
         app.register_blueprint(module.routes, url_prefix=guard.API)
     idempotency.cover_posts(app)
     spec.register(app)

@@ -6,7 +6,7 @@ from apiflask import APIBlueprint
 from flask import Response, jsonify
 from pydantic import Field
 
-from headworks import Record
+from headworks import InputError, Record
 from headworks.files import Table, read_layout, table_csv
 from headworks.system import RecordKind
 from headworks_service.api.bodies import files_in_body
@@ -15,7 +15,7 @@ from headworks_service.api.guard import actor, service
 from headworks_service.api.spec import TABLE_BODY, files
 from headworks_service.api.systems import NoteQuery
 from headworks_service.store.paging import Page, Paging
-from headworks_service.usecases import timeseries
+from headworks_service.usecases import layouts, timeseries
 from headworks_service.usecases.timeseries import Receipt, Revision
 from headworks_service.validation import Request
 
@@ -27,6 +27,9 @@ class RevisionPage(Page[Revision]):
 
 
 class UploadQuery(NoteQuery):
+    layout: str | None = Field(
+        default=None, description="The name of a layout that is saved with the system."
+    )
     dry_run: bool = Field(default=False, description="Show how the file reads, and store nothing.")
     replace_months: bool = Field(
         default=False, description="Withdraw the earlier records of every month that the file has."
@@ -52,9 +55,14 @@ def _add_routes(name: str, kind: RecordKind) -> None:
     @routes.doc(summary=f"Upload {name}, and replan", extensions=TABLE_BODY)
     def upload(system_id: int, query_data: UploadQuery) -> Receipt:
         parts = files_in_body("layout")
+        options = dict(query_data)
         layout = read_layout(*parts["layout"]) if "layout" in parts else None
+        if (saved := options.pop("layout")) is not None:
+            if layout:
+                raise InputError.at("request", "layout", "is both named and sent. Give one or the other.")
+            layout = layouts.get_layout(service(), system_id, saved).layout()
         return timeseries.upload(
-            service(), actor(), system_id, kind, *parts["file"], layout=layout, **dict(query_data)
+            service(), actor(), system_id, kind, *parts["file"], layout=layout, **options
         )
 
     @routes.get(address, endpoint=f"list_{name}")

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from headworks import InputError
-from headworks.cli import AsJson, Layout, Output, check_output, finish
+from headworks.cli import AsJson, Output, check_output, finish
 from headworks.common import ErrorDetail
 
 if TYPE_CHECKING:
@@ -34,7 +34,10 @@ def submit(
     what: Annotated[What, typer.Argument(help="A file to upload, or a job to run.")],
     file: Annotated[Path | None, typer.Argument(help="The system, the table, or the study to run.")] = None,
     system: Annotated[int | None, typer.Option(metavar="ID", min=1, help="The stored system.")] = None,
-    layout: Layout = None,
+    layout: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE|NAME", help="A layout file, or the name of one saved with the system."),
+    ] = None,
     replace_months: Annotated[
         bool, typer.Option("--replace-months", help="Withdraw the earlier records of the table's months.")
     ] = False,
@@ -65,8 +68,14 @@ def submit(
     client = Client(url, os.environ.get("HEADWORKS_TOKEN", "").strip())
     new_system = None
     if file and is_table:
-        files = {"file": file, "layout": layout} if layout else {"file": file}
+        files = {"file": file}
         options = {"replace_months": replace_months, "dry_run": dry_run, "note": note}
+        if layout and (
+            layout.is_file() or layout.suffix in (".yaml", ".yml", ".json") or len(layout.parts) > 1
+        ):
+            files["layout"] = layout
+        elif layout:
+            options["layout"] = str(layout)
         receipt = client.post_files(f"/systems/{system}/{_TABLES[what]}", files, options)
         _report_table(receipt, dry_run)
         job = receipt["job"]

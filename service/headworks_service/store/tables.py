@@ -139,6 +139,18 @@ class RevisionRow(Signed, Row):
     records: Mapped[bytes] = mapped_column(deferred=True)
 
 
+class LayoutRow(Signed, Row):
+    """How to read one of a system's regular exports."""
+
+    __tablename__ = "layouts"
+
+    system_id: Mapped[int] = mapped_column(ForeignKey("systems.id"), primary_key=True)
+    name: Mapped[str] = mapped_column(primary_key=True)
+    document: Mapped[dict[str, Any]]
+    # Those of the table that it was made for, by which the next one is recognised.
+    headings: Mapped[list[str]]
+
+
 class State(StrEnum):
     queued = "queued"
     running = "running"

@@ -9,7 +9,7 @@ from sqlalchemy import select
 from sqlalchemy.orm import Session
 
 from headworks import Record
-from headworks.files import Layout, read_records
+from headworks.files import Layout, planned_values, read_records
 from headworks.system import RecordKind
 from headworks_service.access import audit_log
 from headworks_service.access.roles import Actor, Role
@@ -44,6 +44,19 @@ class Receipt(BaseModel):
     warnings: list[str]
     notes: list[str] = Field(default=[], description="How the file was read.")
     records: list[Record] | None = Field(default=None, description="In a dry run, the file as it was read.")
+    coverage: dict[str, dict[str, float]] = Field(
+        default={},
+        description=(
+            "By month and id, the share of the month that readings cover, "
+            "where a value was made from several."
+        ),
+    )
+    planned: dict[str, dict[str, float]] = Field(
+        default={},
+        description=(
+            "In a dry run of actuals, the approved or else the newest plan's volumes, by month and id."
+        ),
+    )
 
 
 @dataclass(frozen=True)
@@ -79,7 +92,13 @@ def upload(
     read = read_records(data, name, system, kind, layout=layout, plan=plan)
     change = Change(read.records, _months(read.records) if replace_months else [], name, note, read.warnings)
     receipt = revise(service, actor, system_id, kind, change, dry_run=dry_run)
-    receipt.notes = read.notes
+    receipt.notes, receipt.coverage = read.notes, read.coverage
+    if dry_run and plan and kind == "actuals" and plan.volume_unit == system.volume_unit:
+        planned = planned_values(plan)
+        for record in (record for record in read.records if (record.id, record.month, "volume") in planned):
+            receipt.planned.setdefault(record.month, {})[record.id] = planned[
+                record.id, record.month, "volume"
+            ]
     return receipt
 
 

@@ -48,6 +48,7 @@ def test_a_restored_store_is_the_same_and_carries_on(service, admin, api, system
     work()
     api.post(f"/systems/{system}/plans/{approved}/approval", json={"note": "=1+1 \u0000 año"})
     api.post(f"/systems/{system}/schedules", json={"cron": "0 6 2 * *", "timezone": "UTC"})
+    api.send("PUT", f"/systems/{system}/layouts/scada", json={"unit": "ML"})
     # This replan comes to start from a plan with a higher id than its own.
     waiting = api.upload(f"/systems/{system}/forecasts", forecast("2027-03", 16))["job"]
     run_job(service, later := api.submit("plan", system))
