@@ -3,24 +3,22 @@
 from typing import Any
 
 import dash_mantine_components as dmc
-from dash import Dash, Input, Output, State, dcc, html
+from dash import ALL, Dash, Input, Output, State, ctx, dcc, html, set_props
 
 from headworks import InputError
-from headworks.common import format_count, format_month
-from headworks.files import read_layout, read_system
-from headworks.system import FURTHER, TABLES, RecordKind
+from headworks.files import Layout, encoding_warnings, read_layout, read_system
+from headworks.system import TABLES, RecordKind
 from headworks_dashboard.address import link
 from headworks_dashboard.components import parts
 from headworks_dashboard.components.actions import go_to, on_press, uploaded
 from headworks_dashboard.components.parts import Part
-from headworks_dashboard.components.tables import rows_of
+from headworks_dashboard.pages.data import layout_form, reading
 from headworks_service.api.guard import actor, service
 from headworks_service.jobs import queue
 from headworks_service.jobs.kinds import PlanJob
 from headworks_service.report import wording
-from headworks_service.report.sheets import Column, Sheet
 from headworks_service.store.queries import StoredSystem
-from headworks_service.usecases import systems, timeseries
+from headworks_service.usecases import layouts, systems
 
 _KINDS = {
     "actuals": "Meter readings",
@@ -29,14 +27,16 @@ _KINDS = {
     "system": "A new system",
 }
 _RECORDS: dict[str, RecordKind] = {"actuals": "actuals", "forecast": "forecast"}
-_CHOICES = (
+_UPLOAD = (
     ("upload-kind", "value"),
     ("replace-months", "checked"),
     ({"file": "data"}, "contents"),
-    ({"file": "layout"}, "contents"),
+    ({"file": "data"}, "filename"),
+    ("upload-to", "data"),
 )
-_CONTEXT = (({"file": "data"}, "filename"), ({"file": "layout"}, "filename"), ("upload-to", "data"))
-_MAX_ROWS = 10
+_USED = ({"upload": ALL}, "data")
+_FORM = (_USED, *(({"layout": ALL, "of": ALL}, part) for part in ("id", "value")))
+_BY_HEADINGS, _NO_LAYOUT = "?", "-"  # No layout's name starts with either.
 
 
 def card(system: StoredSystem | None) -> Part:
@@ -44,6 +44,8 @@ def card(system: StoredSystem | None) -> Part:
         return parts.card("Upload", "A planner can upload readings, forecasts and systems.")
     kinds = _KINDS if system else {"system": _KINDS["system"]}
     for_tables = {} if system else {"display": "none"}
+    saved = {each.name: each.name for each in layouts.list_layouts(service(), system.id)} if system else {}
+    options = {_BY_HEADINGS: "The one for its headings", _NO_LAYOUT: "None"} | saved
     return parts.card(
         "Upload",
         "You see how the file reads before anything is stored.",
@@ -51,7 +53,15 @@ def card(system: StoredSystem | None) -> Part:
         parts.form(
             parts.field("upload-kind", "The file holds", kinds, next(iter(kinds)), width=260),
             parts.file_field("data", "Choose a file"),
-            html.Div(parts.file_field("layout", "Add a layout (optional)"), style=for_tables),
+            parts.field(
+                "saved-layout",
+                "Saved layout",
+                options,
+                _BY_HEADINGS,
+                220,
+                style={} if saved else {"display": "none"},
+            ),
+            html.Div(parts.file_field("layout", "Add a layout file (optional)"), style=for_tables),
             dmc.Checkbox(
                 id="replace-months", label="Withdraw earlier values for its months", pb=8, style=for_tables
             ),
@@ -63,35 +73,66 @@ def card(system: StoredSystem | None) -> Part:
 def register(app: Dash) -> None:
     @app.callback(
         Output("preview", "children"),
-        *(Input(*part) for part in _CHOICES),
-        *(State(*part) for part in _CONTEXT),
+        Input("saved-layout", "value"),
+        Input({"file": "layout"}, "contents"),
+        *(Input(*part) for part in _UPLOAD[:3]),
+        *(State(*part) for part in (*_UPLOAD[3:], ({"file": "layout"}, "filename"), _USED)),
         prevent_initial_call=True,
     )
     def preview(
-        kind: str, replace: bool, data: str | None, layout: str | None, name: str, *rest: Any
+        chosen: str,
+        layout: str | None,
+        kind: str,
+        replace: bool,
+        data: str | None,
+        name: str,
+        to: int,
+        layout_name: str,
+        used: list[dict[str, Any]],
     ) -> Part:
         if not data:
             return None
         try:
             if kind not in _RECORDS:
-                return [*_about_system(uploaded(data, name)), _store_form()]
-            return _about_table(_send_table(kind, replace, data, layout, name, *rest, dry_run=True))
+                return [*_about_system(uploaded(data, name)), reading.store_form()]
+            upload = _table(kind, replace, data, name, to)
+            if used and ctx.triggered_id == "replace-months":
+                return reading.preview(
+                    upload, Layout.model_validate(used[0]["layout"]), _saved(to, used[0]["saved"])
+                )
+            if layout:
+                return reading.preview(upload, read_layout(*uploaded(layout, layout_name)), None)
+            saved = upload.recognised() if chosen == _BY_HEADINGS else _saved(to, chosen)
+            return reading.preview(upload, saved.layout() if saved else Layout(), saved)
         except InputError as error:
-            return _errors(error)
+            return reading.errors(error)
 
-    @on_press(app, "store", ("upload-note", "value"), *_CHOICES, *_CONTEXT)
+    @on_press(app, "read-again", *_FORM, *_UPLOAD)
+    def read_again(used: list[dict[str, Any]], ids: list[Any], values: list[Any], *table: Any) -> None:
+        upload, layout = _table(*table), layout_form.layout_from(used[0]["layout"], ids, values)
+        set_props(
+            "preview",
+            {"children": reading.preview(upload, layout, _saved(upload.system_id, used[0]["saved"]))},
+        )
+
+    @on_press(app, "store", ("upload-note", "value"), ({"layout-name": ALL}, "value"), *_FORM, *_UPLOAD)
     def store(
         note: str | None,
-        kind: str,
-        replace: bool,
-        data: str,
-        layout: str,
-        name: str,
-        layout_name: str,
-        to: int,
+        names: list[str],
+        used: list[dict[str, Any]],
+        ids: list[Any],
+        values: list[Any],
+        *file: Any,
     ) -> None:
+        kind, _, data, name, to = file
         if kind in _RECORDS:
-            _send_table(kind, replace, data, layout, name, layout_name, to, note=note or "")
+            _store_table(
+                _table(*file),
+                used[0],
+                layout_form.layout_from(used[0]["layout"], ids, values),
+                "".join(names).strip(),
+                note or "",
+            )
         elif kind == "version":
             systems.add_version(service(), actor(), int(to), read_system(*uploaded(data, name)), note or "")
         else:
@@ -102,48 +143,25 @@ def register(app: Dash) -> None:
         go_to(link("/review", system=to))
 
 
-def _send_table(
-    kind: str,
-    replace: bool,
-    data: str,
-    layout: str | None,
-    name: str,
-    layout_name: str,
-    to: int,
-    **options: Any,
-) -> timeseries.Receipt:
-    options["layout"] = read_layout(*uploaded(layout, layout_name)) if layout else None
-    file = uploaded(data, name)
-    return timeseries.upload(
-        service(), actor(), int(to), _RECORDS[kind], *file, replace_months=bool(replace), **options
-    )
+def _table(kind: str, replace: bool, data: str, name: str, to: int) -> reading.TableUpload:
+    return reading.TableUpload(int(to), _RECORDS[kind], uploaded(data, name), bool(replace))
 
 
-def _about_table(receipt: timeseries.Receipt) -> list[Part]:
-    if not receipt.changed:
-        return [parts.callout([f"This says nothing new, so revision {receipt.revision} stands."], "blue")]
-    counts = f"{receipt.added:,} added, {receipt.corrected:,} corrected, {receipt.withdrawn:,} withdrawn"
-    records = receipt.records or []
-    columns = [
-        Column("Id"),
-        Column("Month"),
-        Column("Volume, in the system's unit", ""),
-        Column("Energy", "kWh"),
-    ]
-    further = [field for field in FURTHER if any(getattr(record, field) is not None for record in records)]
-    columns += [Column(field.replace("_", " ").capitalize(), "") for field in further]
-    fields = "volume", "energy_kwh", *further
-    sheet = Sheet(
-        "read", columns, [[r.id, format_month(r.month), *(getattr(r, f) for f in fields)] for r in records]
-    )
-    return [
-        dmc.Text(f"{wording.months(receipt.months)}: {counts}.", fw=600),
-        parts.notice("Check before you store it", receipt.warnings, "orange"),
-        parts.notice("How it was read", receipt.notes, "gray"),
-        rows_of(sheet, _MAX_ROWS),
-        parts.aside(f"The first {_MAX_ROWS} of {len(records):,} rows.") if records[_MAX_ROWS:] else None,
-        _store_form(),
-    ]
+def _saved(system_id: int, name: str | None) -> layouts.SavedLayout | None:
+    return layouts.get_layout(service(), int(system_id), name) if name and name != _NO_LAYOUT else None
+
+
+def _store_table(
+    upload: reading.TableUpload, used: dict[str, Any], chosen: Layout, name: str, note: str
+) -> None:
+    layout = Layout.model_validate(used["layout"])
+    if chosen != layout:
+        raise InputError.at("", "", 'The choices have changed. Press "Read again" to see what they give.')
+    if name:
+        layouts.check_name(name)
+    upload.send(layout, note=note)
+    if name:
+        layouts.save_layout(service(), actor(), upload.system_id, name, layout, used["signature"])
 
 
 def _about_system(file: tuple[bytes, str]) -> list[Part]:
@@ -153,18 +171,5 @@ def _about_system(file: tuple[bytes, str]) -> list[Part]:
         f"{system.name}, {wording.span(system.horizon)}. Volumes are in {wording.unit(system.volume_unit)}, "
         f"and costs in {system.currency} for one {wording.unit(system.price_unit)}."
     )
-    return [dmc.Text(about, fw=600), parts.aside(", ".join(sizes).capitalize() + ".")]
-
-
-def _errors(error: InputError) -> list[Part]:
-    rows = [[detail.place or detail.file, detail.cause] for detail in error.problems]
-    advice = f"{format_count(len(rows), 'error')}, so nothing was stored. Correct the file and try again."
-    return [
-        parts.callout([advice], "red"),
-        rows_of(Sheet("errors", [Column("Where"), Column("What is wrong")], rows), 101),
-    ]
-
-
-def _store_form() -> Part:
-    note = dmc.TextInput(id="upload-note", label="Note", placeholder="Kept with the upload", flex="1 1 20rem")
-    return parts.form(note, dmc.Button("Store and plan", id="store"))
+    guessed = parts.notice("Check before you store it", encoding_warnings(*file), "orange")
+    return [dmc.Text(about, fw=600), parts.aside(", ".join(sizes).capitalize() + "."), guessed]
