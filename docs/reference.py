@@ -62,7 +62,7 @@ such as `{ec: 1.2, boron: 0.5}`."""
 LAYOUTS = """# Layouts
 
 A layout is a YAML or JSON file that says how to read your own tables of
-[actuals and forecasts](files.md#layouts). Every field is optional."""
+[actuals and forecasts](readings.md#layouts). Every field is optional."""
 
 STUDIES = """# Study requests
 

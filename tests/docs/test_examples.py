@@ -50,7 +50,7 @@ def test_make_has_the_readmes_targets():
 
 
 def test_the_files_page(tmp_path):
-    with Reader("docs/files.md", tmp_path) as reader:
+    with Reader("docs/readings.md", tmp_path) as reader:
         assert re.search(rf"north-wells\s+{0.5 * 30 * 86_400 / 1e6}", reader.shell())
     records = headworks.load_actuals(tmp_path / "plain.csv", headworks.load(tmp_path / "towns.xlsx"))
     assert {r.id: (r.volume, r.energy_kwh) for r in records} == {
