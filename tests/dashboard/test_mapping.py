@@ -69,3 +69,16 @@ def test_choices_that_have_not_been_read_with_are_not_stored(stack, browser, sys
     expect(page.locator("#refusal")).to_contain_text('Press "Read again"')
     assert stored(stack, system) == {}
     page.close()
+
+
+def test_a_saved_layout_with_every_setting_is_stored_as_the_form_shows_it(stack, page, system):
+    layout = {"id": "pipe", "cumulative": True, "min_coverage": 0.5, "missing": ["x"], "encoding": "latin-1"}
+    layout |= {"ids": {"Old": "road"}, "ignore_unknown": True, "year_starts": 10, "units": {"pipe": "L"}}
+    stack.api.send("PUT", f"/systems/{system}/layouts/Spring", json=layout)
+    sign_in(page, stack, f"/data?system={system}")
+    choose(page, "Saved layout", "Spring")
+    attach(page, "Choose a file", "spring.csv", "Date,Reading\n2026-12-31,1000\n2027-01-31,7000")
+    expect(page.locator("#preview")).to_contain_text("It takes the whole table for pipe")
+    press(page, "Store and plan")
+    page.wait_for_url("**/review*")
+    assert stored(stack, system) == {("2027-01", "pipe"): pytest.approx(6)}

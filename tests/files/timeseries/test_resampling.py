@@ -213,3 +213,9 @@ def test_a_totaliser_read_on_other_days_is_shared_out():
 
 def test_volumes_that_rise_through_a_spring_do_not_look_cumulative():
     assert said(long("2027-04,main,251", "2027-05,main,263", "2027-06,main,280", "2027-07,main,330")) == ""
+
+
+def test_the_month_of_a_totalisers_first_reading_is_said_to_have_no_value():
+    text = long("2027-04-30,main,5262", "2027-05-31,main,5419")
+    assert volumes(text, cumulative=True) == {MAY: 157}
+    assert "no totaliser reading from the month's start: main (2027-04)" in said(text, cumulative=True)

@@ -256,13 +256,9 @@ class _Resampler:
                 self._warn(
                     "Not read at the turn of the month, so the volume was shared out by days", series, month
                 )
-            # The reading that opens the first month, or closes the last, is no figure of its own.
-            if (
-                share
-                or len(months) == 1
-                or months[0] < month < months[-1]
-                or (month == months[-1] and not _opens(rows, month))
-            ):
+            if not share and month == months[0] and len(months) > 1:
+                self._warn("No value, as there is no totaliser reading from the month's start", series, month)
+            elif share or month < months[-1] or len(months) == 1 or not _opens(rows, month):
                 value = float(f"{total / share:.12g}") if share else np.nan
                 yield self._judged(Figure(series, month, value, entry.get(month, rows.index[0]), share))
 
@@ -296,6 +292,10 @@ class _Resampler:
         share = figure.coverage or 0.0
         detail = f"{np.floor(1000 * (share if shown is None else shown)) / 10:g}%"
         if share < self.layout.min_coverage or not share:
+            if share > 0.8 and self.inside(figure.month):
+                self.report.note(
+                    "To fill in more of a month with its mean, lower `min_coverage` in a layout."
+                )
             self._warn(
                 "Left out as incomplete, with days missing or yet to come",
                 figure.series,
@@ -327,4 +327,5 @@ class _Resampler:
 
 
 def _opens(rows: pd.DataFrame, month: int) -> bool:
+    """Whether the last reading is at the month's start, and so only closes the one before."""
     return bool(rows["time"].max() - starts_of(month) < DAY)

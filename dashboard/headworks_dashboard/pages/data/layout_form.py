@@ -48,6 +48,10 @@ _SETTINGS = {
     "decimal": ("Decimal mark", {".": "Point: 1,234.5", ",": "Comma: 1.234,5"}),
     "year_starts": ("Water year starts in", {name: name.capitalize() for name in NAMES}),
     "timestamps": ("A time marks", {"start": "The start of its interval", "end": "The end of its interval"}),
+    "min_coverage": (
+        "Fill gaps in a month",
+        {"0.9": "From 90% covered", "0.8": "From 80% covered", "1.0": "Never"},
+    ),
     "repeated": ("Values given twice", {"sum": "Add them up", "last": "Take the latest"}),
     "encoding": (
         "Text that is not Unicode",
@@ -105,7 +109,7 @@ def fields(outline: Outline, layout: Layout, *, opened: bool) -> Part:
         ),
         dmc.TagsInput(id=_id("missing"), label="Marks for no reading", value=layout.missing, w=200),
     ]
-    given = layout.model_dump(exclude_defaults=True)
+    given = {name: str(value) for name, value in layout.model_dump(exclude_defaults=True).items()}
     settings = [
         _select((name, ""), label, options, given.get(name), "Not stated")
         for name, (label, options) in _SETTINGS.items()
@@ -142,6 +146,8 @@ def layout_from(before: dict[str, Any], ids: list[dict[str, str]], values: list[
             document[field] = {}
             for heading, word in map(json.loads, value or []):
                 document[field].setdefault(heading, []).append(word)
+        elif field == "min_coverage" and value:
+            document[field] = float(value)
         elif field == "cumulative" and _ALL in (value or []):
             document[field] = True
         else:
