@@ -6,11 +6,11 @@ from itertools import groupby
 from headworks.common.fields import LARGEST
 from headworks.common.months import days_in
 from headworks.files.timeseries.entries import Entries
+from headworks.files.timeseries.figures import Figure
 from headworks.files.timeseries.layout import Layout
 from headworks.files.timeseries.periods import month_text
 from headworks.files.timeseries.repeats import COPIES, conflict, warn_of_mixing
 from headworks.files.timeseries.report import Report
-from headworks.files.timeseries.resampling import Figure
 from headworks.system.schema import System
 from headworks.system.timeseries import Record, RecordKind, further_ids, record_errors
 

@@ -1,10 +1,14 @@
 """Totaliser readings, which count up, as the volumes between them."""
 
+from collections.abc import Iterable
+
 import numpy as np
 import pandas as pd
 
 from headworks.files.timeseries import intervals
 from headworks.files.timeseries.entries import Entries
+from headworks.files.timeseries.figures import Context, Figure
+from headworks.files.timeseries.intervals import months_of, starts_of
 from headworks.files.timeseries.layout import Layout
 from headworks.files.timeseries.periods import month_text
 from headworks.files.timeseries.repeats import conflict
@@ -31,7 +35,43 @@ def looks_cumulative(values: np.ndarray, series: Series) -> bool:
     )
 
 
-def differenced(
+def totaliser_months(series: Series, rows: pd.DataFrame, context: Context) -> Iterable[Figure]:
+    context.report.note("Totaliser readings were differenced.")
+    starts, lengths, volumes = _differenced(rows, series, context.entries, context.layout, context.report)
+    first = rows.dropna(subset="value").drop_duplicates("month")
+    entry = dict(zip(first["month"].tolist(), first.index, strict=True))
+    if not entry:
+        return
+    months = np.arange(min([*entry, *months_of(starts[:1])]), max(entry) + 1)
+    is_long = lengths > 1.5 * DAY
+    shared = {
+        month
+        for first, last in zip(
+            months_of(starts[is_long]), months_of((starts + lengths - 1)[is_long]), strict=True
+        )
+        for month in range(first, last + 1)
+        if first < last
+    }
+    shares = intervals.coverage(starts, lengths, months) if len(starts) else np.zeros(len(months))
+    totals = intervals.by_month(starts, lengths, volumes, months) if len(starts) else shares
+    for month, total, share in zip(months.tolist(), totals.tolist(), shares.tolist(), strict=True):
+        if month in shared and share >= context.layout.min_coverage:
+            context.warn(
+                "Not read at the turn of the month, so the volume was shared out by days", series, month
+            )
+        if not share and month == months[0] and len(months) > 1:
+            context.warn("No value, as there is no totaliser reading from the month's start", series, month)
+        elif share or month < months[-1] or len(months) == 1 or not _opens(rows, month):
+            value = float(f"{total / share:.12g}") if share else np.nan
+            yield context.checked(Figure(series, month, value, entry.get(month, rows.index[0]), share))
+
+
+def _opens(rows: pd.DataFrame, month: int) -> bool:
+    """Whether the last reading is at the month's start, and so only closes the one before."""
+    return bool(rows["time"].max() - starts_of(month) < DAY)
+
+
+def _differenced(
     rows: pd.DataFrame, series: Series, entries: Entries, layout: Layout, report: Report
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """The start, length and volume of each interval whose volume is known."""
@@ -71,14 +111,14 @@ def _times(rows: pd.DataFrame, layout: Layout, report: Report) -> np.ndarray:
     times, months = rows["time"].to_numpy(), rows["month"].to_numpy()
     dated = times[~np.isnan(times)]
     if len(dated) and not (dated % DAY).any():
-        on_first = dated.min() == intervals.starts_of(intervals.months_of(dated).min())
+        on_first = dated.min() == starts_of(months_of(dated).min())
         if on_first and not layout.timestamps:
             report.warn(
                 "Totaliser readings were taken to be from the start of their day, "
                 "so one on the 1st closes the month before."
             )
         times = times + DAY * (layout.timestamps == "end" if layout.timestamps else not on_first)
-    return np.where(np.isnan(times), intervals.starts_of(months + 1), times)
+    return np.where(np.isnan(times), starts_of(months + 1), times)
 
 
 def _in_order(

@@ -15,6 +15,7 @@ from headworks.common.formatting import format_list
 from headworks.common.memory import collector_paused
 from headworks.files.parsing.grids import folded, text_of
 from headworks.files.timeseries.entries import Entries, read_entries
+from headworks.files.timeseries.figures import Context
 from headworks.files.timeseries.layout import Layout
 from headworks.files.timeseries.names import Names
 from headworks.files.timeseries.periods import add_periods, month_text
@@ -84,9 +85,8 @@ def read_records(
     listed = (
         layout.cumulative if isinstance(layout.cumulative, list) else names.ids if layout.cumulative else []
     )
-    figures = monthly_figures(
-        entries, series, {names.find(n)[0] or n for n in listed}, inside, layout, report
-    )
+    cumulative = {names.find(name)[0] or name for name in listed}
+    figures = monthly_figures(series, cumulative, Context(entries, inside, layout, report))
     records, coverage = monthly_records(figures, entries, system, kind, layout, report)
 
     horizon, beyond = (
