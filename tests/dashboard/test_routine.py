@@ -27,7 +27,7 @@ def test_a_planner_uploads_readings_reviews_approves_and_takes_the_report(stack,
     sign_in(page, stack, f"/data?system={system}")
     attach(page, "Choose a file", "typo.csv", "month,id,volume\n2027-01,pipe,5\n2027-01,raod,4\n")
     expect(page.locator("#preview td").first).to_contain_text("3")
-    expect(page.locator("#preview td").last).to_contain_text('Did you mean "road"?')
+    expect(page.locator("#preview td").nth(1)).to_contain_text('Did you mean "road"?')
     january = filled_in(downloaded(page, "Next month's readings"), pipe=5, road=4, village=9)
     attach(page, "typo.csv", "january.xlsx", january)
     expect(page.locator("#preview")).to_contain_text("Jan 2027: 3 added")
