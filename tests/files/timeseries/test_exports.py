@@ -106,6 +106,11 @@ def test_days_of_a_month_that_is_named_elsewhere(sheets):
     assert volumes(sheets) == {("2027-04", "main"): 240}
 
 
+def test_a_first_row_with_a_wrong_date_is_not_taken_for_part_of_the_header():
+    assert 'row 2: "soon" cannot be read' in refusal(upload, "Date,main\nsoon,5\n2027-05,6")
+    assert volumes("Date,main\nStation no.,4711\n2027-05,6") == {("2027-05", "main"): 6}
+
+
 def test_a_level_needs_a_curve():
     assert "pond has no `curve` of levels" in refusal(upload, "month,pond (m)\n2027-04,115")
 

@@ -19,6 +19,9 @@ SEARCHED_ROWS = 130
 _MAX_HEADER_TRIES = 2000
 _FOOTNOTE = re.compile(r"[*†‡#]|(?:notes?|sources?|nb|key)\b|\(\w\)")
 _FORMAT = re.compile(r"\d+[snd]")  # as in the row under the header of a gauge's RDB file
+_ABOUT_COLUMNS = re.compile(
+    r"\b(?:id|station|site|ga(?:u)?ge|meter|code|number|no|ref|tag|lat|lon|(?:lat|long)itude|elev(?:ation)?|area|capacity)\b"
+)
 _VALUE = re.compile(r"[-+−(]?[.,]?\d[^\s]*(?:\s+\S+){0,2}")
 
 
@@ -161,7 +164,7 @@ class _Splitter:
         if (row[0] is not None and len(set(cells)) == 1 and not is_month(row[0])) or self.names.knows(name):
             return False
         if any(map(is_number, cells)):
-            labelled = isinstance(month, str) and not re.search(r"\d", month)
+            labelled = bool(_ABOUT_COLUMNS.search(folded(month))) or self.names.ignores(month)
             return table.header.shape == "ids across" and labelled and year is None and day is None
         return not any(map(is_surely_month, cells)) and (
             name is None
