@@ -2,6 +2,7 @@
 
 import io
 import json
+import re
 
 import openpyxl
 import pytest
@@ -69,13 +70,14 @@ def test_a_planner_uploads_readings_reviews_approves_and_takes_the_report(stack,
     assert {trace["name"]: trace["y"][0] for trace in spring} == pytest.approx(
         {"Actual": 5, "Outlook": 10, "Plan": 8, "Best in hindsight": 9}
     )
-    # February goes as planned. January's 8 USD of waste is now in the plan, and must not be credited to luck.
+    # February goes as planned. January's 8 USD of waste is in the replan, and must not be credited to luck.
     stack.api.post(f"/systems/{system}/actuals", data=readings("2027-02", pipe=10, road=2))
-    expect(page.get_by_text("−8.00 USD against the plan")).to_be_visible()
-    page.get_by_role("combobox", name="Against").click()
-    page.get_by_role("option").last.click()
-    press(page, "Compare")
+    expect(page.get_by_text("with readings to Feb 2027")).to_be_visible()
     expect(page.get_by_text("+1.00 USD from circumstances")).to_be_visible()
+    page.get_by_role("combobox", name="Against").click()
+    page.get_by_role("option", name=re.compile(rf"[Pp]lan {draft}\b")).click()
+    press(page, "Compare")
+    expect(page.get_by_text("−8.00 USD against the plan")).to_be_visible()
 
 
 def test_totals_are_withheld_while_they_are_out_of_date(stack, page, system):
