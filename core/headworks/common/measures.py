@@ -111,8 +111,9 @@ class Unit:
         return self.kind == other.kind and math.isclose(self.size, other.size)
 
     def convert(self, value: float, month: str, volume_unit: str) -> float:
+        """A volume, or a rate over the month, in that unit."""
         seconds = days_in(month) * _DAY if self.kind == "rate" else 1
-        factor = self.size * seconds / (1 if self.kind == "energy" else CUBIC_METRES[volume_unit])
+        factor = self.size * seconds / CUBIC_METRES[volume_unit]
         # Rounding takes off the last-digit noise of the product, so that 2,940 ML is exactly 2.94 MCM.
         return value if factor == 1 else float(f"{value * factor:.15g}")
 

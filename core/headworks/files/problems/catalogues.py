@@ -87,10 +87,10 @@ class _ColumnReader:
         self.header = self._grid.place(self._first)
         self.columns: dict[str, int] = {}
         self._width = len(self._grid.rows[self._first])
-        cells = self._grid.rows[self._first]
+        self._headed = list(map(_column, self._grid.rows[self._first]))
         # A catalogue may give each diameter in both inches and millimetres.
-        own = {name for cell in cells if _column(cell)[1] == _OWN_UNITS.get(name := _heading(cell), "m")}
-        for at, (heading, unit) in enumerate(map(_column, cells)):
+        own = {heading for heading, unit in self._headed if unit == _OWN_UNITS.get(heading, "m")}
+        for at, (heading, unit) in enumerate(self._headed):
             if heading in own and unit != _OWN_UNITS.get(heading, "m"):
                 continue
             if heading and self.columns.setdefault(heading, at) != at:
@@ -146,7 +146,7 @@ class _ColumnReader:
         """From the units in the heading, the row under it, and the cell or its format, which must agree."""
         grid, at = self._grid, self.columns[column]
         stated = [
-            (self._first, _column(grid.rows[self._first][at])[1]),
+            (self._first, self._headed[at][1]),
             (under, under and text_of(cell_at(grid.rows[under], at))),
             (number, in_cell),
             (number, (shown := grid.formats.get((number, at))) and factor(column, shown) and shown),

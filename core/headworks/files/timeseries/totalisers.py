@@ -6,7 +6,6 @@ import numpy as np
 import pandas as pd
 
 from headworks.files.timeseries import intervals
-from headworks.files.timeseries.entries import Entries
 from headworks.files.timeseries.figures import Context, Figure
 from headworks.files.timeseries.intervals import months_of, starts_of
 from headworks.files.timeseries.layout import Layout
@@ -37,11 +36,11 @@ def looks_cumulative(values: np.ndarray, series: Series) -> bool:
 
 def totaliser_months(series: Series, rows: pd.DataFrame, context: Context) -> Iterable[Figure]:
     context.report.note("Totaliser readings were differenced.")
-    starts, lengths, volumes = _differenced(rows, series, context.entries, context.layout, context.report)
-    first = rows.dropna(subset="value").drop_duplicates("month")
-    entry = dict(zip(first["month"].tolist(), first.index, strict=True))
-    if not entry:
+    if (read := rows.dropna(subset="value")).empty:
         return
+    starts, lengths, volumes = _differenced(read, series, context)
+    first = read.drop_duplicates("month")
+    entry = dict(zip(first["month"].tolist(), first.index, strict=True))
     months = np.arange(min([*entry, *months_of(starts[:1])]), max(entry) + 1)
     is_long = lengths > 1.5 * DAY
     shared = {
@@ -72,12 +71,12 @@ def _opens(rows: pd.DataFrame, month: int) -> bool:
 
 
 def _differenced(
-    rows: pd.DataFrame, series: Series, entries: Entries, layout: Layout, report: Report
+    rows: pd.DataFrame, series: Series, context: Context
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """The start, length and volume of each interval whose volume is known."""
-    rows = rows.dropna(subset="value")
-    rows = rows.assign(time=_times(rows, layout, report)).drop_duplicates(["time", "value"])
-    rows = _in_order(rows.sort_values("time", kind="stable"), series, entries, layout, report)
+    entries, report = context.entries, context.report
+    rows = rows.assign(time=_times(rows, context.layout, report)).drop_duplicates(["time", "value"])
+    rows = _in_order(rows.sort_values("time", kind="stable"), series, context)
     values = rows["value"].to_numpy()
     stray = np.zeros(len(rows), dtype=bool)
     stray[1:-1] = (values[:-2] <= values[2:]) & ((values[1:-1] < values[:-2]) | (values[1:-1] > values[2:]))
@@ -121,10 +120,9 @@ def _times(rows: pd.DataFrame, layout: Layout, report: Report) -> np.ndarray:
     return np.where(np.isnan(times), starts_of(months + 1), times)
 
 
-def _in_order(
-    rows: pd.DataFrame, series: Series, entries: Entries, layout: Layout, report: Report
-) -> pd.DataFrame:
+def _in_order(rows: pd.DataFrame, series: Series, context: Context) -> pd.DataFrame:
     """Two readings at one time are the old meter's last and the new one's first."""
+    entries, report, takes_last = context.entries, context.report, context.layout.repeated == "last"
     rows = rows[
         ~(
             rows.duplicated("time", keep="last")
@@ -133,8 +131,8 @@ def _in_order(
         )
     ]
     again = np.flatnonzero(rows["time"].duplicated())
-    if len(again) > max(1, len(rows) // 10) or (len(again) and layout.repeated == "last" and len(again) > 1):
-        if layout.repeated != "last":
+    if len(again) > 1 and (takes_last or len(again) > len(rows) // 10):
+        if not takes_last:
             labels, month = (
                 rows.index[again[0] - 1 : again[0] + 1].tolist(),
                 month_text(int(rows["month"].iloc[again[0]])),

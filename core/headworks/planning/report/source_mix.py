@@ -49,13 +49,13 @@ def _streams(plan: PlanTables, place: dict[str, int]) -> Iterator[tuple[np.ndarr
     drawn = len(system.sources) + len(system.aquifers)
 
     def pools(names: Iterable[str | None], own: bool = False) -> np.ndarray:
-        nodes = np.array([place[str(name)] for name in names], dtype=np.int64)[:, None]
-        return np.where(own | (nodes < drawn), len(place) * count + nodes, nodes * count + np.arange(count))
+        by_month = into(names)
+        nodes = by_month // count
+        return np.where(own | (nodes < drawn), len(place) * count + nodes, by_month)
 
     def into(names: Iterable[str | None]) -> np.ndarray:
-        return np.array([place[str(name)] for name in names], dtype=np.int64)[:, None] * count + np.arange(
-            count
-        )
+        nodes = np.array([place[str(name)] for name in names], dtype=np.int64)
+        return nodes[:, None] * count + np.arange(count)
 
     links, stores = system.links, [row.id for row in system.reservoirs]
     spilling = [row for row in system.reservoirs if row.spill_to]

@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import PurePath
 from typing import Any
 
@@ -20,8 +21,7 @@ from headworks_service.access.roles import Role
 from headworks_service.api.guard import actor, service
 from headworks_service.report import wording
 from headworks_service.report.sheets import Column, Sheet
-from headworks_service.store import queries
-from headworks_service.usecases import layouts, timeseries
+from headworks_service.usecases import layouts, systems, timeseries
 
 _MAX_ROWS = 200
 
@@ -37,15 +37,13 @@ class TableUpload:
         options |= {"layout": layout, "replace_months": self.replace_months}
         return timeseries.upload(service(), actor(), self.system_id, self.kind, *self.file, **options)
 
+    @cached_property
     def system(self) -> System:
         actor().require(Role.planner)
-        with service().store.read() as session:
-            return queries.system_at(
-                session, self.system_id, queries.system_row(session, self.system_id).version
-            )
+        return systems.read_version(service(), self.system_id)
 
     def outline(self, layout: Layout) -> Outline:
-        return outline_of(*self.file, self.system(), self.kind, layout)
+        return outline_of(*self.file, self.system, self.kind, layout)
 
     def recognised(self) -> layouts.SavedLayout | None:
         """The one saved layout that was made for a table with these headings."""
@@ -59,7 +57,7 @@ def preview(upload: TableUpload, layout: Layout, saved: layouts.SavedLayout | No
     outline, receipt = upload.outline(layout), None
     try:
         receipt = upload.send(layout, dry_run=True)
-        shown = _about(receipt, upload.system().volume_unit)
+        shown = _about(receipt, upload.system.volume_unit)
     except InputError as error:
         shown = errors(error, "Correct the file, or say below how to read it.")
     used = {
