@@ -103,3 +103,11 @@ def test_a_merged_number_in_a_system_holds_for_each_row():
     column = next(cell.column_letter for cell in book["links"][1] if cell.value == "max")
     book["links"].merge_cells(f"{column}2:{column}3")
     assert [link.max for link in read_system(saved(book), "a.xlsx").links] == [3000, 3000]
+
+
+def test_a_system_cannot_start_at_a_utc_time_that_may_be_in_either_month():
+    book = opened(write_system(system_of(), ".xlsx"))
+    next(row for row in book["settings"].iter_rows() if row[0].value == "start")[
+        1
+    ].value = "2027-03-31T22:00Z"
+    assert "2027-03-31T22:00Z" in refusal(read_system, saved(book), "a.xlsx")

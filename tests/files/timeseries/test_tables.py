@@ -140,6 +140,7 @@ def test_a_blank_is_no_record_and_a_zero_is_one(blank):
         (long("05/04/2027,main,1", "06/04/2027,town,1"), "could be in 2027-04 or 2027-05"),
         (long("30/04/2027,main,1", "05/31/2027,main,1"), "different orders"),
         (long("2027-04-30T22:00:00Z,main,1"), "cannot be read as one month"),
+        (long("2027-04-30T11:00:00Z,main,1"), "cannot be read as one month"),
         (long("2027-13,main,1"), "cannot be read as one month"),
         ("Readings of 2026\nid,Apr\nmain,1", '"Apr" has no year'),
         (

@@ -7,6 +7,7 @@ from datetime import date, datetime, timedelta
 from functools import lru_cache
 from typing import NamedTuple
 
+from headworks.common.months import days_in
 from headworks.files.parsing.grids import Cell, folded
 
 ORDERS = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
@@ -34,6 +35,7 @@ _DAY_AND_MONTH = re.compile(
     r"(\d\d?)(?:st|nd|rd|th)?[-. /]*([^\W\d]+)\.?|([^\W\d]+)\.?[-. /]*(\d\d?)(?:st|nd|rd|th)?"
 )
 _WEEKDAY = re.compile(r"^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*,? ")
+FURTHEST_EAST = 14 * 3600  # seconds ahead of UTC
 _EXCEL_DAY_ZERO = date(1899, 12, 30)
 _EXCEL_DAYS = range(25_569, 73_051)  # 1970 to 2099
 
@@ -126,7 +128,14 @@ def _dates(text: str) -> dict[str, Moment]:
 
 def parses(cell: Cell) -> dict[str, str]:
     """The month that the cell is under each order that fits it."""
-    return {order: moment.month for order, moment in moments(cell).items()}
+    return {order: moment.month for order, moment in moments(cell).items() if not _may_be_next_month(moment)}
+
+
+def _may_be_next_month(moment: Moment) -> bool:
+    """East of Greenwich, midnight on the first is exported as the evening before in UTC."""
+    left = 86_400 - (moment.second or 0)
+    in_utc = moment.offset == 0 and moment.day == days_in(moment.month)
+    return in_utc and 0 < left <= FURTHEST_EAST and left % 1800 == 0
 
 
 def day_and_month(cell: Cell) -> tuple[int, int, tuple[int, int | None] | None] | None:

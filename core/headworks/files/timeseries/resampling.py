@@ -53,7 +53,7 @@ def monthly_figures(series: list[Series], cumulative: set[str], context: Context
             found += as_given(each, rows, context)
             continue
         if step > 0.8 * DAY:
-            check_zone(rows, context)
+            check_zone(rows, DAY / 2 - 1, context)  # Noon is a usual time for a daily reading.
         found += _resampled(each, frame.iloc[at], step, context)
     return _without_unfinished([figure for figure in found if context.inside(figure.month)], context)
 

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from headworks.files.parsing.dates import FURTHEST_EAST
 from headworks.files.timeseries.figures import Context, Figure
 from headworks.files.timeseries.intervals import starts_of
 from headworks.files.timeseries.series import DAY, Series
@@ -25,7 +26,7 @@ def as_given(series: Series, rows: Columns, context: Context) -> list[Figure]:
         context.report.reject(series.source.column.heading.place, cause)
     if np.isnan(times).all():
         return found
-    check_zone(rows, context)
+    check_zone(rows, FURTHEST_EAST, context)
     if series.kind == "volume" and len(found) > 2 and np.diff(months).min() > 1:
         context.report.warn_of(
             "Dated several months apart, and each value was taken for one month's", series.name
@@ -43,10 +44,10 @@ def as_given(series: Series, rows: Columns, context: Context) -> list[Figure]:
     return found
 
 
-def check_zone(rows: Columns, context: Context) -> None:
+def check_zone(rows: Columns, within: float, context: Context) -> None:
     """An evening in UTC is the next day in the east, and so may be the next month."""
     months, times, offsets = (rows[name] for name in ("month", "time", "offset"))
     left = starts_of(months + 1) - times
-    for row in np.flatnonzero((offsets == 0) & (left > 0) & (left < DAY / 2) & (left % 1800 == 0))[:1]:
+    for row in np.flatnonzero((offsets == 0) & (left > 0) & (left <= within) & (left % 1800 == 0))[:1]:
         cause = "a time in UTC on a month's last evening cannot be read as one month. Write the local date."
         context.report.reject(context.entries.place(rows["entry"][row], of_date=True), cause)
