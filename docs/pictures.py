@@ -9,7 +9,7 @@ from testkit.stacks.browsing import attach, find_chromium, holds, sign_in, visit
 from testkit.stacks.up import Stack
 
 FOLDER = Path(__file__).with_suffix("")
-SLIPS = "month,id,volume\n2026-11,lake-lift,31.2\n2026-11,bay cty,3.4\n2026-11,carrier-1,-27\n"
+SLIPS = "month,id,volume\n2026-11,vale-draw,310\n2026-11,castelton,840\n2026-11,bulk-main,-27\n"
 DRAWN = "[...document.querySelectorAll('.dash-graph')].every(graph => graph.querySelector('.main-svg'))"
 
 
