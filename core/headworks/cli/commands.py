@@ -2,9 +2,9 @@
 
 import typer
 
-from headworks.cli import design, domains, files, plans, studies
+from headworks.cli import design, domains, files, plans, risk, studies
 
 
 def register(app: typer.Typer) -> None:
-    for commands in (plans, studies, design, domains, files):
+    for commands in (plans, risk, studies, design, domains, files):
         commands.register(app)

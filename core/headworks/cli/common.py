@@ -12,6 +12,7 @@ from headworks.common.errors import ErrorDetail, InputError, printable
 
 if TYPE_CHECKING:
     from headworks.common.results import Result
+    from headworks.system.scenarios import Scenario
     from headworks.system.schema import System
     from headworks.system.timeseries import Record
 
@@ -20,6 +21,24 @@ Actuals = Annotated[Path | None, typer.Option(help="A table of meter readings. I
 Forecast = Annotated[Path | None, typer.Option(help="A table of new demands, capacities or energy prices.")]
 Layout = Annotated[
     Path | None, typer.Option(help="A file that names the tables' own columns, ids and units.")
+]
+ScenarioFiles = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--scenarios",
+        metavar="[ID=]FILE",
+        help="A table of scenarios, or one site's ensemble forecast. Give it once for each file.",
+    ),
+]
+RecordFile = Annotated[Path | None, typer.Option("--record", help="A historical record of flows.")]
+SimilarYears = Annotated[
+    int | None,
+    typer.Option(
+        min=2, help="Of the record, use only this many years: those most like the last three months."
+    ),
+]
+Caution = Annotated[
+    float | None, typer.Option(min=0, max=1, help="The weight on the worst fifth of the scenarios.")
 ]
 AsJson = Annotated[bool, typer.Option("--json", help="Print the whole result as JSON, and nothing else.")]
 Output = Annotated[
@@ -35,20 +54,33 @@ class Inputs:
     system: "System"
     actuals: "list[Record]"
     forecast: "list[Record]"
+    record: "list[Record]"
+    scenarios: "list[Scenario]"
     warnings: list[str]
 
 
+def sites_and_files(scenarios: list[str] | None) -> list[tuple[str | None, Path]]:
+    """`lake=traces.csv` names the site, unless a file is called just that."""
+    parts = (("", "", text) if Path(text).exists() else text.rpartition("=") for text in scenarios or ())
+    return [(site or None, Path(file)) for site, _, file in parts]
+
+
 def read_inputs(
-    system_file: Path, actuals: Path | None, forecast: Path | None, layout: Path | None
+    system_file: Path,
+    actuals: Path | None,
+    forecast: Path | None,
+    layout: Path | None,
+    record: Path | None = None,
+    scenarios: list[str] | None = None,
 ) -> Inputs:
-    from headworks.files.loading import load_system, load_table
+    from headworks.files.loading import load_scenario_tables, load_system, load_table
     from headworks.system.timeseries import closed_months
 
     system = load_system(system_file)
-    tables: dict[str, list[Record]] = {"actuals": [], "forecast": []}
+    tables: dict[str, list[Record]] = {"actuals": [], "forecast": [], "record": []}
     warnings = guessed_encodings(system_file)
     errors: list[ErrorDetail] = []
-    kinds: list[tuple[Any, Path | None]] = [("actuals", actuals), ("forecast", forecast)]
+    kinds: list[tuple[Any, Path | None]] = [("actuals", actuals), ("forecast", forecast), ("record", record)]
     for kind, path in kinds:
         try:
             if path:
@@ -59,7 +91,16 @@ def read_inputs(
     if errors:
         raise InputError(errors)
     closed_months(system, tables["actuals"], str(actuals))
-    return Inputs(system, tables["actuals"], tables["forecast"], warnings)
+    table, doubts = (
+        load_scenario_tables(sites_and_files(scenarios), system, layout) if scenarios else ([], [])
+    )
+    return Inputs(system, tables["actuals"], tables["forecast"], tables["record"], table, warnings + doubts)
+
+
+def with_warnings(result: R, inputs: Inputs) -> R:
+    """Those of the files come first."""
+    result.warnings = list(dict.fromkeys([*inputs.warnings, *result.warnings]))
+    return result
 
 
 def guessed_encodings(*files: Path | None) -> list[str]:

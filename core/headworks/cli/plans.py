@@ -8,13 +8,19 @@ import typer
 from headworks.cli.common import (
     Actuals,
     AsJson,
+    Caution,
     Forecast,
     Layout,
     Output,
+    RecordFile,
+    ScenarioFiles,
+    SimilarYears,
     SystemFile,
     check_output,
     finish,
     read_inputs,
+    sites_and_files,
+    with_warnings,
 )
 from headworks.cli.design import save_design
 from headworks.cli.files import save
@@ -50,26 +56,44 @@ def plan(
         float | None,
         typer.Option(min=0.1, help="Seconds. A search then gives its best plan so far, and the gap."),
     ] = None,
+    scenarios: ScenarioFiles = None,
+    record: RecordFile = None,
+    similar_years: SimilarYears = None,
+    commit: Annotated[
+        int | None,
+        typer.Option(
+            min=0, metavar="MONTHS", help="The open months whose draws are the same in every scenario."
+        ),
+    ] = None,
+    caution: Caution = None,
 ) -> None:
-    """Plan the open months at least cost."""
-    check_output(output, system, actuals, forecast, layout)
+    """Plan the open months at least cost, or hedged over scenarios at least expected cost."""
+    check_output(
+        output, system, actuals, forecast, layout, record, *(file for _, file in sites_and_files(scenarios))
+    )
+    if write_model and (scenarios or record):
+        raise InputError.at(str(write_model), "", "the model of a hedged plan cannot be written.")
     if write_model and write_model.suffix.lower() not in (".mps", ".lp"):
         raise InputError.at(str(write_model), "", "a model file's name must end in .mps or .lp.")
-    inputs, earlier = read_inputs(system, actuals, forecast, layout), _read_plan(approved)
+    inputs, earlier = read_inputs(system, actuals, forecast, layout, record, scenarios), _read_plan(approved)
     from headworks.cli.summaries import show_plan
     from headworks.planning import export, run
+    from headworks.system.validation import with_settings
 
     if write_model:
         export.write_model(inputs.system, write_model, inputs.actuals, inputs.forecast)
     result = run.plan(
-        inputs.system,
+        with_settings(inputs.system, similar_years=similar_years),
         actuals=inputs.actuals,
         forecast=inputs.forecast,
         approved=earlier,
         control=Control(time_limit=time_limit),
+        scenarios=inputs.scenarios,
+        record=inputs.record,
+        commit=commit,
+        caution=caution,
     )
-    result.warnings[:0] = inputs.warnings
-    finish(result, lambda found: show_plan(found, earlier), as_json, output)
+    finish(with_warnings(result, inputs), lambda found: show_plan(found, earlier), as_json, output)
 
 
 def compare(
@@ -91,8 +115,7 @@ def compare(
     result = plan_vs_actual.compare(
         inputs.system, actuals=inputs.actuals, forecast=inputs.forecast, approved=earlier, threshold=threshold
     )
-    result.warnings[:0] = inputs.warnings
-    finish(result, show_comparison, as_json, output)
+    finish(with_warnings(result, inputs), show_comparison, as_json, output)
 
 
 def calibrate(
@@ -112,8 +135,7 @@ def calibrate(
     check_output(output, system, actuals, layout, suffixes=(".yaml", ".yml", ".json", ".xlsx"))
     inputs = read_inputs(system, actuals, None, layout)
     result = calibration.calibrate(inputs.system, inputs.actuals)
-    result.warnings[:0] = inputs.warnings
-    finish(result, show_calibration, as_json, None)
+    finish(with_warnings(result, inputs), show_calibration, as_json, None)
     if output:
         save(validate(result.system), output, quiet=as_json)
 
@@ -122,7 +144,8 @@ def example(
     name: Annotated[
         str,
         typer.Argument(
-            help="two-towns, regional, national, national-saline, brackish-district, or the design haenam."
+            help="two-towns, regional, national, national-saline, brackish-district, the design haenam, or "
+            "regional-record, which is 60 years of flows as CSV."
         ),
     ],
     file: Annotated[Path, typer.Argument(help="A .yaml, .json or .xlsx file that does not exist yet.")],
@@ -130,13 +153,22 @@ def example(
     """Write out an example. The systems' numbers are invented, and Haenam's layout is fitted."""
     from headworks import examples
 
-    names = [*examples.names(), "national-saline", "haenam"]
+    names = [*examples.names(), "national-saline", "haenam", "regional-record"]
     if name not in names:
         raise InputError.at("", "", f'No example is called "{name}".{suggestion(name, names)}')
     if file.exists():
         raise InputError.at(str(file), "", "this already exists. Choose another name.")
     if name == "haenam":
         save_design(examples.haenam(), file)
+    elif name == "regional-record":
+        from headworks.files.parsing.disk import write_bytes
+
+        rows = (
+            f"{row.month},{row.id},{row.volume}\n"
+            for row in examples.invented_record(examples.load("regional"))
+        )
+        write_bytes(file, "".join(["# Invented flows, ML a month\nmonth,id,volume\n", *rows]).encode())
+        print(f"Wrote {file}.")
     else:
         save(examples.load(name), file)
 

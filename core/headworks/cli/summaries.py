@@ -8,6 +8,7 @@ from headworks.common.formatting import format_list, format_number
 from headworks.common.results import Result
 from headworks.planning.analysis.calibration import Calibration
 from headworks.planning.analysis.comparison import Comparison
+from headworks.planning.analysis.hedge_summary import by_change, hedge_summary
 from headworks.planning.analysis.highlights import highlights
 from headworks.planning.analysis.plan_diff import asset_months, difference
 from headworks.planning.results import AnnualUse, PlanResult, SystemResult
@@ -22,7 +23,7 @@ _VERDICTS = {
 }
 
 
-def _notes(result: Result) -> None:
+def show_notes(result: Result) -> None:
     if isinstance(result, SystemResult):
         for conflict in result.conflicts[:12]:
             say("", conflict["message"])
@@ -58,6 +59,8 @@ def show_plan(plan: PlanResult, approved: PlanResult | None = None) -> None:
     closed = f", with {months.describe(plan.closed_months)} as it ran" * bool(plan.closed_months)
     say(f"{plan.name}: {_VERDICTS[plan.status].lower()} for {months.describe(plan.months)}{closed}.")
     if plan.total_cost is not None and plan.status != "not_found":
+        if plan.expected_cost is not None:
+            _hedge(plan)
         say(
             f"Total cost {money(plan.total_cost)} {plan.currency}; "
             f"energy {money(plan.total_energy_kwh)} kWh; "
@@ -76,7 +79,17 @@ def show_plan(plan: PlanResult, approved: PlanResult | None = None) -> None:
         _annual_use(plan.annual_use, plan.volume_unit)
         _quality(plan)
         _marginal_costs(plan)
-    _notes(plan)
+    show_notes(plan)
+
+
+def _hedge(plan: PlanResult) -> None:
+    say(*hedge_summary(plan))
+    table(
+        f"To do now ({plan.volume_unit})",
+        ["", "month", "hedged", "on the mean"],
+        ([row["source"], row["month"], row["volume"], row["on_mean"]] for row in by_change(plan.orders)),
+    )
+    say("", "The rest is the plan that follows if the scenarios' mean comes true.")
 
 
 def _by_month(plan: PlanResult) -> None:
@@ -186,7 +199,7 @@ def show_comparison(result: Comparison) -> None:
         )
         _annual_use(result.annual_use, result.volume_unit)
         table("Alerts", [""], ([alert["message"]] for alert in result.alerts), max_rows=8)
-    _notes(result)
+    show_notes(result)
 
 
 def show_calibration(result: Calibration) -> None:
@@ -199,7 +212,7 @@ def show_calibration(result: Calibration) -> None:
         ),
         max_rows=100,
     )
-    _notes(result)
+    show_notes(result)
 
 
 def show_study(result: studies.StudyResult) -> None:
@@ -295,4 +308,4 @@ def show_study(result: studies.StudyResult) -> None:
                 ),
                 max_rows=200,
             )
-    _notes(result)
+    show_notes(result)

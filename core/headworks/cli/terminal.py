@@ -1,11 +1,14 @@
 """Text and tables for a person at a terminal."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
 
 from rich import box
 from rich.console import Console
 from rich.table import Table
+from rich.text import Text
 
+from headworks.common.control import Control
 from headworks.common.errors import printable
 from headworks.common.formatting import format_number, money_places
 
@@ -23,6 +26,13 @@ def _console() -> Console:
 def say(*lines: str) -> None:
     for line in lines:
         _console().print(printable(line), soft_wrap=True)
+
+
+@contextmanager
+def progress() -> Iterator[Control]:
+    """A line that shows how far the work is, where standard error is a terminal."""
+    with Console(stderr=True, markup=False).status("") as status:
+        yield Control(on_progress=lambda done, step: status.update(Text(printable(f"{done:.0%} {step}"))))
 
 
 def money(value: float | None) -> str:

@@ -3,8 +3,10 @@
 from .errors import ErrorDetail as ErrorDetail
 from .errors import suggestion as suggestion
 from .formatting import decimal_places as decimal_places
+from .formatting import format_chance as format_chance
 from .formatting import format_count as format_count
 from .formatting import format_list as format_list
+from .formatting import format_money as format_money
 from .formatting import format_number as format_number
 from .formatting import money_places as money_places
 from .months import NAMES as NAMES

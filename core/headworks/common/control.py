@@ -51,14 +51,34 @@ class Control:
             self._on_progress(self._done, step)
 
 
+class Within(Control):
+    """A step of a computation: its progress runs from `first` to `last`, and it may have less time."""
+
+    def __init__(self, whole: Control, first: float, last: float, seconds: float = math.inf) -> None:
+        vars(self).update(vars(whole))
+        self._whole, self._span, self._ends = whole, (first, last - first), time.monotonic() + seconds
+
+    @property
+    def seconds_left(self) -> float:
+        return min(self._whole.seconds_left, self._ends - time.monotonic())
+
+    def report(self, done: float, step: str) -> None:
+        self.check()
+        self._whole.report(self._span[0] + done * self._span[1], step)
+
+
 class Hurried(Control):
     """Its time runs out early, once there is an answer in hand, so that there is time left to finish it."""
 
     def __init__(self, whole: Control, share: float, has_answer: Callable[[], bool]) -> None:
         vars(self).update(vars(whole))
-        self._has_answer = has_answer
+        self._whole, self._has_answer = whole, has_answer
         self._spare = (1 - share) * whole.seconds_left if whole.seconds_left < math.inf else 0.0
 
     @property
     def seconds_left(self) -> float:
-        return super().seconds_left - (self._spare if self._has_answer() else 0.0)
+        return self._whole.seconds_left - (self._spare if self._has_answer() else 0.0)
+
+    def report(self, done: float, step: str) -> None:
+        self.check()
+        self._whole.report(done, step)

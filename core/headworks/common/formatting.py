@@ -32,6 +32,19 @@ def digits_to_tell(value: float, change: float, least: int = 5) -> int:
     return max(least, min(13, 2 + math.ceil(math.log10(abs(value / change)))))
 
 
+def format_chance(chance: float) -> str:
+    """Rounding never makes it impossible or certain."""
+    return "under 1%" if 0 < chance < 0.005 else "over 99%" if 0.995 <= chance < 1 else f"{chance:.0%}"
+
+
+def format_money(amount: float, currency: str) -> str:
+    """To three digits: `90.7 million USD` or `12,300 USD`."""
+    for size, word in ((1e9, "billion"), (1e6, "million")):
+        if abs(amount) >= 0.9995 * size:
+            return f"{format_number(amount / size, 3)} {word} {currency}"
+    return f"{format_number(float(f'{amount:.3g}'), 3)} {currency}"
+
+
 def format_count(count: int, noun: str) -> str:
     """`1 job` or `2,000 jobs`."""
     return f"{count:,} {noun}{'s' * (count != 1)}"

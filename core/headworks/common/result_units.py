@@ -4,6 +4,7 @@ from pydantic import BaseModel
 
 _VOLUME, _MONEY, _MARGINAL, _SAVING = "volume_unit", "currency", "marginal_unit", "saving_unit"
 _THREE = ("plan_cost", "hindsight_cost", "outlook_cost", "circumstances", "operation", "metered_energy_cost")
+_BAND = ("lowest", "p10", "p50", "p90", "highest")
 
 # By table, then by unit: the name of the result's field that holds it, or the unit itself.
 _UNITS: dict[str, dict[str, tuple[str, ...]]] = {
@@ -16,10 +17,13 @@ _UNITS: dict[str, dict[str, tuple[str, ...]]] = {
             "storage_cost",
             "best_net_saving",
             "budget_spent",
+            *("expected_cost", "cost_p10", "cost_p90", "hedge_cost", "hedge_saving"),
+            *("mean_annual_cost", "perfect_foresight_cost"),
         ),
         _VOLUME: (
             *("total_shortage", "needless_recharge", "total_unaccounted"),
             *("planned_demand", "least", "most", "storage_needed", "best_size"),
+            *("annual_yield", "annual_demand"),
         ),
         _MARGINAL: ("cost_of_more", "saving_of_less"),
         _SAVING: ("saving",),
@@ -36,6 +40,17 @@ _UNITS: dict[str, dict[str, tuple[str, ...]]] = {
         _MONEY: ("cost",),
         "m": ("level", "mean_level"),
     },
+    "orders": {_VOLUME: ("volume", "on_mean")},
+    "scenarios": {_MONEY: ("total_cost", "cost_on_mean")},
+    "policies": {_MONEY: ("mean_annual_cost", "mean_cost", "cost_p10", "cost_p90", "worst_tenth_cost")},
+    "runs": {_MONEY: ("cost",), _VOLUME: ("shortage", "lowest_storage")},
+    "run_months": {_MONEY: ("cost",), _VOLUME: ("shortage", "storage")},
+    "restriction_risk": {_VOLUME: ("below", *_BAND)},
+    "shortage_risk": {_VOLUME: ("mean_shortage",)},
+    "storage_bands": {_VOLUME: _BAND},
+    "cost_bands": {_MONEY: _BAND},
+    "water_values": {_VOLUME: ("volume",), "m": ("level",), _MARGINAL: ("value",)},
+    "net_pumpage": {_VOLUME: ("mean", "p10", "p90", "net_max")},
     "plant": {_VOLUME: ("volume",), _MONEY: ("cost",)},
     "restrictions": {_VOLUME: ("storage", "below", "cut"), _MONEY: ("cost",)},
     "contracts": {_VOLUME: ("volume", "not_taken"), _MONEY: ("cost",)},

@@ -3,6 +3,7 @@
 from importlib.resources import files
 
 from headworks.examples.saline import with_saline_lake
+from headworks.examples.weather import invented_record as invented_record
 from headworks.files.problems.designs import read_design
 from headworks.files.problems.systems import read_system
 from headworks.pipe_design.schema import DesignProblem

@@ -23,7 +23,7 @@ class Flow(TypedDict):
 
 
 class Supply(TypedDict):
-    """What a source or aquifer gives. An aquifer's energy and cost are on its links."""
+    """What a source or aquifer gives. An aquifer's energy and cost, bar `final_value`, are on its links."""
 
     source: str
     kind: Literal["source", "aquifer"]
@@ -232,6 +232,24 @@ class ExtraConstraint(TypedDict):
     shadow_price: float
 
 
+class Order(TypedDict):
+    """A draw or pumpage that is the same in every scenario, beside that of a plan on the scenarios' mean."""
+
+    source: str
+    month: str
+    volume: float
+    on_mean: float | None
+
+
+class ScenarioCost(TypedDict):
+    """`cost_on_mean` is with the orders of a plan on the mean. Both costs know the later months."""
+
+    scenario: str
+    probability: float
+    total_cost: float
+    cost_on_mean: float | None
+
+
 class Relaxation(TypedDict):
     """A limit, and how far it has to move: up for a positive `change`, down for a negative one."""
 
@@ -301,6 +319,22 @@ class PlanResult(SystemResult):
     """The same for energy. Where that is the `objective`, this is the price of the limits."""
     local_marginal_costs: bool = False
     """Whether water is blended, so that marginal costs hold only for small changes around this plan."""
+    expected_cost: float | None = None
+    """Of a hedged plan, over its scenarios. Its tables and `total_cost` are then for their mean, and its
+    `lower_bound` and `gap` for the expected objective."""
+    cost_p10: float | None = None
+    """One scenario in ten costs this or less."""
+    cost_p90: float | None = None
+    """One scenario in ten costs this or more."""
+    hedge_cost: float | None = None
+    """What the orders cost, beyond those of a plan on the mean, if the mean comes true."""
+    hedge_saving: float | None = None
+    """The expected cost with the orders of a plan on the mean, less `expected_cost`. Absent where those
+    orders leave some scenario with no plan."""
+    caution: float | None = None
+    """The weight that was put on the worst fifth of the scenarios."""
+    orders: list[Order] = []
+    scenarios: list[ScenarioCost] = []
     flows: list[Flow] = []
     supply: list[Supply] = []
     deliveries: list[Delivery] = []

@@ -7,6 +7,7 @@ are then replaced by their tangents, again and again, within move limits that sh
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 from scipy import sparse
@@ -65,7 +66,7 @@ def solve_with_curves(
         return Outcome(optimum, proved=optimum is None or optimum.proved)
     exact = all(curve.at_least for curve in curves)
     convex = [curve for curve in curves if curve.convex]
-    cuts = [(curve, curve.span * share) for curve in convex for share in (0.0, 0.5, 1.0)]
+    cuts = _first_cuts(convex)
     for _ in range(ROUNDS):
         relaxed = _with_tangents(program, [], cuts)
         optimum = optimise(
@@ -86,6 +87,20 @@ def solve_with_curves(
         return Outcome(optimum, proved=not fresh and optimum.proved, converged=not fresh)
     start = _on_piecewise_curves(optimum, curves, control)
     return _relinearise(program, order, curves, control, start, [cut for cut in cuts if cut[0].at_least])
+
+
+def _first_cuts(curves: Sequence[Curve]) -> list[_Tangent]:
+    return [(curve, curve.span * share) for curve in curves if curve.convex for share in (0.0, 0.5, 1.0)]
+
+
+def approximated(program: Program, cut: Sequence[Curve], proportional: Sequence[Curve]) -> Program:
+    """Some curves relaxed to a few cuts, and others as the line from the origin through their middle."""
+    lines = [replace(c, at=partial(_line, c.at(c.span / 2)[0] / (c.span / 2))) for c in proportional]
+    return _with_tangents(program, [(line, 0.0) for line in lines], _first_cuts(cut))
+
+
+def _line(slope: float, x: float) -> tuple[float, float]:
+    return slope * x, slope
 
 
 def _on_piecewise_curves(relaxed: Optimum, curves: Sequence[Curve], control: Control) -> Optimum:

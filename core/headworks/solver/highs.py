@@ -17,6 +17,7 @@ _STATUSES = np.array([highspy.HighsBasisStatus(code) for code in range(4)], dtyp
 _Ended = highspy.HighsModelStatus
 # Bounds this many times the typical value mostly stand for "no limit", and cost the simplex its digits.
 _HUGE = 3e4
+_LARGE = 20_000  # entries
 
 
 class Unbounded(Exception):
@@ -244,11 +245,18 @@ class Lp:
         _checked(self._highs.setBasis(basis), "the starting basis")
         # Devex: steepest-edge weights for a new basis take longer than a warm solve does.
         self.set_option("simplex_dual_edge_weight_strategy", 1)
+        if len(codes) > _LARGE:
+            self.set_option("simplex_strategy", 0)  # primal from a feasible start, and else dual
 
 
 def dual_tolerance(program: Program, costs: Vector) -> Vector:
     """How far each entry's dual may lie on the wrong side of 0 in what HiGHS calls an optimum."""
-    return 1e-7 * _typical(costs * program.scale[: program.columns]) / program.scale
+    return 1e-7 * typical_cost(program, costs) / program.scale
+
+
+def typical_cost(program: Program, costs: Vector) -> float:
+    """Of a column at its typical size."""
+    return _typical(costs * program.scale[: program.columns])
 
 
 def _typical(scaled_costs: Vector) -> float:

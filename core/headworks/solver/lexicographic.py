@@ -1,5 +1,6 @@
 """Objectives in order of rank: each chooses only among the solutions that the earlier ones tie."""
 
+import math
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
@@ -11,10 +12,11 @@ from headworks.common.errors import SolverError
 from headworks.solver.face import break_ties
 from headworks.solver.highs import AT_LOWER, Lp, Statuses, Unbounded, extended
 from headworks.solver.integers import Rounding, choose
-from headworks.solver.program import Program, Vector
-from headworks.solver.tie_breakers import Deviations, TieBreaker
+from headworks.solver.program import Indices, Program, Vector
+from headworks.solver.tie_breakers import Deviations, MinMax, TieBreaker
 
-_ROUNDINGS = 8
+_ROUNDINGS, _DIVES = 8, 30
+_MANY_CHOICES = 1000  # A search among more seldom ends, so a dive is tried first.
 
 
 @dataclass(frozen=True)
@@ -25,6 +27,9 @@ class LexicographicOrder:
     tie_breakers: Sequence[TieBreaker] = ()
     gap: float = 1e-8
     """A search along curves or among integer solutions ends when it can gain no more than this share."""
+    nodes: int | None = None
+    """For a few integer columns in a large program: branch on them with warm starts, over this many nodes.
+    HiGHS's own search spends far longer on the root alone."""
 
     def deviations(self, name: str) -> Deviations | None:
         return next(
@@ -70,7 +75,7 @@ def optimise(
     if np.any(program.lower > program.upper):
         return None
     if len(program.free_integers):
-        return _with_integers(program, order, control, basis)
+        return (_by_branching if order.nodes else _with_integers)(program, order, control, basis)
     optimum = _ranked(program, order, control, basis)
     return optimum and replace(optimum, values=_tie_broken(program, optimum, control))
 
@@ -100,7 +105,8 @@ def _ranked(
 
 
 def _tie_broken(program: Program, optimum: Optimum, control: Control) -> Vector:
-    if not optimum.order.tie_breakers:
+    ties, point = optimum.order.tie_breakers, optimum.values
+    if all(isinstance(tie, MinMax) and not (tie.matrix @ point[: tie.matrix.shape[1]]).any() for tie in ties):
         return optimum.values
     held = np.any(np.array(optimum.duals) != 0, axis=0)
     return break_ties(program, optimum.values, held, optimum.order.tie_breakers, control)
@@ -112,11 +118,13 @@ def _with_integers(
     rounding, free = Rounding(program), program.free_integers
     # Many choices, such as to spill only when full, are ones that a tie-breaker makes anyway.
     with suppress(Unbounded):
-        if rounding.alone.all():
+        if rounding.alone.all() or len(free) > _MANY_CHOICES:
             relaxed = _ranked(program, order, control, basis)
             if relaxed is None:
                 return None
             values, unfit = rounding.rounded(_tie_broken(program, relaxed, control))
+            if len(unfit) and len(free) > _MANY_CHOICES:
+                relaxed, values, unfit = _dived(rounding, relaxed, values, unfit, control)
             if not len(unfit):
                 bound = relaxed.value_of(order.objectives[-1])
                 return replace(relaxed, program=program.with_fixed(free, values), values=values, bound=bound)
@@ -127,6 +135,62 @@ def _with_integers(
             fixed = program.with_fixed(free, values)
             return replace(optimum, program=fixed, values=values, proved=chosen.proved, bound=chosen.bound)
     return None
+
+
+def _dived(
+    rounding: Rounding, relaxed: Optimum, values: Vector, unfit: Indices, control: Control
+) -> tuple[Optimum, Vector, Indices]:
+    """Diving: fixes all the columns that cannot be rounded at once, while that costs nothing."""
+    for _ in range(_DIVES):
+        again = _ranked(relaxed.program.with_fixed(unfit, values), relaxed.order, control, relaxed.basis)
+        if again is None or ranks_before(_values(relaxed), _values(again)):
+            break
+        relaxed, (values, unfit) = again, rounding.rounded(_tie_broken(again.program, again, control))
+        if not len(unfit):
+            break
+    return relaxed, values, unfit
+
+
+def _by_branching(
+    program: Program, order: LexicographicOrder, control: Control, basis: Statuses | None
+) -> Optimum | None:
+    rounding, free = Rounding(program), program.free_integers
+    linear = replace(order, tie_breakers=[tie for tie in order.tie_breakers if isinstance(tie, str)])
+    waiting, left, bound = [(program, basis)], order.nodes or 0, None
+    best: Optimum | None = None
+    while waiting and left:
+        node, start = waiting.pop()
+        relaxed, left = _ranked(node, linear, control, start), left - 1
+        if relaxed is None or (best and not ranks_before(_values(relaxed), _values(best), order.gap)):
+            continue
+        bound = _values(relaxed)[-1] if node is program and len(order.objectives) == 1 else bound
+        values, unfit = rounding.rounded(relaxed.values)
+        if len(unfit) and linear.tie_breakers:
+            values, unfit = rounding.rounded(_tie_broken(node, relaxed, control))
+        if not len(unfit):
+            best = replace(relaxed, program=program.with_fixed(free, values), values=values)
+            continue
+        column = int(unfit[np.argmin(rounding.alone[np.searchsorted(free, unfit)])])
+        if node.lower[column] == node.upper[column]:
+            raise SolverError("The solver's answer is not accurate enough to branch on.")
+        sides = (1 - values[column], values[column])
+        waiting += [(node.with_bounds([(column, side, side)]), relaxed.basis) for side in sides]
+    if best is None:
+        return _with_integers(program, order, control, basis) if waiting else None
+    best = replace(best, order=order, proved=not waiting, bound=bound)
+    return replace(best, values=_tie_broken(best.program, best, control))
+
+
+def _values(optimum: Optimum) -> list[float]:
+    return [optimum.value_of(name) for name in optimum.order.objectives]
+
+
+def ranks_before(values: Sequence[float], others: Sequence[float], gap: float = 1e-8) -> bool:
+    """Whether these values of the objectives are better, by more than that share."""
+    for value, other in zip(values, others, strict=True):
+        if not math.isclose(value, other, rel_tol=gap, abs_tol=1e-8):
+            return value < other
+    return False
 
 
 def _tie_broken_over_choices(rounding: Rounding, optimum: Optimum, control: Control) -> Vector:

@@ -75,7 +75,7 @@ class Program:
         )
 
     def with_columns(self, upper: Vector, scale: Vector) -> "Program":
-        """Further columns from 0 to `upper`, in no row or objective. They follow its own. Names are lost."""
+        """Further columns from 0 to `upper`, in no row or objective. They follow its own."""
         n, count = self.columns, len(upper)
         return replace(
             self,
@@ -86,7 +86,10 @@ class Program:
             upper=np.insert(self.upper, n, upper),
             scale=np.insert(self.scale, n, scale),
             objectives={name: np.pad(costs, (0, count)) for name, costs in self.objectives.items()},
-            entries={},
+            entries={
+                family: {index: entry if entry < n else entry + count for index, entry in members.items()}
+                for family, members in self.entries.items()
+            },
         )
 
     def with_fixed(self, columns: Indices, values: Vector) -> "Program":

@@ -117,6 +117,15 @@ class AquiferGroup(Asset):
     """Maximum pumpage less recharge in a year, over the group."""
 
 
+class LevelValue(Strict):
+    """A step of the value of the water left in an aquifer cell. Above the last step it has no value."""
+
+    level: Number
+    """The step reaches up to this water level, m. The first reaches down without end."""
+    value: NotNegative
+    """Money per price unit. It must not rise from one step to the next."""
+
+
 class Aquifer(Node):
     """An aquifer cell. A link out of it is pumpage; a link into it is recharge."""
 
@@ -142,6 +151,8 @@ class Aquifer(Node):
     """Volume that raises the level by 1 m."""
     natural_recharge: Annotated[Number, PER_YEAR] = 0.0
     """Net natural inflow in a year. It moves the level and no limit."""
+    final_value: list[LevelValue] = []
+    """The value of the water left at the horizon's end. A fall in level costs it, and a rise earns it."""
     quality: Quality = {}
     """The concentration of each substance in what is pumped. Recharge does not change it."""
 
@@ -155,6 +166,15 @@ class CurvePoint(Strict):
     """Water level, m."""
     area_km2: NotNegative | None = None
     """Surface area, km2."""
+
+
+class StorageValue(Strict):
+    """A step of the value of the water left in a reservoir. Above the last step it has no value."""
+
+    volume: Annotated[Positive, STORED]
+    """The step reaches up to this storage."""
+    value: NotNegative
+    """Money per price unit. It must not rise from one step to the next."""
 
 
 class Reservoir(Node):
@@ -176,9 +196,11 @@ class Reservoir(Node):
     """Each substance's concentration at the start. Absent: the highest of the waters that can fill it."""
     final_min: Annotated[MonthlyLimit, STORED] = None
     """Minimum storage at the horizon's end. Given by month, that of the last month applies. Absent:
-    `initial`, or 0 where that is dead storage."""
+    `initial`, or 0 where that is dead storage or there is a `final_value`."""
     final_shortfall_cost: NotNegative | None = None
     """Cost per price unit by which it ends under `final_min`. Absent: `final_min` must be met."""
+    final_value: list[StorageValue] = []
+    """The value of the water left at the horizon's end. A fall from `initial` costs it, a rise earns it."""
     final_max: Annotated[NotNegative | None, STORED] = None
     """Maximum storage at the horizon's end."""
     dead_storage: Annotated[Positive | None, STORED] = None
@@ -388,3 +410,14 @@ class Outage(Asset):
     """How long it lasts. Absent: the whole month."""
     share: Fraction = 1.0
     """Share of the capacity that is out."""
+
+
+class DemandCase(Asset):
+    """A case of demand, such as low, expected or high. Plans are hedged over each in every scenario."""
+
+    factor: Amount
+    """Multiplies the demands of the open months."""
+    demands: list[Id] = []
+    """The demands that it applies to. Absent: all."""
+    probability: Fraction | None = None
+    """Give it for every case or for none. Absent: the cases are equally likely."""

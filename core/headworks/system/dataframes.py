@@ -11,6 +11,7 @@ from pydantic import ValidationError
 from headworks.common.errors import ErrorDetail, InputError, few_suggestions, suggestion
 from headworks.common.months import parse_month
 from headworks.common.validation import field_errors
+from headworks.system.scenarios import Scenario
 from headworks.system.schema import System
 from headworks.system.timeseries import FURTHER, Record, RecordKind, record_errors, record_ids
 
@@ -52,6 +53,29 @@ def frame_records(table: "pd.DataFrame | pd.Series[Any]", system: System, kind: 
     if errors:
         raise InputError(errors)
     return records
+
+
+def frame_scenarios(frame: pd.DataFrame, system: System) -> list[Scenario]:
+    """A frame of records, with a `scenario` column and perhaps a `probability`."""
+    frame = frame.reset_index("scenario") if "scenario" in frame.index.names else frame
+    if "scenario" not in frame.columns or frame["scenario"].isna().any():
+        raise InputError.at("scenarios", "", "give a column called scenario, with a name in every row.")
+    scenarios = []
+    for name, rows in frame.groupby("scenario", sort=False):
+        place = f'scenario "{_text(name)}"'
+        given = rows["probability"].dropna().unique().tolist() if "probability" in rows else []
+        if len(given) > 1:
+            raise InputError.at("scenarios", place, "it has more than one probability.")
+        values = rows.drop(columns=["scenario", "probability"], errors="ignore")
+        try:
+            records = frame_records(values, system, "forecast")
+            scenarios.append(Scenario(name=_text(name), probability=next(iter(given), None), records=records))
+        except InputError as error:
+            raise error.in_file("scenarios") from None
+        except ValidationError as error:
+            path, why = next(iter(field_errors(Scenario, error)))
+            raise InputError.at("scenarios", f"{place}, {path[0]}", why) from None
+    return scenarios
 
 
 def _rows(frame: pd.DataFrame, ids: set[str]) -> Iterator[Row]:

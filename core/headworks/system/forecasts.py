@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from headworks.common.fields import spread
@@ -20,6 +20,11 @@ def with_forecast(system: System, records: Sequence[Record]) -> System:
     for record in records:
         if record.volume is not None and record.month in position:
             values[record.id][position[record.month]] = record.volume
+    return with_values(system, values)
+
+
+def with_values(system: System, values: Mapping[str, dict[int, float]]) -> System:
+    """The same, by id and the month's position."""
     if not values:
         return system
     update: dict[str, Any] = {
@@ -57,6 +62,21 @@ def inflow_months(system: System, asset: Source | Link) -> list[int]:
 def forecast_field(asset: object) -> str:
     """The field that a forecast of an asset stands for."""
     return next((name for name in _FORECAST if getattr(asset, name, None) is not None), "max")
+
+
+def stated_values(system: System, ids: Sequence[str]) -> list[list[float]]:
+    """What a forecast of each id would replace."""
+    named = system.by_id()
+    stated = (
+        system.energy_price if name == ENERGY_PRICE else getattr(named[name], forecast_field(named[name]))
+        for name in ids
+    )
+    return [system.series(value, math.inf) for value in stated]
+
+
+def natural_ids(system: System) -> list[str]:
+    """The reservoirs that have an inflow, and the sources that have a river flow."""
+    return [row.id for row in [*system.reservoirs, *system.sources] if forecast_field(row) != "max"]
 
 
 def _revised(system: System, asset: Any, values: dict[int, float]) -> Any:

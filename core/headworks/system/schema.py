@@ -46,6 +46,7 @@ TABLES: dict[str, type[assets.Asset]] = {
     "contracts": agreements.Contract,
     "restrictions": assets.Restriction,
     "outages": assets.Outage,
+    "demand_cases": assets.DemandCase,
 }
 ENERGY_PRICE = "energy_price"  # its id in forecasts and actuals
 
@@ -92,6 +93,14 @@ class System(Summarised, Strict):
     """Share by which the `objective` of the open months may rise, to run plant more steadily."""
     approved_plan_budget: Fraction | None = None
     """Share by which the `objective` of the open months may rise, to stay nearer to the approved plan."""
+    commit_months: int = Field(1, ge=0, le=1200)
+    """In a hedged plan, the open months in which all scenarios draw the same from a source or aquifer."""
+    caution: Annotated[NotNegative, Field(le=1)] = 0.0
+    """In a hedged plan, the weight on the mean of the worst fifth of the scenarios (CVaR), from 0 to 1."""
+    similar_years: int | None = Field(None, ge=2)
+    """Of a historical record, use only this many years: those most like the last three months."""
+    discount_rate: Annotated[NotNegative, Field(le=1)] = 0.03
+    """A year, for the value of carry-over water."""
     objective: Literal["cost", "energy"] = "cost"
     """What to minimise."""
     ranking: list[Objective] = ["targets", "priorities", "objective"]
@@ -117,6 +126,7 @@ class System(Summarised, Strict):
     contracts: list[agreements.Contract] = []
     restrictions: list[assets.Restriction] = []
     outages: list[assets.Outage] = []
+    demand_cases: list[assets.DemandCase] = []
 
     @model_validator(mode="before")
     @classmethod
@@ -169,8 +179,8 @@ class System(Summarised, Strict):
 
     def final_floors(self, reservoir: Reservoir) -> list[float]:
         """The storage that a reservoir must end with, were the horizon to end in each month."""
-        dead = reservoir.initial <= (reservoir.dead_storage or 0.0)
-        return self.series(reservoir.final_min, 0.0 if dead else reservoir.initial)
+        free = reservoir.final_value or reservoir.initial <= (reservoir.dead_storage or 0.0)
+        return self.series(reservoir.final_min, 0.0 if free else reservoir.initial)
 
     def to_document(self) -> dict[str, Any]:
         """Plain data that reads back as an equal system."""

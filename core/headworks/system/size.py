@@ -6,13 +6,25 @@ from pydantic import TypeAdapter, ValidationError
 
 from headworks.common.errors import InputError
 from headworks.common.size_limits import length, rows_of
-from headworks.system.schema import TABLES
+from headworks.system.schema import TABLES, System
 
 LARGEST_MODEL = 4_000_000
 """Parts × months. California over five years has a tenth of this."""
+LARGEST_HEDGE = 1_000_000
+"""Scenarios × parts × months."""
 
 _NODES = ("sources", "aquifers", "reservoirs", "junctions", "demands", "outlets")
-_WITHIN = ("tiers", "shortage_tiers", "curve", "points", "links", "assets", "blocks", "demands")
+_WITHIN = (
+    "tiers",
+    "shortage_tiers",
+    "curve",
+    "points",
+    "links",
+    "assets",
+    "blocks",
+    "demands",
+    "final_value",
+)
 _BY_SUBSTANCE = (
     "quality",
     "initial_quality",
@@ -38,6 +50,20 @@ def check_parts(parts: int, months: int, file: str) -> None:
             f"model size of {LARGEST_MODEL:,}. Plan fewer months, or merge assets, tiers or substances."
         )
         raise InputError.at(file, "", cause)
+
+
+def parts_in(system: System) -> int:
+    return parts_of({table: list(map(vars, getattr(system, table))) for table in TABLES})
+
+
+def check_copies(system: System, scenarios: int) -> None:
+    if (size := parts_in(system) * system.months) * scenarios > LARGEST_HEDGE:
+        cause = (
+            f"{scenarios:,} scenarios of a model of size {size:,} are over the limit of {LARGEST_HEDGE:,} on "
+            f"a hedged plan, which allows {LARGEST_HEDGE // size:,} here. Give fewer scenarios, months "
+            "or assets."
+        )
+        raise InputError.at(system.name, "", cause)
 
 
 def parts_of(document: dict[str, Any]) -> int:

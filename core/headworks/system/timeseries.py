@@ -17,6 +17,8 @@ if TYPE_CHECKING:
     from pandas import DataFrame
 
 RecordKind = Literal["actuals", "forecast"]
+TableKind = Literal["actuals", "forecast", "record", "scenarios"]
+"""A historical record and each scenario hold what a forecast does."""
 
 _TABLES = {
     "actuals": ("links", "demands", "reservoirs", "sources"),
@@ -61,13 +63,17 @@ Timeseries = Union[Sequence[Record], "DataFrame"]
 """Actuals or a forecast, as the public functions take them."""
 
 
-def as_records(table: Timeseries | None, system: System, kind: RecordKind) -> list[Record]:
+def record_kind(kind: TableKind) -> RecordKind:
+    return "actuals" if kind == "actuals" else "forecast"
+
+
+def as_records(table: Timeseries | None, system: System, kind: TableKind) -> list[Record]:
     """Records from a sequence of them, or from a long or wide DataFrame. None gives no records."""
     pandas = sys.modules.get("pandas")  # It is slow to import, and loaded already if this is a DataFrame.
     if pandas and isinstance(table, pandas.DataFrame | pandas.Series):
         from headworks.system.dataframes import frame_records
 
-        return frame_records(table, system, kind)
+        return frame_records(table, system, record_kind(kind))
     rows: list[object] = [] if table is None else list(table) if isinstance(table, Iterable) else [table]
     records = [row for row in rows if isinstance(row, Record)]
     if len(records) < len(rows):
@@ -133,9 +139,9 @@ def further_ids(system: System) -> dict[str, set[str]]:
     }
 
 
-def check_records(system: System, records: Sequence[Record], kind: RecordKind) -> None:
+def check_records(system: System, records: Sequence[Record], kind: RecordKind, file: str = "") -> None:
     errors = [
-        ErrorDetail(kind, f"{records[position].id} in {records[position].month}", cause)
+        ErrorDetail(file or kind, f"{records[position].id} in {records[position].month}", cause)
         for position, cause in record_errors(system, records, kind)
     ]
     if errors:

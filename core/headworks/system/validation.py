@@ -10,7 +10,7 @@ from headworks.common.errors import suggestion
 from headworks.common.validation import FieldError, Path, check_kind, field_errors, input_error
 from headworks.system.checks import find_errors
 from headworks.system.schema import TABLES, System
-from headworks.system.size import check_size
+from headworks.system.size import check_parts, parts_in
 from headworks.system.volumes import with_volumes_converted
 
 # Enough to go on checking the tables when the top level is invalid.
@@ -38,11 +38,16 @@ def parse(document: Any, file: str) -> System:
         raise input_error(field_errors(System, error), document, file) from None
 
 
+def with_settings(system: System, **settings: Any) -> System:
+    """With those of these top-level fields that are not None."""
+    given = {name: value for name, value in settings.items() if value is not None}
+    checked = parse(_PLACEHOLDERS | {"start": system.start, "months": 1} | given, "")
+    return system.model_copy(update={name: getattr(checked, name) for name in given}) if given else system
+
+
 def check(system: System) -> None:
     """For a system that was made in code, and so has not been through `validate`."""
-    check_size(
-        vars(system) | {table: list(map(vars, getattr(system, table))) for table in TABLES}, system.name
-    )
+    check_parts(parts_in(system), max(system.months, system.look_ahead or 1), system.name)
     if found := list(find_errors(system)):
         raise input_error(found, system.to_document(), system.name)
 

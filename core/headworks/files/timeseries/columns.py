@@ -11,6 +11,7 @@ from headworks.files.timeseries.headers import VALUES, is_number, role_of
 from headworks.files.timeseries.layout import Layout, Role
 from headworks.files.timeseries.names import Names
 from headworks.files.timeseries.report import Report
+from headworks.files.timeseries.scenario_headers import statistics_among
 from headworks.files.timeseries.tables import Label, Table
 
 _REMARKS = re.compile(r"(?:notes?|comments?|remarks?|description|status|flags?|quality|weekday)")
@@ -57,7 +58,12 @@ class Columns:
         ]
         self.left_out += [column.position for column in dropped]
         under = f", under the header on row {table.header.row}" if table.header.row else ""
-        table.note(self.report, f"Read as {_SHAPES[table.header.shape]}{under}.")
+        shape = (
+            "a row for each date, with scenarios across"
+            if table.header.traces
+            else _SHAPES[table.header.shape]
+        )
+        table.note(self.report, f"Read as {shape}{under}.")
         if (
             "unit" in roles
             and role_of(self._name(roles["unit"]))[0] != "unit"
@@ -98,7 +104,7 @@ class Columns:
             self.report.reject(
                 place, f"{which} could each be the {role}. Name one under `columns` in a layout."
             )
-        needed: list[Role] = ["id"] * (shape != "ids across" and not self.asset)
+        needed: list[Role] = ["id"] * ((shape != "ids across" or table.header.traces) and not self.asset)
         if shape == "long":
             numeric = [position for position in self._spare() if self._numeric(position)]
             if self.asset and "id" not in roles and len(numeric) == 1 and not roles.keys() & VALUES:
@@ -120,6 +126,8 @@ class Columns:
         shape, roles, rows = table.header.shape, table.header.columns, table.grid.rows
         labels = max((at for role, at in roles.items() if role in ("id", "month", "year", "day")), default=-1)
         chosen, aside = set(map(folded, self.layout.where)), False
+        spare = [table.headings[at] for at in self._spare()]
+        statistics = statistics_among(spare) if table.header.traces else []
         for position in range(max(map(len, [table.headings, *map(rows.__getitem__, table.body)]))):
             heading = cell_at(table.headings, position)
             if position in map(roles.get, VALUES):
@@ -128,9 +136,12 @@ class Columns:
                 continue
             elif heading is None:
                 aside = self._unheaded(position, labels, aside)
+            elif heading in statistics:
+                self.left_out.append(position)
+                self.report.warn_of("Left out as a statistic of the traces", text_of(heading))
             elif (
                 names.ignores(heading)
-                or names.is_total(heading)
+                or (names.is_total(heading) and not table.header.traces)
                 or (shape == "months across" and not is_month(heading) and names.is_summary(heading))
             ):
                 self.left_out.append(position)

@@ -17,8 +17,9 @@ from headworks.files.timeseries.headers import DATES
 from headworks.files.timeseries.layout import Layout
 from headworks.files.timeseries.names import Names
 from headworks.files.timeseries.report import Report
+from headworks.files.timeseries.scenario_headers import file_words, named_in_file
 from headworks.files.timeseries.tables import Label, Table
-from headworks.system.timeseries import RecordKind
+from headworks.system.timeseries import TableKind
 
 T = TypeVar("T", bound=Hashable)
 TOO_MANY = f"this is over the limit of {limits.TIMESERIES_VALUES:,} values. Upload it in parts."
@@ -46,6 +47,7 @@ class Source:
     remarks: list[Label]
     """The titles and footnotes of its table, then those of the sheet's other tables."""
     is_wide: bool
+    scenario: Label | None = None
 
 
 @dataclass
@@ -58,6 +60,8 @@ class Entries:
     tables: list[Table]
     tags: list[str] = field(default_factory=list)
     """The headings of those columns."""
+    probabilities: dict[tuple[Cell, Cell], str] = field(default_factory=dict)
+    """Each scenario and probability that a row pairs, with the place of the first such row."""
 
     def place(self, entry: Any, *, of_date: bool = False) -> str:
         """`entry` is a label of the frame's index."""
@@ -76,8 +80,9 @@ def coded(values: Iterable[T], codes: dict[T, int]) -> np.ndarray:
 
 
 def read_entries(
-    tables: list[Table], kind: RecordKind, names: Names, layout: Layout, report: Report
+    tables: list[Table], kind: TableKind, names: Names, layout: Layout, report: Report, sites: list[str]
 ) -> Entries:
+    """A table of scenarios or a record that names no asset may be about one of the `sites`."""
     entries, parts = Entries(pd.DataFrame(), [], [], tables), []
     whens: dict[When, int] = {}
     total, before = 0, None
@@ -89,9 +94,11 @@ def read_entries(
         ):
             table.under = before.under if before.grid is table.grid and not table.above else []
         remarks, before = _remarks(table, tables), table
-        asset = (
-            None if "id" in table.header.columns else layout.id or _asset_named(remarks, table, names, report)
-        )
+        asset = None
+        if "id" not in table.header.columns and (table.header.shape != "ids across" or table.header.traces):
+            asset = layout.id or _asset_named(remarks, table, names, report) or _site(sites, report)
+        if table.header.traces:  # An ensemble's file has no place for a unit but its name.
+            remarks = [*remarks, Label(file_words(report.file), "the file's name")]
         columns = Columns(table, names, layout, report, asset)
         values = columns.values()
         if (total := total + len(table.body) * len(values)) > limits.TIMESERIES_VALUES:
@@ -132,8 +139,6 @@ def _remarks(table: Table, tables: list[Table]) -> list[Label]:
 
 
 def _asset_named(remarks: list[Label], table: Table, names: Names, report: Report) -> str | None:
-    if table.header.shape == "ids across":
-        return None
     titles = remarks[: len(table.above) + (table.grid.sheet is not None)]
     for label in reversed(titles):
         if found := names.find(label.cell)[0]:
@@ -146,6 +151,16 @@ def _asset_named(remarks: list[Label], table: Table, names: Names, report: Repor
     return id
 
 
+def _site(sites: list[str], report: Report) -> str | None:
+    if found := named_in_file(report.file, sites):
+        report.note(f"The table was taken to be about {found}, from the file's name.")
+    elif len(sites) == 1:
+        report.note(
+            f"The table was taken to be about {(found := sites[0])}, the only place with a natural flow."
+        )
+    return found
+
+
 class _TableReader:
     def __init__(
         self, table: Table, columns: Columns, remarks: list[Label], entries: Entries, whens: dict[When, int]
@@ -154,11 +169,16 @@ class _TableReader:
         self.roles, self.report = table.header.columns, columns.report
         self.rows = [table.grid.rows[number] for number in table.body]
         self.numbers, self.narrowest = np.array(table.body, dtype=np.int32), min(map(len, self.rows))
-        self.own_names: dict[tuple[Cell, Cell], int] = {}
-        self.named = coded(
-            zip(self._cells(self.roles.get("id")), self._cells(self.roles.get("unit")), strict=True),
-            self.own_names,
-        )
+        self.own_names: dict[tuple[Cell, ...], int] = {}
+        labels = [self._cells(self.roles.get(role)) for role in ("id", "unit", "scenario")]
+        if "scenario" in self.roles:  # A scenario is often named only in the first of its rows.
+            labels[2] = list(accumulate(labels[2], _or_above))
+        if "probability" in self.roles:
+            pairs = zip(labels[2], self._cells(self.roles["probability"]), strict=True)
+            for pair, number in zip(pairs, table.body, strict=True):
+                if pair[1] is not None and pair not in entries.probabilities:
+                    entries.probabilities[pair] = table.grid.place(number, self.roles["probability"])
+        self.named = coded(zip(*labels, strict=True), self.own_names)
         dates = [self._cells(self.roles.get(role)) for role in DATES]
         if "year" in self.roles:  # A year is often given only in the first of its rows.
             dates[1] = list(accumulate(dates[1], _or_above))
@@ -186,7 +206,7 @@ class _TableReader:
             return [row[position] for row in self.rows]
         return [cell_at(row, position) for row in self.rows]
 
-    def check_rows(self, kind: RecordKind) -> None:
+    def check_rows(self, kind: TableKind) -> None:
         """What the columns that are left out say of the rows."""
         self._check_widths()
         for position in self.columns.left_out:
@@ -274,17 +294,24 @@ class _TableReader:
         )
         labels, words, start = list(self.own_names), list(shown), len(self.all.sources)
         for kind, position in zip(kinds.tolist(), first.tolist(), strict=True):
-            (cell, unit), place = labels[kind // len(shown)], grid.place(self.table.body[position])
-            name = (
-                column.heading
-                if shape == "ids across"
-                else Label(cell if "id" in self.roles else self.columns.asset, place)
-            )
+            (cell, unit, named), place = labels[kind // len(shown)], grid.place(self.table.body[position])
+            name = Label(cell if "id" in self.roles else self.columns.asset, place)
+            scenario = Label(named, place) if "scenario" in self.roles else None
+            if self.table.header.traces:
+                scenario = column.heading
+            elif shape == "ids across":
+                name = column.heading
             units = [Label(unit, place)] * (
                 unit is not None and column.field not in ("energy_kwh", "outage_days")
             )
             source = Source(
-                name, column, [*column.units, *units], words[kind % len(shown)], self.remarks, shape != "long"
+                name,
+                column,
+                [*column.units, *units],
+                words[kind % len(shown)],
+                self.remarks,
+                shape != "long",
+                scenario,
             )
             self.all.sources.append(source)
         return np.asarray(start + codes, dtype=np.int32)

@@ -60,6 +60,8 @@ class Header:
     columns: dict[Role, int]
     rivals: dict[Role, list[int]] = field(default_factory=dict)
     """Where several columns have an equal claim."""
+    traces: bool = False
+    """Whether the names across are those of scenarios, and not ids."""
 
 
 def is_number(cell: Cell) -> bool:

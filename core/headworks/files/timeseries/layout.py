@@ -14,7 +14,7 @@ from headworks.files.parsing.text import known_encoding
 
 Role = Literal[
     "month", "id", "volume", "energy_kwh", "unit", "year", "day", "time",
-    "shortage", "inflow", "spill", "river_flow", "outage_days",
+    "shortage", "inflow", "spill", "river_flow", "outage_days", "scenario", "probability",
 ]  # fmt: skip
 DateOrder = Literal["dmy", "mdy", "ymd"]
 
@@ -48,7 +48,8 @@ class Layout(Strict):
     """The sheet to read, or a list of them. Absent: the one named for the upload, or every visible one."""
     columns: dict[Role, Id] = {}
     """Your heading for `month` (or the date), `id`, `volume`, `energy_kwh`, `unit`, `year`, `day`, `time`,
-    `shortage`, `inflow`, `spill`, `river_flow` or `outage_days`, such as `{month: Date}`."""
+    `shortage`, `inflow`, `spill`, `river_flow`, `outage_days`, `scenario` or `probability`,
+    such as `{month: Date}`."""
     where: dict[Id, _Names] = {}
     """For a column's heading, the value or values whose rows are kept, such as `{Type: Actual}`."""
     id: Id | None = None

@@ -15,6 +15,7 @@ from headworks.files.timeseries.layout import Layout
 from headworks.files.timeseries.report import Report
 from headworks.system.schema import System
 
+NO_MONTH = -10_000  # long before any year that is read
 _SHIFTED_YEAR = re.compile(r"water ?year|fiscal|financial|hydrolog|\b[wf]y\b|\b[wf]y ?\d")
 _YEAR = re.compile(r"(?:[a-z .]*?)((?:19|20)?\d\d)(?:[/–-](\d\d|\d{4}))?")
 
@@ -22,10 +23,12 @@ _YEAR = re.compile(r"(?:[a-z .]*?)((?:19|20)?\d\d)(?:[/–-](\d\d|\d{4}))?")
 def add_periods(entries: Entries, system: System, layout: Layout, report: Report) -> None:
     """Adds `month` and `time` (months and seconds since 1970; NaN for a whole month), and the UTC `offset`.
 
-    An entry whose date is refused has the month −1.
+    An entry whose date is refused has `NO_MONTH`.
     """
     found = _Dating(entries, system, layout, report).moments()
-    month = np.array([moment.month if moment else "1969-12" for moment in found], dtype="datetime64[M]")
+    month = np.array(
+        [moment.month if moment else month_text(NO_MONTH) for moment in found], dtype="datetime64[M]"
+    )
     days, seconds, offsets = (
         np.array([moment and moment[part] for moment in found], dtype=float) for part in (1, 2, 3)
     )

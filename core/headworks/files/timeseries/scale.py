@@ -1,16 +1,20 @@
 """Warnings for values so far from what was expected that their unit or decimal mark is in doubt."""
 
+from collections import defaultdict
 from collections.abc import Sequence
+from statistics import fmean
 
 from headworks.common.formatting import format_number
+from headworks.common.months import name_of
 from headworks.planning.results import PlanResult
 from headworks.system.assets import Demand
-from headworks.system.forecasts import forecast_field
+from headworks.system.forecasts import forecast_field, natural_ids, stated_values
 from headworks.system.schema import ENERGY_PRICE, System
 from headworks.system.timeseries import Record, RecordKind
 
 # A factor of a thousand still shows in a month that ran at a tenth of the plan.
 _FAR = 100
+_FAR_ON_AVERAGE = 5
 _MAX_WARNINGS = 10
 
 
@@ -49,6 +53,25 @@ def scale_warnings(
     if len(warnings) > _MAX_WARNINGS:
         rest = len(warnings) - _MAX_WARNINGS + 1
         warnings[_MAX_WARNINGS - 1 :] = [f"{rest} more ids have values that are as far off."]
+    return warnings
+
+
+def mean_warnings(records: Sequence[Record], system: System) -> list[str]:
+    """Many years of a natural flow should average about what the system says it is."""
+    natural, warnings = natural_ids(system), []
+    given: dict[str, dict[str, list[float]]] = {name: defaultdict(list) for name in natural}
+    for record in records:
+        if record.id in given and record.volume is not None:
+            given[record.id][name_of(record.month)].append(record.volume)
+    for name, stated in zip(natural, stated_values(system, natural), strict=True):
+        own = dict(zip(map(name_of, system.horizon), stated, strict=True))
+        shared = own.keys() & given[name].keys()
+        usual, found = sum(own[month] for month in shared), sum(fmean(given[name][month]) for month in shared)
+        if min(usual, found) > 0 and max(ratio := found / usual, 1 / ratio) >= _FAR_ON_AVERAGE:
+            warnings.append(
+                f"The flow at {name} averages {format_number(ratio, 2)} times the system's own. "
+                f"Check that it is in {system.volume_unit} a month, or give its unit in a layout."
+            )
     return warnings
 
 

@@ -33,8 +33,13 @@ class Series:
     """The first of those that it draws on."""
 
     @property
+    def scenario(self) -> str:
+        return " ".join(text_of(self.source.scenario.cell).split()) if self.source.scenario else ""
+
+    @property
     def name(self) -> str:
-        return self.id if self.field == "volume" else f"{self.id}'s {self.field}"
+        name = self.id if self.field == "volume" else f"{self.id}'s {self.field}"
+        return f'{name} in "{self.scenario}"' if self.scenario else name
 
     def heading_has(self, pattern: str) -> bool:
         return bool(re.search(pattern, folded(self.source.column.words)))
@@ -73,7 +78,8 @@ def add_series(
             # Two meters that a layout gives one id stay apart until each has its months.
             label = folded(text_of(source.name.cell)) if reader.names.renames(source.name.cell) else ""
             series = Series(id, measure.field, measure.kind, source)
-            numbers[at] = found.setdefault((label, id, measure.field, measure.kind), (len(found), series))[0]
+            key = label, id, measure.field, measure.kind, series.scenario
+            numbers[at] = found.setdefault(key, (len(found), series))[0]
     reader.warn_of_unstated()
     entries.frame = frame.assign(value=values * factors, factor=factors, series=numbers)[numbers >= 0]
     return [series for _, series in found.values()]

@@ -17,8 +17,9 @@ from headworks.files.timeseries.headers import Header, is_number
 from headworks.files.timeseries.layout import Layout
 from headworks.files.timeseries.names import Names
 from headworks.files.timeseries.report import Report
+from headworks.files.timeseries.scenario_headers import scenario_header
 from headworks.files.timeseries.tables import SEARCHED_ROWS, Table, find_tables, first_header
-from headworks.system.timeseries import FURTHER, RecordKind
+from headworks.system.timeseries import FURTHER, TableKind
 
 _NO_HEADER = (
     "no header was found. A table needs columns headed month, id and volume; or ids down and months across;"
@@ -26,11 +27,12 @@ _NO_HEADER = (
 )
 
 
-def read_tables(data: bytes, kind: RecordKind, names: Names, layout: Layout, report: Report) -> list[Table]:
+def read_tables(data: bytes, kind: TableKind, names: Names, layout: Layout, report: Report) -> list[Table]:
     chosen = chosen_grids(read_grids(data, names, layout, report), kind, layout, report)
     tables, headless = [], []
     for grid in chosen:
-        if header := first_header(grid, names, layout):
+        header = first_header(grid, names, layout)
+        if header := scenario_header(grid, header, names, layout) if kind == "scenarios" else header:
             tables += find_tables(grid, header, names, layout, report)
         elif layout.sheet or any(_has_values(row, names) for row in grid.rows.values()):
             report.reject(grid.place(), _NO_HEADER)
@@ -40,7 +42,9 @@ def read_tables(data: bytes, kind: RecordKind, names: Names, layout: Layout, rep
         report.reject("", _NO_HEADER)
     if skipped := [f'"{grid.sheet}"' for grid in headless if grid.rows]:
         report.warn(f"No table was found on sheet {format_list(skipped)}.")
-    for table in tables if kind == "forecast" else ():
+    for table in tables if kind != "actuals" else ():
+        if kind == "scenarios" and not (table.header.traces or "scenario" in table.header.columns):
+            table.header = scenario_header(table.grid, table.header, names, layout) or table.header
         table.header = _for_forecast(table.header)
     return tables
 
@@ -108,7 +112,7 @@ def _has_values(row: list[Cell], names: Names) -> bool:
     return any(map(is_number, row)) and any(map(names.knows, row))
 
 
-def chosen_grids(grids: list[Grid], kind: RecordKind, layout: Layout, report: Report) -> list[Grid]:
+def chosen_grids(grids: list[Grid], kind: TableKind, layout: Layout, report: Report) -> list[Grid]:
     sheets = {folded(grid.sheet): grid for grid in grids if grid.sheet is not None}
     if not sheets:
         return grids
@@ -116,13 +120,13 @@ def chosen_grids(grids: list[Grid], kind: RecordKind, layout: Layout, report: Re
         if folded(name) not in sheets:
             hint = suggestion(name, [grid.sheet or "" for grid in grids])
             report.reject("", f'no sheet is called "{name}".{hint}')
-    # One workbook may serve for both uploads.
-    own, other = ("actuals", "forecast") if kind == "actuals" else ("forecast", "actuals")
+    # One workbook may serve for several uploads.
+    other = "forecast" if kind == "actuals" else "actual"
     visible = [name for name, grid in sheets.items() if not grid.hidden]
     wanted = (
         [folded(name) for name in layout.sheet]
-        or [name for name in visible if name.rstrip("s") == own.rstrip("s")]
-        or [name for name in visible if other.rstrip("s") not in name]
+        or [name for name in visible if name.rstrip("s") == kind.rstrip("s")]
+        or [name for name in visible if other not in name]
         or (visible if len(visible) == 1 else [])
     )
     if skipped := [f'"{grid.sheet}"' for name, grid in sheets.items() if name not in wanted and grid.rows]:

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import lru_cache
 from itertools import islice
 
@@ -177,7 +177,7 @@ class _Splitter:
         row, header = self.grid.rows[number], table.header
         repeated = list(map(folded, row)) == list(map(folded, table.headings))
         if repeated:
-            header = Header(header.shape, number, header.columns, header.rivals)
+            header = replace(header, row=number)
         elif len(set(row) - {None}) > 1 and self.tries < _MAX_HEADER_TRIES:
             self.tries += 1
             window = {n: self.grid.rows[n] for n in self.numbers[position : position + 12]}

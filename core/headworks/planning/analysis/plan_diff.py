@@ -12,7 +12,7 @@ from headworks.common.formatting import format_number
 from headworks.common.units import CUBIC_METRES
 from headworks.planning.results import PlanResult
 
-AssetKind = Literal["link", "source", "demand", "reservoir", "contract"]
+AssetKind = Literal["link", "source", "demand", "reservoir", "contract", "aquifer"]
 
 
 class Amounts(NamedTuple):
@@ -31,6 +31,8 @@ def asset_months(plan: PlanResult) -> Iterator[tuple[tuple[str, AssetKind, str],
                 (row["source"], "source", row["month"]),
                 Amounts(row["volume"], row["cost"], row["energy_kwh"]),
             )
+        elif row["cost"]:  # the value of its water; its volumes are on its links
+            yield (row["source"], "aquifer", row["month"]), Amounts(cost=row["cost"])
     for delivery in plan.deliveries:
         yield (
             (delivery["demand"], "demand", delivery["month"]),

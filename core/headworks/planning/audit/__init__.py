@@ -53,6 +53,7 @@ def _cost_errors(plan: PlanTables) -> Iterator[Violation]:
         *system.demands,
         *system.reservoirs,
         *system.contracts,
+        *system.aquifers,
     ]
     place = {asset.id: position for position, asset in enumerate(assets)}
     due = np.zeros((5, len(assets), system.months))
@@ -74,6 +75,7 @@ def _cost_errors(plan: PlanTables) -> Iterator[Violation]:
             plan.column(result.deliveries, "demand", "cost").of(system.demands),
             plan.column(result.storage, "reservoir", "cost").of(system.reservoirs),
             plan.column(result.contracts, "contract", "cost").of(system.contracts),
+            source_costs.of(system.aquifers),
         ]
     )
     stated_kwh = np.zeros(kwh.shape)

@@ -156,8 +156,8 @@ class Blending:
             typical,
         )
 
-    def from_month(self, t: int) -> "Blending":
-        return replace(self, limits={limit: level for limit, level in self.limits.items() if limit.t >= t})
+    def from_month(self, t: int, until: float = math.inf) -> "Blending":
+        return replace(self, limits={k: level for k, level in self.limits.items() if t <= k.t < until})
 
     def widened(self, levels: Mapping[QualityLimit, float]) -> "Blending":
         known = {limit: level for limit, level in levels.items() if limit in self.limits}

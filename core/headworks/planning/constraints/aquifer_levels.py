@@ -34,7 +34,7 @@ class AquiferLevels(ConstraintFamily):
     def build(self, model: Model) -> None:
         system = model.system
         for cell, initial, per_metre in _with_levels(system):
-            net, recharge = model.series("net_pumpage", cell.id), _recharge(system, cell)
+            net, recharge = model.series("net_pumpage", cell.id), natural_recharge(system, cell)
             if cell.target_level is not None:
                 target = sum(recharge) + (initial - cell.target_level) * per_metre
                 model.minimise_deviation("levels", (cell.id,), [(1.0, v) for v in net], target, 1 / per_metre)
@@ -73,7 +73,9 @@ class AquiferLevels(ConstraintFamily):
         system, net, ends, monthly = solution.system, solution.values("net_pumpage"), [], []
         for cell, initial, per_metre in _with_levels(system):
             level, limits = initial, (spread(v, system.horizon) for v in (cell.min_level, cell.max_level))
-            for t, (recharge, lower, upper) in enumerate(zip(_recharge(system, cell), *limits, strict=True)):
+            for t, (recharge, lower, upper) in enumerate(
+                zip(natural_recharge(system, cell), *limits, strict=True)
+            ):
                 level += (recharge - net[cell.id, t]) / per_metre
                 month = system.horizon[t]
                 monthly.append(
@@ -87,7 +89,7 @@ class AquiferLevels(ConstraintFamily):
         return {"aquifer_levels": ends, "water_levels": monthly}
 
 
-def _recharge(system: System, cell: Aquifer) -> list[float]:
+def natural_recharge(system: System, cell: Aquifer) -> list[float]:
     """A year's natural recharge is spread over its days."""
     volumes = []
     for year, share in limit_years(system):

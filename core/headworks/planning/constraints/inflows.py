@@ -34,14 +34,15 @@ class Inflows(ConstraintFamily):
     def build(self, model: Model) -> None:
         storage, not_taken = model.variables("storage"), model.variables("inflow_not_taken")
         for reservoir in _with_inflow(model.system.reservoirs):
-            top = model.case.ceiling(max(model.system.series(reservoir.max, math.inf)))
+            top = model.case.ceiling(capacity := max(model.system.series(reservoir.max, math.inf)))
             inflows = model.system.series(reservoir.inflow)
             for t, net in enumerate(model.net_arriving(reservoir.id)):
                 if (key := (reservoir.id, t)) in not_taken:
                     empty = model.binary("ends_empty", key)
                     terms = [(1.0, not_taken[key]), (inflows[t], empty)]
                     model.require("taken_unless_empty", key, -math.inf, terms, 0.0)
-                    model.require("empty_storage", key, -math.inf, [(1.0, storage[key]), (top, empty)], top)
+                    held = model.case.big_m(capacity, t)
+                    model.require("empty_storage", key, -math.inf, [(1.0, storage[key]), (held, empty)], held)
                     model.require("empty_release", key, -top, [*net, (-top, empty)], math.inf)
 
     def violations(self, plan: PlanTables) -> Iterator[Violation]:

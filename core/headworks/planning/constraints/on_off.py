@@ -114,7 +114,7 @@ def _add_states(model: Model, plant: Plant) -> list[int]:
         if t < case.past.closed:
             model.as_ran[running] = float(_ran(case, plant, t))
             trickle = 0.0 if _ran(case, plant, t) else case.past.volumes[key]
-        top = case.ceiling(model.bounds(volume)[1])
+        top = case.big_m(model.bounds(volume)[1], t)
         model.require("off", key, -math.inf, [(1.0, volume), (-top, running)], trickle)
         if least:
             model.require("min_running", key, least, [(1.0, volume), (-least, running)], math.inf, used=least)

@@ -91,7 +91,7 @@ class Reservoirs(ConstraintFamily):
 
 def _shortfall(plan: PlanTables, reservoir: Reservoir) -> float:
     """For the audit: how far under its `final_min` the reservoir ends."""
-    live = reservoir.dead_storage is None or reservoir.initial > reservoir.dead_storage
+    live = reservoir.initial > (reservoir.dead_storage or 0.0) and not reservoir.final_value
     return float(
         plan.series(reservoir.final_min, reservoir.initial * live)[-1] - plan.stored[reservoir.id][-1]
     )

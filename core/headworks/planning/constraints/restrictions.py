@@ -129,7 +129,7 @@ def _trigger(model: Model, row: Restriction, t: int, below: float) -> None:
     if t:
         key, storage, on = (row.id, t), model.variables("storage"), model.variables("in_force")[row.id, t]
         opening = [(1.0, storage[name, t - 1]) for name in row.reservoirs]
-        top = model.case.ceiling(sum(model.bounds(variable)[1] for _, variable in opening))
+        top = model.case.big_m(sum(model.bounds(variable)[1] for _, variable in opening), t - 1)
         model.require("control_curve", key, below, [*opening, (below, on)], math.inf)
         model.require("storage_if_in_force", key, -math.inf, [*opening, (top, on)], below + top)
 
@@ -141,7 +141,8 @@ def _cut(model: Model, row: Restriction, t: int) -> None:
         if t < model.case.past.closed:
             model.equate("cut_if_in_force", index, [(1.0, cut), (-model.bounds(cut)[1], on)])
             continue
-        top = share * model.case.largest_flow
+        wanted = model.system.series(model.case.assets[demand].demand)[t] if model.case.tight else math.inf
+        top = share * model.case.big_m(wanted, t)
         beyond = [(1.0, cut), (-share, model.variables("wanted")[demand, t])]
         model.require("largest_cut", index, -math.inf, beyond, 0.0)
         model.require("full_cut", index, -top, [*beyond, (-top, on)], math.inf)

@@ -30,7 +30,7 @@ class TwoWayMains(ConstraintFamily):
                     continue
                 forward = model.binary("forward", (back.id, t))
                 for link, other, sign in ((ahead, back, -1.0), (back, ahead, 1.0)):
-                    top = case.ceiling(model.bounds(flow[link.id, t])[1])
+                    top = case.big_m(model.bounds(flow[link.id, t])[1], t)
                     terms = [(1.0, flow[link.id, t]), (sign * top, forward)]
                     model.require("one_way", (link.id, t, other.id), -math.inf, terms, max(0.0, sign * top))
 

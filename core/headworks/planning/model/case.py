@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any
 
 import numpy as np
@@ -55,6 +55,9 @@ class Case:
     extra_constraints: ExtraConstraints | None = None
     hindsight: bool = False
     """Whether `approved` is what was really done, which then outranks every other tie-breaker."""
+    tight: bool = False
+    """Whether big-Ms lie just over the limits and demands. The linear relaxation is then far closer, and the
+    program holds only while those stay as they are."""
 
     @property
     def open_months(self) -> range:
@@ -111,6 +114,12 @@ class Case:
         """A big-M for a volume with this `max`. It lies above it, so that the max is what binds."""
         return self.largest_flow + (capacity if capacity < _NO_LIMIT * self.largest_flow else 0.0)
 
+    def big_m(self, capacity: float, t: int) -> float:
+        """The same for a volume that is held to this `max` in month `t`."""
+        if self.tight and t >= self.past.closed and capacity < _NO_LIMIT * self.largest_flow:
+            return 1.001 * capacity + 1e-3 * self.typical
+        return self.ceiling(capacity)
+
     def takers(self, name: str) -> Sequence[Plant]:
         """A source or link itself, or the links that pump from an aquifer."""
         asset = self.assets[name]
@@ -134,9 +143,14 @@ class Case:
 
 def limit_years(system: System) -> list[tuple[range, float]]:
     """Each 12 months from the start, with the share of a year's days that the horizon holds of it."""
+    return _limit_years(system.start, system.months)
+
+
+@lru_cache(maxsize=64)
+def _limit_years(start: str, count: int) -> list[tuple[range, float]]:
     years = []
-    for first in range(0, system.months, 12):
-        days = [months.days_in(months.shift(system.start, first + by)) for by in range(12)]
-        span = range(first, min(first + 12, system.months))
+    for first in range(0, count, 12):
+        days = [months.days_in(months.shift(start, first + by)) for by in range(12)]
+        span = range(first, min(first + 12, count))
         years.append((span, sum(days[: len(span)]) / sum(days)))
     return years

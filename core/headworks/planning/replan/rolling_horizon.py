@@ -48,6 +48,11 @@ def with_seasonal_end(system: System, stated: System, control: Control) -> tuple
             f"{end}, and the final_min of {format_list(steady)} applies there. If it was meant for "
             f"{months.name_of(stated.horizon[-1])}, give it by month or set `whole_years`."
         )
+    if valued := [row.id for row in [*stated.reservoirs, *stated.aquifers] if row.final_value]:
+        warnings.append(
+            f"{end}, and the final_value of {format_list(valued)} applies there. If it was meant for "
+            f"{months.name_of(stated.horizon[-1])}, work out the water values again or set `whole_years`."
+        )
     names = [row.id for row in system.reservoirs if row.final_min is None and system.final_floors(row)[-1]]
     floors = _least_storage(stated, names, stated.months - 1 - behind, control) if names else {}
     if floors:

@@ -36,8 +36,13 @@ def heading(case: Case) -> dict[str, Any]:
     }
 
 
-def report(solved: Solved, control: Control, *, priced: bool = True) -> PlanResult:
-    """A plan that is only compared or studied is not `priced`: it has no marginal costs or mix of sources."""
+def report(
+    solved: Solved, control: Control, *, priced: bool = True, prices: Solved | None = None
+) -> PlanResult:
+    """A plan that is only compared or studied is not `priced`: it has no marginal costs or mix of sources.
+
+    A hedged plan takes its `prices` from all of its scenarios.
+    """
     case, optimum = solved.formulation.case, solved.outcome.optimum
     warnings = [*case.warnings, *solved.formulation.warnings, *warning_texts.free_energy(case.system)]
     if optimum is None:
@@ -101,7 +106,7 @@ def report(solved: Solved, control: Control, *, priced: bool = True) -> PlanResu
     if priced and plan.status != "not_found":
         mixing = case.system.nodes if substances(case.system) else case.system.demands
         plan.source_mix = source_mix(checked.tables, [node.id for node in mixing])
-        _add_prices(plan, solved, control)
+        _add_prices(plan, prices or solved, control)
     return plan
 
 

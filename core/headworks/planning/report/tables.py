@@ -95,7 +95,8 @@ def _supply(
         recharged[demand.returns_to or "", t] += delivery["returned"]
     for (reservoir, t), stored in zip(product(solution.system.reservoirs, every), storage, strict=True):
         recharged[reservoir.spill_to or "", t] += stored["spill"]
-    for name, t in solution.program.family("net_pumpage"):
+    costs = solution.spending(solution.system.aquifers)[0]
+    for (name, t), cost in zip(solution.program.family("net_pumpage"), costs, strict=True):
         yield results.Supply(
             source=name,
             kind="aquifer",
@@ -103,7 +104,7 @@ def _supply(
             volume=pumped[name, t],
             recharge=recharged[name, t],
             energy_kwh=0.0,
-            cost=0.0,
+            cost=cost,
         )
 
 

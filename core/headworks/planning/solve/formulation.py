@@ -1,7 +1,6 @@
 """From a case to the arrays that the solver takes."""
 
-from dataclasses import dataclass, replace
-from functools import cached_property
+from dataclasses import dataclass, field, replace
 
 from headworks.common.control import Control
 from headworks.common.errors import InputError
@@ -44,10 +43,16 @@ class Formulation:
     warnings: list[str]
     blending: Blending | None = None
     extension: Extension | None = None
+    _indexed: list[tuple[Program, ProgramIndex]] = field(default_factory=list)
+    """Shared with its copies, most of which change only bounds and costs."""
 
-    @cached_property
+    @property
     def index(self) -> ProgramIndex:
-        return ProgramIndex.of(self.program, self.components)
+        for program, index in self._indexed:
+            if program.entries is self.program.entries and len(program.lower) == len(self.program.lower):
+                return index
+        self._indexed[1:] = [(self.program, ProgramIndex.of(self.program, self.components))]
+        return self._indexed[-1][1]
 
     def bounds(self) -> list[Bound]:
         return list(bounds_of(self.program, self.components, self.derivations))
@@ -94,7 +99,8 @@ class Formulation:
 
 
 @collector_paused()
-def formulate(case: Case) -> Formulation:
+def formulate(case: Case, *, direct: bool = False) -> Formulation:
+    """With `direct`, for one model of many, Pyomo is passed by unless the user adds to the model."""
     system = case.system
     model = Model(case, [EXTRA, *(component for family in FAMILIES for component in family.components)])
     for family in FAMILIES:
@@ -104,12 +110,12 @@ def formulate(case: Case) -> Formulation:
     for family in FAMILIES:
         family.finish(model)
     layout = lay_out(model) if has_limits(system) else None
-    program, extension = _compile(model)
+    program, extension = _compile(model, direct)
     program, ties = with_tie_breakers(case, program)
     return Formulation(
         case,
         program,
-        _order(system, list(program.objectives), ties),
+        order_of(system, list(program.objectives), ties),
         model.curves,
         model.components,
         model.derivations,
@@ -120,9 +126,9 @@ def formulate(case: Case) -> Formulation:
     )
 
 
-def _compile(model: Model) -> tuple[Program, Extension | None]:
+def _compile(model: Model, direct: bool) -> tuple[Program, Extension | None]:
     declared, extended = model.declared, model.case.extra_constraints is not None
-    if len(declared.lower) > MAX_PYOMO_COLUMNS and not extended:
+    if (direct or len(declared.lower) > MAX_PYOMO_COLUMNS) and not extended:
         return declared.to_program(model.scale_of), None
     built = as_pyomo(declared, model.system, model.components, model.system.objective)
     if extended:
@@ -132,7 +138,7 @@ def _compile(model: Model) -> tuple[Program, Extension | None]:
     return replace(program, entries=declared.entries(), scale=scale, objectives=declared.costs()), None
 
 
-def _order(system: System, built: list[str], ties: list[TieBreaker]) -> LexicographicOrder:
+def order_of(system: System, built: list[str], ties: list[TieBreaker]) -> LexicographicOrder:
     def last_priority_first(objective: str) -> list[str]:
         named = [name for name in built if name.startswith(f"{objective} ")]
         return sorted(named, key=lambda name: -int(name.split()[1]))

@@ -136,8 +136,10 @@ def solve_in_hindsight(first: Formulation, as_ran: Solved, outlook: PlanResult, 
     return replace(solved, breaches=breaches, find_conflicts=list)
 
 
-def solve_freely(formulation: Formulation, control: Control, basis: Basis | None = None) -> Solved:
-    outcome = formulation.solve(control, warm_start(formulation, basis, control))
+def solve_freely(
+    formulation: Formulation, control: Control, basis: Basis | None = None, *, near: Optimum | None = None
+) -> Solved:
+    outcome = formulation.solve(control, None if near else warm_start(formulation, basis, control), near=near)
     formulation, outcome = _with_cuts(formulation, outcome, control)
     if basis and outcome.optimum:
         remember(formulation, outcome.optimum.basis, basis)

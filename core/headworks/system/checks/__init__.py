@@ -8,6 +8,7 @@ from headworks.system.checks.fields import monthly_errors, row_errors
 from headworks.system.checks.network import network_errors, reference_errors
 from headworks.system.checks.operation import operating_errors
 from headworks.system.checks.quality import quality_errors
+from headworks.system.checks.uncertainty import uncertainty_errors
 from headworks.system.schema import System
 
 
@@ -24,3 +25,4 @@ def find_errors(system: System, unread: Collection[str] = ()) -> Iterator[FieldE
         yield from operating_errors(system)
         yield from agreement_errors(system)
         yield from quality_errors(system)
+        yield from uncertainty_errors(system)

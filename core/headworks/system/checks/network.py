@@ -34,6 +34,7 @@ _REFERENCES: list[tuple[str, str, tuple[str, type | tuple[type, ...]]]] = [
     ("contracts", "assets", _TAKER),
     ("restrictions", "reservoirs", ("reservoir", assets.Reservoir)),
     ("restrictions", "demands", ("demand", assets.Demand)),
+    ("demand_cases", "demands", ("demand", assets.Demand)),
     (
         "outages",
         "asset",
