@@ -99,6 +99,7 @@ reservoirs:
     max: {default: 6, jan: null}
     curve: [{volume: 0, level: 10, area_km2: 0.5}, {volume: 6, level: 14, area_km2: 1}]
     tiers: [{size: 2, cost: -0.01}, {}]
+    final_value: [{volume: 2, value: 0.5}, {volume: 6, value: 0.1}]
 junctions: [{id: "010", head_min: {dec: 40}}, {id: top}]
 demands:
   - id: town
@@ -130,6 +131,9 @@ contracts:
   - {id: bulk, assets: [plant], per: month, blocks: [{size: [1, 2, 3], price: 2}, {price: [1, 3, 1]}]}
 restrictions: [{id: ban, reservoirs: [pond], below: [1, 2, 1], demands: [town], cut: 0.1}]
 outages: [{id: repair, asset: wells, month: 2027-12, days: 10}]
+demand_cases:
+  - {id: high, factor: [1, 1.1, 1.2], demands: [town], probability: 0.3}
+  - {id: low, factor: 0.9, probability: 0.7}
 """
 
 

@@ -16,6 +16,8 @@ carbon_max: 6500
 # A replan may cost 0.2% more to keep to the approved plan, and any plan 0.2% more to run steadily.
 approved_plan_budget: 0.002
 steadiness_budget: 0.002
+# With a historical record, plans are hedged over the years most like this one.
+similar_years: 20
 
 sources:
   - id: weir-intake

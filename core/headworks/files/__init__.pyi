@@ -24,5 +24,6 @@ from .timeseries import outline_of as outline_of
 from .timeseries import planned_values as planned_values
 from .timeseries import read_layout as read_layout
 from .timeseries import read_records as read_records
+from .timeseries import read_scenarios as read_scenarios
 from .workbooks.writing import Writer as Writer
 from .workbooks.writing import width as width

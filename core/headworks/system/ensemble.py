@@ -10,10 +10,12 @@ from headworks.common import months
 from headworks.common.errors import InputError
 from headworks.common.formatting import format_list
 from headworks.system.forecasts import natural_ids, stated_values, with_values
-from headworks.system.history import RECENT, History
+from headworks.system.history import RECENT, History, history_of
+from headworks.system.horizon import over, rolled
 from headworks.system.scenarios import Scenario, check_count, ids_in, probabilities
 from headworks.system.schema import System
-from headworks.system.timeseries import Record
+from headworks.system.size import check_copies
+from headworks.system.timeseries import Record, closed_months
 
 Array = NDArray[np.float64]
 
@@ -162,3 +164,20 @@ def _with_demand_cases(system: System, closed: int, ensemble: Ensemble) -> Ensem
         ensemble.warnings,
         tuple(origin for origin in ensemble.origins for _ in cases),
     )
+
+
+def count_scenarios(
+    system: System,
+    actuals: Sequence[Record],
+    forecast: Sequence[Record],
+    scenarios: Sequence[Scenario],
+    record: Sequence[Record],
+) -> int:
+    """How many a plan would be hedged over. It takes no solve, and refuses what the plan would."""
+    closed, whole = len(closed_months(system, actuals)), rolled(system, actuals, forecast)
+    first = closed // 12 * 12 if system.look_ahead else 0
+    ensemble = ensemble_of(whole, closed, scenarios, history_of(record, system), forecast)
+    if not ensemble.ids:
+        return 0
+    check_copies(over(whole, first, whole.months - first), len(ensemble.names))
+    return len(ensemble.names)

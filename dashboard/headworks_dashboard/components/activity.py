@@ -20,6 +20,9 @@ _DOING = {
     "compare": "Comparing with actuals",
     "study": "Studying",
     "calibrate": "Calibrating",
+    "replay": "Replaying",
+    "water_values": "Valuing stored water",
+    "yield": "Finding the yield",
     "design": "Designing",
     "domains": "Analysing quality",
 }

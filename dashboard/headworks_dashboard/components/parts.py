@@ -8,7 +8,7 @@ from dash import dcc, html
 
 from headworks_service.access.roles import Role
 from headworks_service.api.guard import actor
-from headworks_service.report.position import KeyNumber
+from headworks_service.report.sheets import KeyNumber
 from headworks_service.usecases.plans import Plan
 
 # Dash and Mantine components share no useful static type.

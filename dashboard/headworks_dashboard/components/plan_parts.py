@@ -22,7 +22,7 @@ from headworks_service.usecases.plans import Plan
 
 
 def newest_results(system: StoredSystem, _: Address) -> list[object]:
-    found = [views.latest_job(service(), system.id, kind) for kind in ("plan", "compare")]
+    found = [views.latest_job(service(), system.id, kind) for kind in ("plan", "compare", "replay")]
     approved = plans.find_plan(service(), system.id, "approved")
     return [row.id if row else None for row in (*found, approved)]
 
@@ -73,6 +73,11 @@ def conflicts(result: SystemResult) -> Part:
         dmc.Text("Smallest fix", fw=600) if fixes is not None else None,
         fixes,
     )
+
+
+def drought(plan: Plan, said: list[str]) -> Part:
+    there = parts.anchor("See the drought risk", link("/risk", system=plan.system))
+    return dmc.Box(parts.callout([" ".join([*said, ""]), there], "blue"), id="drought") if said else None
 
 
 def run_button(system: StoredSystem) -> Part:

@@ -20,6 +20,7 @@ from headworks_dashboard.pages import (
     prices,
     quality,
     review,
+    risk,
     studies,
 )
 from headworks_service.access.roles import Role
@@ -44,6 +45,7 @@ PAGES = {
     "/plan": Page("Monthly plan", plan.render),
     "/actual": Page("Plan against actual", actual.render, actual.register, actual.watch),
     "/prices": Page("Marginal costs", prices.render, prices.register, prices.watch),
+    "/risk": Page("Drought risk", risk.render, risk.register, risk.watch),
     "/review": Page("Review", review.render, review.register),
     "/data": Page("Data", data.render, data.register, data.watch, needs_system=False),
     "/studies": Page("Studies", studies.render, studies.register, studies.watch),

@@ -15,7 +15,8 @@ from headworks_service.api.guard import actor, service
 from headworks_service.jobs import history, queue
 from headworks_service.jobs.kinds import CompareJob
 from headworks_service.report import comparison_tables, position, wording
-from headworks_service.report.position import Compared, KeyNumber
+from headworks_service.report.position import Compared
+from headworks_service.report.sheets import KeyNumber
 from headworks_service.store.paging import Paging
 from headworks_service.store.queries import StoredSystem
 from headworks_service.usecases import outlook, plans, systems

@@ -20,8 +20,7 @@ from headworks_service.errors import StateConflict
 from headworks_service.jobs import history, queue, views
 from headworks_service.jobs.kinds import DesignJob
 from headworks_service.report import wording
-from headworks_service.report.position import KeyNumber
-from headworks_service.report.sheets import Column, Sheet
+from headworks_service.report.sheets import Column, KeyNumber, Sheet
 from headworks_service.store.tables import State
 
 _SIZINGS = {"split": "May change along a pipe", "single": "One for each pipe"}

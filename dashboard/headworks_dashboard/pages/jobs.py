@@ -15,8 +15,7 @@ from headworks_service.jobs import history, views
 from headworks_service.jobs.load import Load, load
 from headworks_service.jobs.views import Job
 from headworks_service.report import wording
-from headworks_service.report.position import KeyNumber
-from headworks_service.report.sheets import Column, Sheet
+from headworks_service.report.sheets import Column, KeyNumber, Sheet
 from headworks_service.store.queries import StoredSystem
 from headworks_service.store.tables import State
 from headworks_service.usecases import systems
@@ -25,7 +24,8 @@ _SHOWN = 20
 _STATES = {state.value: state.capitalize() for state in State}
 _COLOURS = {State.succeeded: "teal", State.failed: "red", State.running: "blue"}
 _PAGES = {"study": "/studies", "design": "/design", "domains": "/quality"}
-_WORK = {Queue.short: "plans", Queue.long: "designs and studies"}
+_PAGES |= dict.fromkeys(("replay", "water_values", "yield"), "/risk")
+_WORK = {Queue.short: "plans", Queue.long: "long jobs"}
 _OUTCOMES = {
     "optimal": "Solved",
     "feasible": "Solved, but not proved the best",
@@ -48,7 +48,7 @@ def render(_: StoredSystem | None, address: Address) -> list[Part]:
     since = f"The first since {wording.timestamp(first)}" if first else "The queue is empty"
     numbers = [
         KeyNumber("waiting", "Waiting", f"{waiting:,}", since),
-        KeyNumber("running", "Running", f"{running:,}", "Each variant of a study counts as one"),
+        KeyNumber("running", "Running", f"{running:,}", "Each part of a long job counts as one"),
         KeyNumber("workers", "Workers", f"{len(busy.workers):,}", _capacity(busy)),
     ]
     state = parts.choice("state", "State", _STATES, address.one_of("state", _STATES), empty="Any", width=160)
@@ -87,7 +87,7 @@ def _table(jobs: list[Job]) -> Part:
     names = {id: systems.get_system(service(), id).name for id in {job.system for job in jobs} if id}
     rows = [
         [
-            f"{job.kind.capitalize()} {job.id}",
+            f"{job.kind.replace('_', ' ').capitalize()} {job.id}",
             names.get(job.system or 0) or (job.summary or {}).get("name"),
             f"{wording.timestamp(job.created_at)} by {job.created_by}",
             (job.finished_at - job.started_at).total_seconds()

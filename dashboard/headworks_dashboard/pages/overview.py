@@ -27,6 +27,7 @@ def render(system: StoredSystem, _: Address) -> list[Part]:
         _next_step(now),
         plan_parts.conflicts(now.result),
         parts.key_number_row(now.key_numbers()),
+        plan_parts.drought(plan, now.drought()[:1]),
         parts.notice("Limits violated", [row["message"] for row in now.result.breaches], "red"),
         parts.notice("In the months ahead", now.highlights(), "blue"),
         parts.side_by_side(_cost(now), _alerts(now)),

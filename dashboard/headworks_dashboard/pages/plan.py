@@ -2,7 +2,7 @@
 
 from headworks import PlanResult, System
 from headworks.common import format_count, format_list, format_month
-from headworks.planning import highlights
+from headworks.planning import hedge_summary, highlights
 from headworks_dashboard.address import Address
 from headworks_dashboard.charts import network, volumes
 from headworks_dashboard.charts.drawing import MAX_LABELLED
@@ -11,8 +11,8 @@ from headworks_dashboard.components.parts import Part
 from headworks_dashboard.components.tables import table
 from headworks_service.api.guard import service
 from headworks_service.report import plan_tables, wording
-from headworks_service.report.position import KeyNumber, carbon_numbers, plan_answer
-from headworks_service.report.sheets import Sheet
+from headworks_service.report.position import carbon_numbers, plan_answer
+from headworks_service.report.sheets import KeyNumber, Sheet
 from headworks_service.store.queries import StoredSystem
 from headworks_service.usecases import outlook, plans
 
@@ -36,6 +36,7 @@ def render(system: StoredSystem, address: Address) -> list[Part]:
         plan_parts.pointers(plan, address.path),
         plan_parts.conflicts(result),
         parts.key_number_row(_key_numbers(result)),
+        plan_parts.drought(plan, hedge_summary(result)),
         parts.notice("In the months ahead", highlights(result, wording.months), "blue"),
         parts.notice("Warnings", result.warnings, "yellow"),
     ]
@@ -76,6 +77,8 @@ def _key_numbers(result: PlanResult) -> list[KeyNumber]:
 
 
 def _about_cost(result: PlanResult) -> str:
+    if result.expected_cost is not None:
+        return "If the scenarios' mean comes true, as in the tables"
     if result.closed_months:
         return f"{len(result.closed_months)} of {len(result.months)} months as they ran"
     return "Benefits outweigh costs" if (result.total_cost or 0) < 0 else "Energy, supply and priced shortage"

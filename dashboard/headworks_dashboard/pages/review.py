@@ -65,6 +65,7 @@ def _draft(draft: Plan, approved: Plan | None) -> Part:
         cost = wording.amount(result.total_cost, result.currency)
         content.append(dmc.Text(f"It costs {cost}. No plan has been approved yet.", id="difference"))
     content += [
+        plan_parts.drought(draft, position.position_of(service(), draft).drought()),
         parts.notice("Warnings", [*_upload_warnings(draft, approved), *result.warnings], "yellow"),
         _approval_form(draft),
     ]
@@ -80,7 +81,7 @@ def _draft(draft: Plan, approved: Plan | None) -> Part:
 def _new_since(approved: Plan, draft: Plan) -> str:
     """The difference comes from all of it, and not only from what triggered this draft."""
     news = []
-    for field in ("system_version", "actuals_revision", "forecast_revision"):
+    for field in queries.DATA_FIELDS:
         first, last = getattr(approved.inputs, field) + 1, getattr(draft.inputs, field)
         if first <= last:
             news.append(field.replace("_", " ") + (f" {last}" if first == last else f"s {first} to {last}"))
@@ -90,7 +91,7 @@ def _new_since(approved: Plan, draft: Plan) -> str:
 def _upload_warnings(draft: Plan, approved: Plan | None) -> list[str]:
     """A script that uploads may have read none of them, so the planner must."""
     warnings = []
-    for kind in queries.RECORD_KINDS:
+    for kind in queries.TABLE_KINDS:
         first, last = (getattr(plan.inputs, f"{kind}_revision") if plan else 0 for plan in (approved, draft))
         for revision in timeseries.list_revisions(service(), draft.system, kind, Paging(limit=500)).items:
             if first < revision.number <= last:

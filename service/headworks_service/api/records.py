@@ -1,36 +1,46 @@
-"""Actuals and forecasts have the same routes, under two names."""
+"""Actuals, forecasts and the historical record have the same routes. Scenarios have much the same."""
 
-from typing import Literal
+from collections.abc import Iterable
+from typing import Any, Literal
 
 from apiflask import APIBlueprint
 from flask import Response, jsonify
 from pydantic import Field
 
 from headworks import InputError, Record
-from headworks.files import Table, read_layout, table_csv
-from headworks.system import RecordKind
-from headworks_service.api.bodies import files_in_body
+from headworks.files import Layout, Table, read_layout, table_csv
+from headworks.system import TableKind
+from headworks_service.api.bodies import File, files_in_body
 from headworks_service.api.downloads import file_reply
 from headworks_service.api.guard import actor, service
-from headworks_service.api.spec import TABLE_BODY, files
+from headworks_service.api.spec import SCENARIO_BODY, TABLE_BODY, ScenarioRow, files
 from headworks_service.api.systems import NoteQuery
 from headworks_service.store.paging import Page, Paging
-from headworks_service.usecases import layouts, timeseries
+from headworks_service.usecases import layouts, scenarios, timeseries
+from headworks_service.usecases.scenarios import ScenarioReceipt
 from headworks_service.usecases.timeseries import Receipt, Revision
 from headworks_service.validation import Request
 
-routes = APIBlueprint("records", __name__, tag="Actuals and forecasts")
+routes = APIBlueprint("records", __name__, tag="Actuals, forecasts and scenarios")
 
 
 class RevisionPage(Page[Revision]):
     pass
 
 
-class UploadQuery(NoteQuery):
+class FileQuery(NoteQuery):
     layout: str | None = Field(
         default=None, description="The name of a layout that is saved with the system."
     )
     dry_run: bool = Field(default=False, description="Show how the file reads, and store nothing.")
+
+
+class ScenarioQuery(FileQuery):
+    id: str | None = Field(default=None, max_length=200, description="The site that an ensemble is for.")
+    replace_all: bool = Field(default=False, description="Withdraw the earlier scenarios of every id.")
+
+
+class UploadQuery(FileQuery):
     replace_months: bool = Field(
         default=False, description="Withdraw the earlier records of every month that the file has."
     )
@@ -38,7 +48,7 @@ class UploadQuery(NoteQuery):
 
 class WithdrawalQuery(NoteQuery):
     months: str = Field(
-        pattern=r"^\d{4}-(0[1-9]|1[0-2])(,\d{4}-(0[1-9]|1[0-2]))*$", examples=["2027-06,2027-07"]
+        pattern=r"^(all|\d{4}-(0[1-9]|1[0-2])(,\d{4}-(0[1-9]|1[0-2]))*)$", examples=["2027-06,2027-07", "all"]
     )
 
 
@@ -46,7 +56,34 @@ class RecordsFormat(Request):
     format: Literal["json", "csv"] = "json"
 
 
-def _add_routes(name: str, kind: RecordKind) -> None:
+def _file_and_options(system_id: int, query: FileQuery) -> tuple[File, dict[str, Any]]:
+    parts = files_in_body("layout")
+    layout = read_layout(*parts["layout"]) if "layout" in parts else None
+    if query.layout is not None:
+        if layout:
+            raise InputError.at("request", "layout", "is both named and sent. Give one or the other.")
+        layout = layouts.get_layout(service(), system_id, query.layout).layout()
+    return parts["file"], dict(query) | {"layout": layout}
+
+
+def _rows_reply(rows: list[dict[str, Any]], columns: Iterable[str], format: str, name: str) -> Response:
+    if format == "json":
+        return jsonify(rows)
+    table = Table(columns)
+    table += rows
+    return file_reply(table_csv(table), name, "csv")
+
+
+def _add_list(name: str, kind: TableKind) -> None:
+    @routes.get(f"/systems/<int:system_id>/{name}", endpoint=f"list_{name}")
+    @routes.input(Paging, location="query")
+    @routes.output(RevisionPage)
+    @routes.doc(summary=f"List the revisions of the {name}")
+    def list_revisions(system_id: int, query_data: Paging) -> Page[Revision]:
+        return timeseries.list_revisions(service(), system_id, kind, query_data)
+
+
+def _add_routes(name: str, kind: TableKind) -> None:
     address = f"/systems/<int:system_id>/{name}"
 
     @routes.post(address, endpoint=f"upload_{name}")
@@ -54,30 +91,17 @@ def _add_routes(name: str, kind: RecordKind) -> None:
     @routes.output(Receipt)
     @routes.doc(summary=f"Upload {name}, and replan", extensions=TABLE_BODY)
     def upload(system_id: int, query_data: UploadQuery) -> Receipt:
-        parts = files_in_body("layout")
-        options = dict(query_data)
-        layout = read_layout(*parts["layout"]) if "layout" in parts else None
-        if (saved := options.pop("layout")) is not None:
-            if layout:
-                raise InputError.at("request", "layout", "is both named and sent. Give one or the other.")
-            layout = layouts.get_layout(service(), system_id, saved).layout()
-        return timeseries.upload(
-            service(), actor(), system_id, kind, *parts["file"], layout=layout, **options
-        )
+        file, options = _file_and_options(system_id, query_data)
+        return timeseries.upload(service(), actor(), system_id, kind, *file, **options)
 
-    @routes.get(address, endpoint=f"list_{name}")
-    @routes.input(Paging, location="query")
-    @routes.output(RevisionPage)
-    @routes.doc(summary=f"List the revisions of the {name}")
-    def list_revisions(system_id: int, query_data: Paging) -> Page[Revision]:
-        return timeseries.list_revisions(service(), system_id, kind, query_data)
+    _add_list(name, kind)
 
     @routes.delete(address, endpoint=f"withdraw_{name}")
     @routes.input(WithdrawalQuery, location="query")
     @routes.output(Receipt)
     @routes.doc(summary=f"Withdraw whole months of {name} by a new revision, and replan")
     def withdraw(system_id: int, query_data: WithdrawalQuery) -> Receipt:
-        months = query_data.months.split(",")
+        months = None if query_data.months == "all" else query_data.months.split(",")
         return timeseries.withdraw(service(), actor(), system_id, kind, months, query_data.note)
 
     @routes.get(f"{address}/<version:revision>", endpoint=f"download_{name}")
@@ -90,12 +114,49 @@ def _add_routes(name: str, kind: RecordKind) -> None:
         rows = [
             record.model_dump() for record in timeseries.records_in_force(service(), system_id, kind, number)
         ]
-        if query_data.format == "json":
-            return jsonify(rows)
-        table = Table(Record.model_fields)
-        table += rows
-        return file_reply(table_csv(table), f"system-{system_id}-{name}-{revision}", "csv")
+        return _rows_reply(
+            rows, Record.model_fields, query_data.format, f"system-{system_id}-{name}-{revision}"
+        )
 
 
 _add_routes("actuals", "actuals")
 _add_routes("forecasts", "forecast")
+_add_routes("record", "record")
+_add_list("scenarios", "scenarios")
+
+
+@routes.post("/systems/<int:system_id>/scenarios")
+@routes.input(ScenarioQuery, location="query")
+@routes.output(ScenarioReceipt)
+@routes.doc(extensions=SCENARIO_BODY)
+def upload_scenarios(system_id: int, query_data: ScenarioQuery) -> ScenarioReceipt:
+    """Upload scenarios, and replan hedged
+
+    The file takes the place of earlier scenarios for the ids that it gives.
+    """
+    file, options = _file_and_options(system_id, query_data)
+    if site := options.pop("id"):
+        options["layout"] = (options["layout"] or Layout()).model_copy(update={"id": site})
+    return scenarios.upload(service(), actor(), system_id, *file, **options)
+
+
+@routes.delete("/systems/<int:system_id>/scenarios")
+@routes.input(NoteQuery, location="query")
+@routes.output(Receipt)
+def withdraw_scenarios(system_id: int, query_data: NoteQuery) -> Receipt:
+    """Withdraw all scenarios by a new revision, and replan"""
+    return scenarios.withdraw(service(), actor(), system_id, query_data.note)
+
+
+@routes.get("/systems/<int:system_id>/scenarios/<version:revision>")
+@routes.input(RecordsFormat, location="query")
+@routes.doc(responses=files("json", "csv"))
+def download_scenarios(system_id: int, revision: int | str, query_data: RecordsFormat) -> Response:
+    """The scenarios in force at a revision, or at the `latest`"""
+    rows = [
+        dict(ScenarioRow(scenario=s.name, probability=s.probability, month=r.month, id=r.id, volume=r.volume))
+        for s in scenarios.in_force(service(), system_id, revision if isinstance(revision, int) else None)
+        for r in s.records
+    ]
+    name = f"system-{system_id}-scenarios-{revision}"
+    return _rows_reply(rows, ScenarioRow.model_fields, query_data.format, name)

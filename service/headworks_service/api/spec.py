@@ -7,7 +7,7 @@ from typing import Any
 
 from apiflask import APIFlask
 from flask import Response, send_from_directory
-from pydantic import TypeAdapter
+from pydantic import BaseModel, TypeAdapter
 
 from headworks import Record, System
 from headworks_service.api.guard import API
@@ -33,6 +33,14 @@ _START = """SwaggerUIBundle({
 _FILE = {"type": "string", "contentMediaType": "application/octet-stream"}
 
 
+class ScenarioRow(BaseModel):
+    scenario: str
+    probability: float | None = None
+    month: str
+    id: str
+    volume: float | None
+
+
 def _content(json: Any, *formats: str) -> dict[str, Any]:
     """A type stands in for its schema until `_finish`, so that the schemas share their definitions."""
     as_json = {"x-type": TypeAdapter(json)} if json else {}
@@ -52,9 +60,9 @@ def files(*formats: str) -> dict[int | str, Any]:
 
 
 SYSTEM_BODY = body_of(System, "yaml", "xlsx")
-TABLE_BODY = body_of(
-    list[Record], "csv", "xlsx", layout=_FILE | {"description": "How to read it: YAML or JSON."}
-)
+_LAYOUT = _FILE | {"description": "How to read it: YAML or JSON."}
+TABLE_BODY = body_of(list[Record], "csv", "xlsx", layout=_LAYOUT)
+SCENARIO_BODY = body_of(list[ScenarioRow], "csv", "xlsx", layout=_LAYOUT)
 JOB_BODY = body_of(reduce(or_, (kind.request for kind in KINDS.values())))
 RESULT_FILES: dict[int | str, Any] = {
     200: {

@@ -15,7 +15,8 @@ from headworks_service.errors import Refusal
 PANELS = {
     "Prepare files": ("new", "example", "convert", "preview", "import", "schema"),
     "Work from files, with no service": (
-        "plan", "compare", "calibrate", "study", "design", "domains", "crop",
+        "plan", "compare", "calibrate", "study", "replay", "water-values", "yield",
+        "design", "domains", "crop",
     ),
     "Use the service": ("up", "submit", "report"),
     "Look after the service": ("user", "token", "backup", "restore", "prune"),
@@ -30,7 +31,7 @@ class _InPanels(TyperGroup):
         for panel, names in PANELS.items():
             with formatter.section(panel):
                 formatter.write_dl(
-                    [(name.ljust(9), self.commands[name].get_short_help_str(200)) for name in names]
+                    [(name.ljust(12), self.commands[name].get_short_help_str(200)) for name in names]
                 )
 
 

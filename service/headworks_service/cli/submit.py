@@ -20,13 +20,23 @@ class What(StrEnum):
     system = "system"
     actuals = "actuals"
     forecast = "forecast"
+    scenarios = "scenarios"
+    record = "record"
     plan = "plan"
     compare = "compare"
     calibrate = "calibrate"
     study = "study"
+    replay = "replay"
+    water_values = "water-values"
+    yield_ = "yield"
 
 
-_TABLES = {What.actuals: "actuals", What.forecast: "forecasts"}
+_TABLES = {
+    What.actuals: "actuals",
+    What.forecast: "forecasts",
+    What.scenarios: "scenarios",
+    What.record: "record",
+}
 _WITH_FILE = (What.system, *_TABLES, What.study)
 
 
@@ -39,7 +49,11 @@ def submit(
         typer.Option(metavar="FILE|NAME", help="A layout file, or the name of one saved with the system."),
     ] = None,
     replace_months: Annotated[
-        bool, typer.Option("--replace-months", help="Withdraw the earlier records of the table's months.")
+        bool,
+        typer.Option(
+            "--replace-months",
+            help="Withdraw the earlier records of the table's months, or all earlier scenarios.",
+        ),
     ] = False,
     dry_run: Annotated[
         bool, typer.Option("--dry-run", help="Show how the table reads. Store nothing.")
@@ -66,10 +80,11 @@ def submit(
     )
     check_output(output, file, layout)
     client = Client(url, os.environ.get("HEADWORKS_TOKEN", "").strip())
-    new_system = None
+    new_system, kind = None, "plan" if what in (What.system, *_TABLES) else what.replace("-", "_")
     if file and is_table:
         files = {"file": file}
-        options = {"replace_months": replace_months, "dry_run": dry_run, "note": note}
+        replace = "replace_all" if what == What.scenarios else "replace_months"
+        options = {replace: replace_months, "dry_run": dry_run, "note": note}
         if layout and (
             layout.is_file() or layout.suffix in (".yaml", ".yml", ".json") or len(layout.parts) > 1
         ):
@@ -89,9 +104,9 @@ def submit(
         job = client.post_json("/jobs", {"kind": "plan", "system": new_system})["id"]
     else:
         study = {"request": _read_study(file)} if file else {}
-        job = client.post_json("/jobs", {"kind": what, "system": system, **study})["id"]
+        job = client.post_json("/jobs", {"kind": kind, "system": system, **study})["id"]
     if wait:
-        _show_result(client, job, "plan" if what in (What.system, *_TABLES) else what, as_json, output)
+        _show_result(client, job, kind, as_json, output)
     elif job:
         print(new_system or job)
 
@@ -122,20 +137,23 @@ def _report_table(receipt: dict[str, Any], dry_run: bool) -> None:
         from headworks.files import table_csv
 
         _tell(*receipt["notes"])
-        typer.echo(table_csv(receipt["records"]), nl=False)
+        typer.echo(table_csv(receipt["records"] or receipt["spread"]), nl=False)
 
 
 def _show_result(client: "Client", job: int, kind: str, as_json: bool, output: Path | None) -> None:
     _tell(f"Waiting for job {job}.")
     text = client.wait_for(job)
-    from headworks.cli import show_calibration, show_comparison, show_plan, show_study
+    from headworks import cli
     from headworks_service.jobs.kinds import KINDS
 
     shows: dict[str, Any] = {
-        "plan": show_plan,
-        "compare": show_comparison,
-        "calibrate": show_calibration,
-        "study": show_study,
+        "plan": cli.show_plan,
+        "compare": cli.show_comparison,
+        "calibrate": cli.show_calibration,
+        "study": cli.show_study,
+        "replay": cli.show_replay,
+        "water_values": cli.show_water_values,
+        "yield": cli.show_yield,
     }
     result: Any = KINDS[kind].read_result(text)
     finish(result, shows[kind], as_json, output)

@@ -15,7 +15,7 @@ from headworks_service.store.tables import UNFINISHED, JobRow
 
 
 def ready_to_claim() -> ColumnElement[bool]:
-    """A job in parts counts as running from its first part, but is claimed only to combine them."""
+    """A job in parts counts as running from its first part, but is claimed only when none is left."""
     return and_(
         JobRow.state.in_(UNFINISHED),
         JobRow.lease_until.is_(None),

@@ -35,7 +35,7 @@ def comparison_on(
     The default is the year's first approved plan.
     """
     query = queries.jobs_in_routine(system_id, "compare").filter_by(
-        state=State.succeeded, **data.model_dump(exclude={"approved_plan"})
+        state=State.succeeded, **queries.data_of(data)
     )
     with service.store.read() as session:
         against = against or first_approved_plan(
@@ -46,6 +46,14 @@ def comparison_on(
             newest.limit(1)
         )
         return view_of(row) if row else None
+
+
+def asked_on(service: Service, system_id: int, kind: str, **data: int | None) -> list[tuple[Job, JobRequest]]:
+    """The last few jobs of a kind that were made from this version and these revisions, newest first."""
+    query = queries.jobs_in_routine(system_id, kind).filter_by(**data).options(undefer(JobRow.request))
+    with service.store.read() as session:
+        rows = session.scalars(query.order_by(JobRow.id.desc()).limit(50)).all()
+        return [(view_of(row), read_request(row.request)) for row in rows]
 
 
 def find_study(service: Service, request: StudyJob) -> Job | None:

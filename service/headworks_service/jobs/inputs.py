@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from sqlalchemy import select
 from sqlalchemy.orm import Session
 
-from headworks import PlanResult, Record, System
-from headworks.system import closed_months
+from headworks import PlanResult, Record, Scenario, System
+from headworks.system import closed_months, combined
 from headworks_service.store import queries
 from headworks_service.store.tables import ApprovalRow, JobRow, ResultRow, SystemRow
 
@@ -17,6 +17,8 @@ class Inputs:
     system: System
     actuals: list[Record]
     forecast: list[Record]
+    scenarios: list[Scenario]
+    record: list[Record]
     approved: PlanResult | None
     # Where the solver starts. A job that wants its successors to start elsewhere replaces it.
     basis: bytes | None
@@ -25,9 +27,7 @@ class Inputs:
 def pin_newest(session: Session, job: JobRow, system: SystemRow) -> None:
     latest = queries.latest_job(session, system.id, "plan")
     job.system_id = system.id
-    job.system_version = system.version
-    job.actuals_revision = system.actuals_revision
-    job.forecast_revision = system.forecast_revision
+    _pin_data(job, queries.newest_data(system))
     job.approved_plan = queries.approved_plan_id(session, system.id)
     job.started_from_plan = latest.id if latest else None
 
@@ -56,20 +56,28 @@ def first_approved_plan(
 
 def pin_like(job: JobRow, other: JobRow) -> None:
     job.system_id = other.system_id
-    job.system_version = other.system_version
-    job.actuals_revision = other.actuals_revision
-    job.forecast_revision = other.forecast_revision
+    _pin_data(job, queries.data_of(other))
     job.approved_plan = other.approved_plan
     # The starting basis can decide between equally cheap plans, so it is an input like the rest.
     job.started_from_plan = other.started_from_plan
 
 
+def _pin_data(job: JobRow, data: dict[str, int]) -> None:
+    for field, number in data.items():
+        setattr(job, field, number)
+
+
 def read_inputs(session: Session, job: JobRow) -> Inputs:
     assert job.system_id and job.system_version
+    system = queries.system_at(session, job.system_id, job.system_version)
     return Inputs(
-        system=queries.system_at(session, job.system_id, job.system_version),
+        system=system,
         actuals=queries.records_at(session, job.system_id, "actuals", job.actuals_revision or 0),
         forecast=queries.records_at(session, job.system_id, "forecast", job.forecast_revision or 0),
+        scenarios=combined(
+            system, queries.scenario_files_at(session, job.system_id, job.scenarios_revision or 0)
+        ),
+        record=queries.records_at(session, job.system_id, "record", job.record_revision or 0),
         approved=queries.plan_result(session, job.approved_plan) if job.approved_plan else None,
         basis=session.get_one(ResultRow, job.started_from_plan).basis if job.started_from_plan else None,
     )

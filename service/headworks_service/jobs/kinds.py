@@ -17,13 +17,26 @@ from headworks import (
     DomainsResult,
     InputError,
     PlanResult,
+    Replay,
     StudyResult,
     System,
+    WaterValues,
+    Yield,
 )
 from headworks.common import suggestion
 from headworks.files import design_from_document, domains_or_system_from_document
 from headworks.pipe_design import TIME_LIMIT
-from headworks.planning import StudyRequest, combine, split
+from headworks.planning import (
+    Policy,
+    Staged,
+    StudyRequest,
+    combine,
+    replay_work,
+    split,
+    water_value_work,
+    yield_work,
+)
+from headworks.system import TableKind
 from headworks_service.broker.queues import Queue
 from headworks_service.jobs.inputs import Inputs
 from headworks_service.store.paging import Id
@@ -48,6 +61,10 @@ class SystemJob(JobRequest):
         """A plan that stands in for the approved one."""
         return None
 
+    def needs(self) -> tuple[TableKind, ...]:
+        """The system must have one of these."""
+        return ()
+
 
 class PlanJob(SystemJob):
     kind: Literal["plan"] = "plan"
@@ -61,9 +78,50 @@ class CompareJob(SystemJob):
     def chosen_plan(self) -> int | None:
         return self.against
 
+    def needs(self) -> tuple[TableKind, ...]:
+        return ("actuals",)
+
 
 class CalibrateJob(SystemJob):
     kind: Literal["calibrate"] = "calibrate"
+
+    def needs(self) -> tuple[TableKind, ...]:
+        return ("actuals",)
+
+
+class RecordJob(SystemJob):
+    def needs(self) -> tuple[TableKind, ...]:
+        return ("record",)
+
+
+class ReplayJob(SystemJob):
+    kind: Literal["replay"] = "replay"
+    through: Literal["scenarios", "record"] | None = Field(
+        default=None,
+        description=(
+            "`scenarios` runs each that the plan is hedged over, from today. `record` runs the record whole, "
+            "and is the default for a system that has only a record."
+        ),
+    )
+    policies: list[Policy] = Field(default=["hedged"], min_length=1, max_length=4)
+    dry_quantile: float = Field(default=0.25, gt=0, lt=1, description="Of the flows that `dry` plans on.")
+    own_end: bool = Field(
+        default=False, description="On a whole record, end plans as the system says, not on water values."
+    )
+
+    def needs(self) -> tuple[TableKind, ...]:
+        return ("record",) if self.through == "record" else ("scenarios", "record")
+
+
+class WaterValueJob(RecordJob):
+    kind: Literal["water_values"] = "water_values"
+
+
+class YieldJob(RecordJob):
+    kind: Literal["yield"] = "yield"
+    frequency: float | None = Field(
+        default=None, ge=0, le=1, description="The share of years that may have restrictions."
+    )
 
 
 class StudyJob(SystemJob):
@@ -112,10 +170,10 @@ class FanOut:
 @dataclass(frozen=True)
 class Kind:
     request: type[JobRequest]
-    run: Callable[[Any, Any, Control], BaseModel]
+    run: Callable[[Any, Any, Control], BaseModel | Staged[Any]]
+    """It gives the result, or work in rounds, whose tasks become the job's parts."""
     result: Any
     queue: Queue = Queue.long
-    needs_actuals: bool = False
     keeps_basis: bool = False
     fan_out: FanOut | None = None
 
@@ -133,6 +191,8 @@ def _plan(_: PlanJob, inputs: Inputs, control: Control) -> BaseModel:
         approved=inputs.approved,
         basis=basis,
         control=control,
+        scenarios=inputs.scenarios,
+        record=inputs.record,
     )
     inputs.basis = basis.to_bytes()
     return result
@@ -159,6 +219,21 @@ def _study(job: StudyJob, inputs: Inputs, control: Control) -> BaseModel:
     )
 
 
+def _replay(job: ReplayJob, inputs: Inputs, control: Control) -> Staged[Replay]:
+    is_whole = job.through == "record" or not (job.through or inputs.scenarios)
+    today = None if is_whole else (inputs.actuals, inputs.forecast)
+    options = job.policies, job.dry_quantile, job.own_end
+    return replay_work(inputs.system, inputs.scenarios, inputs.record, today, *options, control)
+
+
+def _water_values(_: WaterValueJob, inputs: Inputs, control: Control) -> Staged[WaterValues]:
+    return water_value_work(inputs.system, inputs.record, inputs.actuals, control)
+
+
+def _yield(job: YieldJob, inputs: Inputs, _: Control) -> Staged[Yield]:
+    return yield_work(inputs.system, inputs.record, job.frequency)
+
+
 def _design(job: DesignJob, _: None, control: Control) -> BaseModel:
     return headworks.design(
         job.problem, time_limit=job.time_limit, seed=job.seed, rounds=job.rounds, control=control
@@ -175,9 +250,12 @@ def _study_parts(job: StudyJob) -> list[JobRequest]:
 
 KINDS = {
     "plan": Kind(PlanJob, _plan, PlanResult, Queue.short, keeps_basis=True),
-    "compare": Kind(CompareJob, _compare, Comparison, Queue.short, needs_actuals=True),
-    "calibrate": Kind(CalibrateJob, _calibrate, Calibration, Queue.short, needs_actuals=True),
+    "compare": Kind(CompareJob, _compare, Comparison, Queue.short),
+    "calibrate": Kind(CalibrateJob, _calibrate, Calibration, Queue.short),
     "study": Kind(StudyJob, _study, StudyResult, fan_out=FanOut(_study_parts, combine)),
+    "replay": Kind(ReplayJob, _replay, Replay),
+    "water_values": Kind(WaterValueJob, _water_values, WaterValues),
+    "yield": Kind(YieldJob, _yield, Yield),
     "design": Kind(DesignJob, _design, DesignResult),
     "domains": Kind(DomainsJob, _domains, DomainsResult),
 }

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from datetime import datetime, timedelta
 
 from pydantic import BaseModel
-from sqlalchemy import ColumnElement, or_, select, update
+from sqlalchemy import ColumnElement, func, or_, select, update
 from sqlalchemy.orm import Session
 
 from headworks_service.context import Service
@@ -56,17 +56,19 @@ def claim(service: Service, job_id: int) -> Claim | None:
 def is_held(service: Service, held: Claim) -> bool:
     """What `renew` would answer, without waiting for the write lock."""
     with service.store.read() as session:
-        return _still_held(session, held) is not None
+        return still_held(session, held) is not None
 
 
 def renew(service: Service, held: Claim, progress: float, step: str) -> bool:
     """False once the job has been cancelled or given to another worker."""
     with service.store.write() as session:
-        job = _still_held(session, held)
+        job = still_held(session, held)
         if job:
             job.lease_until = _lease_end(service, session)
             if not job.parts:
                 job.progress, job.step = progress, step
+            if job.parent_id and (parent := session.get_one(JobRow, job.parent_id)).parts_expected:
+                follow_parts(session, parent, step)
         return job is not None
 
 
@@ -75,7 +77,7 @@ def succeed(service: Service, held: Claim, result: BaseModel, basis: bytes | Non
     single_values = {name for name, value in result if isinstance(value, str | int | float | None)}
     summary = result.model_dump(mode="json", include=single_values)
     with service.store.write() as session:
-        job = _still_held(session, held)
+        job = still_held(session, held)
         if job is None:
             return
         session.add(ResultRow(job_id=job.id, body=body, basis=basis))
@@ -88,7 +90,7 @@ def succeed(service: Service, held: Claim, result: BaseModel, basis: bytes | Non
 
 def fail(service: Service, held: Claim, failure: Failure) -> None:
     with service.store.write() as session:
-        if job := _still_held(session, held):
+        if job := still_held(session, held):
             end_with_its_parts(session, job, State.failed, failure=failure)
 
 
@@ -149,15 +151,23 @@ def _requeue(job: JobRow) -> None:
     job.lease_until = job.published_at = None
 
 
+def follow_parts(session: Session, parent: JobRow, step: str = "") -> None:
+    """The progress of a job in parts is theirs, and does not run backwards when a round adds more."""
+    done, count = parent.parts - parent.parts_left, max(parent.parts, parent.parts_expected)
+    running = select(func.sum(JobRow.progress)).filter_by(parent_id=parent.id, state=State.running)
+    begun = (session.scalar(running) or 0.0) if parent.parts_expected else 0.0
+    parent.progress = max(parent.progress, (done + begun) / (count + 1))
+    parent.step = step or f"{done} of {count} parts done"
+
+
 def _count_part_done(service: Service, session: Session, parent: JobRow) -> None:
     parent.parts_left -= 1
-    done = parent.parts - parent.parts_left
-    parent.progress, parent.step = done / (parent.parts + 1), f"{done} of {parent.parts} parts done"
+    follow_parts(session, parent)
     if parent.parts_left == 0:
         dispatch(service, session, {parent.id: parent.kind})
 
 
-def _still_held(session: Session, held: Claim) -> JobRow | None:
+def still_held(session: Session, held: Claim) -> JobRow | None:
     job = session.get(JobRow, held.job_id)
     return job if job and job.state == State.running and job.attempt == held.attempt else None
 

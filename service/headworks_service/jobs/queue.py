@@ -15,7 +15,7 @@ from headworks_service.jobs.lifecycle import end_with_its_parts, log_on_commit
 from headworks_service.jobs.views import Job, view_of
 from headworks_service.store import queries
 from headworks_service.store.clock import store_time
-from headworks_service.store.tables import UNFINISHED, JobRow, State
+from headworks_service.store.tables import UNFINISHED, JobRow, State, SystemRow
 
 
 def submit(service: Service, actor: Actor, request: JobRequest) -> Job:
@@ -27,15 +27,15 @@ def submit(service: Service, actor: Actor, request: JobRequest) -> Job:
         job = new_job(session, request, actor.name, f"Asked for by {actor.name}")
         if isinstance(request, SystemJob):
             _pin(session, job, request)
-            if kind.needs_actuals and not queries.records_at(
-                session, request.system, "actuals", job.actuals_revision or 0
-            ):
-                raise StateConflict(f"A {job.kind} job needs actuals, and system {request.system} has none.")
+            if lacking := lacks(session, request, job):
+                raise StateConflict(
+                    f"A {job.kind} job needs {lacking}, and system {request.system} has none."
+                )
         _check_room(service, session, request, max(1, len(parts)))
         session.add(job)
         session.flush()
         log_on_commit(session, job, "Queued")
-        to_run = _add_parts(session, job, parts) if len(parts) > 1 else [job]
+        to_run = add_parts(session, job, parts) if len(parts) > 1 else [job]
         dispatch(service, session, {row.id: row.kind for row in to_run})
         audit_log.record(session, actor, "job.submit", f"Asked for {job.kind} job {job.id}", job.system_id)
         return view_of(job)
@@ -54,6 +54,15 @@ def cancel(service: Service, actor: Actor, job_id: int) -> Job:
         elif job.state != State.cancelled:
             raise StateConflict(f"Job {job_id} has already {job.state}, so it cannot be cancelled.")
         return view_of(job)
+
+
+def lacks(session: Session, request: SystemJob, data: JobRow | SystemRow) -> str | None:
+    needed = request.needs()
+    if any(
+        queries.has_any(session, request.system, kind, queries.revision_in(data, kind)) for kind in needed
+    ):
+        return None
+    return " or ".join("a historical record" if kind == "record" else kind for kind in needed) or None
 
 
 def new_job(session: Session, request: JobRequest, by: str, cause: str) -> JobRow:
@@ -108,8 +117,8 @@ def _job_with_fixed_inputs(session: Session, system_id: int, job_id: int) -> Job
     return job
 
 
-def _add_parts(session: Session, job: JobRow, requests: list[JobRequest]) -> list[JobRow]:
-    job.parts = job.parts_left = len(requests)
+def add_parts(session: Session, job: JobRow, requests: list[JobRequest]) -> list[JobRow]:
+    job.parts, job.parts_left = job.parts + len(requests), len(requests)
     parts = []
     for request in requests:
         part = new_job(session, request, job.created_by, f"Part of job {job.id}")

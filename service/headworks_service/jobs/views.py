@@ -24,11 +24,12 @@ class InputsView(BaseModel):
     system_version: int | None
     actuals_revision: int | None = Field(description="0 before the first upload.")
     forecast_revision: int | None = Field(description="0 before the first upload.")
+    scenarios_revision: int | None = Field(description="0 before the first upload.")
+    record_revision: int | None = Field(description="0 before the first upload.")
     approved_plan: int | None = Field(description="The plan that a replan stays near, or a comparison uses.")
 
     def are_newest_of(self, system: StoredSystem) -> bool:
-        used = (self.system_version, self.actuals_revision, self.forecast_revision)
-        return used == (system.version, system.actuals_revision, system.forecast_revision)
+        return queries.data_of(self) == queries.newest_data(system)
 
 
 class Job(BaseModel):
@@ -38,7 +39,7 @@ class Job(BaseModel):
     state: State
     progress: float = Field(description="From 0 to 1.")
     step: str
-    attempt: int
+    attempt: int = Field(description="How often a worker has taken it. A job in rounds is taken for each.")
     causes: list[str] = Field(description="What triggered it.")
     inputs: InputsView
     created_by: str
@@ -89,7 +90,9 @@ def latest_job(service: Service, system_id: int, kind: str) -> Job | None:
 def result_json(service: Service, job_id: int) -> bytes:
     """The bytes that the worker stored, which are those of the command's `--json`."""
     with service.store.read() as session:
-        job = view_of(queries.job_row(session, job_id))
+        job = view_of(row := queries.job_row(session, job_id))
+        if row.task is not None:
+            raise StateConflict(f"Job {job_id} is a part of job {row.parent_id}, which has the result.")
         if job.state == State.succeeded:
             return unpack_text(session.get_one(ResultRow, job_id).body)
     if job.error:

@@ -28,10 +28,10 @@ def load_demo(service: Service, wait_until: WaitUntil, say: Callable[[str], None
         planned = [job for page in pages for job in page.items if job.created_by == _DEMO.name]
         return [*planned, views.get_job(service, design_id)]
 
-    wait_until(lambda: all(job.finished for job in own_jobs()))
+    wait_until(lambda: all(job.finished or job.kind == "replay" for job in own_jobs()))
     for name in _IN_PROGRESS:
         _simulate_year(service, name, ids[name])
-    wait_until(lambda: all(job.finished for job in own_jobs()))
+    wait_until(lambda: all(job.finished or job.kind == "replay" for job in own_jobs()))
     for job in own_jobs():
         if job.error:
             say(f"Job {job.id} of the demo failed: {job.error.message}")
@@ -66,3 +66,6 @@ def _simulate_year(service: Service, name: str, system_id: int) -> None:
         timeseries.revise(
             service, _DEMO, system_id, "forecast", timeseries.Change(forecast, [], note="Simulated")
         )
+        if record := examples.invented_record(examples.load(name)):
+            history = timeseries.Change(record, [], note="60 invented years, not from real gauges")
+            timeseries.revise(service, _DEMO, system_id, "record", history)

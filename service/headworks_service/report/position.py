@@ -1,15 +1,17 @@
 """Are we on plan? A plan with the comparison that was made from the same data, in a sentence and numbers."""
 
 from dataclasses import dataclass
-from typing import NamedTuple
 
 from headworks import Comparison, PlanResult
 from headworks.common import money_places
-from headworks.planning import highlights
+from headworks.planning import hedge_summary, highlights
 from headworks_service.context import Service
 from headworks_service.jobs import history, views
 from headworks_service.report import plan_tables, wording
+from headworks_service.report.risk import Risk, replay_from_today, risk_of
+from headworks_service.report.sheets import KeyNumber
 from headworks_service.report.wording import money
+from headworks_service.store import queries
 from headworks_service.store.paging import Paging
 from headworks_service.usecases import plans, systems, timeseries
 from headworks_service.usecases.plans import Plan
@@ -18,13 +20,6 @@ MEANING = (
     "Hindsight is the best plan had the real demands, inflows and losses been known at the start. "
     "The outlook is the closed months as they ran, and the best plan for the rest."
 )
-
-
-class KeyNumber(NamedTuple):
-    id: str
-    label: str
-    value: str
-    note: str
 
 
 @dataclass(frozen=True)
@@ -83,6 +78,11 @@ class Position:
     plan: Plan
     result: PlanResult
     compared: Compared | None
+    risk: Risk | None
+
+    def drought(self) -> list[str]:
+        """The chance of restrictions, and what the hedge does about it."""
+        return [*([self.risk.headline()] if self.risk else []), *hedge_summary(self.result)]
 
     def answer(self) -> str:
         if self.plan.solved and self.compared and self.compared.totals:
@@ -152,7 +152,9 @@ def carbon_numbers(result: PlanResult) -> list[KeyNumber]:
 
 
 def position_of(service: Service, plan: Plan) -> Position:
-    return Position(plan, plans.result_of(service, plan), compared_on(service, plan.system, plan.inputs))
+    compared = compared_on(service, plan.system, plan.inputs)
+    risk = risk_of(service, replay_from_today(service, plan.system, plan.inputs))
+    return Position(plan, plans.result_of(service, plan), compared, risk)
 
 
 def compared_on(
@@ -172,6 +174,9 @@ def plan_answer(result: PlanResult) -> str:
     if result.total_cost is None:
         verdict = "No plan can meet" if result.status == "infeasible" else "No plan was found that meets"
         return f"{verdict} every limit of {result.name}"
+    if result.expected_cost is not None:
+        cost = wording.amount(result.expected_cost, result.currency)
+        return f"{result.name} is expected to cost {cost} to run, {wording.span(result.months)}"
     cost = wording.amount(result.total_cost, result.currency)
     return f"{result.name} costs {cost} to run, {wording.span(result.months)}"
 
@@ -179,8 +184,8 @@ def plan_answer(result: PlanResult) -> str:
 def provenance(service: Service, plan: Plan) -> list[str]:
     used = plan.inputs
     made = f"Plan {plan.id}, made {wording.timestamp(plan.finished_at)} from version {used.system_version}"
-    for name, revision in (("actuals", used.actuals_revision), ("forecast", used.forecast_revision)):
-        made += f", {name} revision {revision}" if revision else ""
+    for kind in queries.TABLE_KINDS:
+        made += f", {kind} revision {revision}" if (revision := queries.revision_in(used, kind)) else ""
     if plan.summary["objective"] == "energy":
         made += ". It uses the least energy, whatever that costs"
     if plan.summary["status"] == "feasible":
@@ -191,10 +196,12 @@ def provenance(service: Service, plan: Plan) -> list[str]:
 
 
 def remarks(service: Service, system_id: int, data: views.InputsView) -> list[str]:
-    """The system's description and the readings' note, which is where invented data say so."""
+    """The system's description and the uploads' notes, which is where invented data say so."""
     found = [systems.read_version(service, system_id, data.system_version).description.strip()]
-    if data.actuals_revision:
-        newest_used = Paging(limit=1, before=data.actuals_revision + 1)
-        (actuals,) = timeseries.list_revisions(service, system_id, "actuals", newest_used).items
-        found.append(actuals.note and f"Actuals: {actuals.note}")
+    for kind in ("actuals", "scenarios", "record"):
+        if revision := queries.revision_in(data, kind):
+            (used,) = timeseries.list_revisions(
+                service, system_id, kind, Paging(limit=1, before=revision + 1)
+            ).items
+            found.append(used.note and f"{kind.capitalize()}: {used.note}")
     return list(filter(None, found))

@@ -4,12 +4,19 @@ from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from statistics import median
-from typing import Any
+from typing import Any, NamedTuple
 
 from headworks.common import decimal_places
 from headworks.files import Table, Writer, table_csv, width
 
 NO_VALUE = "–"
+
+
+class KeyNumber(NamedTuple):
+    id: str
+    label: str
+    value: str
+    note: str
 
 
 @dataclass(frozen=True)
@@ -19,6 +26,8 @@ class Column:
     """None for text. Columns with the same unit are rounded alike."""
     signed: bool = False
     unit_in_title: bool = True
+    places: int | None = None
+    """Absent: as many decimals as the values need."""
 
     @property
     def heading(self) -> str:
@@ -78,6 +87,6 @@ def _cell(value: Any, column: Column, places: int) -> str:
         return NO_VALUE
     if abs(value) <= 1e-7:
         return "0"
-    places *= isinstance(value, float)
+    places = (places if column.places is None else column.places) * isinstance(value, float)
     sign = "+" * (column.signed and round(value, places) > 0)
     return f"{sign}{value:z,.{places}f}".replace("-", "−")

@@ -21,6 +21,15 @@ def amount(value: float, unit: str) -> str:
     return f"{number(value)} {unit}".strip()
 
 
+def rough(value: float, unit: str) -> str:
+    """`90.7 M USD`: three significant digits, for a key figure."""
+    value = float(f"{value:.3g}") if abs(value) >= 1e4 else value
+    for size, word in ((1e9, "bn"), (1e6, "M")):
+        if abs(value) >= size:
+            return f"{number(value / size)} {word} {unit}".strip()
+    return f"{number(value)} {unit}".strip()
+
+
 def money(value: float, currency: str) -> str:
     """`2,641,300 USD`."""
     return f"{number(value)} {currency}"

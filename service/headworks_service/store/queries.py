@@ -5,15 +5,15 @@ from dataclasses import replace
 from datetime import datetime
 from functools import lru_cache
 
-from pydantic import BaseModel, Field
+from pydantic import BaseModel, Field, TypeAdapter
 from sqlalchemy import Select, select
 from sqlalchemy.orm import Session
 
-from headworks import InputError, PlanResult, Record, System
+from headworks import InputError, PlanResult, Record, Scenario, System
 from headworks.files import system_from_document
-from headworks.system import RecordKind, check_records, closed_months
+from headworks.system import TableKind, check_records, closed_months, combined, count_scenarios, record_kind
 from headworks_service.errors import NotFound
-from headworks_service.store.compression import unpack, unpack_text
+from headworks_service.store.compression import pack, unpack, unpack_text
 from headworks_service.store.tables import (
     ApprovalRow,
     JobRow,
@@ -24,7 +24,14 @@ from headworks_service.store.tables import (
     VersionRow,
 )
 
-RECORD_KINDS: tuple[RecordKind, ...] = ("actuals", "forecast")
+TABLE_KINDS: tuple[TableKind, ...] = ("actuals", "forecast", "scenarios", "record")
+RECORD_KINDS: tuple[TableKind, ...] = ("actuals", "forecast", "record")
+"""Those that are rows of month, id and volume."""
+DATA_FIELDS = ("system_version", *(f"{kind}_revision" for kind in TABLE_KINDS))
+"""Those of a job that say which data it was made from."""
+
+ScenarioFiles = list[tuple[str, list[Scenario]]]  # each with its name
+_SCENARIO_FILES = TypeAdapter(ScenarioFiles)
 
 
 class StoredSystem(BaseModel, from_attributes=True):
@@ -33,6 +40,8 @@ class StoredSystem(BaseModel, from_attributes=True):
     version: int
     actuals_revision: int = Field(description="0 before the first upload.")
     forecast_revision: int = Field(description="0 before the first upload.")
+    scenarios_revision: int = Field(description="0 before the first upload.")
+    record_revision: int = Field(description="0 before the first upload.")
     created_by: str
     created_at: datetime
 
@@ -58,11 +67,21 @@ def system_at(session: Session, system_id: int, version: int) -> System:
     return _parse_system(row.document)
 
 
-def newest_revision(system: SystemRow, kind: RecordKind) -> int:
-    return system.actuals_revision if kind == "actuals" else system.forecast_revision
+def revision_in(row: object, kind: TableKind) -> int:
+    """A system's newest, or the one that a job was made from."""
+    return getattr(row, f"{kind}_revision") or 0
 
 
-def records_at(session: Session, system_id: int, kind: RecordKind, revision: int) -> list[Record]:
+def newest_data(system: SystemRow | StoredSystem) -> dict[str, int]:
+    numbers = system.version, *(revision_in(system, kind) for kind in TABLE_KINDS)
+    return dict(zip(DATA_FIELDS, numbers, strict=True))
+
+
+def data_of(job: object) -> dict[str, int]:
+    return {field: getattr(job, field) for field in DATA_FIELDS}
+
+
+def records_at(session: Session, system_id: int, kind: TableKind, revision: int) -> list[Record]:
     """The records in force once `revision` had been made."""
     query = select(RevisionRow.replaced_months, RevisionRow.records).where(
         RevisionRow.system_id == system_id, RevisionRow.kind == kind, RevisionRow.number <= revision
@@ -78,17 +97,55 @@ def revised(records: list[Record], replaced_months: list[str], newer: Iterable[R
 
     A blank leaves the earlier value, so a corrected volume does not lose the energy metered with it.
     """
-    kept = {(record.month, record.id): record for record in records if record.month not in replaced_months}
+    replaced = set(replaced_months)
+    kept = {(record.month, record.id): record for record in records if record.month not in replaced}
     for record in newer:
         key = (record.month, record.id)
         kept[key] = kept.get(key, record).model_copy(update=record.model_dump(exclude_none=True))
     return [kept[key] for key in sorted(kept)]
 
 
-def check_fit(system: System, records: list[Record], kind: RecordKind, file: str) -> None:
+def scenario_files_at(session: Session, system_id: int, revision: int) -> ScenarioFiles:
+    row = session.get(RevisionRow, (system_id, "scenarios", revision))
+    return _parse_scenarios(row.records) if row else []
+
+
+def packed_scenarios(files: ScenarioFiles) -> bytes:
+    return pack(_SCENARIO_FILES.dump_python(files, mode="json", exclude_none=True))
+
+
+def has_any(session: Session, system_id: int, kind: TableKind, revision: int) -> bool:
+    if kind == "scenarios":
+        return bool(scenario_files_at(session, system_id, revision))
+    return bool(records_at(session, system_id, kind, revision))
+
+
+def scenarios_hedged_over(
+    session: Session,
+    row: SystemRow,
+    system: System | None = None,
+    *,
+    files: ScenarioFiles | None = None,
+    record: list[Record] | None = None,
+) -> int:
+    """How many the next plan would have, with these in place of what is stored. It refuses as that would."""
+    if not (row.scenarios_revision or row.record_revision or files or record):
+        return 0
+
+    def stored(kind: TableKind) -> list[Record]:
+        return records_at(session, row.id, kind, revision_in(row, kind))
+
+    system = system or system_at(session, row.id, row.version)
+    scenarios = combined(system, files or scenario_files_at(session, row.id, row.scenarios_revision))
+    return count_scenarios(
+        system, stored("actuals"), stored("forecast"), scenarios, record or stored("record")
+    )
+
+
+def check_fit(system: System, records: list[Record], kind: TableKind, file: str) -> None:
     """Refuse now what would make every later replan fail."""
     try:
-        check_records(system, records, kind)
+        check_records(system, records, record_kind(kind))
         if kind == "actuals":
             closed_months(system, records)
     except InputError as error:
@@ -114,12 +171,7 @@ def plan_row(session: Session, system_id: int, plan_id: int) -> JobRow:
 
 def latest_job(session: Session, system_id: int, kind: str) -> JobRow | None:
     """The succeeded job with the newest inputs, whichever finished last."""
-    newest_first = (
-        JobRow.system_version.desc(),
-        JobRow.actuals_revision.desc(),
-        JobRow.forecast_revision.desc(),
-        JobRow.id.desc(),
-    )
+    newest_first = (*(getattr(JobRow, field).desc() for field in DATA_FIELDS), JobRow.id.desc())
     query = jobs_in_routine(system_id, kind).where(JobRow.state == State.succeeded)
     return session.scalar(query.order_by(*newest_first).limit(1))
 
@@ -133,7 +185,7 @@ def plan_result(session: Session, plan_id: int) -> PlanResult:
     return _parse_plan(session.get_one(ResultRow, plan_id).body)
 
 
-# Both are keyed on the stored bytes, so they cannot go stale. Callers must not change what they get.
+# These are keyed on the stored bytes, so they cannot go stale. Callers must not change what they get.
 @lru_cache(maxsize=8)
 def _parse_system(blob: bytes) -> System:
     return system_from_document(unpack(blob), "the stored system")
@@ -142,3 +194,8 @@ def _parse_system(blob: bytes) -> System:
 @lru_cache(maxsize=6)
 def _parse_plan(blob: bytes) -> PlanResult:
     return PlanResult.model_validate_json(unpack_text(blob))
+
+
+@lru_cache(maxsize=2)
+def _parse_scenarios(blob: bytes) -> ScenarioFiles:
+    return _SCENARIO_FILES.validate_python(unpack(blob))

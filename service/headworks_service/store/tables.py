@@ -111,6 +111,8 @@ class SystemRow(Signed, Row):
     version: Mapped[int]
     actuals_revision: Mapped[int] = mapped_column(default=0)
     forecast_revision: Mapped[int] = mapped_column(default=0)
+    scenarios_revision: Mapped[int] = mapped_column(default=0, server_default="0")
+    record_revision: Mapped[int] = mapped_column(default=0, server_default="0")
     example: Mapped[str | None] = mapped_column(unique=True)
 
 
@@ -124,7 +126,10 @@ class VersionRow(Signed, Row):
 
 
 class RevisionRow(Signed, Row):
-    """One upload of actuals or a forecast: it empties `replaced_months`, then lays its records on top."""
+    """One upload: it empties `replaced_months`, then lays its records on top.
+
+    Of scenarios, `records` holds instead every file that is then in force.
+    """
 
     __tablename__ = "revisions"
 
@@ -177,6 +182,8 @@ class JobRow(Signed, Row):
     system_version: Mapped[int | None]
     actuals_revision: Mapped[int | None]
     forecast_revision: Mapped[int | None]
+    scenarios_revision: Mapped[int | None]
+    record_revision: Mapped[int | None]
     approved_plan: Mapped[int | None] = mapped_column(ForeignKey("jobs.id"))
     started_from_plan: Mapped[int | None] = mapped_column(ForeignKey("jobs.id"))
     same_inputs_as: Mapped[int | None] = mapped_column(ForeignKey("jobs.id"))
@@ -184,6 +191,9 @@ class JobRow(Signed, Row):
     parent_id: Mapped[int | None] = mapped_column(ForeignKey("jobs.id"), index=True)
     parts: Mapped[int] = mapped_column(default=0)
     parts_left: Mapped[int] = mapped_column(default=0)
+    # A job in rounds adds parts as it goes, and gives each its task.
+    parts_expected: Mapped[int] = mapped_column(default=0, server_default="0")
+    task: Mapped[dict[str, Any] | None] = mapped_column(deferred=True)
 
     state: Mapped[str] = mapped_column(default=State.queued, index=True)
     not_before: Mapped[datetime] = mapped_column(default=now)

@@ -19,9 +19,4 @@ def system_on(service: Service, system_id: int, data: InputsView) -> tuple[Syste
 
 
 def newest_data(system: queries.StoredSystem) -> InputsView:
-    return InputsView(
-        system_version=system.version,
-        actuals_revision=system.actuals_revision,
-        forecast_revision=system.forecast_revision,
-        approved_plan=None,
-    )
+    return InputsView(**queries.newest_data(system), approved_plan=None)

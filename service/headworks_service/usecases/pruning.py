@@ -18,6 +18,7 @@ from headworks_service.store.tables import UNFINISHED, ApprovalRow, JobRow, Resu
 
 # Small enough that workers, who wait for the write lock, keep their leases.
 _AT_ONCE = 500
+_LATEST_KEPT = "plan", "compare", "replay", "water_values", "yield"
 
 
 @dataclass
@@ -72,23 +73,23 @@ def _needless(session: Session, ended_before: datetime) -> list[int]:
 def _wanted(session: Session, jobs: list[JobRow], ended_before: datetime) -> set[int | None]:
     """The jobs that are kept for their own sake, or as where an approved or unfinished plan starts from."""
     approved = set(session.scalars(select(ApprovalRow.plan_id)))
-    # The comparison on an approved plan's data is part of its monthly report.
+    # The comparison and the replay on an approved plan's data are part of its monthly report.
     reported = {_data_of(job) for job in jobs if job.id in approved}
     wanted: set[int | None] = set(session.scalars(select(ScheduleRow.last_job)))
     for job in jobs:
         if job.id in approved or job.state in UNFINISHED:
             wanted |= {job.id, job.started_from_plan}
         recent = job.finished_at and job.finished_at >= ended_before
-        if recent or (job.kind == "compare" and _data_of(job) in reported):
+        if recent or (job.kind in ("compare", "replay") and _data_of(job) in reported):
             wanted.add(job.id)
     for system_id in session.scalars(select(SystemRow.id)).all():
-        latest = (queries.latest_job(session, system_id, kind) for kind in ("plan", "compare"))
+        latest = (queries.latest_job(session, system_id, kind) for kind in _LATEST_KEPT)
         wanted |= {job.id for job in latest if job}
     return wanted
 
 
 def _data_of(job: JobRow) -> tuple[int | None, ...]:
-    return job.system_id, job.system_version, job.actuals_revision, job.forecast_revision
+    return job.system_id, *queries.data_of(job).values()
 
 
 def _size(session: Session, job_ids: list[int]) -> int:

@@ -28,7 +28,7 @@ class ScheduleRequest(Request):
         max_length=200, description="Minute, hour, day, month, weekday.", examples=["0 6 2 * *"]
     )
     timezone: str = Field(max_length=100, examples=["Europe/Madrid"])
-    kind: Literal["plan", "compare", "calibrate"] = "plan"
+    kind: Literal["plan", "compare", "calibrate", "replay", "water_values", "yield"] = "plan"
 
     @field_validator("cron")
     @classmethod

@@ -8,9 +8,11 @@ from sqlalchemy.orm import Session
 
 from headworks import InputError, System
 from headworks.common import ErrorDetail
+from headworks.system import check_scenarios
 from headworks_service.access import audit_log
 from headworks_service.access.roles import Actor, Role
 from headworks_service.context import Service
+from headworks_service.errors import StateConflict
 from headworks_service.store import queries
 from headworks_service.store.compression import pack, unpack
 from headworks_service.store.paging import Page, Paging, page_of
@@ -49,8 +51,15 @@ def create_system(
 
 
 def add_version(
-    service: Service, actor: Actor, system_id: int, system: System, note: str = ""
+    service: Service,
+    actor: Actor,
+    system_id: int,
+    system: System,
+    note: str = "",
+    *,
+    based_on: int | None = None,
 ) -> VersionReceipt:
+    """With `based_on`, it is refused if another version has been stored since that one."""
     actor.require(Role.planner)
     document = pack(system.to_document())
     with service.store.write() as session:
@@ -59,6 +68,12 @@ def add_version(
             cause = f"System version {row.version}, sent again by {actor.name}"
             job = replanning.replan_unless_planned(service, session, row, actor.name, cause)
             return VersionReceipt(version=row.version, changed=False, job=job)
+        if based_on not in (None, row.version):
+            newer = session.get_one(VersionRow, (row.id, row.version))
+            raise StateConflict(
+                f"This was made from version {based_on}, and {newer.created_by} has since stored version "
+                f"{row.version}. Storing it would undo that."
+            )
         _check_records_still_fit(session, row, system)
         row.name, row.version = system.name, row.version + 1
         session.add(
@@ -101,11 +116,18 @@ def read_version(service: Service, system_id: int, number: int | None = None) ->
 def _check_records_still_fit(session: Session, row: SystemRow, system: System) -> None:
     errors: list[ErrorDetail] = []
     for kind in queries.RECORD_KINDS:
-        records = queries.records_at(session, row.id, kind, queries.newest_revision(row, kind))
+        records = queries.records_at(session, row.id, kind, queries.revision_in(row, kind))
         try:
             queries.check_fit(system, records, kind, f"the stored {kind}")
         except InputError as error:
             errors += error.problems
+    try:
+        for file, scenarios in queries.scenario_files_at(session, row.id, row.scenarios_revision):
+            check_scenarios(system, scenarios, f"the stored scenarios of {file}")
+        if not errors:
+            queries.scenarios_hedged_over(session, row, system)
+    except InputError as error:
+        errors += error.problems
     if errors:
         way_out = (
             "does not fit the records already stored. Withdraw those records, or post it as a new system."

@@ -1,8 +1,9 @@
-"""Actuals and forecasts, kept as revisions that are only ever added to."""
+"""Actuals, forecasts and the historical record, kept as revisions that are only ever added to."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import datetime
+from typing import Any
 
 from pydantic import BaseModel, Field
 from sqlalchemy import select
@@ -10,7 +11,7 @@ from sqlalchemy.orm import Session
 
 from headworks import Record
 from headworks.files import Layout, planned_values, read_records
-from headworks.system import RecordKind
+from headworks.system import TableKind
 from headworks_service.access import audit_log
 from headworks_service.access.roles import Actor, Role
 from headworks_service.context import Service
@@ -72,7 +73,7 @@ def upload(
     service: Service,
     actor: Actor,
     system_id: int,
-    kind: RecordKind,
+    kind: TableKind,
     data: bytes,
     name: str,
     *,
@@ -103,14 +104,16 @@ def upload(
 
 
 def withdraw(
-    service: Service, actor: Actor, system_id: int, kind: RecordKind, months: list[str], note: str = ""
+    service: Service, actor: Actor, system_id: int, kind: TableKind, months: list[str] | None, note: str = ""
 ) -> Receipt:
-    """Take whole months out of force. The revisions that brought them stay on record."""
+    """Take whole months out of force, or all. The revisions that brought them stay on record."""
+    if months is None:
+        months = _months(records_in_force(service, system_id, kind))
     return revise(service, actor, system_id, kind, Change([], sorted(set(months)), note=note))
 
 
 def revise(
-    service: Service, actor: Actor, system_id: int, kind: RecordKind, change: Change, *, dry_run: bool = False
+    service: Service, actor: Actor, system_id: int, kind: TableKind, change: Change, *, dry_run: bool = False
 ) -> Receipt:
     actor.require(Role.planner)
     with service.store.read() if dry_run else service.store.write() as session:
@@ -118,86 +121,93 @@ def revise(
         receipt = _preview(session, row, kind, change)
         if dry_run:
             receipt.records = change.records
-        elif receipt.changed:
-            receipt.revision += 1
-            _append(session, row, kind, receipt.revision, change, actor)
-            counts = (
-                f"{receipt.added:,} added, {receipt.corrected:,} corrected, {receipt.withdrawn:,} withdrawn"
-            )
-            detail = f"Stored {kind} revision {receipt.revision} ({counts})"
-            audit_log.record(session, actor, f"{kind}.revise", audit_log.noted(detail, change.note), row.id)
-            cause = audit_log.noted(
-                f"{kind.capitalize()} revision {receipt.revision} by {actor.name}", change.note
-            )
-            receipt.job = replanning.replan(service, session, row, actor.name, cause)
         else:
-            cause = f"{kind.capitalize()} sent again by {actor.name}"
-            receipt.job = replanning.replan_unless_planned(service, session, row, actor.name, cause)
+            records = pack([record.model_dump(exclude_none=True) for record in change.records])
+            store_and_replan(service, session, actor, row, kind, change, receipt, records)
         return receipt
 
 
-def list_revisions(service: Service, system_id: int, kind: RecordKind, paging: Paging) -> Page[Revision]:
+def store_and_replan(
+    service: Service,
+    session: Session,
+    actor: Actor,
+    row: SystemRow,
+    kind: TableKind,
+    change: Change,
+    receipt: Receipt,
+    records: bytes,
+) -> None:
+    """Completes the receipt. A change that changes nothing makes no revision."""
+    if not receipt.changed:
+        cause = f"{kind.capitalize()} sent again by {actor.name}"
+        receipt.job = replanning.replan_unless_planned(service, session, row, actor.name, cause)
+        return
+    receipt.revision += 1
+    session.add(
+        RevisionRow(
+            system_id=row.id,
+            kind=kind,
+            number=receipt.revision,
+            file=change.file,
+            note=change.note,
+            warnings=list(change.warnings),
+            months=_months(change.records),
+            replaced_months=change.replaced_months,
+            records=records,
+            created_by=actor.name,
+        )
+    )
+    setattr(row, f"{kind}_revision", receipt.revision)
+    counts = f"{receipt.added:,} added, {receipt.corrected:,} corrected, {receipt.withdrawn:,} withdrawn"
+    detail = f"Stored {kind} revision {receipt.revision} ({counts})"
+    audit_log.record(session, actor, f"{kind}.revise", audit_log.noted(detail, change.note), row.id)
+    cause = audit_log.noted(f"{kind.capitalize()} revision {receipt.revision} by {actor.name}", change.note)
+    receipt.job = replanning.replan(service, session, row, actor.name, cause)
+
+
+def list_revisions(service: Service, system_id: int, kind: TableKind, paging: Paging) -> Page[Revision]:
     with service.store.read() as session:
         query = select(RevisionRow).filter_by(system_id=queries.system_row(session, system_id).id, kind=kind)
         return page_of(session, query, RevisionRow.number, paging, Revision.model_validate)
 
 
 def records_in_force(
-    service: Service, system_id: int, kind: RecordKind, revision: int | None = None
+    service: Service, system_id: int, kind: TableKind, revision: int | None = None
 ) -> list[Record]:
     """As they stand now, or as they stood once `revision` had been made."""
     with service.store.read() as session:
-        newest = queries.newest_revision(queries.system_row(session, system_id), kind)
+        newest = queries.revision_in(queries.system_row(session, system_id), kind)
         if revision is not None and revision > newest:
             raise NotFound(f"System {system_id} has no {kind} revision {revision}.")
         return queries.records_at(session, system_id, kind, newest if revision is None else revision)
 
 
-def _preview(session: Session, row: SystemRow, kind: RecordKind, change: Change) -> Receipt:
-    revision = queries.newest_revision(row, kind)
+def _preview(session: Session, row: SystemRow, kind: TableKind, change: Change) -> Receipt:
+    revision = queries.revision_in(row, kind)
     in_force = queries.records_at(session, row.id, kind, revision)
     proposed = queries.revised(in_force, change.replaced_months, change.records)
     system = queries.system_at(session, row.id, row.version)
     queries.check_fit(system, proposed, kind, change.file or f"the {kind} that would remain")
-    before = {(record.month, record.id): record for record in in_force}
-    after = {(record.month, record.id): record for record in proposed}
+    if kind == "record" and change.records:
+        queries.scenarios_hedged_over(session, row, record=proposed)
+    before, after = ({(r.month, r.id): r.model_dump() for r in some} for some in (in_force, proposed))
+    return Receipt(**compared(before, after, revision, change))
+
+
+def compared(before: dict[Any, Any], after: dict[Any, Any], revision: int, change: Change) -> dict[str, Any]:
+    """The fields of a receipt."""
     added, withdrawn = len(after.keys() - before.keys()), len(before.keys() - after.keys())
-    corrected = sum(
-        before[key].model_dump() != after[key].model_dump() for key in before.keys() & after.keys()
-    )
-    return Receipt(
-        job=None,
-        revision=revision,
-        changed=bool(added or corrected or withdrawn),
-        added=added,
-        corrected=corrected,
-        withdrawn=withdrawn,
-        warnings=list(change.warnings),
-        months=_months(change.records) or change.replaced_months,
-    )
-
-
-def _append(
-    session: Session, row: SystemRow, kind: RecordKind, number: int, change: Change, by: Actor
-) -> None:
-    session.add(
-        RevisionRow(
-            system_id=row.id,
-            kind=kind,
-            number=number,
-            file=change.file,
-            note=change.note,
-            warnings=list(change.warnings),
-            months=_months(change.records),
-            replaced_months=change.replaced_months,
-            records=pack([record.model_dump(exclude_none=True) for record in change.records]),
-            created_by=by.name,
-        )
-    )
-    if kind == "actuals":
-        row.actuals_revision = number
-    else:
-        row.forecast_revision = number
+    corrected = sum(before[key] != after[key] for key in before.keys() & after.keys())
+    return {
+        "job": None,
+        "revision": revision,
+        "changed": bool(added or corrected or withdrawn),
+        "added": added,
+        "corrected": corrected,
+        "withdrawn": withdrawn,
+        "warnings": list(change.warnings),
+        "months": _months(change.records) or change.replaced_months,
+    }
 
 
 def _months(records: list[Record]) -> list[str]:

@@ -96,7 +96,7 @@ def test_blending_that_runs_out_of_time_gives_its_best_plan(monkeypatch):
     def late(self, point):
         offer(self, point)
         if self.best and self._control.seconds_left > 0:
-            self._control._deadline -= 900
+            control._deadline -= 900
 
     monkeypatch.setattr(SuccessiveLp, "offer", late)
     result = headworks.plan(examples.load("brackish-district"), control=control)

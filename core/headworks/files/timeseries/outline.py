@@ -10,10 +10,11 @@ from headworks.files.timeseries.headers import Header, is_number, is_surely_mont
 from headworks.files.timeseries.layout import Layout, Role
 from headworks.files.timeseries.names import Names
 from headworks.files.timeseries.report import Report
+from headworks.files.timeseries.scenario_headers import scenario_header
 from headworks.files.timeseries.sheets import chosen_grids, read_grids
 from headworks.files.timeseries.tables import SEARCHED_ROWS, first_header
 from headworks.system.schema import System
-from headworks.system.timeseries import RecordKind, record_ids
+from headworks.system.timeseries import TableKind, record_ids, record_kind
 
 _SAMPLE, _FEW = 4, 12
 
@@ -35,8 +36,8 @@ class Outline:
 
 
 @collector_paused()
-def outline_of(data: bytes, name: str, system: System, kind: RecordKind, layout: Layout) -> Outline:
-    ids, report = record_ids(system, kind), Report(name)
+def outline_of(data: bytes, name: str, system: System, kind: TableKind, layout: Layout) -> Outline:
+    ids, report = record_ids(system, record_kind(kind)), Report(name)
     names, own = Names(ids, layout), Names(ids, Layout())
     grids = read_grids(data, names, layout, report)
     outline = Outline(ids, [grid.sheet for grid in grids if grid.sheet and grid.rows])
@@ -47,7 +48,9 @@ def outline_of(data: bytes, name: str, system: System, kind: RecordKind, layout:
             {folded(cell) for cell in cells if cell is not None and not is_month(cell)}
         )
     for grid in chosen_grids(grids, kind, layout, report):
-        if header := _header(grid, names, layout):
+        own_header = first_header(grid, names, layout)
+        named = scenario_header(grid, own_header, names, layout) if kind == "scenarios" else None
+        if header := named or _header(grid, names, layout):
             _describe(outline, grid, header, own)
             break
     return outline
@@ -80,7 +83,7 @@ def _describe(outline: Outline, grid: Grid, header: Header, own: Names) -> None:
         ]
 
     spare = [at for at, cell in enumerate(headings) if cell is not None and at not in header.columns.values()]
-    if header.shape == "ids across":
+    if header.shape == "ids across" and not header.traces:
         found = [headings[at] for at in spare]
     else:
         found = words(header.columns["id"]) if "id" in header.columns else []

@@ -13,6 +13,7 @@ from headworks.planning.constraints import FAMILIES
 from headworks.planning.model.case import Case
 from headworks.planning.solve.formulation import formulate
 from headworks.solver.lexicographic import LexicographicOrder
+from headworks.system.assets import Aquifer, Reservoir
 from headworks.system.horizon import over
 from headworks.system.schema import TABLES, System
 
@@ -48,7 +49,8 @@ def with_seasonal_end(system: System, stated: System, control: Control) -> tuple
             f"{end}, and the final_min of {format_list(steady)} applies there. If it was meant for "
             f"{months.name_of(stated.horizon[-1])}, give it by month or set `whole_years`."
         )
-    if valued := [row.id for row in [*stated.reservoirs, *stated.aquifers] if row.final_value]:
+    stores: list[Reservoir | Aquifer] = [*stated.reservoirs, *stated.aquifers]
+    if valued := [row.id for row in stores if row.final_value]:
         warnings.append(
             f"{end}, and the final_value of {format_list(valued)} applies there. If it was meant for "
             f"{months.name_of(stated.horizon[-1])}, work out the water values again or set `whole_years`."

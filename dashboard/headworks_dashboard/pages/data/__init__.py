@@ -35,6 +35,7 @@ def render(system: StoredSystem | None, _: Address) -> list[Part]:
         parts.heading(answer, parts.aside(about)),
         uploads.card(system),
         templates.card(system),
+        uploads.withdrawals(system),
         forecast.card(system, planned, open_months),
         schedules.card(system),
         _history(system),
@@ -59,7 +60,7 @@ def _history(system: StoredSystem) -> Part:
             row.created_by,
             row.note or row.file,
         )
-        for kind in queries.RECORD_KINDS
+        for kind in queries.TABLE_KINDS
         for row in timeseries.list_revisions(service(), system.id, kind, paging).items
     ]
     rows = [[*rest, wording.timestamp(sent)] for sent, *rest in sorted(found, reverse=True)]

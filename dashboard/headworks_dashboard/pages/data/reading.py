@@ -12,7 +12,7 @@ from dash import dcc
 from headworks import InputError, System
 from headworks.common import format_count, format_month
 from headworks.files import Layout, Outline, outline_of
-from headworks.system import FURTHER, RecordKind
+from headworks.system import FURTHER, TableKind
 from headworks_dashboard.components import parts
 from headworks_dashboard.components.parts import Part
 from headworks_dashboard.components.tables import rows_of
@@ -21,7 +21,7 @@ from headworks_service.access.roles import Role
 from headworks_service.api.guard import actor, service
 from headworks_service.report import wording
 from headworks_service.report.sheets import Column, Sheet
-from headworks_service.usecases import layouts, systems, timeseries
+from headworks_service.usecases import layouts, scenarios, systems, timeseries
 
 _MAX_ROWS = 200
 
@@ -29,11 +29,14 @@ _MAX_ROWS = 200
 @dataclass
 class TableUpload:
     system_id: int
-    kind: RecordKind
+    kind: TableKind
     file: tuple[bytes, str]
     replace_months: bool
 
     def send(self, layout: Layout, **options: Any) -> timeseries.Receipt:
+        if self.kind == "scenarios":
+            options |= {"layout": layout, "replace_all": self.replace_months}
+            return scenarios.upload(service(), actor(), self.system_id, *self.file, **options)
         options |= {"layout": layout, "replace_months": self.replace_months}
         return timeseries.upload(service(), actor(), self.system_id, self.kind, *self.file, **options)
 
@@ -46,8 +49,8 @@ class TableUpload:
         return outline_of(*self.file, self.system, self.kind, layout)
 
     def recognised(self) -> layouts.SavedLayout | None:
-        """The one saved layout that was made for a table with these headings."""
-        saved = layouts.list_layouts(service(), self.system_id)
+        """The one saved layout that was made for a table with these headings. Ensembles look alike."""
+        saved = layouts.list_layouts(service(), self.system_id) if self.kind != "scenarios" else []
         signature = self.outline(Layout()).signature if saved else []
         fitting = [each for each in saved if each.headings == signature and signature]
         return fitting[0] if len(fitting) == 1 else None
@@ -116,6 +119,12 @@ def _about(receipt: timeseries.Receipt, volume_unit: str) -> list[Part]:
             warnings,
         ]
     records, unit = receipt.records or [], wording.unit(volume_unit)
+    if isinstance(receipt, scenarios.ScenarioReceipt):
+        return [
+            *_about_scenarios(receipt, unit),
+            warnings,
+            parts.notice("How it was read", receipt.notes, "gray"),
+        ]
     shares = (receipt.coverage.get(r.month, {}).get(r.id) for r in records)
     values = {
         Column("Volume", unit): [record.volume for record in records],
@@ -137,3 +146,15 @@ def _about(receipt: timeseries.Receipt, volume_unit: str) -> list[Part]:
         rows_of(Sheet("read", [Column("Id"), Column("Month"), *values], rows), _MAX_ROWS),
         parts.aside(f"The first {_MAX_ROWS} of {len(records):,} rows.") if records[_MAX_ROWS:] else None,
     ]
+
+
+def _about_scenarios(receipt: scenarios.ScenarioReceipt, unit: str) -> list[Part]:
+    sheet = Sheet.of(
+        "read",
+        (dict(row) | {"month": format_month(row.month)} for row in receipt.spread),
+        id=Column("Id"),
+        month=Column("Month"),
+        **{name: Column(name.capitalize(), unit) for name in ("lowest", "mean", "highest")},
+    )
+    said = f"{wording.months(receipt.months)}. Plans will be hedged over {format_count(receipt.scenarios, 'scenario')}."
+    return [dmc.Text(said, fw=600), rows_of(sheet, _MAX_ROWS)]

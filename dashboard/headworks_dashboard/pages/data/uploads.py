@@ -6,8 +6,9 @@ import dash_mantine_components as dmc
 from dash import ALL, Dash, Input, Output, State, ctx, dcc, html, set_props
 
 from headworks import InputError
+from headworks.common import format_count, format_list
 from headworks.files import Layout, encoding_warnings, read_layout, read_system
-from headworks.system import TABLES, RecordKind
+from headworks.system import TABLES, TableKind
 from headworks_dashboard.address import link
 from headworks_dashboard.components import parts
 from headworks_dashboard.components.actions import go_to, on_press, uploaded
@@ -17,16 +18,18 @@ from headworks_service.api.guard import actor, service
 from headworks_service.jobs import queue
 from headworks_service.jobs.kinds import PlanJob
 from headworks_service.report import wording
-from headworks_service.store.queries import StoredSystem
-from headworks_service.usecases import layouts, systems
+from headworks_service.store.queries import TABLE_KINDS, StoredSystem
+from headworks_service.usecases import layouts, scenarios, systems, timeseries
 
 _KINDS = {
     "actuals": "Meter readings",
     "forecast": "A forecast",
+    "scenarios": "Scenarios or an ensemble",
+    "record": "A historical record",
     "version": "A new version of this system",
     "system": "A new system",
 }
-_RECORDS: dict[str, RecordKind] = {"actuals": "actuals", "forecast": "forecast"}
+_RECORDS: dict[str, TableKind] = {kind: kind for kind in TABLE_KINDS}
 _UPLOAD = (
     ("upload-kind", "value"),
     ("replace-months", "checked"),
@@ -41,7 +44,7 @@ _BY_HEADINGS, _NO_LAYOUT = "?", "-"  # No layout's name starts with either.
 
 def card(system: StoredSystem | None) -> Part:
     if not parts.may_plan():
-        return parts.card("Upload", "A planner can upload readings, forecasts and systems.")
+        return parts.card("Upload", "A planner can upload readings, forecasts, scenarios and systems.")
     kinds = _KINDS if system else {"system": _KINDS["system"]}
     for_tables = {} if system else {"display": "none"}
     saved = {each.name: each.name for each in layouts.list_layouts(service(), system.id)} if system else {}
@@ -70,7 +73,42 @@ def card(system: StoredSystem | None) -> Part:
     )
 
 
+def withdrawals(system: StoredSystem) -> Part:
+    """Of what the plans are hedged over."""
+    ensemble, record = (
+        scenarios.in_force(service(), system.id),
+        timeseries.records_in_force(service(), system.id, "record"),
+    )
+    held = {
+        "scenarios": (
+            [r for scenario in ensemble for r in scenario.records],
+            format_count(len(ensemble), "scenario"),
+        ),
+        "record": (record, "A historical record"),
+    }
+    rows = []
+    for kind, (records, what) in ((kind, each) for kind, each in held.items() if each[0]):
+        ids, months = (sorted({getattr(r, key) for r in records}) for key in ("id", "month"))
+        button = dmc.Button(
+            f"Withdraw the {kind}", id={"withdraw-all": kind, "of": system.id}, variant="default"
+        )
+        said = dmc.Text(
+            f"{what} of {format_list(ids, 5)}, {wording.span(months)}.", size="sm", flex="1 1 20rem"
+        )
+        rows.append(dmc.Group([said, button if parts.may_plan() else None]))
+    about = "Plans are hedged over scenarios that reach an open month, or else over the record's years."
+    return parts.card("Scenarios and record", about, *rows) if rows else None
+
+
 def register(app: Dash) -> None:
+    @on_press(app, {"withdraw-all": ALL, "of": ALL})
+    def withdraw_all() -> None:
+        system = int(ctx.triggered_id["of"])
+        if ctx.triggered_id["withdraw-all"] == "scenarios":
+            scenarios.withdraw(service(), actor(), system)
+        else:
+            timeseries.withdraw(service(), actor(), system, "record", None)
+
     @app.callback(
         Output("preview", "children"),
         Input("saved-layout", "value"),
