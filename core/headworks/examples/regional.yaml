@@ -17,7 +17,7 @@ carbon_max: 6500
 approved_plan_budget: 0.002
 steadiness_budget: 0.002
 # With a historical record, plans are hedged over the years most like this one.
-similar_years: 20
+similar_years: 12
 
 sources:
   - id: weir-intake

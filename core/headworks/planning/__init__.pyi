@@ -13,6 +13,7 @@ from .risk.results import Policy as Policy
 from .risk.run import replay_work as replay_work
 from .risk.run import water_value_work as water_value_work
 from .risk.run import yield_work as yield_work
+from .risk.setting import Today as Today
 from .risk.stages import Part as Part
 from .risk.stages import Staged as Staged
 from .studies.fanout import combine as combine

@@ -11,8 +11,8 @@ from headworks.common.errors import InputError
 from headworks.common.formatting import format_list
 from headworks.system.forecasts import natural_ids, stated_values, with_values
 from headworks.system.history import RECENT, History, history_of
-from headworks.system.horizon import over, rolled
-from headworks.system.scenarios import Scenario, check_count, ids_in, probabilities
+from headworks.system.horizon import first_kept, over, rolled
+from headworks.system.scenarios import Scenario, check_count, gives_any, ids_in, probabilities
 from headworks.system.schema import System
 from headworks.system.size import check_copies
 from headworks.system.timeseries import Record, closed_months
@@ -76,7 +76,7 @@ def ensemble_of(
 ) -> Ensemble:
     """`system` holds the forecast. Scenarios that reach an open month come before a record."""
     ahead = set(system.horizon[closed:])
-    current = any(record.month in ahead for scenario in scenarios for record in scenario.records)
+    current = gives_any(scenarios, ahead)
     if current:
         ensemble = _from_table(system, closed, scenarios)
     elif history and ahead:
@@ -141,7 +141,7 @@ def _from_record(system: System, closed: int, history: History, forecast: Sequen
     for record in forecast:  # The month at hand is better known from a forecast than from other years.
         if record.month == ahead[0] and record.id in history.ids and record.volume is not None:
             values[:, history.ids.index(record.id), 0] = record.volume
-    names = [history.year_name(at) for at in openings]
+    names = [history.year_name(at, len(ahead)) for at in openings]
     return Ensemble(
         names, np.full(len(names), 1 / len(names)), history.ids, values, tuple(warnings), tuple(openings)
     )
@@ -175,7 +175,7 @@ def count_scenarios(
 ) -> int:
     """How many a plan would be hedged over. It takes no solve, and refuses what the plan would."""
     closed, whole = len(closed_months(system, actuals)), rolled(system, actuals, forecast)
-    first = closed // 12 * 12 if system.look_ahead else 0
+    first = first_kept(system, closed)
     ensemble = ensemble_of(whole, closed, scenarios, history_of(record, system), forecast)
     if not ensemble.ids:
         return 0

@@ -45,9 +45,9 @@ class History:
     def month(self, position: int) -> str:
         return months.shift(self.start, position)
 
-    def year_name(self, position: int) -> str:
+    def year_name(self, position: int, length: int = 12) -> str:
         """Of the year that opens there: `1976`, or `1976/77`."""
-        first, last = self.month(position)[:4], self.month(position + 11)[:4]
+        first, last = self.month(position)[:4], self.month(position + min(length, 12) - 1)[:4]
         return first if first == last else f"{first}/{last[2:]}"
 
     def openings(self, month: str, length: int, outside: range = range(0)) -> list[int]:

@@ -34,6 +34,11 @@ def rolled(
     return with_outages(with_forecast(over(system, 0, count), [*forecast, *known]), actuals)
 
 
+def first_kept(system: System, closed: int) -> int:
+    """A rolling horizon drops each year once all of it is closed."""
+    return closed // 12 * 12 if system.look_ahead else 0
+
+
 def over(system: System, first: int, count: int) -> System:
     """`count` months from month `first`. A month past the horizon repeats the last month of the same name."""
     if (first, count) == (0, system.months):

@@ -1,7 +1,7 @@
 """Scenarios, as the user gives them: each is a forecast with a name."""
 
 import sys
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from itertools import product
 from typing import TYPE_CHECKING, Union
 
@@ -84,6 +84,10 @@ def probabilities(given: Sequence[float | None]) -> list[float]:
 
 def ids_in(scenarios: Sequence[Scenario]) -> list[str]:
     return list(dict.fromkeys(record.id for scenario in scenarios for record in scenario.records))
+
+
+def gives_any(scenarios: Sequence[Scenario], months: Collection[str]) -> bool:
+    return any(record.month in months for scenario in scenarios for record in scenario.records)
 
 
 def combined(system: System, tables: Sequence[tuple[str, list[Scenario]]]) -> list[Scenario]:

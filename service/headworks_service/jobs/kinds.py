@@ -30,6 +30,7 @@ from headworks.planning import (
     Policy,
     Staged,
     StudyRequest,
+    Today,
     combine,
     replay_work,
     split,
@@ -221,13 +222,13 @@ def _study(job: StudyJob, inputs: Inputs, control: Control) -> BaseModel:
 
 def _replay(job: ReplayJob, inputs: Inputs, control: Control) -> Staged[Replay]:
     is_whole = job.through == "record" or not (job.through or inputs.scenarios)
-    today = None if is_whole else (inputs.actuals, inputs.forecast)
+    today = None if is_whole else Today(inputs.actuals, inputs.forecast, inputs.approved)
     options = job.policies, job.dry_quantile, job.own_end
     return replay_work(inputs.system, inputs.scenarios, inputs.record, today, *options, control)
 
 
-def _water_values(_: WaterValueJob, inputs: Inputs, control: Control) -> Staged[WaterValues]:
-    return water_value_work(inputs.system, inputs.record, inputs.actuals, control)
+def _water_values(_: WaterValueJob, inputs: Inputs, __: Control) -> Staged[WaterValues]:
+    return water_value_work(inputs.system, inputs.record, inputs.actuals)
 
 
 def _yield(job: YieldJob, inputs: Inputs, _: Control) -> Staged[Yield]:

@@ -168,8 +168,13 @@ def _count_part_done(service: Service, session: Session, parent: JobRow) -> None
 
 
 def still_held(session: Session, held: Claim) -> JobRow | None:
+    """A job that waits for its parts is running, but has no lease."""
     job = session.get(JobRow, held.job_id)
-    return job if job and job.state == State.running and job.attempt == held.attempt else None
+    return (
+        job
+        if job and job.state == State.running and job.lease_until and job.attempt == held.attempt
+        else None
+    )
 
 
 def _lease_end(service: Service, session: Session) -> datetime:

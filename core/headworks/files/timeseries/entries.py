@@ -97,6 +97,12 @@ def read_entries(
         asset = None
         if "id" not in table.header.columns and (table.header.shape != "ids across" or table.header.traces):
             asset = layout.id or _asset_named(remarks, table, names, report) or _site(sites, report)
+        if table.header.traces and not asset and "id" not in table.header.columns:
+            cause = (
+                f"this ensemble does not say which site it is for{f', of {format_list(sites, 6)}' * bool(sites)}. "
+                "Put the id in the file's name, or give it as the table's one asset (`id`)."
+            )
+            raise InputError.at(report.file, "", cause)
         if table.header.traces:  # An ensemble's file has no place for a unit but its name.
             remarks = [*remarks, Label(file_words(report.file), "the file's name")]
         columns = Columns(table, names, layout, report, asset)

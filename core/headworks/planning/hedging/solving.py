@@ -20,7 +20,8 @@ from headworks.solver.program import Program, Vector
 from headworks.solver.stochastic import tail_mean
 from headworks.solver.tie_breakers import Deviations, TieBreaker, with_deviations
 
-_EXACT_CHOICES, _EXACT_SECONDS = 300, 40.0  # Past either, the later months are relaxed.
+# Past any of these, the later months are relaxed. The effort is integer choices × columns.
+_EXACT_CHOICES, _EXACT_EFFORT, _EXACT_SECONDS = 300, 800_000, 30.0
 _NODES = 60
 _ROUNDS = 6  # of mending decisions that the relaxation allows and some scenario does not
 
@@ -73,7 +74,8 @@ class Hedger:
             plans = self._carried_out(first_stage, control)
             return Hedge(first_stage, plans) if len(plans) == len(self.alone) else None
         programs = [plan.formulation.program for plan in self.alone]
-        if self.linear and sum(map(count_hard_choices, programs)) <= _EXACT_CHOICES:
+        choices, columns = sum(map(count_hard_choices, programs)), sum(p.columns for p in programs)
+        if self.linear and choices <= min(_EXACT_CHOICES, _EXACT_EFFORT / columns):
             form = self.form(self.alone)
             limited = Within(control, 0, 1, _EXACT_SECONDS if len(form.program.free_integers) else np.inf)
             with suppress(SolverError):

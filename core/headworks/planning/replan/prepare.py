@@ -12,7 +12,7 @@ from headworks.planning.replan.closed_months import closed_case, meter_warnings
 from headworks.planning.replan.reconciliation import Volumes
 from headworks.planning.results import PlanResult
 from headworks.planning.solve.solving import solve_case
-from headworks.system.horizon import rolled
+from headworks.system.horizon import first_kept, rolled
 from headworks.system.schema import System
 from headworks.system.timeseries import Record, check_records, closed_months
 from headworks.system.validation import check
@@ -32,7 +32,7 @@ def prepare(
     check_records(system, actuals, "actuals")
     check_records(system, forecast, "forecast")
     closed = len(closed_months(system, actuals))
-    first, count = closed // 12 * 12 if system.look_ahead else 0, None
+    first, count = first_kept(system, closed), None
     if horizon:
         first, count = months.between(system.start, horizon[0]), months.between(system.start, horizon[-1]) + 1
         closed = min(closed, count)

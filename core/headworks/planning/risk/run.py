@@ -3,16 +3,17 @@
 from collections.abc import Sequence
 
 from headworks.common.control import Control
-from headworks.planning.replan.prepare import prepare
+from headworks.planning.results import PlanResult
 from headworks.planning.risk.replay import ReplayWork
 from headworks.planning.risk.results import Replay, WaterValues, Yield
-from headworks.planning.risk.setting import from_today, through_record
+from headworks.planning.risk.setting import Today, from_today, through_record
 from headworks.planning.risk.system_yield import YieldWork
 from headworks.planning.risk.water_values import WaterValueWork
 from headworks.system.history import History, history_of
+from headworks.system.horizon import first_kept, over, rolled
 from headworks.system.scenarios import Scenarios, as_scenarios
 from headworks.system.schema import System
-from headworks.system.timeseries import Timeseries, as_records
+from headworks.system.timeseries import Timeseries, as_records, closed_months
 from headworks.system.validation import check
 
 
@@ -24,6 +25,7 @@ def replay(
     from_today: bool = False,
     actuals: Timeseries | None = None,
     forecast: Timeseries | None = None,
+    approved: PlanResult | None = None,
     policies: Sequence[str] = ("hedged",),
     dry_quantile: float = 0.25,
     own_end: bool = False,
@@ -39,6 +41,7 @@ def replay(
             scenarios imply it.
         actuals: Meter readings, which give today's state.
         forecast: Numbers that replace the system's own.
+        approved: The plan that the closed months were run to. It stands in for readings that are missing.
         policies: Any of `hedged`, `mean`, `dry` and `foresight`. The last is always run.
         dry_quantile: The quantile of each month's flows that `dry` plans on.
         own_end: On a whole record, end each plan as the system says, and not on water values.
@@ -52,42 +55,36 @@ def replay(
         SolverError: If the solver fails or runs out of time.
     """
     control = control or Control()
-    today = from_today or any(given is not None for given in (scenarios, actuals, forecast))
-    work = replay_work(
-        system,
-        scenarios,
-        record,
-        (actuals, forecast) if today else None,
-        policies,
-        dry_quantile,
-        own_end,
-        control,
+    today = None
+    if from_today or any(given is not None for given in (scenarios, actuals, forecast)):
+        today = Today(
+            as_records(actuals, system, "actuals"), as_records(forecast, system, "forecast"), approved
+        )
+    return replay_work(system, scenarios, record, today, policies, dry_quantile, own_end, control).run(
+        control
     )
-    return work.run(control)
 
 
 def replay_work(
     system: System,
     scenarios: Scenarios | None,
     record: Timeseries | None,
-    today: tuple[Timeseries | None, Timeseries | None] | None,
+    today: Today | None,
     policies: Sequence[str],
     dry_quantile: float,
     own_end: bool,
     control: Control,
 ) -> ReplayWork:
-    """`today` holds the actuals and the forecast. Without it, the record is run whole."""
+    """Without `today`, the record is run whole."""
     check(system)
     history = history_of(record, system)
     if today is None and history:
-        return ReplayWork(through_record(system, history, own_end), policies, dry_quantile)
-    actuals, forecast = today or (None, None)
-    records = as_records(actuals, system, "actuals"), as_records(forecast, system, "forecast")
-    return ReplayWork(
-        from_today(system, *records, as_scenarios(scenarios, system), history, control),
-        policies,
-        dry_quantile,
-    )
+        setting = through_record(system, history, own_end)
+    else:
+        setting = from_today(
+            system, today or Today([], [], None), as_scenarios(scenarios, system), history, control
+        )
+    return ReplayWork(setting, policies, dry_quantile)
 
 
 def water_values(
@@ -109,14 +106,14 @@ def water_values(
         SolverError: If the solver fails or runs out of time.
     """
     control = control or Control()
-    return water_value_work(system, record, actuals, control).run(control)
+    return water_value_work(system, record, actuals).run(control)
 
 
-def water_value_work(
-    system: System, record: Timeseries, actuals: Timeseries | None, control: Control
-) -> WaterValueWork:
-    case = prepare(system, as_records(actuals, system, "actuals"), None, None, control)
-    return WaterValueWork(system, case.system, _history(system, record))
+def water_value_work(system: System, record: Timeseries, actuals: Timeseries | None) -> WaterValueWork:
+    check(system)
+    read = as_records(actuals, system, "actuals")
+    whole, first = rolled(system, read, []), first_kept(system, len(closed_months(system, read)))
+    return WaterValueWork(system, over(whole, first, whole.months - first), _history(system, record))
 
 
 def system_yield(

@@ -11,16 +11,17 @@ from headworks.common.control import Control
 from headworks.common.errors import InputError
 from headworks.planning.model.case import Case
 from headworks.planning.replan.prepare import prepare
+from headworks.planning.results import PlanResult
 from headworks.planning.risk.outlooks import OtherScenarios, OtherYears, Outlook
 from headworks.planning.risk.statistics import Runs
 from headworks.planning.risk.timeline import Timeline, repeated, with_fixed_end, with_free_end
 from headworks.planning.risk.valuation import Store, stores_of
 from headworks.system.ensemble import Ensemble, ensemble_of, own_values
 from headworks.system.history import History
-from headworks.system.horizon import over
-from headworks.system.scenarios import Scenario
+from headworks.system.horizon import first_kept, over, rolled
+from headworks.system.scenarios import Scenario, gives_any
 from headworks.system.schema import System
-from headworks.system.timeseries import Record
+from headworks.system.timeseries import Record, closed_months
 
 # On a record, each plan reaches the first year's end that is at least this many months off.
 _AHEAD, _AHEAD_OF_CURVES = 7, 4
@@ -62,6 +63,10 @@ def _to_year_end(end: int, least: int) -> Callable[[int], int]:
     return lambda t: least + (end - t - least) % 12
 
 
+def _to_month(end: int) -> Callable[[int], int]:
+    return lambda t: end - t
+
+
 def through_record(system: System, history: History, own_end: bool) -> Setting:
     """Each quarter of the record is run on what the rest teaches, or each year of a short one."""
     timeline = Timeline.of(system, history, _FEWEST_YEARS)
@@ -99,48 +104,50 @@ def through_record(system: System, history: History, own_end: bool) -> Setting:
     return replace(setting, history=history, folds=folds, fold_of=fold_of, stores=stores)
 
 
+@dataclass(frozen=True)
+class Today:
+    actuals: Sequence[Record]
+    forecast: Sequence[Record]
+    approved: PlanResult | None
+
+
 def from_today(
-    system: System,
-    actuals: Sequence[Record],
-    forecast: Sequence[Record],
-    scenarios: Sequence[Scenario],
-    history: History | None,
-    control: Control,
+    system: System, today: Today, scenarios: Sequence[Scenario], history: History | None, control: Control
 ) -> Setting:
     """Scenarios are run to the horizon's end, and a record's years for 12 months at least."""
-    case = prepare(system, actuals, forecast, None, control)
-    closed, length = case.past.closed, len(case.open_months)
-    truth = ensemble_of(case.system, closed, scenarios, history, forecast)
-    if not truth.ids:
-        cause = "give scenarios for the open months, or a record." if length else "every month is closed."
-        raise InputError.at("", "", f"There is nothing to replay: {cause}")
-    foreseen, outlook, warnings = case, None, list(case.warnings)
-    if truth.origins and history and system.months >= 12:
+    whole, read = rolled(system, today.actuals, today.forecast), len(closed_months(system, today.actuals))
+    ahead, warnings = whole.horizon[read:], []
+    length, horizon, reach = len(ahead), None, _to_month(len(ahead))
+    if history and ahead and system.months >= 12 and not gives_any(scenarios, ahead):
         if length < 12:
             warnings.append(
                 "Past the horizon's end, numbers that no forecast gives are those of a year before."
             )
-        length, first = max(length, 12), months.between(system.start, case.system.start)
-        reach = _to_year_end(system.months - first - closed, _AHEAD)
-        horizon = [months.shift(case.system.start, t) for t in range(closed + length - 1 + reach(length - 1))]
-        case = prepare(with_fixed_end(system), actuals, forecast, None, control, horizon)
+        length, reach = max(length, 12), _to_year_end(system.months - read, _AHEAD)
+        first = first_kept(system, read)
+        horizon = [months.shift(system.start, t) for t in range(first, read + length - 1 + reach(length - 1))]
+        system = with_fixed_end(system)
+    foreseen = case = prepare(system, today.actuals, today.forecast, today.approved, control, horizon)
+    closed = case.past.closed
+    if horizon:
         foreseen = replace(case, system=with_free_end(over(case.system, 0, closed + length)))
-        truth = ensemble_of(foreseen.system, closed, scenarios, history, forecast)
-        own, seen = own_values(case.system, closed, truth.ids, 1)[0], len(horizon) - closed
-        outlook = OtherYears(
+    truth = ensemble_of(foreseen.system, closed, scenarios, history, today.forecast)
+    if not truth.ids:
+        cause = "give scenarios for the open months, or a record." if length else "every month is closed."
+        raise InputError.at("", "", f"There is nothing to replay: {cause}")
+    own, seen = own_values(case.system, closed, truth.ids, 1)[0], len(case.open_months)
+    believed: Callable[[int, int, int], Outlook]
+    if horizon and history:
+        believed = OtherYears(
             system, truth, own, history, lambda k, _: range(truth.origins[k], truth.origins[k] + seen)
         )
     else:
-        case = replace(case, system=with_fixed_end(case.system))
-
-        def reach(t: int) -> int:
-            return length - t
-
+        believed = OtherScenarios(system, truth, own)
+        case, warnings = replace(case, system=with_fixed_end(case.system)), list(case.warnings)
     run = over(case.system, closed, length)
     opening = [
         row.model_copy(update={"initial": case.past.volumes[row.id, closed - 1]}) if closed else row
         for row in run.reservoirs
     ]
     runs = Runs(run.model_copy(update={"reservoirs": opening}), truth.names, truth.probabilities)
-    believed = outlook or OtherScenarios(system, truth, own_values(case.system, closed, truth.ids, 1)[0])
     return Setting(case, truth, reach, believed, foreseen, runs, [*warnings, *truth.warnings])

@@ -149,18 +149,32 @@ def headline(replay: Replay) -> str:
     """Of the first policy."""
     own = replay.policies[0]
     runs = [run for run in replay.runs if run["policy"] == own["policy"]]
-    ends = [
-        r for r in replay.restriction_risk if r["policy"] == own["policy"] and r["month"] == replay.months[-1]
-    ]
-    chances = {row["restriction"]: row["chance_by_then"] for row in ends}
+    stages: dict[str, list[results.RestrictionRisk]] = {}
+    for row in (row for row in replay.restriction_risk if row["policy"] == own["policy"]):
+        stages.setdefault(row["restriction"], []).append(row)
+    chances = {name: rows[-1]["chance_by_then"] for name, rows in stages.items()}
     chances["a shortage"] = own["shortage_chance"]
     if replay.through == "record":
         counts = [f"{name} in {round(chance * len(runs)) or 'none'}" for name, chance in chances.items()]
         return f"Of the {len(runs)} years on record, there would have been {format_list(counts, 9)}."
     span, tried = f"by {months.format_month(replay.months[-1])}", format_count(len(runs), "scenario")
     if not any(chances.values()):
-        return f"No {'restriction or ' * bool(ends)}shortage comes {span} in any of {tried}."
-    some = [f"{format_chance(chance)} for {name}" for name, chance in chances.items() if chance]
-    none = " or ".join(name for name, chance in chances.items() if not chance)
-    rest = f" None of the {tried} brings {none}." if none else ""
-    return f"The chance {span} is {format_list(some, 9)}.{rest}"
+        return f"No {'restriction or ' * bool(stages)}shortage comes {span} in any of {tried}."
+    said = [_in_force(name, rows) for name, rows in stages.items() if rows[0]["chance"] == 1]
+    chances = {name: c for name, c in chances.items() if name not in stages or stages[name][0]["chance"] < 1}
+    if some := [f"{format_chance(chance)} for {name}" for name, chance in chances.items() if chance]:
+        said.append(f"The chance {span} is {format_list(some, 9)}.")
+    if none := " or ".join(name for name, chance in chances.items() if not chance):
+        said.append(f"None of the {tried} brings {none}.")
+    return " ".join(said)
+
+
+def _in_force(name: str, rows: list[results.RestrictionRisk]) -> str:
+    """That a stage which has begun is certain to come would tell nobody anything."""
+    if all(row["chance"] == 1 for row in rows):
+        return f"The stage {name} is in force now, and stays so to {months.format_month(rows[-1]['month'])}."
+    lowest = next((row for row in rows if row["chance"] <= 0.5), rows[-1])
+    peak = max(rows[rows.index(lowest) :], key=lambda row: row["chance"])
+    chances = {row["month"]: row["chance"] for row in (lowest, peak)}
+    then = [f"{format_chance(c)} in {months.format_month(month)}" for month, c in chances.items()]
+    return f"The stage {name} is in force now, and its chance is {format_list(then)}."

@@ -156,5 +156,6 @@ def _about_scenarios(receipt: scenarios.ScenarioReceipt, unit: str) -> list[Part
         month=Column("Month"),
         **{name: Column(name.capitalize(), unit) for name in ("lowest", "mean", "highest")},
     )
-    said = f"{wording.months(receipt.months)}. Plans will be hedged over {format_count(receipt.scenarios, 'scenario')}."
+    count = format_count(receipt.scenarios, "scenario")
+    said = f"{wording.months(receipt.months)}. Plans will be hedged over {count}."
     return [dmc.Text(said, fw=600), rows_of(sheet, _MAX_ROWS)]

@@ -19,7 +19,14 @@ from headworks_service.store.paging import Paging
 from headworks_service.store.queries import StoredSystem
 from headworks_service.usecases import schedules
 
-_KINDS = {"plan": "Plan", "compare": "Compare with actuals", "calibrate": "Calibrate"}
+_KINDS = {
+    "plan": "Plan",
+    "compare": "Compare with actuals",
+    "calibrate": "Calibrate",
+    "replay": "Work out the drought risk",
+    "water_values": "Value stored water",
+    "yield": "Find the yield",
+}
 # Cron's last three fields. Days past the 28th would pass over February.
 _DAYS = {"* * *": "Every day", "* * 1": "Every Monday"} | {
     f"{d} * *": f"Day {d} of each month" for d in range(1, 29)
