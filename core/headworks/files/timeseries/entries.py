@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from headworks.common.errors import InputError
+from headworks.common.formatting import format_list
 from headworks.files.parsing import limits
 from headworks.files.parsing.grids import Cell, cell_at, folded, text_of
 from headworks.files.timeseries.columns import Columns, ValueColumn
@@ -98,8 +99,9 @@ def read_entries(
         if "id" not in table.header.columns and (table.header.shape != "ids across" or table.header.traces):
             asset = layout.id or _asset_named(remarks, table, names, report) or _site(sites, report)
         if table.header.traces and not asset and "id" not in table.header.columns:
+            among = f", of {format_list(sites, 6)}" if sites else ""
             cause = (
-                f"this ensemble does not say which site it is for{f', of {format_list(sites, 6)}' * bool(sites)}. "
+                f"this ensemble does not say which site it is for{among}. "
                 "Put the id in the file's name, or give it as the table's one asset (`id`)."
             )
             raise InputError.at(report.file, "", cause)
