@@ -1,15 +1,16 @@
 """How fast Headworks is, as ratios within one run: `python -m benchmarks.speed [ROW ...]`.
 
-The California rows need the outside data. Run it on an idle machine: it takes about five minutes.
+The California and Sierra rows need the outside data. Run it on an idle machine: it takes about ten minutes.
 """
 
 import argparse
 import os
 import sys
 from collections.abc import Iterator
+from inspect import signature
 from pathlib import Path
 
-from benchmarks.speed import california, commands, loggers, national, regional, scaling
+from benchmarks.speed import california, commands, loggers, national, regional, scaling, uncertainty
 from benchmarks.speed.ratios import HEADING, Ratio
 
 ROWS = {
@@ -19,6 +20,8 @@ ROWS = {
     "marginal-costs": national.marginal_costs,
     "service": national.service,
     "regional": regional.whole_plan,
+    "hedged": uncertainty.hedged,
+    "sierra": uncertainty.sierra,
     "scaling": scaling.tenfold,
     "reading": california.reading,
     "exports": loggers.exports,
@@ -28,10 +31,10 @@ ROWS = {
 
 
 def measured(name: str, data: Path | None) -> Iterator[Ratio]:
-    if ROWS[name].__module__ != california.__name__:
+    if not signature(ROWS[name]).parameters:
         yield from ROWS[name]()
     elif data:
-        yield from ROWS[name](data / "calvin")
+        yield from ROWS[name](data if name == "sierra" else data / "calvin")
     else:
         print(f"{name} is skipped: give --data, or set HEADWORKS_REFERENCE_DATA.", file=sys.stderr)
 

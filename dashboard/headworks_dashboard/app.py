@@ -9,7 +9,7 @@ from flask import Flask, request
 from werkzeug.routing import PathConverter
 
 from headworks import InputError
-from headworks_dashboard import shell, signin
+from headworks_dashboard import shell, signin, table_controls
 from headworks_dashboard.components import activity, parts, plan_parts
 from headworks_dashboard.pages import PAGES
 from headworks_service.access.roles import Role
@@ -45,7 +45,8 @@ def mount(server: Flask) -> Dash:
         on_error=_show_error,
     )
     app.layout = shell.layout
-    for module in (shell, activity, plan_parts):
+    app.index_string = app.index_string.replace("<html>", '<html lang="en">')
+    for module in (shell, table_controls, activity, plan_parts):
         module.register(app)
     for page in PAGES.values():
         if page.register:

@@ -1,22 +1,25 @@
 """The frame around every page: choosing a system, moving between pages, and noticing new results."""
 
 from contextlib import suppress
-from hashlib import sha256
+from datetime import timedelta
 from typing import Any
 
 import dash_mantine_components as dmc
 from dash import ALL, MATCH, Dash, Input, Output, State, ctx, dcc, html, no_update, set_props
-from flask import g, has_request_context
+from flask import g, has_request_context, request
 
 from headworks_dashboard.address import Address, link
-from headworks_dashboard.components import activity, parts, tables
-from headworks_dashboard.components.actions import go_to, on_press, send
+from headworks_dashboard.components import activity, parts
+from headworks_dashboard.components.actions import go_to, on_press, redraw
 from headworks_dashboard.components.parts import Part
+from headworks_dashboard.drawing import UNIT_COOKIE, chosen_system, fingerprint, render
+from headworks_dashboard.menu import Menu
 from headworks_dashboard.pages import PAGES
 from headworks_dashboard.signin import PASSWORD, SIGN_OUT
 from headworks_service.access.roles import Role
-from headworks_service.api.guard import actor, needs, service
-from headworks_service.errors import Forbidden, NotFound, StateConflict
+from headworks_service.api.guard import needs, service
+from headworks_service.errors import Forbidden, NotFound
+from headworks_service.report.reader import UNITS
 from headworks_service.store.paging import Paging
 from headworks_service.store.queries import StoredSystem
 from headworks_service.usecases import systems
@@ -25,9 +28,9 @@ _THEME = {
     "primaryColor": "blue",
     "primaryShade": 9,
     "defaultRadius": "md",
+    "respectReducedMotion": True,
     "fontFamily": "system-ui, sans-serif",
 }
-_WIDTH = "90rem"
 _POLL_MILLISECONDS = 1000
 
 
@@ -39,7 +42,8 @@ def layout() -> Part:
         placeholder="No system",
         allowDeselect=False,
         searchable=True,
-        w={"base": 220, "xs": 360},
+        flex="1 1 10rem",
+        maw=360,
         **{"aria-label": "System"},
     )
     account = [
@@ -48,12 +52,25 @@ def layout() -> Part:
         html.A("Password", href=PASSWORD, className="plain-link") if who and who.via == "password" else None,
         html.Form(html.Button("Sign out", className="plain-link"), action=SIGN_OUT, method="post"),
     ]
-    brand = dmc.Text("Headworks", fw=800, fz="xl", c="blue.9")
+    unit = dmc.Select(
+        id="unit",
+        data=[{"value": key, "label": label} for key, label in UNITS.items()],
+        value=request.cookies.get(UNIT_COOKIE) or None if who else None,
+        placeholder="Its own unit",
+        clearable=True,
+        clearButtonProps={"aria-label": "Use the system's own unit"},
+        w=140,
+        **{"aria-label": "Show volumes in"},
+    )
+    brand = dmc.Text("Headworks", fw=800, fz="xl", c="blue.9", className="brand")
+    spoken: Any = {"aria-expanded": "false", "aria-controls": "menu"}
     masthead = [
-        dmc.Group(
-            [dmc.Group([brand, picker], gap="sm"), dmc.Group(account)], justify="space-between", pt="xs"
-        ),
-        html.Nav(id="tabs"),
+        html.A("Skip to the page", href="#main", className="skip"),
+        html.Button("Menu", id="open-menu", **spoken),
+        brand,
+        picker,
+        unit,
+        dmc.Group(account, ml="auto"),
     ]
     body = [
         html.Div(id="refusal", role="alert"),
@@ -71,11 +88,12 @@ def layout() -> Part:
             dcc.Store(id="page-state"),
             dcc.Store(id="page-drawn"),
             dcc.Store(id="activity-state"),
+            dcc.Store(id="menu-state"),
             html.Div(
                 "Headworks cannot be reached, so this page may be out of date.", id="offline", role="alert"
             ),
-            html.Header(dmc.Container(masthead, size=_WIDTH), className="masthead"),
-            html.Main(dmc.Container(body, size=_WIDTH, py="lg")),
+            html.Header(masthead, className="masthead"),
+            html.Div([html.Nav(id="menu"), html.Main(body, id="main", tabIndex=-1)], className="frame"),
         ],
         theme=_THEME,
         forceColorScheme="light",
@@ -92,29 +110,32 @@ def _register_drawing(app: Dash) -> None:
         Output("page-state", "data"),
         Output("activity-state", "data"),
         Output("activity", "children"),
+        Output("menu-state", "data"),
+        Output("menu", "children"),
         Input("address", "pathname"),
         Input("address", "search"),
         Input("clock", "n_intervals"),
         State("page-state", "data"),
         State("activity-state", "data"),
+        State("menu-state", "data"),
     )
     @needs(Role.viewer)
-    def watch(path: str, search: str, _: int, page_was: str, activity_was: str) -> tuple[Any, Any, Any]:
+    def watch(path: str, search: str, _: int, page_was: str, activity_was: str, menu_was: str) -> list[Any]:
         """Cheap enough for every second. The page is drawn again only when what it shows has changed."""
-        address, page, jobs = Address.parse(path, search), PAGES.get(path), []
+        address, page, system = Address.parse(path, search), PAGES.get(path), None
         with suppress(NotFound):
-            if page and page.shows_activity and (system := _chosen_system(address)):
-                jobs = activity.jobs_to_show(system)
-        page_now = _fingerprint(address)
+            system = chosen_system(address)
+        jobs = activity.jobs_to_show(system) if system and page and page.shows_activity else []
+        page_now, menu = fingerprint(address), Menu.of(address, system)
         activity_now = repr([(job.id, job.state, job.progress, job.step) for job in jobs])
-        state = no_update if page_now == page_was else page_now
-        if activity_now == activity_was:
-            return state, no_update, no_update
-        return state, activity_now, activity.strip(jobs)
+        return [
+            no_update if page_now == page_was else page_now,
+            *([no_update] * 2 if activity_now == activity_was else [activity_now, activity.strip(jobs)]),
+            *([no_update] * 2 if repr(menu) == menu_was else [repr(menu), menu.parts()]),
+        ]
 
     @app.callback(
         Output("page", "children"),
-        Output("tabs", "children"),
         Output("system", "data"),
         Output("system", "value"),
         Output("refusal", "children"),
@@ -129,19 +150,19 @@ def _register_drawing(app: Dash) -> None:
     def draw(_: str, path: str, search: str, drawn: str | None) -> Any:
         """Drawing clears a file that was just chosen, so the same things are never drawn twice."""
         address, system = Address.parse(path, search), None
-        now = _fingerprint(address)
+        now = fingerprint(address)
         if now == drawn:
             return no_update
         for _attempt in range(2):
             drawn = now
             try:
-                system = _chosen_system(address)
-                page = _render(system, address)
+                system = chosen_system(address)
+                page = render(system, address)
             except (NotFound, Forbidden) as missing:
                 page = [parts.heading(str(missing), dmc.Anchor("Go to the first page", href="/"))]
-            if (now := _fingerprint(address)) == drawn:
+            if (now := fingerprint(address)) == drawn:
                 break
-        return page, _tabs(address, system), _choices(system), str(system.id) if system else None, None, drawn
+        return page, _choices(system), str(system.id) if system else None, None, drawn
 
 
 def _register_controls(app: Dash) -> None:
@@ -159,7 +180,7 @@ def _register_controls(app: Dash) -> None:
         if chosen in (None, str(address.number("system"))):
             return no_update
         # An address that named no system is only being told which one it got, and keeps the rest.
-        first = None if "system" in address.query else _chosen_system(address)
+        first = None if "system" in address.query else chosen_system(address)
         rest = address.query if first and str(first.id) == chosen else {}
         return link("", **{"system": [chosen]} | rest)
 
@@ -174,19 +195,14 @@ def _register_controls(app: Dash) -> None:
             if (value if isinstance(value, list) else [value] * bool(value)) != address.query.get(name, []):
                 go_to(address.but(**{name: value}))
 
-    @on_press(app, {"save": ALL, "format": ALL}, *here)
+    @app.callback(Input("unit", "value"), prevent_initial_call=True)
     @needs(Role.viewer)
-    def save_table(path: str, search: str) -> None:
-        """The page is drawn again, here, so that the file is the very table that was shown."""
-        address = Address.parse(path, search)
-        _render(_chosen_system(address), address)
-        sheet = tables.drawn().get(ctx.triggered_id["save"])
-        if sheet is None:
-            raise StateConflict("That table is no longer on this page.")
-        if ctx.triggered_id["format"] == "csv":
-            send(sheet.csv(), f"{sheet.name}.csv")
-        else:
-            send(sheet.workbook(), f"{sheet.name}.xlsx")
+    def choose_unit(unit: str | None) -> None:
+        if (unit or "") != request.cookies.get(UNIT_COOKIE, ""):
+            ctx.response.set_cookie(
+                UNIT_COOKIE, unit if unit in UNITS else "", timedelta(days=365), samesite="Lax"
+            )
+            redraw()
 
     @app.callback(
         Output({"file": MATCH, "part": "name"}, "children"),
@@ -203,34 +219,6 @@ def _register_controls(app: Dash) -> None:
         set_props("refusal", {"children": None})
 
 
-def _fingerprint(address: Address) -> str:
-    """It changes when what the page shows does."""
-    shown: object = address
-    with suppress(NotFound):
-        system, page = _chosen_system(address), PAGES.get(address.path)
-        if page and actor().may_act_as(page.role) and (system or not page.needs_system):
-            # Writing the system into an address that had none changes nothing on the page.
-            shown = [system, address.but(system=None), page.watch(system, address)]
-    return sha256(repr(shown).encode()).hexdigest()
-
-
-def _render(system: StoredSystem | None, address: Address) -> list[Part]:
-    page = PAGES.get(address.path)
-    if page is None:
-        raise NotFound(f"There is no page at {address.path}.")
-    actor().require(page.role)
-    return page.render(system, address) if system or not page.needs_system else _no_systems()
-
-
-def _chosen_system(address: Address) -> StoredSystem | None:
-    """Left to choose, the newest that is being operated, or else the newest."""
-    system_id = address.number("system")
-    if system_id is not None:
-        return systems.get_system(service(), system_id)
-    listed = systems.list_systems(service(), Paging(limit=500)).items
-    return max(listed, key=lambda system: (system.actuals_revision > 0, system.id), default=None)
-
-
 def _choices(chosen: StoredSystem | None) -> list[dict[str, str]]:
     listed = systems.list_systems(service(), Paging(limit=500)).items
     by_id = {system.id: system.name for system in [*listed, *([chosen] if chosen else [])]}
@@ -238,25 +226,4 @@ def _choices(chosen: StoredSystem | None) -> list[dict[str, str]]:
     return [
         {"value": str(system_id), "label": f"{name} ({system_id})" if names.count(name) > 1 else name}
         for system_id, name in sorted(by_id.items(), key=lambda item: item[1].casefold())
-    ]
-
-
-def _tabs(address: Address, system: StoredSystem | None) -> list[Part]:
-    return [
-        dcc.Link(
-            page.title,
-            href=link(path, system=system.id if system else None),
-            className="page-tab current" if path == address.path else "page-tab",
-        )
-        for path, page in PAGES.items()
-        if actor().may_act_as(page.role)
-    ]
-
-
-def _no_systems() -> list[Part]:
-    advice = parts.aside(
-        "Describe yours in a workbook and upload it. To look at examples, start with --demo."
-    )
-    return [
-        parts.heading("There is no system yet", advice, parts.anchor("Add one on the Data page", "/data"))
     ]

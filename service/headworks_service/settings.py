@@ -32,6 +32,8 @@ class Settings(BaseSettings):
     public_url: str | None = None
     # How many proxies add to X-Forwarded-For. With none, a caller could put anything there.
     proxies: int = Field(default=0, ge=0)
+    map_tiles: str | None = None
+    map_attribution: str = ""
     worker_name: str = Field(default_factory=socket.gethostname)
 
     @field_validator("public_url")
@@ -40,6 +42,14 @@ class Settings(BaseSettings):
         if url and not re.fullmatch(r"https?://[^/\s@?#]+/?", url.lower()):
             raise ValueError("must look like https://HOST, with no path.")
         return url and url.lower()
+
+    @field_validator("map_tiles")
+    @classmethod
+    def _is_a_template(cls, url: str | None) -> str | None:
+        complete = url and all(part in url for part in ("{z}", "{x}", "{y}"))
+        if url and not (complete and re.match(r"https?://[\w.:-]+/", url)):
+            raise ValueError("must look like https://HOST/{z}/{x}/{y}.png.")
+        return url
 
     def environment(self) -> dict[str, str]:
         """An environment in which a child process reads these same settings."""

@@ -57,9 +57,7 @@ class Site:
     def restore(self):
         """So that one test's failure is not the next one's."""
         self.revive()
-        for state in ("queued", "running"):
-            for job in self.api.get("/jobs", state=state)["items"]:
-                self.api.send("POST", f"/jobs/{job['id']}/cancel")
+        self.api.cancel_jobs()
 
 
 class Embedded(Site):

@@ -63,6 +63,11 @@ class Api:
         assert job["state"] == "succeeded", job
         return self.get(f"/jobs/{job_id}/result")
 
+    def cancel_jobs(self):
+        for state in ("queued", "running"):
+            for job in self.get("/jobs", state=state)["items"]:
+                self.send("POST", f"/jobs/{job['id']}/cancel")
+
     def run(self, kind, system, **request):
         return self.result(self.post("/jobs", json={"kind": kind, "system": system, **request})["id"])
 

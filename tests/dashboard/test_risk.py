@@ -49,7 +49,7 @@ def test_a_record_gives_the_yield_and_values_that_plans_can_end_on(stack, page):
     expect(page.locator("#page")).to_contain_text(f"yields {sequent_peak_yield(flows, 40):.4g} m3 a year")
     press(page, "Replay the record")
     assert plotted(page, "yearly-costs")[0]["x"] == [str(year) for year in range(1950, 1956)]
-    press(page, "Value it")
+    press(page, "Value stored water")
     press(page, "End plans on these values")
     expect(page.locator("#water-values")).to_have_count(0)
     assert stack.api.get(f"/systems/{system}/versions/2")["reservoirs"][0]["final_value"]

@@ -57,6 +57,8 @@ def test_fourteen_months_of_uploads_replans_and_approvals(stack):
             "system_version": 1,
             "actuals_revision": closed,
             "forecast_revision": closed,
+            "scenarios_revision": 0,
+            "record_revision": 0,
             "approved_plan": approved[-1],
         }
         assert api.get(f"{here}/plans/latest/difference")["cost_change"] is not None

@@ -68,18 +68,22 @@ def plan(
     caution: Caution = None,
 ) -> None:
     """Plan the open months at least cost, or hedged over scenarios at least expected cost."""
-    check_output(
-        output, system, actuals, forecast, layout, record, *(file for _, file in sites_and_files(scenarios))
-    )
+    files = system, actuals, forecast, layout, record, *(file for _, file in sites_and_files(scenarios))
+    check_output(output, *files, suffixes=(".xlsx", ".json", ".geojson"))
     if write_model and (scenarios or record):
         raise InputError.at(str(write_model), "", "the model of a hedged plan cannot be written.")
     if write_model and write_model.suffix.lower() not in (".mps", ".lp"):
         raise InputError.at(str(write_model), "", "a model file's name must end in .mps or .lp.")
     inputs, earlier = read_inputs(system, actuals, forecast, layout, record, scenarios), _read_plan(approved)
     from headworks.cli.summaries import show_plan
+    from headworks.files.gis.plans import check_placed, plan_geojson
+    from headworks.files.parsing.disk import write_bytes
     from headworks.planning import export, run
     from headworks.system.validation import with_settings
 
+    as_map = output if output and output.suffix.lower() == ".geojson" else None
+    if as_map:
+        check_placed(inputs.system)
     if write_model:
         export.write_model(inputs.system, write_model, inputs.actuals, inputs.forecast)
     result = run.plan(
@@ -93,7 +97,11 @@ def plan(
         commit=commit,
         caution=caution,
     )
-    finish(with_warnings(result, inputs), lambda found: show_plan(found, earlier), as_json, output)
+    if as_map:
+        write_bytes(as_map, plan_geojson(inputs.system, with_warnings(result, inputs)))
+    finish(
+        with_warnings(result, inputs), lambda p: show_plan(p, earlier), as_json, None if as_map else output
+    )
 
 
 def compare(

@@ -23,6 +23,11 @@ def load(name: str) -> System:
     return read_system(files(__name__).joinpath(f"{name}.yaml").read_bytes(), f"{name}.yaml")
 
 
+def regional_outlines() -> bytes:
+    """The invented island's coast and river, as GeoJSON."""
+    return files(__name__).joinpath("regional-outlines.geojson").read_bytes()
+
+
 def haenam() -> DesignProblem:
     """Ahn and Park's irrigation network, with a layout that is fitted to their published costs."""
     return read_design(files(__name__).joinpath("designs/haenam.yaml").read_bytes(), "haenam.yaml")

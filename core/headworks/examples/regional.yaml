@@ -2,7 +2,7 @@ format: 1
 kind: system
 name: Regional utility (invented numbers)
 description: >-
-  An invented utility. Three reservoirs and a river feed two works, with chalk wells,
+  An invented utility on an invented island. Three reservoirs and a river feed two works, with chalk wells,
   a bulk supply and a desalination plant in reserve.
 start: 2026-04
 months: 12
@@ -21,15 +21,17 @@ similar_years: 12
 
 sources:
   - id: weir-intake
+    display_name: Weir intake
     river_flow: [2600, 1700, 1050, 820, 760, 1000, 1900, 3400, 4600, 4900, 4100, 3500]
     hands_off: 30 ML/d
     take_share: 0.6
     max: 34 ML/d
     cost: 24
     energy: 310
-    x: 12
-    y: 46
+    longitude: -19.904
+    latitude: 50.184
   - id: desalination
+    display_name: Desalination
     max: 22 ML/d
     min_running: 9 ML/d
     running_cost: 28000
@@ -41,16 +43,18 @@ sources:
     energy: 3300
     energy_price: 0.14
     carbon: 45
-    x: 90
-    y: 12
-  - {id: bulk-supply, max: 14 ML/d, energy: 260, x: 8, y: 16}
+    longitude: -19.280
+    latitude: 50.048
+  - {id: bulk-supply, display_name: Bulk supply, max: 14 ML/d, energy: 260, longitude: -19.936, latitude: 50.064}
 
 aquifers:
-  - {id: north-chalk, initial_level: 62, min_level: 57, volume_per_metre: 420, natural_recharge: 3100, x: 84, y: 80}
-  - {id: south-chalk, initial_level: 31, min_level: 27.5, volume_per_metre: 380, natural_recharge: 2300, x: 92, y: 42}
+  - {id: north-chalk, display_name: North Chalk, display_group: Chalk, initial_level: 62, min_level: 57, volume_per_metre: 420, natural_recharge: 3100, longitude: -19.328, latitude: 50.320}
+  - {id: south-chalk, display_name: South Chalk, display_group: Chalk, initial_level: 31, min_level: 27.5, volume_per_metre: 380, natural_recharge: 2300, longitude: -19.264, latitude: 50.168}
 
 reservoirs:
   - id: high-tarn
+    display_name: High Tarn
+    display_group: Upland
     initial: 4100
     max: 4200
     dead_storage: 350
@@ -58,18 +62,21 @@ reservoirs:
     spill_to: moor-water
     final_min: 3800
     final_shortfall_cost: 900
-    x: 34
-    y: 92
+    longitude: -19.728
+    latitude: 50.368
   - id: moor-water
+    display_name: Moor Water
+    display_group: Upland
     initial: 2900
     min: 400
     max: 3000
     inflow: [380, 200, 100, 70, 70, 140, 350, 700, 900, 930, 760, 600]
     final_min: 2700
     final_shortfall_cost: 900
-    x: 42
-    y: 76
+    longitude: -19.664
+    latitude: 50.304
   - id: vale-reservoir
+    display_name: Vale Reservoir
     initial: 1700
     min: 250
     max: 1800
@@ -79,44 +86,49 @@ reservoirs:
     curve: [{volume: 0, area_km2: 0.1}, {volume: 1800, area_km2: 0.4}]
     final_min: 1600
     final_shortfall_cost: 900
-    x: 24
-    y: 38
+    longitude: -19.808
+    latitude: 50.152
 
 junctions:
-  - {id: hill-works, max: 62 ML/d, x: 54, y: 66}
-  - {id: vale-works, max: 42 ML/d, x: 36, y: 28}
+  - {id: hill-works, display_name: Hill Works, max: 62 ML/d, longitude: -19.568, latitude: 50.264}
+  - {id: vale-works, display_name: Vale Works, max: 42 ML/d, longitude: -19.712, latitude: 50.112}
 
 demands:
   - id: castleton
+    display_name: Castleton
     demand: {default: 38 ML/d, may: 40 ML/d, jun: 44 ML/d, jul: 46 ML/d, aug: 45 ML/d, sep: 41 ML/d}
     shortage_cost: 9000
-    x: 62
-    y: 48
+    longitude: -19.504
+    latitude: 50.192
   - id: eastwold
+    display_name: Eastwold
     demand: {default: 14 ML/d, jun: 16 ML/d, jul: 17 ML/d, aug: 17 ML/d}
     shortage_cost: 9000
-    x: 76
-    y: 64
+    longitude: -19.392
+    latitude: 50.256
   - id: millford
+    display_name: Millford
     demand: {default: 17 ML/d, jun: 19 ML/d, jul: 20 ML/d, aug: 20 ML/d}
     shortage_cost: 9000
     returns_to: growers
     return_share: 0.15
-    x: 46
-    y: 16
+    longitude: -19.632
+    latitude: 50.064
   - id: sandhaven
+    display_name: Sandhaven
     demand: {default: 15 ML/d, may: 17 ML/d, jun: 21 ML/d, jul: 26 ML/d, aug: 27 ML/d, sep: 19 ML/d}
     shortage_cost: 9000
-    x: 74
-    y: 24
+    longitude: -19.408
+    latitude: 50.096
   - id: growers
+    display_name: Growers
     demand: [130, 210, 300, 340, 300, 170, 60, 30, 30, 30, 30, 70]
     shortage_cost: 1500
-    x: 28
-    y: 6
+    longitude: -19.776
+    latitude: 50.024
 
 outlets:
-  - {id: estuary, x: 58, y: 2}
+  - {id: estuary, display_name: Estuary, longitude: -19.536, latitude: 50.008}
 
 links:
   - {id: tarn-aqueduct, from: high-tarn, to: hill-works, max: 38 ML/d, cost: 58, carbon: 22}
@@ -138,6 +150,7 @@ links:
 
 licences:
   - id: chalk-licence
+    display_name: Chalk licence
     assets: [north-chalk, south-chalk]
     max: 6600
     years: 3
@@ -148,6 +161,7 @@ licences:
 
 contracts:
   - id: bulk-agreement
+    display_name: Bulk agreement
     assets: [bulk-supply]
     take_or_pay: 1500
     fixed_charge: 12000
@@ -155,12 +169,14 @@ contracts:
 
 restrictions:
   - id: hosepipe-ban
+    display_name: Hosepipe ban
     reservoirs: [high-tarn, moor-water, vale-reservoir]
     below: [6800, 6700, 6200, 5400, 4400, 3500, 3000, 3000, 3500, 4300, 5200, 6000]
     demands: [castleton, eastwold, millford, sandhaven]
     cut: 0.05
     cost: 700
   - id: drought-order
+    display_name: Drought order
     reservoirs: [high-tarn, moor-water, vale-reservoir]
     below: [4600, 4500, 4000, 3300, 2500, 1900, 1500, 1400, 1800, 2500, 3300, 4000]
     demands: [castleton, eastwold, millford, sandhaven]

@@ -6,6 +6,9 @@ from .export import result_tables as result_tables
 from .export import result_workbook as result_workbook
 from .export import table_csv as table_csv
 from .export.tidy import Table as Table
+from .gis.outlines import read_outlines as read_outlines
+from .gis.plans import plan_geojson as plan_geojson
+from .gis.systems import read_features as read_features
 from .parsing.disk import read_bytes as read_bytes
 from .parsing.disk import write_bytes as write_bytes
 from .parsing.documents import read_document as read_document
@@ -25,5 +28,9 @@ from .timeseries import planned_values as planned_values
 from .timeseries import read_layout as read_layout
 from .timeseries import read_records as read_records
 from .timeseries import read_scenarios as read_scenarios
+from .workbooks.cells import typed_values as typed_values
+from .workbooks.outline import SYSTEM_OUTLINE as SYSTEM_OUTLINE
+from .workbooks.outline import Column as Column
+from .workbooks.outline import TableOutline as TableOutline
 from .workbooks.writing import Writer as Writer
 from .workbooks.writing import width as width

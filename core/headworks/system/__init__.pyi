@@ -11,6 +11,7 @@ from .scenarios import combined as combined
 from .scenarios import ids_in as ids_in
 from .scenarios import probabilities as probabilities
 from .schema import ENERGY_PRICE as ENERGY_PRICE
+from .schema import NODE_TABLES as NODE_TABLES
 from .schema import TABLES as TABLES
 from .timeseries import FURTHER as FURTHER
 from .timeseries import RecordKind as RecordKind
@@ -20,4 +21,5 @@ from .timeseries import closed_months as closed_months
 from .timeseries import further_ids as further_ids
 from .timeseries import record_ids as record_ids
 from .timeseries import record_kind as record_kind
+from .validation import checked as checked
 from .water_quality import substances as substances

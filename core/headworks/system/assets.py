@@ -34,6 +34,10 @@ from headworks.common.fields import (
 class Asset(Strict):
     id: Id
     """Text, unique across all tables."""
+    display_name: Id | None = None
+    """What pages and the report call it. Absent: its id."""
+    display_group: Id | None = None
+    """A region or other group, by which long lists and diagrams gather it."""
 
 
 class Node(Asset):
@@ -41,6 +45,10 @@ class Node(Asset):
     """Where to draw it, east."""
     y: Number | None = None
     """Where to draw it, north."""
+    longitude: Annotated[Number, Field(ge=-180, le=180)] | None = None
+    """Degrees east (WGS 84). With `latitude`, it is drawn on a map."""
+    latitude: Annotated[Number, Field(ge=-85, le=85)] | None = None
+    """Degrees north."""
     head_min: SignedLimit = None
     """Lowest head on the main line, m. Equal to `head_max` for a fixed head."""
     head_max: SignedLimit = None

@@ -48,6 +48,7 @@ TABLES: dict[str, type[assets.Asset]] = {
     "outages": assets.Outage,
     "demand_cases": assets.DemandCase,
 }
+NODE_TABLES = "sources", "aquifers", "reservoirs", "junctions", "demands", "outlets"
 ENERGY_PRICE = "energy_price"  # its id in forecasts and actuals
 
 
@@ -144,14 +145,7 @@ class System(Summarised, Strict):
 
     @property
     def nodes(self) -> list[assets.Node]:
-        return [
-            *self.sources,
-            *self.aquifers,
-            *self.reservoirs,
-            *self.junctions,
-            *self.demands,
-            *self.outlets,
-        ]
+        return [node for table in NODE_TABLES for node in getattr(self, table)]
 
     @property
     def plant(self) -> list[assets.Source | assets.Link]:

@@ -6,14 +6,13 @@ from pydantic import TypeAdapter, ValidationError
 
 from headworks.common.errors import InputError
 from headworks.common.size_limits import length, rows_of
-from headworks.system.schema import TABLES, System
+from headworks.system.schema import NODE_TABLES, TABLES, System
 
 LARGEST_MODEL = 4_000_000
 """Parts × months. California over five years has a tenth of this."""
 LARGEST_HEDGE = 1_000_000
 """Scenarios × parts × months."""
 
-_NODES = ("sources", "aquifers", "reservoirs", "junctions", "demands", "outlets")
 _WITHIN = (
     "tiers",
     "shortage_tiers",
@@ -76,13 +75,13 @@ def parts_of(document: dict[str, Any]) -> int:
 
     substances = {
         name
-        for table in _NODES
+        for table in NODE_TABLES
         for row in rows[table]
         for key in _BY_SUBSTANCE
         if isinstance(row.get(key), dict)
         for name in row[key]
     }
-    mixing = len(substances) * sum(len(rows[table]) for table in (*_NODES, "links"))
+    mixing = len(substances) * sum(len(rows[table]) for table in (*NODE_TABLES, "links"))
     further_conditions = max(len(rows["flow_conditions"]) - 1, 0)
     return parts(*TABLES) + mixing + further_conditions * parts("sections", "pump_stations")
 

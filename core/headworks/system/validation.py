@@ -20,14 +20,20 @@ _PLACEHOLDERS = {"format": 1, "kind": "system", "name": "-", "volume_unit": "m3"
 def validate(document: Any, file: str = "", locate: Callable[[Path], str] | None = None) -> System:
     """`locate` turns a path in the document, such as ("links", 3, "max"), into a line or cell of the file."""
     check_kind(document, file, "system", "a system")
-    try:
-        system = System.model_validate(document, by_name=False)
-        found = list(find_errors(system))
-    except ValidationError as error:
-        found = [*field_errors(System, error), *_errors_in_the_rest(document, error)]
-    if found:
+    system, found = checked(document)
+    if system is None:
         raise input_error(found, document, file, locate)
     return system
+
+
+def checked(document: dict[str, Any]) -> tuple[System | None, list[FieldError]]:
+    """The system, or else the path and the cause of each error."""
+    try:
+        system = System.model_validate(document, by_name=False)
+    except ValidationError as error:
+        return None, [*field_errors(System, error), *_errors_in_the_rest(document, error)]
+    found = list(find_errors(system))
+    return None if found else system, found
 
 
 def parse(document: Any, file: str) -> System:

@@ -7,6 +7,8 @@
     window.dash_clientside.set_props("refusal", { children: { namespace: "dash_html_components", type: "Div", props } });
   };
 
+  window.headworksRefuse = (message) => showRefusal({ message });
+
   window.fetch = async (...request) => {
     try {
       const response = await send(...request);

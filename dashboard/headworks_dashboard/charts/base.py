@@ -8,6 +8,7 @@ import plotly.graph_objects as go
 
 from headworks.common import format_month
 from headworks_service.report import wording
+from headworks_service.report.reader import reader
 
 # Okabe and Ito's colours, which people with any common colour blindness can tell apart.
 PLAN, ACTUAL, FORECAST, ALARM, NEUTRAL = "#0072b2", "#e69f00", "#009e73", "#d55e00", "#8693a0"
@@ -18,7 +19,7 @@ LEGEND_ON_TOP = {"orientation": "h", "x": 0, "y": 1.02, "yanchor": "bottom"}
 def figure_of(traces: list[Any], *, height: int, y: str = "", x: str = "") -> go.Figure:
     """Given `x`, a title, that axis is of numbers. Otherwise it is of names, such as months."""
     axis = {"automargin": True, "fixedrange": True, "gridcolor": "#e9ecef"}
-    numbers = axis | {"separatethousands": True, "exponentformat": "none"}
+    numbers = axis | {"separatethousands": True, "exponentformat": "B", "minexponent": 4}
     layout = {
         "template": "none",
         "height": height,
@@ -59,6 +60,11 @@ def hover(values: Sequence[float | None], unit: str) -> dict[str, Any]:
 
 def month_labels(months: Sequence[str]) -> list[str]:
     return [format_month(month) for month in months]
+
+
+def named(name: str) -> str:
+    """An asset's label."""
+    return as_text(reader().label(name))
 
 
 def as_text(users_text: str) -> str:

@@ -46,6 +46,7 @@ def asset_by_month(result: Comparison, asset: str) -> go.Figure:
         wording.unit(result.volume_unit),
         [row["plan_volume"] for row in rows],
         [row["hindsight_volume"] for row in rows],
+        flow=rows[0]["kind"] != "reservoir",
     )
 
 
@@ -67,19 +68,19 @@ def changes_by_month(series: Mapping[str, Mapping[str, float]], currency: str) -
 
 def limits_used(rows: Sequence[tuple[str, float, float]]) -> go.Figure:
     """Each limit's name, with the percentages used to date and by the year's end."""
-    names, used = [as_text(name) for name, _, _ in rows], [used for _, used, _ in rows]
+    names, used = [base.named(name) for name, _, _ in rows], [used for _, used, _ in rows]
     across = {"y": names, "orientation": "h", "hoverinfo": "skip"}
     rest = go.Bar(
         name="Outlook",
         x=[projected - used for _, used, projected in rows],
-        text=[f"{projected:.0f}%" for _, _, projected in rows],
-        textposition="outside",
-        cliponaxis=False,
         marker={"color": base.FORECAST, "pattern": {"shape": "/", "solidity": 0.55}},
         **across,
     )
     so_far = go.Bar(name="To date", x=used, marker_color=base.ACTUAL, **across)
     figure = figure_of([so_far, rest], height=300, x="% of the limit")
+    edge = max(100, *(projected for _, _, projected in rows))
+    for name, (_, _, projected) in zip(names, rows, strict=True):
+        figure.add_annotation(x=edge, y=name, text=f" {projected:.0f}%", xanchor="left", showarrow=False)
     figure.add_vline(100, line_dash="dash", line_width=1)
-    figure.update_layout(barmode="stack", margin_r=40, legend_traceorder="normal")
+    figure.update_layout(barmode="stack", legend_traceorder="normal")
     return figure.update_yaxes(type="category", autorange="reversed", showgrid=False)

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import plotly.graph_objects as go
 
-from headworks_dashboard.charts.base import as_text, figure_of
+from headworks_dashboard.charts.base import as_text, figure_of, named
 from headworks_dashboard.charts.layout import Point
 
 MAX_LABELLED = 50
@@ -62,11 +62,12 @@ def dots(
         x=[at[node][0] for node in words],
         y=[at[node][1] for node in words],
         mode="markers+text" if labelled else "markers",
-        text=[as_text(node) for node in words] if labelled else None,
+        text=[named(node) for node in words] if labelled else None,
         textposition="top center",
         textfont={"size": 11, "shadow": "0 0 2px #fff, 0 0 2px #fff, 0 0 2px #fff"},
         cliponaxis=False,
-        hovertext=["<br>".join(map(as_text, [node, *lines])) for node, lines in words.items()],
+        hovertext=["<br>".join([named(node), *map(as_text, lines)]) for node, lines in words.items()],
+        customdata=list(words),
         hoverinfo="text",
         marker={"line": {"color": "#1c2b36", "width": 0.8}} | marker,
     )

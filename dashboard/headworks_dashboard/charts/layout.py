@@ -1,5 +1,7 @@
 """Where to draw the nodes of a network that gives no coordinates."""
 
+import math
+from collections import defaultdict
 from collections.abc import Sequence
 from functools import lru_cache
 
@@ -19,6 +21,22 @@ def given(nodes: Sequence[Node | Place]) -> dict[str, Point] | None:
     """None unless every node has its own."""
     found = {node.id: (node.x, node.y) for node in nodes if node.x is not None and node.y is not None}
     return found if len(found) == len(nodes) else None
+
+
+def beside(
+    placed: dict[str, Point], others: Sequence[str], edges: Sequence[tuple[str, str]]
+) -> dict[str, Point]:
+    """With each of the others near to the placed nodes that it joins, or else to the middle of them all."""
+    at, everything = dict(placed), np.array(list(placed.values()))
+    step = 0.12 * (float(np.ptp(everything, axis=0).max()) or 1.0)
+    joined = defaultdict(list)
+    for start, end in edges:
+        joined[start].append(end)
+        joined[end].append(start)
+    for k, name in enumerate(others):
+        x, y = np.mean([at[other] for other in joined[name] if other in at] or everything, axis=0).tolist()
+        at[name] = x + step * math.cos(2.4 * k), y + step * math.sin(2.4 * k)
+    return at
 
 
 @lru_cache(maxsize=16)

@@ -1,7 +1,8 @@
 """A system in one month, with its flows, full links and prices."""
 
 from collections import Counter, defaultdict
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import partial
 from typing import Any
 
 import plotly.graph_objects as go
@@ -10,7 +11,9 @@ from headworks import PlanResult, System
 from headworks.system import Link, monthly_limits
 from headworks_dashboard.charts import base, layout, prices
 from headworks_dashboard.charts.drawing import MAX_LABELLED, Stroke, dots, drawing, strokes
+from headworks_dashboard.charts.geography import Background, Places
 from headworks_service.report import wording
+from headworks_service.report.reader import reader
 
 _HUB = 40  # links at one node
 _NEARBY = 35  # nodes
@@ -28,7 +31,11 @@ def hubs(system: System) -> list[str]:
     links = Counter(end for link in system.links for end in (link.from_, link.to))
     busy = [node for node, count in links.items() if count > _HUB]
     joins_others = any(link.from_ not in busy and link.to not in busy for link in system.links)
-    return busy if joins_others and not layout.given(system.nodes) else []
+    return (
+        busy
+        if joins_others and all(node.x is None and node.longitude is None for node in system.nodes)
+        else []
+    )
 
 
 def full_links(system: System, volumes: dict[str, float], month: str) -> set[str]:
@@ -42,25 +49,54 @@ def full_links(system: System, volumes: dict[str, float], month: str) -> set[str
     return full
 
 
-def network(system: System, plan: PlanResult, month: str, around: str) -> go.Figure:
+def network(system: System, plan: PlanResult, month: str, around: str, background: Background) -> go.Figure:
     left_out = set(hubs(system)) - {around}
     links = [link for link in system.links if not {link.from_, link.to} & left_out]
     shown = _nearby(links, around) if around else {node.id for node in system.nodes} - left_out
     links = [link for link in links if {link.from_, link.to} <= shown]
-    at = layout.given(system.nodes) or layout.arranged(
-        tuple(sorted(shown)), tuple((link.from_, link.to) for link in links)
-    )
+    nodes = [vars(node) for node in system.nodes if node.id in shown]
+    places = Places.of(nodes, [(link.from_, link.to) for link in links])
+    at = places.at
     volumes = {row["link"]: row["volume"] for row in plan.flows if row["month"] == month}
-    traces = _links(links, at, volumes, full_links(system, volumes, month), wording.unit(plan.volume_unit))
+    traces = _links(
+        links,
+        at,
+        volumes,
+        full_links(system, volumes, month),
+        partial(reader().volume, unit=plan.volume_unit, months=[month]),
+    )
     size, labelled = (12 if len(shown) < 200 else 5), len(shown) <= MAX_LABELLED
     for table, (name, symbol, colour) in _KINDS.items():
-        nodes: dict[str, list[str]] = {row.id: [] for row in getattr(system, table) if row.id in shown}
+        plain: dict[str, list[str]] = {row.id: [] for row in getattr(system, table) if row.id in shown}
         scale = {"junctions": 0.6, "sources": 1.4}.get(table, 1)
         named = labelled or (table in ("sources", "reservoirs") and len(shown) <= 2 * MAX_LABELLED)
-        traces += dots(name, nodes, at, labelled=named, symbol=symbol, color=colour, size=scale * size)
+        traces += dots(name, plain, at, labelled=named, symbol=symbol, color=colour, size=scale * size)
     demands = [row.id for row in system.demands if row.id in shown]
     traces += _demands(demands, plan, month, at, size + 2, len(shown) <= 2 * MAX_LABELLED)
-    return drawing(traces, len(shown))
+    figure = drawing(traces, len(shown))
+    return _on_map(figure, list(at.values()), background) if places.on_map else figure
+
+
+def _on_map(figure: go.Figure, points: list[layout.Point], background: Background) -> go.Figure:
+    x, y = ([v for line in background.lines() for v in (*(point[k] for point in line), None)] for k in (0, 1))
+    if x:
+        line = {"color": "#8fa6b8", "width": 1.2}
+        figure.add_scatter(x=x, y=y, name="Outlines", mode="lines", line=line, hoverinfo="skip", zorder=-1)
+    for tile in background.tiles_under(points):
+        size = {"sizex": tile["size"], "sizey": tile["size"], "sizing": "stretch", "opacity": 0.6}
+        figure.add_layout_image(
+            source=tile["url"], x=tile["x"], y=tile["y"], xref="x", yref="y", layer="below", **size
+        )
+    if background.tiles:
+        corner = {"x": 0, "y": 0, "xref": "paper", "yref": "paper", "xanchor": "left", "showarrow": False}
+        figure.add_annotation(
+            text=base.as_text(background.attribution), bgcolor="#fff", font_size=11, **corner
+        )
+    # The outlines may reach far beyond the system.
+    across, up = ((min(axis), max(axis)) for axis in zip(*points, strict=True))
+    margin = 0.12 * max(across[1] - across[0], up[1] - up[0], 1e-3)
+    figure.update_xaxes(range=[across[0] - margin, across[1] + margin])
+    return figure.update_yaxes(range=[up[0] - margin, up[1] + margin], scaleanchor="x")
 
 
 def _nearby(links: Sequence[Link], centre: str) -> set[str]:
@@ -74,7 +110,11 @@ def _nearby(links: Sequence[Link], centre: str) -> set[str]:
 
 
 def _links(
-    links: Sequence[Link], at: dict[str, layout.Point], volumes: dict[str, float], full: set[str], unit: str
+    links: Sequence[Link],
+    at: dict[str, layout.Point],
+    volumes: dict[str, float],
+    full: set[str],
+    said: Callable[[float], str],
 ) -> list[Any]:
     largest = max((abs(volumes[link.id]) for link in links), default=0.0)
     groups: dict[tuple[bool, int], list[Stroke]] = defaultdict(list)
@@ -82,7 +122,10 @@ def _links(
         volume, is_full = volumes[link.id], link.id in full
         size = sum(abs(volume) > share * largest for share in (1e-9, 0.03, 0.15, 0.5))
         start, end = (link.from_, link.to) if volume >= 0 else (link.to, link.from_)
-        words = [link.id, f"{wording.number(abs(volume))} {unit} to {end}" + ", full" * is_full]
+        words = [
+            reader().label(link.id),
+            f"{said(abs(volume))} to {reader().label(end)}" + ", full" * is_full,
+        ]
         groups[is_full, size].append(Stroke(at[start], at[end], words))
     traces, named = [], set()
     for (is_full, size), found in sorted(groups.items()):

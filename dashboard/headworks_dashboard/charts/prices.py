@@ -8,7 +8,7 @@ import plotly.graph_objects as go
 
 from headworks import Curve, PlanResult
 from headworks.planning import SystemResult
-from headworks_dashboard.charts.base import PLAN, as_text, figure_of, month_labels
+from headworks_dashboard.charts.base import PLAN, as_text, figure_of, month_labels, named
 from headworks_service.report import wording
 from headworks_service.report.sheets import NO_VALUE
 
@@ -43,7 +43,7 @@ def heat_map(prices: Prices, months: Sequence[str], unit: str) -> go.Figure:
         [
             go.Heatmap(
                 x=month_labels(months),
-                y=[as_text(demand) for demand in demands],
+                y=[named(demand) for demand in demands],
                 z=costs,
                 zmin=min(known),
                 zmax=top_of_scale(known),

@@ -8,7 +8,8 @@ import plotly.graph_objects as go
 
 from headworks import Replay, WaterValues
 from headworks_dashboard.charts import base
-from headworks_dashboard.charts.base import as_text, figure_of, hover, month_labels
+from headworks_dashboard.charts.base import figure_of, hover, month_labels
+from headworks_service.report.reader import reader
 from headworks_service.report.risk import POLICIES
 
 _STAGES = ("#b8860b", base.ALARM, "#882255", "#332288")
@@ -18,10 +19,10 @@ _SHAPES = ("", "/", "x", ".")
 
 def bands(rows: Sequence[Mapping[str, Any]], unit: str, curves: Mapping[str, Sequence[float]]) -> go.Figure:
     """`rows` have a month and a band each. `curves` are drawn over them."""
-    labels = month_labels([row["month"] for row in rows])
+    labels, (unit, factor) = month_labels([row["month"] for row in rows]), reader().convert(unit)
 
     def line(key: str, name: str, **style: Any) -> go.Scatter:
-        values = [row[key] for row in rows]
+        values = [row[key] * factor for row in rows]
         return go.Scatter(name=name, x=labels, y=values, mode="lines", **hover(values, unit), **style)
 
     traces = []
@@ -35,11 +36,12 @@ def bands(rows: Sequence[Mapping[str, Any]], unit: str, curves: Mapping[str, Seq
             line(high, name, fill="tonexty", fillcolor=f"rgba(0, 158, 115, {shade})", **edge),
         ]
     traces.append(line("p50", "Median", line={"color": base.FORECAST, "width": 3}))
-    for k, (name, values) in enumerate(curves.items()):
+    for k, (name, curve) in enumerate(curves.items()):
+        values = [value * factor for value in curve]
         style = {"color": _STAGES[k % 4], "dash": _DASHES[k % 4]}
         traces.append(
             go.Scatter(
-                name=as_text(name), x=labels, y=values, mode="lines", line=style, **hover(values, unit)
+                name=base.named(name), x=labels, y=values, mode="lines", line=style, **hover(values, unit)
             )
         )
     figure = base.with_short_months(figure_of(traces, height=320, y=unit))
@@ -54,7 +56,7 @@ def chances(
     series = [(name, own, _STAGES[k % 4], _SHAPES[k % 4]) for k, (name, own) in enumerate(stages.items())]
     bars = [
         go.Bar(
-            name=as_text(name),
+            name=base.named(name),
             x=month_labels(months),
             y=[100 * chance for chance in own],
             marker={"color": colour, "pattern": {"shape": shape, "solidity": 0.7}},
@@ -88,7 +90,7 @@ def water_values(result: WaterValues) -> go.Figure:
     ranked = sorted(curves.items(), key=lambda item: -sum(value for _, value in item[1]))
     traces = [
         go.Scatter(
-            name=as_text(name),
+            name=base.named(name),
             x=[0, *(share for share, _ in steps)],
             y=(values := [steps[0][1], *(value for _, value in steps)]),
             mode="lines",

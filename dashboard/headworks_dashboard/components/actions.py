@@ -1,6 +1,7 @@
 """What callbacks share: noticing a press, reading an upload, sending a file and moving on."""
 
 import base64
+import secrets
 from collections.abc import Callable
 from functools import wraps
 from typing import Any
@@ -43,3 +44,9 @@ def go_to(address: str) -> None:
     target = urlsplit(address)
     search, anchor = target.query and f"?{target.query}", target.fragment and f"#{target.fragment}"
     set_props("address", {"pathname": target.path, "search": search, "hash": anchor})
+
+
+def redraw() -> None:
+    """For a change that the page's `watch` does not see."""
+    set_props("page-drawn", {"data": None})
+    set_props("page-state", {"data": secrets.token_hex(8)})

@@ -23,6 +23,8 @@ _DOING = {
     "replay": "Replaying",
     "water_values": "Valuing stored water",
     "yield": "Finding the yield",
+    "trial": "Trying the draft",
+    "explanation": "Explaining a price",
     "design": "Designing",
     "domains": "Analysing quality",
 }
@@ -41,7 +43,7 @@ def jobs_to_show(system: StoredSystem) -> list[Job]:
         for job in last
         if job.state in (State.failed, State.cancelled) and job.inputs.are_newest_of(system)
     ]
-    return under_way[:_MAX_SHOWN] + ended
+    return [job for job in under_way if job.kind != "explanation"][:_MAX_SHOWN] + ended
 
 
 def strip(jobs: list[Job]) -> list[Part]:
@@ -76,7 +78,7 @@ def _under_way(job: Job, place: str) -> Part:
         dmc.Progress(
             value=max(2, 100 * job.progress), animated=True, flex="1 1 8rem", **{"aria-label": "Progress"}
         ),
-        dmc.Text(step_of(job), c="dimmed", size="sm", w=280, truncate="end"),
+        dmc.Text(step_of(job), c="dimmed", size="sm", maw=280, truncate="end"),
         cancel_button(job, place),
     ]
     return dmc.Paper(dmc.Group(row), withBorder=True, px="md", py="xs", mb="md")

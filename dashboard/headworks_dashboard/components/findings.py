@@ -3,7 +3,7 @@
 import dash_mantine_components as dmc
 
 from headworks import Bottlenecks, Curve, Price, SeasonalStorage, WhatIf
-from headworks.common import format_month
+from headworks.common import format_list, format_month
 from headworks.planning import Study
 from headworks_dashboard.charts import prices
 from headworks_dashboard.components import parts
@@ -12,14 +12,16 @@ from headworks_dashboard.components.tables import table
 from headworks_service.api.guard import service
 from headworks_service.jobs import views
 from headworks_service.report import wording
+from headworks_service.report.reader import reader
 from headworks_service.report.sheets import Column, Sheet
+from headworks_service.report.warnings import to_act_on
 from headworks_service.store.queries import StoredSystem
 
 
 def ended_studies(system: StoredSystem) -> list[tuple[int, bool]]:
     """Changes when a study is asked for or ends, and not as it makes progress."""
-    jobs = views.list_jobs(service(), views.JobFilter(system=system.id, kind="study", limit=30)).items
-    return [(job.id, job.finished) for job in jobs]
+    wanted = (views.JobFilter(system=system.id, kind=kind, limit=30) for kind in ("study", "explanation"))
+    return [(job.id, job.finished) for each in wanted for job in views.list_jobs(service(), each).items]
 
 
 def working() -> Part:
@@ -59,7 +61,21 @@ def price(result: Price) -> list[Part]:
         months=Column("When"),
         worth=Column("Relaxing it saves", f"{unit}, or a metre of head"),
     )
-    return [*_summary(result), parts.side_by_side(table(steps, 8), table(limits, 8))]
+    return [*_summary(result), _why_negative(result), parts.side_by_side(table(steps, 8), table(limits, 8))]
+
+
+def _why_negative(result: Price) -> Part:
+    if (result.cost_of_more or 0.0) >= 0 or not result.steps:
+        return None
+    label, step = reader().label, min(result.steps, key=lambda row: row["price"])
+    does = "avoids a cost at" if (step["change"] or -1.0) < 0 else "earns a benefit at"
+    forced = [row for row in result.limits if "min" in row["field"] or row["field"] == "take_or_pay"]
+    said = "The price is negative: one more unit here saves money. "
+    if forced:
+        limits = format_list([f"the {row['field']} of {label(row['id'])}" for row in forced], 3)
+        said += f"Water must be taken anyway, because of {limits}. "
+    said += f"Using it here {does} {label(step['id'])} in {format_month(step['month'])}."
+    return dmc.Box(parts.callout(parts.words(said), "blue"), id="why-negative")
 
 
 def curve(result: Curve) -> list[Part]:
@@ -134,8 +150,10 @@ def _what_if(result: WhatIf) -> list[Part]:
 def _summary(result: Study, words: str = "") -> list[Part]:
     return [
         dmc.Text(
-            words or result.summary, className="users-text", id=f"{type(result).__name__.lower()}-summary"
+            parts.words(words or result.summary),
+            className="users-text",
+            id=f"{type(result).__name__.lower()}-summary",
         ),
         parts.notice("There is no plan to study", [row["message"] for row in result.conflicts], "red"),
-        parts.notice("Warnings", result.warnings, "yellow"),
+        parts.notice("Warnings", to_act_on(result.warnings), "yellow"),
     ]

@@ -1,13 +1,15 @@
 """The pieces that every page is built from."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 import dash_mantine_components as dmc
 from dash import dcc, html
 
+from headworks_dashboard.address import link
 from headworks_service.access.roles import Role
 from headworks_service.api.guard import actor
+from headworks_service.report.reader import reader
 from headworks_service.report.sheets import KeyNumber
 from headworks_service.usecases.plans import Plan
 
@@ -24,8 +26,27 @@ _MAX_LISTED = 5
 
 
 def heading(answer: str, *details: Part, actions: Sequence[Part] = ()) -> Part:
-    words = dmc.Stack([dmc.Title(answer, order=1, size="h3", id="answer"), *details], gap=6, flex="1 1 28rem")
-    return dmc.Group([words, dmc.Group(list(actions), gap="xs")], justify="space-between", align="flex-start")
+    title = dmc.Title(reader().named(answer), order=1, size="h3", id="answer")
+    head = dmc.Stack([title, *details], gap=6, flex="1 1 28rem", miw=0)
+    return dmc.Group([head, dmc.Group(list(actions), gap="xs")], justify="space-between", align="flex-start")
+
+
+def details(lines: Sequence[str], label: str = "Details") -> Part:
+    """What a reader seldom needs, folded away."""
+    return html.Details([html.Summary(label), *map(aside, lines)], className="details") if lines else None
+
+
+def words(text: str) -> list[Part]:
+    """With a link to each asset that it names."""
+    return [asset_link(name, piece) if name else piece for piece, name in reader().split(text)]
+
+
+def asset_link(name: str, label: str = "") -> Part:
+    return anchor(label or reader().label(name), link("/asset", system=reader().system, id=name))
+
+
+def sentences(lines: Sequence[str], **more: Any) -> Part:
+    return dmc.Stack([dmc.Text(words(line), className="users-text") for line in lines], gap=6, **more)
 
 
 def aside(text: str) -> Part:
@@ -38,7 +59,14 @@ def key_number_row(numbers: Sequence[KeyNumber]) -> Part:
         dmc.Paper(
             [
                 dmc.Text(number.label, c="dimmed", size="sm", fw=600),
-                dmc.Text(number.value, fz={"base": 15, "xs": size}, lh=1.5, fw=700, id=number.id),
+                dmc.Text(
+                    number.value,
+                    fz={"base": 15, "xs": size},
+                    lh=1.5,
+                    fw=700,
+                    id=number.id,
+                    attributes={"root": {"title": number.exact}},
+                ),
                 aside(number.note),
             ],
             withBorder=True,
@@ -50,8 +78,9 @@ def key_number_row(numbers: Sequence[KeyNumber]) -> Part:
 
 
 def card(title: str, about: str, *content: Part, control: Part = None) -> Part:
-    words = dmc.Stack([dmc.Title(title, order=2, size="h4"), aside(about)], gap=2, flex="1 1 20rem")
-    top = dmc.Group([words, control], justify="space-between", align="flex-start")
+    said = dmc.Text(words(about), c="dimmed", size="sm", className="users-text")
+    head = dmc.Stack([dmc.Title(title, order=2, size="h4"), said], gap=2, flex="1 1 20rem", miw=0)
+    top = dmc.Group([head, control], justify="space-between", align="flex-start")
     return dmc.Paper(dmc.Stack([top, *content], gap="sm"), withBorder=True, p="md", miw=0)
 
 
@@ -72,7 +101,7 @@ def notice(title: str, messages: Sequence[str], colour: str) -> Part:
         return None
     shown = _MAX_LISTED if len(messages) > _MAX_LISTED + 1 else len(messages)
     first, rest = (
-        dmc.Text("\n".join(lines), size="sm", lh=1.7, className="users-text")
+        dmc.Text(words("\n".join(lines)), size="sm", lh=1.7, className="users-text")
         for lines in (messages[:shown], messages[shown:])
     )
     folded = (
@@ -87,12 +116,20 @@ def callout(content: Sequence[Part], colour: str) -> Part:
 
 
 def standing(plan: Plan) -> Part:
-    label, colour = STANDINGS[plan.standing]
-    return dmc.Badge(label, color=colour, variant="light", tt="none", miw="max-content")
+    return badge(*STANDINGS[plan.standing])
 
 
-def anchor(words: str, href: str) -> Part:
-    return dmc.Anchor(words, href=href, inherit=True)
+def badge(label: str, colour: str) -> Part:
+    return dmc.Badge(label, bg=f"{colour}.1", c="dark.8", tt="none", miw="max-content")
+
+
+def assets_named(ids: Iterable[str]) -> dict[str, str]:
+    """As options, in the order of their names."""
+    return dict(sorted(((name, reader().label(name)) for name in ids), key=lambda item: item[1].casefold()))
+
+
+def anchor(label: str, href: str) -> Part:
+    return dmc.Anchor(label, href=href, inherit=True, underline="always")
 
 
 def side_by_side(*cards: Part) -> Part:
@@ -112,7 +149,7 @@ def field(
     id: Any, label: str, options: Mapping[str, str], value: str | None, width: int = 200, **more: Any
 ) -> Part:
     """A form's choice of one of the options."""
-    data = [{"value": key, "label": words} for key, words in options.items()]
+    data = [{"value": key, "label": label} for key, label in options.items()]
     more = {"allowDeselect": False, "searchable": len(options) > 40, "limit": 200} | more
     return dmc.Select(id=id, label=label, data=data, value=value, w=width, **more)
 
@@ -135,3 +172,15 @@ def file_field(id: str, label: str) -> Part:
 def may_plan() -> bool:
     """Only for what to draw. The use cases do the refusing."""
     return actor().may_act_as(Role.planner)
+
+
+def no_systems() -> list[Part]:
+    if not may_plan():
+        return [heading("There is no system yet", aside("A planner can build or upload one."))]
+    ways = [
+        anchor("Build one here", "/edit"),
+        ", from nothing or from an example. Or ",
+        anchor("upload a workbook", "/data"),
+        ".",
+    ]
+    return [heading("There is no system yet", dmc.Text(ways))]

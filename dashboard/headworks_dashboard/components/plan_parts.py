@@ -1,8 +1,10 @@
 """What the pages about a plan share: which plan, where it comes from, and running and saving it."""
 
 import dash_mantine_components as dmc
-from dash import ALL, Dash, ctx
+from dash import ALL, Dash, ctx, html
 
+from headworks import PlanResult
+from headworks.common import format_count
 from headworks.planning import SystemResult
 from headworks_dashboard.address import Address, link
 from headworks_dashboard.components import parts
@@ -15,6 +17,7 @@ from headworks_service.jobs import queue, views
 from headworks_service.jobs.kinds import PlanJob
 from headworks_service.report import plan_tables, position
 from headworks_service.report.monthly import monthly_report
+from headworks_service.report.warnings import to_act_on
 from headworks_service.store.queries import StoredSystem
 from headworks_service.usecases import plans
 from headworks_service.usecases.downloads import result_file
@@ -41,9 +44,19 @@ def none_yet(system: StoredSystem) -> list[Part]:
     ]
 
 
-def provenance(plan: Plan) -> list[Part]:
-    made, *remarks = map(parts.aside, position.provenance(service(), plan))
-    return [dmc.Group([parts.standing(plan), made], gap="xs", wrap="nowrap", align="flex-start"), *remarks]
+def provenance(plan: Plan, *more: str) -> list[Part]:
+    details = parts.details([*more, *position.provenance(service(), plan)])
+    name = dmc.Text(plan.name, size="sm", id="plan-name")
+    return [html.Div([parts.standing(plan), name, details], className="provenance")]
+
+
+def warnings(plan: Plan, result: PlanResult) -> Part:
+    """A draft's are on the page of its review, where they can still change a decision."""
+    found = to_act_on(result.warnings)
+    if found and plan.standing == "draft" and plan.solved:
+        there = parts.anchor("See Review", link("/review", system=plan.system))
+        return parts.callout([f"This draft has {format_count(len(found), 'warning')}. ", there], "yellow")
+    return parts.notice("Warnings", found, "yellow")
 
 
 def pointers(plan: Plan, path: str) -> Part:
@@ -56,7 +69,7 @@ def pointers(plan: Plan, path: str) -> Part:
         address = link(path, system=plan.system, plan=approved.id)
         lines += [
             "This is not the approved plan: that is ",
-            parts.anchor(f"plan {approved.id}", address),
+            parts.anchor(approved.in_a_sentence, address),
             ".",
         ]
     return parts.callout(lines, "orange") if lines else None
@@ -68,7 +81,7 @@ def conflicts(result: SystemResult) -> Part:
     fixes = table(plan_tables.fixes(result))
     return parts.card(
         "No feasible plan",
-        "Correct the system or the forecast on the Data page, and it is planned again.",
+        "Change the system on Edit, or the forecast on Data, and it is planned again.",
         parts.notice("These limits conflict", [row["message"] for row in result.conflicts], "red"),
         dmc.Text("Smallest fix", fw=600) if fixes is not None else None,
         fixes,
@@ -77,7 +90,11 @@ def conflicts(result: SystemResult) -> Part:
 
 def drought(plan: Plan, said: list[str]) -> Part:
     there = parts.anchor("See the drought risk", link("/risk", system=plan.system))
-    return dmc.Box(parts.callout([" ".join([*said, ""]), there], "blue"), id="drought") if said else None
+    return (
+        dmc.Box(parts.callout([*parts.words(" ".join([*said, ""])), there], "blue"), id="drought")
+        if said
+        else None
+    )
 
 
 def run_button(system: StoredSystem) -> Part:

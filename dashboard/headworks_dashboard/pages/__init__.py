@@ -12,16 +12,21 @@ from headworks_dashboard.components.plan_parts import newest_results
 from headworks_dashboard.pages import (
     access,
     actual,
+    asset,
+    changes,
     data,
     design,
+    edit,
     jobs,
     overview,
     plan,
+    portfolio,
     prices,
     quality,
     review,
     risk,
     studies,
+    supply,
 )
 from headworks_service.access.roles import Role
 
@@ -37,30 +42,39 @@ class Page:
     """Asked every second. The page is drawn again when the answer changes."""
     needs_system: bool = True
     shows_activity: bool = True
+    names_assets: bool = True
+    """Whether ids become names and links, and volumes take the reader's unit."""
     role: Role = Role.viewer
 
 
-PAGES = {
-    "/": Page("Overview", overview.render),
-    "/plan": Page("Monthly plan", plan.render),
-    "/actual": Page("Plan against actual", actual.render, actual.register, actual.watch),
-    "/prices": Page("Marginal costs", prices.render, prices.register, prices.watch),
-    "/risk": Page("Drought risk", risk.render, risk.register, risk.watch),
-    "/review": Page("Review", review.render, review.register),
-    "/data": Page("Data", data.render, data.register, data.watch, needs_system=False),
-    "/studies": Page("Studies", studies.render, studies.register, studies.watch),
-    "/design": Page(
-        "Design", design.render, design.register, design.watch, needs_system=False, shows_activity=False
-    ),
-    "/quality": Page("Quality", quality.render, quality.register, quality.watch, needs_system=False),
-    "/jobs": Page("Jobs", jobs.render, jobs.register, jobs.watch, needs_system=False, shows_activity=False),
-    "/access": Page(
-        "Access",
-        access.render,
-        access.register,
-        access.watch,
-        needs_system=False,
-        shows_activity=False,
-        role=Role.admin,
-    ),
+_APART: dict[str, Any] = {"needs_system": False, "shows_activity": False, "names_assets": False}
+GROUPS = {
+    "Operate": {
+        "/": Page("Overview", overview.render),
+        "/plan": Page("Monthly plan", plan.render, plan.register),
+        "/review": Page("Review", review.render, review.register),
+        "/data": Page("Data", data.render, data.register, data.watch, needs_system=False, names_assets=False),
+        "/changes": Page(
+            "Everyday changes", changes.render, changes.register, changes.watch, role=Role.planner
+        ),
+    },
+    "Analyse": {
+        "/actual": Page("Plan against actual", actual.render, actual.register, actual.watch),
+        "/risk": Page("Drought risk", risk.render, risk.register, risk.watch),
+        "/prices": Page("Marginal costs", prices.render, prices.register, prices.watch),
+        "/supply": Page("Sources to demands", supply.render),
+        "/studies": Page("Studies", studies.render, studies.register, studies.watch),
+        "/quality": Page("Quality", quality.render, quality.register, quality.watch, needs_system=False),
+        "/systems": Page("All systems", portfolio.render, None, portfolio.watch, **_APART),
+    },
+    "Set up": {
+        "/asset": Page("Assets", asset.render),
+        "/edit": Page("Edit", edit.render, edit.register, edit.watch, role=Role.planner, **_APART),
+        "/design": Page("Design", design.render, design.register, design.watch, **_APART),
+    },
+    "Administer": {
+        "/jobs": Page("Jobs", jobs.render, jobs.register, jobs.watch, **_APART),
+        "/access": Page("Access", access.render, access.register, access.watch, role=Role.admin, **_APART),
+    },
 }
+PAGES = {path: page for pages in GROUPS.values() for path, page in pages.items()}

@@ -1,7 +1,7 @@
 """Where did we differ, what did it cost, and was it circumstance or operation?"""
 
 import dash_mantine_components as dmc
-from dash import ALL, Dash, ctx
+from dash import ALL, Dash, ctx, html
 
 from headworks import Comparison
 from headworks.common import format_month
@@ -10,13 +10,15 @@ from headworks_dashboard.charts import costs
 from headworks_dashboard.components import parts, plan_parts
 from headworks_dashboard.components.actions import go_to, on_press
 from headworks_dashboard.components.parts import Part
-from headworks_dashboard.components.tables import linked, table
+from headworks_dashboard.components.tables import table
 from headworks_service.api.guard import actor, service
 from headworks_service.jobs import history, queue
 from headworks_service.jobs.kinds import CompareJob
-from headworks_service.report import comparison_tables, position, wording
+from headworks_service.report import comparison_tables, position, reasons, wording
 from headworks_service.report.position import Compared
+from headworks_service.report.reader import reader
 from headworks_service.report.sheets import KeyNumber
+from headworks_service.report.warnings import of_method, to_act_on
 from headworks_service.store.paging import Paging
 from headworks_service.store.queries import StoredSystem
 from headworks_service.usecases import outlook, plans, systems
@@ -35,9 +37,14 @@ def render(system: StoredSystem, address: Address) -> list[Part]:
     result = compared.result
     about = f"{wording.span(result.months)}, with readings to {format_month(result.closed_months[-1])}."
     remarks = position.remarks(service(), system.id, data)
-    top = parts.heading(compared.answer(), *map(parts.aside, [f"{about} {position.MEANING}", *remarks]))
+    details = parts.details([position.MEANING, *remarks, *of_method(result.warnings)])
+    top = parts.heading(compared.answer(), html.Div([parts.aside(about), details], className="provenance"))
     if not compared.totals:
         return [top, plan_parts.conflicts(result), _again(system)]
+    latest = plans.find_plan(service(), system.id, "latest")
+    said = plans.result_of(service(), latest).warnings if latest else []
+    stated = systems.read_version(service(), system.id)
+    causes = reasons.sheet_of("causes", reasons.against_plan(stated, result, result.months), stated)
     steps = parts.graph(costs.waterfall(compared), "waterfall")
     return [
         top,
@@ -51,11 +58,14 @@ def render(system: StoredSystem, address: Address) -> list[Part]:
                 parts.graph(costs.cost_by_month(result), "cost-by-month"),
             ),
         ),
+        parts.card("Causes", "Over the whole horizon. They add up to the difference.", table(causes, 8))
+        if causes.rows
+        else None,
         _assets(compared, address),
         parts.key_number_row(_other_numbers(result)),
-        parts.side_by_side(_alerts(result, address), _production(result)),
+        parts.side_by_side(_deviations(result), _production(result)),
         parts.card("Months", "", table(comparison_tables.months(result, compared.first_step), 24)),
-        parts.notice("Warnings", result.warnings, "yellow"),
+        parts.notice("Warnings", to_act_on(text for text in result.warnings if text not in said), "yellow"),
         _again(system),
     ]
 
@@ -83,28 +93,28 @@ def _assets(compared: Compared, address: Address) -> Part:
     asset = address.one_of("asset", names, sheet.rows[0][0] if sheet.rows else names[0])
     return parts.card(
         "Assets",
-        "Those whose cost differs most come first. Choose one to see its months.",
-        table(sheet, 8, decorate=linked(lambda at: address.but(asset=sheet.rows[at][0]) + "#drilled")),
-        dmc.Title(f"The volume of {asset}", order=3, size="h5", id="drilled"),
+        "Those whose cost differs most come first.",
+        table(sheet, 8),
+        dmc.Title(f"The volume of {reader().label(asset)}", order=3, size="h5", id="drilled"),
         parts.graph(costs.asset_by_month(result, asset), "asset-by-month"),
-        control=parts.choice("asset", "Asset", {name: name for name in names}, asset, width=260),
+        control=parts.choice("asset", "Asset", parts.assets_named(names), asset, width=260),
     )
 
 
 def _other_numbers(result: Comparison) -> list[KeyNumber]:
-    unit, total = wording.unit(result.volume_unit), result.outlook_cost or 0.0
+    unit, total = result.volume_unit, result.outlook_cost or 0.0
     metered = wording.cost_change(result.metered_energy_cost or 0, total, result.currency)
     return [
         KeyNumber(
             "needless-recharge",
             "Needless recharge",
-            wording.amount(result.needless_recharge or 0, unit),
+            reader().volume(result.needless_recharge or 0, unit),
             "Beyond that of the best plan in hindsight",
         ),
         KeyNumber(
             "unaccounted",
             "Unaccounted-for water",
-            wording.amount(result.total_unaccounted or 0, unit),
+            reader().volume(result.total_unaccounted or 0, unit),
             "Metered in and never out. Hindsight supplies it too",
         ),
         KeyNumber(
@@ -116,18 +126,10 @@ def _other_numbers(result: Comparison) -> list[KeyNumber]:
     ]
 
 
-def _alerts(result: Comparison, address: Address) -> Part:
+def _deviations(result: Comparison) -> Part:
     sheet = comparison_tables.deviations(result)
-    about = (
-        "Volumes far from the plan, the largest gap first."
-        if sheet.rows
-        else "No volume is far from the plan."
-    )
-    return parts.card(
-        "Alerts",
-        about,
-        table(sheet, 8, decorate=linked(lambda at: address.but(asset=sheet.rows[at][0]) + "#drilled")),
-    )
+    about = "The largest gap first." if sheet.rows else "There are none."
+    return parts.card("Volumes far from the plan", about, table(sheet, 8))
 
 
 def _production(result: Comparison) -> Part:
@@ -145,9 +147,7 @@ def _again(system: StoredSystem) -> Part:
     approved = [
         plan for plan in plans.list_plans(service(), system.id, Paging(limit=200)).items if plan.approval
     ]
-    options = [
-        {"value": str(p.id), "label": f"Plan {p.id}, {wording.timestamp(p.finished_at)}"} for p in approved
-    ]
+    options = [{"value": str(p.id), "label": p.name} for p in approved]
     return parts.card(
         "Compare again",
         "Another plan is shown on this page only. The overview and the report keep to the year's first.",

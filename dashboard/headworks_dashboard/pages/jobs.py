@@ -101,9 +101,7 @@ def _table(jobs: list[Job]) -> Part:
 
     def decorate(at: int, cells: list[Part]) -> list[Part]:
         job, (name, *middle, state, outcome) = jobs[at], cells
-        badge = dmc.Badge(
-            state, color=_COLOURS.get(job.state, "gray"), variant="light", tt="none", miw="max-content"
-        )
+        badge = parts.badge(state, _COLOURS.get(job.state, "gray"))
         words = dmc.Text(outcome, size="sm", flex=1, className="users-text")
         bar = dmc.Progress(value=100 * job.progress, w=100, **{"aria-label": "Progress"})
         last = dmc.Group(
@@ -132,6 +130,8 @@ def _button(job: Job) -> Part:
 
 
 def _result_page(job: Job) -> str | None:
+    if job.kind == "explanation":
+        return link("/prices", system=job.system)
     if job.kind == "plan" and job.state == State.succeeded:
         return link("/plan", system=job.system, plan=job.id)
     return link(_PAGES[job.kind], system=job.system, job=job.id) if job.kind in _PAGES else None

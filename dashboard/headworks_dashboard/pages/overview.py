@@ -1,14 +1,14 @@
 """Are we on plan?"""
 
 from headworks import PlanResult
-from headworks.common import format_count
+from headworks.common import format_count, format_month
 from headworks_dashboard.address import Address, link
 from headworks_dashboard.charts import costs, volumes
 from headworks_dashboard.components import parts, plan_parts
 from headworks_dashboard.components.parts import Part
-from headworks_dashboard.components.tables import linked, table
+from headworks_dashboard.components.tables import table
 from headworks_service.api.guard import service
-from headworks_service.report import comparison_tables, plan_tables
+from headworks_service.report import plan_tables
 from headworks_service.report.position import Position, position_of
 from headworks_service.store.queries import StoredSystem
 from headworks_service.usecases import plans
@@ -27,12 +27,12 @@ def render(system: StoredSystem, _: Address) -> list[Part]:
         _next_step(now),
         plan_parts.conflicts(now.result),
         parts.key_number_row(now.key_numbers()),
+        parts.side_by_side(_why(now), _next_month(now)),
         plan_parts.drought(plan, now.drought()[:1]),
         parts.notice("Limits violated", [row["message"] for row in now.result.breaches], "red"),
-        parts.notice("In the months ahead", now.highlights(), "blue"),
-        parts.side_by_side(_cost(now), _alerts(now)),
-        parts.side_by_side(_limits(now.result), _storage(plan, now.result)),
-        parts.notice("Warnings", now.result.warnings, "yellow"),
+        parts.side_by_side(_cost(now) or _supply(now), _storage(plan, now.result)),
+        _alerts(now),
+        parts.side_by_side(_limits(now.result), _ahead(now)),
     ]
 
 
@@ -42,11 +42,40 @@ def _next_step(now: Position) -> Part:
         return parts.callout(["Newer data have come since these numbers were worked out."], "orange")
     if not plans.why_not_approvable(plan):
         there = parts.anchor("Review it", link("/review", system=plan.system))
-        return parts.callout([f"Plan {plan.id} is a draft, and is waiting for approval. ", there], "orange")
+        return parts.callout([f"The {plan.in_a_sentence[4:]} is waiting for approval. ", there], "orange")
     if plan.solved and not now.result.closed_months:
         there = parts.anchor("Upload them on the Data page", link("/data", system=plan.system))
         return parts.callout(["There are no meter readings to set against the plan yet. ", there], "blue")
     return None
+
+
+def _why(now: Position) -> Part:
+    more = parts.anchor("See the detail", link("/actual", system=now.plan.system))
+    said = now.why_off_plan()
+    return parts.card("Why", "", parts.sentences(said, id="why-off-plan"), control=more) if said else None
+
+
+def _next_month(now: Position) -> Part:
+    if not (now.first_open_month and (said := now.next_month())):
+        return None
+    about = "" if now.plan.approval else "If the draft is approved."
+    more = parts.anchor("See the plan", link("/plan", system=now.plan.system))
+    title = f"What to do in {format_month(now.first_open_month)}"
+    return parts.card(title, about, parts.sentences(said, id="next-month"), control=more)
+
+
+def _ahead(now: Position) -> Part:
+    said = now.highlights()
+    if said[8:]:
+        said[7:] = [f"And {len(said) - 7:,} more, on Monthly plan."]
+    return parts.card("In the months ahead", "", parts.sentences(said)) if said else None
+
+
+def _supply(now: Position) -> Part:
+    if not now.result.supply:
+        return None
+    chart = parts.graph(volumes.supply_by_source(now.result, plan_tables.groups(now.system)), "supply")
+    return parts.card("Supply by source", "What is drawn from each source and aquifer.", chart)
 
 
 def _cost(now: Position) -> Part:
@@ -59,14 +88,11 @@ def _cost(now: Position) -> Part:
 def _alerts(now: Position) -> Part:
     if not (now.compared and now.compared.totals):
         return None
-    sheet = comparison_tables.deviations(now.compared.result)
-    if not sheet.rows:
-        return parts.card("Alerts", "No volume in the closed months is far from the plan.")
-    decorate = linked(
-        lambda at: link("/actual", system=now.plan.system, asset=sheet.rows[at][0]) + "#drilled"
+    if not (sheet := now.alerts()).rows:
+        return parts.card("Alerts", "The closed months ran as planned.")
+    return parts.card(
+        "Alerts", "What went otherwise than planned so far, the most money first.", table(sheet, 6)
     )
-    about = f"{format_count(len(sheet.rows), 'asset')} ran far from the plan. The largest gap is first."
-    return parts.card("Alerts", about, table(sheet, 6, decorate=decorate))
 
 
 def _limits(result: PlanResult) -> Part:

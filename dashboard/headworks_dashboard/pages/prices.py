@@ -1,6 +1,7 @@
 """What does one more cubic metre cost, where and when?"""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
+from statistics import median
 from typing import Any
 
 import dash_mantine_components as dmc
@@ -18,16 +19,22 @@ from headworks_dashboard.components.parts import Part
 from headworks_dashboard.components.tables import table
 from headworks_service.access.roles import Role
 from headworks_service.api.guard import actor, needs, service
-from headworks_service.jobs import history, queue, views
-from headworks_service.jobs.kinds import StudyJob
+from headworks_service.errors import TooMany
+from headworks_service.jobs import history, views
+from headworks_service.jobs.kinds import JobRequest
 from headworks_service.report import wording
+from headworks_service.report.reader import Reader, reader
 from headworks_service.report.sheets import Column, Sheet
 from headworks_service.store.queries import StoredSystem
 from headworks_service.store.tables import State as JobState
-from headworks_service.usecases import outlook, plans
+from headworks_service.usecases import explanations, outlook, plans, systems
 from headworks_service.usecases.plans import Plan
 
 _MAX_DEMANDS = 25
+_HEDGED = (
+    "This is the price if the forecast comes true. The plan is hedged, so the price above is the mean over "
+    "its scenarios, and may differ."
+)
 
 
 def watch(system: StoredSystem, address: Address) -> object:
@@ -40,35 +47,41 @@ def render(system: StoredSystem, address: Address) -> list[Part]:
         return plan_parts.none_yet(system)
     result = plans.result_of(service(), plan)
     prices = charts.demand_prices(result)
+    known = [row for months in prices.values() for row in months.values() if row["cost_of_more"] is not None]
+    highest = max(known, key=lambda row: row["cost_of_more"], default=None)
+    local = ["Water is blended, so these costs hold only for small changes."] * result.local_marginal_costs
     top = [
-        parts.heading(_answer(result, prices), *plan_parts.provenance(plan)),
+        parts.heading(
+            _answer(result, prices, known), _negative(known, address), *plan_parts.provenance(plan, *local)
+        ),
         plan_parts.pointers(plan, address.path),
     ]
     if not prices:
         return [*top, plan_parts.conflicts(result)]
     months = result.months[len(result.closed_months) :]
-    demand, month = address.one_of("at", prices), address.one_of("month", months, months[0])
-    local = ["Water is blended, so these costs hold only for small changes."] * result.local_marginal_costs
+    demand = address.one_of("at", prices, highest["node"] if highest else next(iter(prices)))
+    month = address.one_of("month", months, highest["month"] if highest else months[0])
+    ranking = explanations.bottlenecks(plan)
     return [
         *top,
         dcc.Store(id="priced", data={"system": system.id, "plan": plan.id}),
-        parts.notice("Warnings", local, "yellow"),
         _heat_map(plan, result, prices, months, address),
         dmc.Box(id="why", mb="-1rem"),
         parts.card(
-            f"Why this price at {demand} in {format_month(month)}" if demand else "Why this price",
-            "" if demand else "Click a cell, or choose a demand, to see what is behind its price.",
-            *(_explanation(plan, demand, month) if demand else []),
+            f"Why this price at {reader().label(demand)} in {format_month(month)}",
+            _HEDGED if result.expected_cost is not None else "Click a cell above for another.",
+            *_explanation(plan, demand, month),
             control=parts.form(
-                parts.choice("at", "Demand", {name: name for name in sorted(prices)}, demand, empty="Choose"),
+                parts.choice("at", "Demand", parts.assets_named(prices), demand),
                 parts.choice("month", "Month", {m: format_month(m) for m in months}, month, width=130),
             ),
         ),
         parts.card(
             "Bottlenecks",
-            "What relaxing each limit by one unit would save, the largest saving first.",
-            *_study(plan, _request(plan, "bottlenecks"), findings.bottlenecks),
-            _ask_button([_request(plan, "bottlenecks")], "Rank the bottlenecks", "bottlenecks"),
+            "What relaxing each limit by one unit would save, the largest saving first."
+            + " This too is on the forecast." * (result.expected_cost is not None),
+            *_study(plan, ranking, findings.bottlenecks),
+            _ask_button([ranking], "Rank the bottlenecks", "bottlenecks"),
         ),
     ]
 
@@ -86,23 +99,27 @@ def register(app: Dash) -> None:
             clicked["points"][0],
         )
         result = plans.result_of(service(), plan)
-        demand = next(row["demand"] for row in result.deliveries if as_text(row["demand"]) == point["y"])
+        label = Reader.of(plan.system, systems.read_version(service(), plan.system)).label
+        demand = next(
+            row["demand"] for row in result.deliveries if as_text(label(row["demand"])) == point["y"]
+        )
         month = next(month for month in result.months if format_month(month) == point["x"])
-        if parts.may_plan():
-            _ask(_behind_price(plan, demand, month))
         go_to(Address.parse(path, search).but(at=demand, month=month) + "#why")
 
     @on_press(
         app, {"ask": ALL}, ("priced", "data"), ({"choose": "at"}, "value"), ({"choose": "month"}, "value")
     )
+    @needs(Role.viewer)
     def ask(priced: dict[str, Any], demand: str, month: str) -> None:
         plan = plans.get_plan(service(), int(priced["system"]), int(priced["plan"]))
         ranking = ctx.triggered_id["ask"] == "bottlenecks"
-        _ask([_request(plan, "bottlenecks")] if ranking else _behind_price(plan, demand, month))
+        requests = (
+            [explanations.bottlenecks(plan)] if ranking else explanations.behind_price(plan, demand, month)
+        )
+        explanations.ask(service(), actor(), requests, again=True)
 
 
-def _answer(result: PlanResult, prices: charts.Prices) -> str:
-    known = [row for months in prices.values() for row in months.values() if row["cost_of_more"] is not None]
+def _answer(result: PlanResult, prices: charts.Prices, known: list[Mapping[str, Any]]) -> str:
     if not known:
         if result.total_cost is None:
             return "There are no marginal costs, because no plan meets every limit"
@@ -111,8 +128,22 @@ def _answer(result: PlanResult, prices: charts.Prices) -> str:
     low, high = (wording.number(row["cost_of_more"]) for row in (lowest, highest))
     if low == high:
         return f"More water costs {low} {charts.price_unit(result)} wherever it has a price"
-    where = f"{highest['node']} in {format_month(highest['month'])}"
-    return f"More water costs from {low} to {high} {charts.price_unit(result)}, and most at {where}"
+    where = f"{reader().label(highest['node'])} in {format_month(highest['month'])}"
+    usual = wording.number(median(row["cost_of_more"] for row in known))
+    typically = f", against a typical {usual}" * (usual != high)
+    return f"More water costs most at {where}: {high} {charts.price_unit(result)}{typically}"
+
+
+def _negative(known: list[Mapping[str, Any]], address: Address) -> Part:
+    if not (below := [row for row in known if row["cost_of_more"] < -1e-9]):
+        return None
+    lowest = min(below, key=lambda row: row["cost_of_more"])
+    where = f"{reader().label(lowest['node'])} in {format_month(lowest['month'])}"
+    there = parts.anchor(
+        f"See why at {where}", address.but(at=lowest["node"], month=lowest["month"]) + "#why"
+    )
+    said = "A negative price is where more demand would save money, as when water must be taken anyway. "
+    return dmc.Text([said, there], size="sm")
 
 
 def _heat_map(
@@ -139,7 +170,14 @@ def _heat_map(
             "limit": 100,
             "w": 300,
         }
-        controls.append(dmc.MultiSelect(id={"choose": "demand"}, data=sorted(prices), value=chosen, **picker))
+        controls.append(
+            dmc.MultiSelect(
+                id={"choose": "demand"},
+                data=[{"value": k, "label": v} for k, v in parts.assets_named(prices).items()],
+                value=chosen,
+                **picker,
+            )
+        )
     if any(row["cost_of_more"] is None for by_month in shown.values() for row in by_month.values()):
         about += " Point at a blank cell to see why it has no price."
     sheet = Sheet.of(
@@ -172,44 +210,25 @@ def _as_energy(prices: charts.Prices, tariff: dict[str, float]) -> charts.Prices
 
 
 def _explanation(plan: Plan, demand: str, month: str) -> list[Part]:
-    price, curve = requests = _behind_price(plan, demand, month)
-    button = _ask_button(requests, "Explain this price", "price")
-    return [*_study(plan, price, findings.price), *_study(plan, curve, findings.curve), button]
+    price, curve = requests = explanations.behind_price(plan, demand, month)
+    try:
+        explanations.ask(service(), actor(), requests)
+    except TooMany as refusal:
+        return [parts.aside(str(refusal))]
+    shown = _study(plan, price, findings.price)
+    if (job := history.find_study(service(), price)) and job.finished:
+        shown += _study(plan, curve, findings.curve)
+    return [*shown, _ask_button(requests, "Try again", "price")]
 
 
-def _request(plan: Plan, study: str, **fields: str) -> StudyJob:
-    """On the plan's own data, so that the answer is about the numbers on the page."""
-    request = {"system": plan.system, "same_inputs_as": plan.id, "request": {"study": study, **fields}}
-    return StudyJob.model_validate(request)
-
-
-def _behind_price(plan: Plan, demand: str, month: str) -> list[StudyJob]:
-    return [
-        _request(plan, "price", node=demand, month=month),
-        _request(plan, "curve", demand=demand, month=month),
-    ]
-
-
-def _unanswered(requests: list[StudyJob]) -> list[StudyJob]:
-    jobs = [history.find_study(service(), request) for request in requests]
-    ended = (JobState.failed, JobState.cancelled)
-    return [request for request, job in zip(requests, jobs, strict=True) if not job or job.state in ended]
-
-
-def _ask(requests: list[StudyJob]) -> None:
-    for request in _unanswered(requests):
-        queue.submit(service(), actor(), request)
-
-
-def _ask_button(requests: list[StudyJob], label: str, id: str) -> Part:
-    if not _unanswered(requests):
+def _ask_button(requests: list[JobRequest], label: str, id: str) -> Part:
+    jobs = (history.find_study(service(), request) for request in requests)
+    if all(job and job.state not in (JobState.failed, JobState.cancelled) for job in jobs):
         return None
-    if not parts.may_plan():
-        return parts.aside("This has not been worked out yet. A planner can ask for it.")
     return parts.form(dmc.Button(label, id={"ask": id}, variant="default"))
 
 
-def _study(plan: Plan, request: StudyJob, show: Callable[[Any], list[Part]]) -> list[Part]:
+def _study(plan: Plan, request: JobRequest, show: Callable[[Any], list[Part]]) -> list[Part]:
     job = history.find_study(service(), request)
     if job is None:
         return []

@@ -103,7 +103,7 @@ def _blends(plan: PlanResult, address: Address) -> Part:
     node = address.one_of("node", nodes, first["node"])
     substance = address.one_of("substance", known, first["substance"])
     controls = parts.form(
-        parts.choice("node", "At", nodes, node),
+        parts.choice("node", "At", parts.assets_named(nodes), node),
         parts.choice("substance", "Substance", known, substance, width=150),
     )
     sheet = Sheet.of(

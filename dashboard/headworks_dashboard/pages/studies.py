@@ -60,8 +60,8 @@ def render(system: StoredSystem, address: Address) -> list[Part]:
         job.id: _result(job)
         for job in [j for j in current if asked[j.id].request.study == "what-if"][:_MAX_COMPARED]
     }
-    answer = _title(_request_of(chosen)) if chosen else f"{system.name} has no studies yet"
-    about = "A study plans the open months again with a change. It never alters the system or its plan."
+    answer = _answer(chosen) if chosen else f"{system.name} has no studies yet"
+    about = "A study plans the open months again, on the forecast and with a change. It alters nothing."
     return [
         parts.heading(answer, parts.aside(about)),
         _found(system, chosen) if chosen else None,
@@ -158,6 +158,21 @@ def _result(job: Job) -> Study:
     return result
 
 
+def _answer(job: Job) -> str:
+    title = _title(_request_of(job))
+    result = _result(job) if job.state == State.succeeded else None
+    if isinstance(result, WhatIf) and len(result.variants) == 1:
+        if (change := result.variants[0]["cost_change"]) is None:
+            return f"{title}? There is no plan"
+        amount = wording.amount(abs(change), result.currency)
+        return (
+            f"{title}? It {'costs' if change > 0 else 'saves'} {amount}"
+            if abs(change) >= 0.005
+            else f"{title}? It costs the same"
+        )
+    return title
+
+
 def _title(job: StudyJob) -> str:
     request = job.request
     match request.study:
@@ -178,7 +193,7 @@ def _found(system: StoredSystem, job: Job) -> Part:
     stale = "" if job.inputs.are_newest_of(system) else " Newer data have come since."
     about = f"Asked for by {job.created_by}, {wording.timestamp(job.created_at)}.{stale}"
     return parts.card(
-        f"Study {job.id}", about, *findings.of(_result(job)), control=plan_parts.workbook_button(job.id)
+        "What it found", about, *findings.of(_result(job)), control=plan_parts.workbook_button(job.id)
     )
 
 

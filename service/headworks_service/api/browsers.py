@@ -13,7 +13,8 @@ INLINE_SCRIPTS = "INLINE_SCRIPTS"
 
 _COOKIE = "headworks_session"
 _POLICY = (
-    "default-src 'self'; script-src {scripts}; style-src 'self' 'unsafe-inline'; img-src 'self' data: blob:; "
+    "default-src 'self'; script-src {scripts}; style-src 'self' 'unsafe-inline'; "
+    "img-src 'self' data: blob:{tiles}; "
     "font-src 'self' data:; object-src 'none'; base-uri 'none'; form-action 'self'; frame-ancestors 'none'"
 )
 
@@ -63,10 +64,12 @@ def _cookie_name(settings: Settings) -> str:
 
 def _with_safety_headers(response: Response, settings: Settings) -> Response:
     scripts = " ".join(["'self'", *current_app.config[INLINE_SCRIPTS]])
-    response.headers["Content-Security-Policy"] = _POLICY.format(scripts=scripts)
+    tiles = " " + "/".join(settings.map_tiles.split("/")[:3]) if settings.map_tiles else ""
+    response.headers["Content-Security-Policy"] = _POLICY.format(scripts=scripts, tiles=tiles)
     response.headers["X-Content-Type-Options"] = "nosniff"
     response.headers["X-Frame-Options"] = "DENY"
-    response.headers["Referrer-Policy"] = "same-origin"
+    # Public tile servers refuse a request that does not say which site it is for.
+    response.headers["Referrer-Policy"] = "strict-origin-when-cross-origin" if tiles else "same-origin"
     response.headers.setdefault(
         "Cache-Control", "private, no-cache" if "ETag" in response.headers else "no-store"
     )

@@ -46,10 +46,15 @@ class UploadQuery(FileQuery):
     )
 
 
+_MONTHS = r"^\d{4}-(0[1-9]|1[0-2])(,\d{4}-(0[1-9]|1[0-2]))*$"
+
+
 class WithdrawalQuery(NoteQuery):
-    months: str = Field(
-        pattern=r"^(all|\d{4}-(0[1-9]|1[0-2])(,\d{4}-(0[1-9]|1[0-2]))*)$", examples=["2027-06,2027-07", "all"]
-    )
+    months: str = Field(pattern=_MONTHS, examples=["2027-06,2027-07"])
+
+
+class RecordWithdrawalQuery(NoteQuery):
+    months: str | None = Field(default=None, pattern=_MONTHS, description="Absent: the whole record.")
 
 
 class RecordsFormat(Request):
@@ -97,11 +102,11 @@ def _add_routes(name: str, kind: TableKind) -> None:
     _add_list(name, kind)
 
     @routes.delete(address, endpoint=f"withdraw_{name}")
-    @routes.input(WithdrawalQuery, location="query")
+    @routes.input(RecordWithdrawalQuery if kind == "record" else WithdrawalQuery, location="query")
     @routes.output(Receipt)
     @routes.doc(summary=f"Withdraw whole months of {name} by a new revision, and replan")
-    def withdraw(system_id: int, query_data: WithdrawalQuery) -> Receipt:
-        months = None if query_data.months == "all" else query_data.months.split(",")
+    def withdraw(system_id: int, query_data: WithdrawalQuery | RecordWithdrawalQuery) -> Receipt:
+        months = query_data.months.split(",") if query_data.months else None
         return timeseries.withdraw(service(), actor(), system_id, kind, months, query_data.note)
 
     @routes.get(f"{address}/<version:revision>", endpoint=f"download_{name}")

@@ -59,7 +59,7 @@ def files(*formats: str) -> dict[int | str, Any]:
     return {200: {"description": "The file.", "content": {MEDIA_TYPES[name]: {} for name in formats}}}
 
 
-SYSTEM_BODY = body_of(System, "yaml", "xlsx")
+SYSTEM_BODY = body_of(System, "yaml", "xlsx", "geojson")
 _LAYOUT = _FILE | {"description": "How to read it: YAML or JSON."}
 TABLE_BODY = body_of(list[Record], "csv", "xlsx", layout=_LAYOUT)
 SCENARIO_BODY = body_of(list[ScenarioRow], "csv", "xlsx", layout=_LAYOUT)
@@ -67,7 +67,7 @@ JOB_BODY = body_of(reduce(or_, (kind.request for kind in KINDS.values())))
 RESULT_FILES: dict[int | str, Any] = {
     200: {
         "description": "The result.",
-        "content": _content(reduce(or_, (kind.result for kind in KINDS.values())), "csv", "xlsx"),
+        "content": _content(reduce(or_, (kind.result for kind in KINDS.values())), "csv", "xlsx", "geojson"),
     }
 }
 

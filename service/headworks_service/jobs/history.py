@@ -8,7 +8,7 @@ from headworks_service.context import Service
 from headworks_service.errors import StateConflict
 from headworks_service.jobs import queue
 from headworks_service.jobs.inputs import first_approved_plan
-from headworks_service.jobs.kinds import JobRequest, StudyJob, read_request
+from headworks_service.jobs.kinds import JobRequest, read_request
 from headworks_service.jobs.views import InputsView, Job, get_job, view_of
 from headworks_service.store import queries
 from headworks_service.store.tables import JobRow, State
@@ -56,10 +56,12 @@ def asked_on(service: Service, system_id: int, kind: str, **data: int | None) ->
         return [(view_of(row), read_request(row.request)) for row in rows]
 
 
-def find_study(service: Service, request: StudyJob) -> Job | None:
+def find_study(service: Service, request: JobRequest) -> Job | None:
     """The last job that asked exactly this of the same earlier job's inputs."""
-    query = select(JobRow).filter_by(kind="study", same_inputs_as=request.same_inputs_as, parent_id=None)
     wanted = request.model_dump(mode="json", by_alias=True)
+    query = select(JobRow).filter_by(
+        kind=request.kind, same_inputs_as=wanted["same_inputs_as"], parent_id=None
+    )
     with service.store.read() as session:
         rows = session.scalars(query.options(undefer(JobRow.request)).order_by(JobRow.id.desc()))
         return next((view_of(row) for row in rows.all() if row.request == wanted), None)

@@ -1,7 +1,7 @@
 """The kinds of job. Adding one is an entry in `KINDS`; the queue and the routes do not change."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Literal, Self
 
 from pydantic import BaseModel, Field, TypeAdapter
@@ -24,10 +24,12 @@ from headworks import (
     Yield,
 )
 from headworks.common import suggestion
-from headworks.files import design_from_document, domains_or_system_from_document
+from headworks.files import design_from_document, domains_or_system_from_document, system_from_document
 from headworks.pipe_design import TIME_LIMIT
 from headworks.planning import (
+    CurveRequest,
     Policy,
+    PriceRequest,
     Staged,
     StudyRequest,
     Today,
@@ -49,6 +51,10 @@ class JobRequest(Request):
 
     kind: str
 
+    def on_system(self) -> "SystemJob | None":
+        """What says which stored inputs it takes."""
+        return None
+
 
 class SystemJob(JobRequest):
     """A job on a stored system."""
@@ -57,6 +63,9 @@ class SystemJob(JobRequest):
     same_inputs_as: Id | None = Field(
         default=None, description="Use the exact inputs of this earlier job instead of the newest."
     )
+
+    def on_system(self) -> Self:
+        return self
 
     def chosen_plan(self) -> int | None:
         """A plan that stands in for the approved one."""
@@ -130,6 +139,31 @@ class StudyJob(SystemJob):
     request: StudyRequest
 
 
+class ExplanationJob(SystemJob):
+    """A study of one price, which is quick and so does not wait behind long jobs."""
+
+    kind: Literal["explanation"] = "explanation"
+    request: PriceRequest | CurveRequest = Field(discriminator="study")
+
+
+class TrialJob(JobRequest):
+    """A plan of a system that is not stored. It never becomes a draft."""
+
+    kind: Literal["trial"] = "trial"
+    problem: System
+    system: Id | None = Field(default=None, description="Plan it on this system's readings and forecasts.")
+
+    def on_system(self) -> SystemJob | None:
+        return SystemJob(kind=self.kind, system=self.system) if self.system else None
+
+    @classmethod
+    def model_validate(cls, obj: Any, **options: Any) -> Self:
+        """The problem gets all the checks that a file does."""
+        if isinstance(obj, dict) and "problem" in obj:
+            obj = obj | {"problem": system_from_document(obj["problem"], "problem")}
+        return super().model_validate(obj, **options)
+
+
 class DesignJob(JobRequest):
     kind: Literal["design"] = "design"
     problem: DesignProblem
@@ -183,7 +217,7 @@ class Kind:
         return result
 
 
-def _plan(_: PlanJob, inputs: Inputs, control: Control) -> BaseModel:
+def _plan(_: JobRequest, inputs: Inputs, control: Control) -> BaseModel:
     basis = headworks.Basis.from_bytes(inputs.basis)
     result = headworks.plan(
         inputs.system,
@@ -197,6 +231,11 @@ def _plan(_: PlanJob, inputs: Inputs, control: Control) -> BaseModel:
     )
     inputs.basis = basis.to_bytes()
     return result
+
+
+def _trial(job: TrialJob, inputs: Inputs | None, control: Control) -> BaseModel:
+    stored = inputs or Inputs(job.problem, [], [], [], [], None, None)
+    return _plan(job, replace(stored, system=job.problem), control)
 
 
 def _compare(job: CompareJob, inputs: Inputs, control: Control) -> BaseModel:
@@ -214,7 +253,7 @@ def _calibrate(_: CalibrateJob, inputs: Inputs, __: Control) -> BaseModel:
     return headworks.calibrate(inputs.system, inputs.actuals)
 
 
-def _study(job: StudyJob, inputs: Inputs, control: Control) -> BaseModel:
+def _study(job: StudyJob | ExplanationJob, inputs: Inputs, control: Control) -> BaseModel:
     return headworks.study(
         inputs.system, job.request, actuals=inputs.actuals, forecast=inputs.forecast, control=control
     )
@@ -259,6 +298,8 @@ KINDS = {
     "yield": Kind(YieldJob, _yield, Yield),
     "design": Kind(DesignJob, _design, DesignResult),
     "domains": Kind(DomainsJob, _domains, DomainsResult),
+    "trial": Kind(TrialJob, _trial, PlanResult, Queue.short),
+    "explanation": Kind(ExplanationJob, _study, StudyResult, Queue.short),
 }
 
 

@@ -9,9 +9,11 @@ from pydantic import BaseModel
 from sqlalchemy import ColumnElement, func, or_, select, update
 from sqlalchemy.orm import Session
 
+from headworks import PlanResult
 from headworks_service.context import Service
 from headworks_service.jobs.dispatch import dispatch, ready_to_claim
 from headworks_service.jobs.failures import Failure
+from headworks_service.store import queries
 from headworks_service.store.clock import StoreTime, store_time
 from headworks_service.store.compression import pack_text
 from headworks_service.store.database import after_commit
@@ -76,6 +78,8 @@ def succeed(service: Service, held: Claim, result: BaseModel, basis: bytes | Non
     body = pack_text(result.model_dump_json())
     single_values = {name for name, value in result if isinstance(value, str | int | float | None)}
     summary = result.model_dump(mode="json", include=single_values)
+    if isinstance(result, PlanResult):
+        summary |= queries.months_of(result)
     with service.store.write() as session:
         job = still_held(session, held)
         if job is None:

@@ -18,19 +18,17 @@ from headworks_service.store.clock import store_time
 from headworks_service.store.tables import UNFINISHED, JobRow, State, SystemRow
 
 
-def submit(service: Service, actor: Actor, request: JobRequest) -> Job:
-    actor.require(Role.planner)
+def submit(service: Service, actor: Actor, request: JobRequest, *, role: Role = Role.planner) -> Job:
+    actor.require(role)
     kind = KINDS[request.kind]
     _check_time_limit(service, request)
     parts = kind.fan_out.split(request) if kind.fan_out else []
     with service.store.write() as session:
         job = new_job(session, request, actor.name, f"Asked for by {actor.name}")
-        if isinstance(request, SystemJob):
-            _pin(session, job, request)
-            if lacking := lacks(session, request, job):
-                raise StateConflict(
-                    f"A {job.kind} job needs {lacking}, and system {request.system} has none."
-                )
+        if stored := request.on_system():
+            _pin(session, job, stored)
+            if lacking := lacks(session, stored, job):
+                raise StateConflict(f"A {job.kind} job needs {lacking}, and system {stored.system} has none.")
         _check_room(service, session, request, max(1, len(parts)))
         session.add(job)
         session.flush()

@@ -74,6 +74,12 @@ def get_job(service: Service, job_id: int) -> Job:
         return view_of(queries.job_row(session, job_id))
 
 
+def find_job(service: Service, job_id: int) -> Job | None:
+    """None if it has been pruned."""
+    with service.store.read() as session:
+        return view_of(row) if (row := session.get(JobRow, job_id)) else None
+
+
 def list_jobs(service: Service, wanted: JobFilter) -> Page[Job]:
     filters = {"system_id": wanted.system, "kind": wanted.kind, "state": wanted.state}
     query = select(JobRow).filter_by(parent_id=None, **{k: v for k, v in filters.items() if v is not None})

@@ -58,7 +58,7 @@ def deviations(result: Comparison) -> Sheet:
     unit = wording.unit(result.volume_unit)
     columns = [Column("Asset"), Column("Months off plan", ""), Column("Worst month")]
     return Sheet(
-        "alerts",
+        "deviations",
         [*columns, Column("Planned", unit), Column("Actual", unit)],
         [
             [id, 1 + len(others), format_month(worst["month"]), worst["planned"], worst["actual"]]

@@ -7,8 +7,9 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from headworks import Comparison
 from headworks.common import format_count, format_month
 from headworks_service.context import Service
-from headworks_service.report import comparison_tables, plan_tables, position, wording
-from headworks_service.usecases import plans, systems
+from headworks_service.report import comparison_tables, plan_tables, position, warnings, wording
+from headworks_service.report.reader import Reader, read_by, reader
+from headworks_service.usecases import plans
 
 _MONTHS_AHEAD = 6  # as many as fit across a sheet of paper
 _PAGES = Environment(loader=PackageLoader(__package__, "."), autoescape=True, undefined=StrictUndefined)
@@ -17,10 +18,17 @@ _PAGES = Environment(loader=PackageLoader(__package__, "."), autoescape=True, un
 def monthly_report(service: Service, system_id: int, which: plans.WhichPlan) -> bytes:
     plan = plans.get_plan(service, system_id, which)
     now = position.position_of(service, plan)
-    system = systems.read_version(service, system_id, plan.inputs.system_version)
     ahead = [month for month in now.result.months if month not in now.result.closed_months][:_MONTHS_AHEAD]
-    page = _PAGES.get_template("monthly.html").render(
+    with read_by(Reader.of(system_id, now.system)):
+        return _page(service, now, ahead).encode()
+
+
+def _page(service: Service, now: position.Position, ahead: list[str]) -> str:
+    plan, system = now.plan, now.system
+    return _PAGES.get_template("monthly.html").render(
         now=now,
+        reader=reader(),
+        to_act_on=warnings.to_act_on,
         plan=plan,
         provenance=position.provenance(service, plan),
         meaning=position.MEANING,
@@ -32,7 +40,6 @@ def monthly_report(service: Service, system_id: int, which: plans.WhichPlan) -> 
         format_count=format_count,
         format_month=format_month,
     )
-    return page.encode()
 
 
 def _bars(result: Comparison) -> list[dict[str, Any]]:

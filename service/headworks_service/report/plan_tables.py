@@ -10,6 +10,7 @@ from headworks import PlanResult, System
 from headworks.common import format_month
 from headworks.planning import AnnualUse, SystemResult, asset_months
 from headworks_service.report import wording
+from headworks_service.report.reader import reader
 from headworks_service.report.sheets import NO_VALUE, Column, Sheet
 
 
@@ -24,13 +25,17 @@ def pivot(rows: Sequence[Mapping[str, Any]], key: str, value: str, months: Seque
 
 
 def by_month(name: str, first: str, unit: str, frame: pd.DataFrame, *, total: bool = True) -> Sheet:
-    """A pivot as a sheet, with the largest row first."""
+    """A pivot as a sheet, with the largest row first. What has no `total` is a stock, and not a flow."""
     rows = sorted(
         zip(frame.index.tolist(), frame.to_numpy().tolist(), strict=True),
         key=lambda row: -sum(map(abs, row[1])),
     )
-    titles = [*map(format_month, frame.columns), *["Total"] * total]
-    columns = [Column(f"{first} ({unit})"), *(Column(title, unit, unit_in_title=False) for title in titles)]
+    spans = {format_month(month): [month] * total for month in frame.columns}
+    spans |= {"Total": list(frame.columns)} if total else {}
+    columns = [
+        Column(first),
+        *(Column(title, unit, unit_in_title=False, months=own) for title, own in spans.items()),
+    ]
     return Sheet(name, columns, [[id, *values, *[sum(values)] * total] for id, values in rows])
 
 
@@ -112,7 +117,7 @@ def source_mix(plan: PlanResult, months: Sequence[str]) -> Sheet:
     columns = [
         Column("Demand"),
         Column("Source"),
-        Column("Supplied", wording.unit(plan.volume_unit)),
+        Column("Supplied", wording.unit(plan.volume_unit), months=months),
         Column("Share", "%"),
     ]
     return Sheet("source-mix", columns, rows)
@@ -133,9 +138,8 @@ def current_limits(plan: PlanResult) -> list[AnnualUse]:
 
 
 def limit_name(row: AnnualUse) -> str:
-    return row["id"] + {"multi_year_max": ", over years", "rolling_max": ", rolling"}.get(
-        row["field"] or "", ""
-    )
+    period = {"multi_year_max": ", over years", "rolling_max": ", rolling"}.get(row["field"] or "")
+    return reader().label(row["id"]) + period if period else row["id"]
 
 
 def share_used(row: AnnualUse, value: float) -> float | None:
@@ -177,3 +181,9 @@ def fixes(result: SystemResult) -> Sheet:
     ]
     columns = [*map(Column, ("Asset", "Limit", "When")), Column("Now", ""), Column("Change by", "", True)]
     return Sheet("fixes", [*columns, Column("Unit")], rows)
+
+
+def groups(system: System) -> dict[str, str]:
+    """Of the assets that have one."""
+    found = {cell.id: reader().label(cell.group) for cell in system.aquifers if cell.group}
+    return found | {row.id: row.display_group for row in system.assets() if row.display_group}

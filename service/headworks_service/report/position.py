@@ -2,15 +2,14 @@
 
 from dataclasses import dataclass
 
-from headworks import Comparison, PlanResult
-from headworks.common import money_places
+from headworks import Comparison, PlanResult, System
+from headworks.common import format_month, money_places
 from headworks.planning import hedge_summary, highlights
 from headworks_service.context import Service
 from headworks_service.jobs import history, views
-from headworks_service.report import plan_tables, wording
+from headworks_service.report import plan_tables, reasons, warnings, wording
 from headworks_service.report.risk import Risk, replay_from_today, risk_of
-from headworks_service.report.sheets import KeyNumber
-from headworks_service.report.wording import money
+from headworks_service.report.sheets import KeyNumber, Sheet
 from headworks_service.store import queries
 from headworks_service.store.paging import Paging
 from headworks_service.usecases import plans, systems, timeseries
@@ -25,13 +24,14 @@ MEANING = (
 @dataclass(frozen=True)
 class Compared:
     result: Comparison
-    against: int | None
-    against_replan: bool
-    """A replan's cost already holds what operation lost before it, which hindsight wins back."""
+    baseline: str
+    """Its name in a sentence."""
+    planned: PlanResult | None
 
     @property
-    def baseline(self) -> str:
-        return f"plan {self.against}" if self.against else "the system's own best plan"
+    def against_replan(self) -> bool:
+        """A replan's cost already holds what operation lost before it, which hindsight wins back."""
+        return bool(self.planned and self.planned.closed_months)
 
     @property
     def first_step(self) -> str:
@@ -65,11 +65,11 @@ class Compared:
             for change in (hindsight - plan, outlook - hindsight)
         )
         return [
-            KeyNumber("plan-cost", "Plan", money(plan, currency), planned),
-            KeyNumber(
-                "hindsight-cost", "Best in hindsight", money(hindsight, currency), f"{next(steps)} {cause}"
+            KeyNumber.money("plan-cost", "Plan", plan, currency, planned),
+            KeyNumber.money(
+                "hindsight-cost", "Best in hindsight", hindsight, currency, f"{next(steps)} {cause}"
             ),
-            KeyNumber("outlook-cost", "Outlook", money(outlook, currency), f"{next(steps)} from operation"),
+            KeyNumber.money("outlook-cost", "Outlook", outlook, currency, f"{next(steps)} from operation"),
         ]
 
 
@@ -79,6 +79,29 @@ class Position:
     result: PlanResult
     compared: Compared | None
     risk: Risk | None
+    system: System
+
+    def why_off_plan(self) -> list[str]:
+        if not (self.plan.solved and self.compared and self.compared.totals):
+            return []
+        return reasons.why_off_plan(self.system, self.compared.result, self.compared.planned, self.result)
+
+    def next_month(self) -> list[str]:
+        if not (self.plan.solved and self.first_open_month):
+            return []
+        compared = self.compared
+        baseline = (compared.baseline, compared.planned) if compared and compared.planned else None
+        return reasons.next_month(self.system, self.result, baseline)
+
+    @property
+    def first_open_month(self) -> str | None:
+        return queries.months_of(self.result)["first_open_month"]
+
+    def alerts(self) -> Sheet:
+        """What went otherwise than planned in the closed months."""
+        result = self.compared.result if self.compared and self.compared.totals else None
+        found = reasons.against_plan(self.system, result, result.closed_months) if result else []
+        return reasons.sheet_of("alerts", found, self.system)
 
     def drought(self) -> list[str]:
         """The chance of restrictions, and what the hedge does about it."""
@@ -106,19 +129,18 @@ class Position:
         avoidable = []
         if self.compared and self.compared.totals:
             (planned, best, cost), compared = self.compared.totals, self.compared.result
-            energy, months = compared.outlook_energy_kwh or 0.0, wording.span(compared.months)
-            cost_note = f"{months}. Planned: {money(planned, currency)}"
-            energy_note = f"{months}. Planned: {wording.energy(compared.plan_energy_kwh or 0.0)}"
-            saving = money(round(cost - best, money_places(cost)), currency)
-            avoidable = [
-                KeyNumber("avoidable", "Avoidable cost", saving, "Against the best plan in hindsight")
-            ]
+            energy = compared.outlook_energy_kwh or 0.0
+            cost_note = f"{wording.against(cost, planned)} the plan's {wording.rough(planned, currency)}"
+            intended = compared.plan_energy_kwh or 0.0
+            energy_note = f"{wording.against(energy, intended)} the plan's {wording.energy(intended)}"
+            saving, note = round(cost - best, money_places(cost)), "Against the best plan in hindsight"
+            avoidable = [KeyNumber.money("avoidable", "Avoidable cost", saving, currency, note)]
             if result.objective == "energy":
                 # Hindsight then spares energy whatever it costs, so its cost is no baseline.
                 wasted = wording.energy(round(energy - (compared.hindsight_energy_kwh or 0.0), 2))
-                avoidable = [avoidable[0]._replace(label="Avoidable energy", value=wasted)]
+                avoidable = [avoidable[0]._replace(label="Avoidable energy", value=wasted, exact="")]
         outlook = [
-            KeyNumber("outlook-cost", "Cost outlook", money(cost, currency), cost_note),
+            KeyNumber.money("outlook-cost", "Cost outlook", cost, currency, cost_note),
             KeyNumber("outlook-energy", "Energy outlook", wording.energy(energy), energy_note),
         ]
         if not result.closed_months:
@@ -126,16 +148,12 @@ class Position:
         if avoidable and self.compared and self.compared.result.closed_months != result.closed_months:
             # The plan has left the compared year behind, so its months to date are another year's.
             return [outlook[0], *avoidable, outlook[1]]
-        (spent, used), closed = plan_tables.to_date(result), wording.span(result.closed_months)
-        return [
-            KeyNumber("cost-to-date", "Cost to date", money(spent, currency), closed),
-            outlook[0],
-            *avoidable,
-            KeyNumber(
-                "energy-to-date", "Energy to date", wording.energy(used), "Worked out from the volumes"
-            ),
-            outlook[1],
-        ]
+        (spent, _), closed = plan_tables.to_date(result), wording.span(result.closed_months)
+        if avoidable and self.compared:
+            budget = sum(row["plan_cost"] for row in self.compared.result.by_month if row["closed"])
+            closed = f"{wording.against(spent, budget)} the plan to {format_month(result.closed_months[-1])}"
+        to_date = KeyNumber.money("cost-to-date", "Cost to date", spent, currency, closed)
+        return [outlook[0], to_date, *avoidable, outlook[1]]
 
 
 def carbon_numbers(result: PlanResult) -> list[KeyNumber]:
@@ -153,8 +171,9 @@ def carbon_numbers(result: PlanResult) -> list[KeyNumber]:
 
 def position_of(service: Service, plan: Plan) -> Position:
     compared = compared_on(service, plan.system, plan.inputs)
+    system = systems.read_version(service, plan.system, plan.inputs.system_version)
     risk = risk_of(service, replay_from_today(service, plan.system, plan.inputs))
-    return Position(plan, plans.result_of(service, plan), compared, risk)
+    return Position(plan, plans.result_of(service, plan), compared, risk, system)
 
 
 def compared_on(
@@ -166,8 +185,10 @@ def compared_on(
         return None
     result, against = views.result_of(service, job.id), job.inputs.approved_plan
     assert isinstance(result, Comparison)
-    baseline = plans.result_of(service, plans.get_plan(service, system_id, against)) if against else None
-    return Compared(result, against, bool(baseline and baseline.closed_months))
+    if against is None:
+        return Compared(result, "the system's own best plan", None)
+    baseline = plans.get_plan(service, system_id, against)
+    return Compared(result, baseline.in_a_sentence, plans.result_of(service, baseline))
 
 
 def plan_answer(result: PlanResult) -> str:
@@ -192,7 +213,8 @@ def provenance(service: Service, plan: Plan) -> list[str]:
         made += ". It is not proved to be the best"
         if gap := plan.summary.get("gap"):
             made += f", and is within {gap:.2%} of it"
-    return [made + ".", *remarks(service, plan.system, used)]
+    method = warnings.of_method(plans.result_of(service, plan).warnings)
+    return [made + ".", *remarks(service, plan.system, used), *method]
 
 
 def remarks(service: Service, system_id: int, data: views.InputsView) -> list[str]:

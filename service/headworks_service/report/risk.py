@@ -11,6 +11,7 @@ from headworks_service.jobs import history, views
 from headworks_service.jobs.kinds import ReplayJob
 from headworks_service.jobs.views import InputsView, Job
 from headworks_service.report import wording
+from headworks_service.report.reader import reader
 from headworks_service.report.sheets import Column, KeyNumber, Sheet
 from headworks_service.store import queries
 from headworks_service.store.tables import State
@@ -55,10 +56,11 @@ class Risk:
                 format_chance(own["shortage_chance"]),
                 f"Demand that is not met{', beyond restrictions' * bool(replay.restriction_risk)}",
             ),
-            KeyNumber(
+            KeyNumber.money(
                 "replay-cost",
                 "Mean cost",
-                wording.rough(own["mean_cost"], replay.currency),
+                own["mean_cost"],
+                replay.currency,
                 f"{span}, {tried}",
             ),
             KeyNumber("dry-cost", "1 in 10 costs over", high, f"And 1 in 10 under {low}"),
@@ -88,13 +90,13 @@ class Risk:
         short = defaultdict(list)
         for row in self.replay.shortage_risk:
             if row["policy"] == self.policy:
-                short[f"Shortage at {row['demand']}"].append(row["chance"])
+                short[f"Shortage at {reader().label(row['demand'])}"].append(row["chance"])
         ever = sorted((item for item in short.items() if any(item[1])), key=lambda item: -sum(item[1]))
         rows = [[name, *(100.0 * c for c in chances)] for name, chances in (*self.stages().items(), *ever)]
         months = [
             Column(format_month(month), "%", unit_in_title=False, places=0) for month in self.replay.months
         ]
-        return Sheet("chances", [Column("Chance (%)"), *months], rows)
+        return Sheet("chances", [Column("Chance"), *months], rows)
 
 
 def replay_from_today(service: Service, system_id: int, data: InputsView) -> Job | None:

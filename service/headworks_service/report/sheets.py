@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 from headworks.common import decimal_places
 from headworks.files import Table, Writer, table_csv, width
+from headworks_service.report import wording
 
 NO_VALUE = "–"
 
@@ -17,6 +18,12 @@ class KeyNumber(NamedTuple):
     label: str
     value: str
     note: str
+    exact: str = ""
+    """The value before it was rounded."""
+
+    @classmethod
+    def money(cls, id: str, label: str, amount: float, currency: str, note: str) -> "KeyNumber":
+        return cls(id, label, wording.rough(amount, currency), note, wording.money(amount, currency))
 
 
 @dataclass(frozen=True)
@@ -28,10 +35,8 @@ class Column:
     unit_in_title: bool = True
     places: int | None = None
     """Absent: as many decimals as the values need."""
-
-    @property
-    def heading(self) -> str:
-        return f"{self.title} ({self.unit})" if self.unit and self.unit_in_title else self.title
+    months: Sequence[str] = ()
+    """Those that a flow is taken over, for a reader who wants daily rates."""
 
 
 @dataclass(frozen=True)
@@ -45,9 +50,20 @@ class Sheet:
     def of(cls, name: str, rows: Iterable[Mapping[str, Any]], **columns: Column) -> "Sheet":
         return cls(name, list(columns.values()), [[row[key] for key in columns] for row in rows])
 
+    @property
+    def headings(self) -> list[str]:
+        """Where the columns are months, the first heading gives their unit."""
+        own = [f"{c.title} ({c.unit})" if c.unit and c.unit_in_title else c.title for c in self.columns]
+        shared = next((c.unit for c in self.columns if c.unit and not c.unit_in_title), None)
+        return [f"{own[0]} ({shared})", *own[1:]] if shared else own
+
     def rounded(self, max_rows: int | None = None) -> list[list[str]]:
-        rows, sizes = self.rows[:max_rows], defaultdict(list)
-        for row in rows:
+        return self.as_text(self.rows[:max_rows])
+
+    def as_text(self, rows: Iterable[Sequence[Any]]) -> list[list[str]]:
+        """Some of its rows, rounded as all of them are."""
+        sizes = defaultdict(list)
+        for row in self.rows:
             for column, value in zip(self.columns, row, strict=True):
                 if isinstance(value, float) and abs(value) > 1e-7:
                     sizes[column.unit].append(abs(value))
@@ -58,17 +74,17 @@ class Sheet:
         ]
 
     def csv(self) -> bytes:
-        table = Table(column.heading for column in self.columns)
+        table = Table(self.headings)
         table += [dict(zip(table.columns, row, strict=True)) for row in self.rows]
         return table_csv(table)
 
     def workbook(self) -> bytes:
         writer = Writer()
         sheet = writer.sheet(self.name)
-        for at, column in enumerate(self.columns):
+        for at, (column, heading) in enumerate(zip(self.columns, self.headings, strict=True)):
             values = [row[at] for row in self.rows]
-            sheet.set_column(at, at, width([column.heading, *(values if column.unit is None else [])], 14))
-            writer.put(sheet, 0, at, column.heading, writer.heading(over_numbers=column.unit is not None))
+            sheet.set_column(at, at, width([heading, *(values if column.unit is None else [])], 14))
+            writer.put(sheet, 0, at, heading, writer.heading(over_numbers=column.unit is not None))
             for line, value in enumerate(values, start=1):
                 writer.put(sheet, line, at, value)
         sheet.freeze_panes(1, 1)

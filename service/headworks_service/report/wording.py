@@ -5,8 +5,6 @@ from datetime import UTC, datetime
 
 from headworks.common import format_month, format_number, money_places, month_ranges
 
-_SCALES = ((1e9, "billion"), (1e6, "million"))
-
 
 def number(value: float, digits: int = 3) -> str:
     """With trailing zeros and a true minus sign. Solver round-off is shown as 0."""
@@ -14,20 +12,27 @@ def number(value: float, digits: int = 3) -> str:
 
 
 def amount(value: float, unit: str) -> str:
-    """`2.641 million USD`."""
-    for size, word in _SCALES:
-        if abs(value) >= size:
-            return f"{number(value / size, 4)} {word} {unit}".strip()
-    return f"{number(value)} {unit}".strip()
+    """`2.64 million USD`, or `12,300 USD`."""
+    return _scaled(value, unit, "billion", "million")
 
 
 def rough(value: float, unit: str) -> str:
     """`90.7 M USD`: three significant digits, for a key figure."""
+    return _scaled(value, unit, "bn", "M")
+
+
+def _scaled(value: float, unit: str, billion: str, million: str) -> str:
     value = float(f"{value:.3g}") if abs(value) >= 1e4 else value
-    for size, word in ((1e9, "bn"), (1e6, "M")):
+    for size, word in ((1e9, billion), (1e6, million)):
         if abs(value) >= size:
             return f"{number(value / size)} {word} {unit}".strip()
     return f"{number(value)} {unit}".strip()
+
+
+def against(value: float, planned: float) -> str:
+    """`3.0% over`, for a key figure."""
+    share = (value - planned) / abs(planned) if planned else 0.0
+    return f"{abs(share):.1%} {'over' if share > 0 else 'under'}" if abs(share) >= 5e-4 else "Level with"
 
 
 def money(value: float, currency: str) -> str:

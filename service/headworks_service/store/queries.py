@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from dataclasses import replace
 from datetime import datetime
 from functools import lru_cache
+from typing import Any
 
 from pydantic import BaseModel, Field, TypeAdapter
 from sqlalchemy import Select, select
@@ -65,6 +66,11 @@ def system_at(session: Session, system_id: int, version: int) -> System:
     if row is None:
         raise NotFound(f"System {system_id} has no version {version}.")
     return _parse_system(row.document)
+
+
+def document_at(session: Session, system_id: int, version: int) -> dict[str, Any]:
+    document: dict[str, Any] = unpack(session.get_one(VersionRow, (system_id, version)).document)
+    return document
 
 
 def revision_in(row: object, kind: TableKind) -> int:
@@ -179,6 +185,15 @@ def latest_job(session: Session, system_id: int, kind: str) -> JobRow | None:
 def approved_plan_id(session: Session, system_id: int) -> int | None:
     query = select(ApprovalRow.plan_id).where(ApprovalRow.system_id == system_id)
     return session.scalar(query.order_by(ApprovalRow.id.desc()).limit(1))
+
+
+def months_of(plan: PlanResult) -> dict[str, str | None]:
+    """For its summary, so that it can be named without being read."""
+    closed = len(plan.closed_months)
+    return {
+        "last_closed_month": plan.closed_months[-1] if closed else None,
+        "first_open_month": plan.months[closed] if plan.months[closed:] else None,
+    }
 
 
 def plan_result(session: Session, plan_id: int) -> PlanResult:

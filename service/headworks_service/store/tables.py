@@ -156,6 +156,30 @@ class LayoutRow(Signed, Row):
     headings: Mapped[list[str]]
 
 
+class EditRow(Signed, Row):
+    """A step in one person's draft of a system, or of a new one. It holds the whole draft."""
+
+    __tablename__ = "edits"
+    __table_args__ = _IDS_NEVER_REUSED
+
+    id: Mapped[int] = mapped_column(primary_key=True)
+    system_id: Mapped[int | None] = mapped_column(ForeignKey("systems.id"))
+    based_on: Mapped[int | None]
+    description: Mapped[str]
+    document: Mapped[bytes] = mapped_column(deferred=True)
+    # It may have been pruned.
+    trial_job: Mapped[int | None]
+
+
+class OutlinesRow(Signed, Row):
+    """What a system's network is drawn over."""
+
+    __tablename__ = "outlines"
+
+    system_id: Mapped[int] = mapped_column(ForeignKey("systems.id"), primary_key=True, autoincrement=False)
+    lines: Mapped[bytes] = mapped_column(deferred=True)
+
+
 class State(StrEnum):
     queued = "queued"
     running = "running"

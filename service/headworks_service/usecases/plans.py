@@ -1,13 +1,15 @@
 """A system's plans: the latest, the approved one, and approving. A plan has the id of its job."""
 
+from calendar import month_name
 from datetime import datetime
 from typing import Any, Literal
 
 from pydantic import BaseModel, Field
-from sqlalchemy import select
+from sqlalchemy import func, select
 from sqlalchemy.orm import Session
 
 from headworks import PlanResult
+from headworks.common import format_month
 from headworks.planning import Difference, difference
 from headworks_service.access import audit_log
 from headworks_service.access.roles import Actor, Role
@@ -33,6 +35,7 @@ class Approval(BaseModel):
 class Plan(BaseModel):
     id: int = Field(description="The job that made it.")
     system: int
+    name: str = Field(description='Such as "April plan, approved 3 Apr" or "Draft after October readings".')
     standing: Standing
     up_to_date: bool = Field(description="False once newer actuals, forecasts or a system version have come.")
     causes: list[str] = Field(description="What triggered it.")
@@ -40,6 +43,15 @@ class Plan(BaseModel):
     summary: dict[str, Any] = Field(description="The result's `status` and its other single values.")
     finished_at: datetime
     approval: Approval | None
+
+    @property
+    def in_a_sentence(self) -> str:
+        """`the April plan`."""
+        return (
+            f"the {self.name.partition(',')[0]}"
+            if self.approval
+            else f"the {self.name[0].lower()}{self.name[1:]}"
+        )
 
     @property
     def solved(self) -> bool:
@@ -62,6 +74,11 @@ def first_of_year(service: Service, system: StoredSystem) -> int | None:
     """The approved plan that the year is measured against."""
     with service.store.read() as session:
         return first_approved_plan(session, system.id, system.version, system.actuals_revision)
+
+
+def approvals_made(service: Service) -> int:
+    with service.store.read() as session:
+        return session.scalars(select(func.count(ApprovalRow.id))).one()
 
 
 def list_plans(service: Service, system_id: int, paging: Paging) -> Page[Plan]:
@@ -141,6 +158,7 @@ def _view(session: Session, job: JobRow) -> Plan:
     return Plan(
         id=job.id,
         system=job.system_id,
+        name=_name(session, job, approval),
         standing=standing,
         up_to_date=inputs.are_newest_of(system),
         causes=job.causes,
@@ -149,3 +167,40 @@ def _view(session: Session, job: JobRow) -> Plan:
         finished_at=job.finished_at,
         approval=Approval.model_validate(approval, from_attributes=True) if approval else None,
     )
+
+
+_NEWS = {
+    "system_version": "a change to the system",
+    "forecast_revision": "a new forecast",
+    "scenarios_revision": "new scenarios",
+    "record_revision": "a new record",
+}
+
+
+def _name(session: Session, job: JobRow, approval: ApprovalRow | None) -> str:
+    """A draft is named for what is new since the plan that was then approved."""
+    assert job.summary and job.finished_at
+    # An earlier release kept no months in the summary.
+    months = (
+        job.summary
+        if "first_open_month" in job.summary
+        else queries.months_of(queries.plan_result(session, job.id))
+    )
+    closed, first = (_month_name(months[key]) for key in ("last_closed_month", "first_open_month"))
+    if approval:
+        return f"{first or 'Year-end'} plan, approved {_day(approval.created_at)}"
+    before = queries.data_of(session.get_one(JobRow, job.approved_plan)) if job.approved_plan else {}
+    new = [field for field, number in queries.data_of(job).items() if number != before.get(field)]
+    if closed and "actuals_revision" in new:
+        return f"Draft after {closed} readings"
+    if not before:
+        return f"Draft for {first}" if first else "Draft"
+    return next((f"Draft after {_NEWS[f]}" for f in new if f in _NEWS), f"Draft of {_day(job.finished_at)}")
+
+
+def _month_name(month: str | None) -> str | None:
+    return month and month_name[int(month[5:])]
+
+
+def _day(time: datetime) -> str:
+    return f"{time.day} {format_month(f'{time:%Y-%m}')[:3]}"

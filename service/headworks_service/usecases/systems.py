@@ -1,5 +1,6 @@
 """Systems and their versions. A version never changes; an edit is a new one."""
 
+from collections.abc import Callable
 from datetime import datetime
 
 from pydantic import BaseModel, Field
@@ -8,10 +9,13 @@ from sqlalchemy.orm import Session
 
 from headworks import InputError, System
 from headworks.common import ErrorDetail
+from headworks.files import system_from_document
 from headworks.system import check_scenarios
 from headworks_service.access import audit_log
 from headworks_service.access.roles import Actor, Role
 from headworks_service.context import Service
+from headworks_service.editing import differences, documents
+from headworks_service.editing.documents import Document
 from headworks_service.errors import StateConflict
 from headworks_service.store import queries
 from headworks_service.store.compression import pack, unpack
@@ -64,7 +68,7 @@ def add_version(
     document = pack(system.to_document())
     with service.store.write() as session:
         row = queries.system_row(session, system_id)
-        if unpack(session.get_one(VersionRow, (row.id, row.version)).document) == unpack(document):
+        if queries.document_at(session, row.id, row.version) == unpack(document):
             cause = f"System version {row.version}, sent again by {actor.name}"
             job = replanning.replan_unless_planned(service, session, row, actor.name, cause)
             return VersionReceipt(version=row.version, changed=False, job=job)
@@ -88,6 +92,26 @@ def add_version(
             service, session, row, actor.name, f"System version {row.version} by {actor.name}"
         )
         return VersionReceipt(version=row.version, changed=True, job=job)
+
+
+def change_system(
+    service: Service, actor: Actor, system_id: int, edit: Callable[[Document], str]
+) -> VersionReceipt:
+    """One edit of the newest version. What it says that it did is the new version's note."""
+    actor.require(Role.planner)
+    with service.store.read() as session:
+        version = queries.system_row(session, system_id).version
+        document = queries.document_at(session, system_id, version)
+    note = edit(document)
+    return add_version(service, actor, system_id, system_from_document(document, ""), note, based_on=version)
+
+
+def changes_between(service: Service, system_id: int, first: int, last: int, asset: str = "") -> list[str]:
+    """From one version to another, in words: all of them, or those to one asset."""
+    with service.store.read() as session:
+        before, after = (queries.document_at(session, system_id, number) for number in (first, last))
+    found = [change for change in differences.changes(before, after) if asset in ("", change.id)]
+    return differences.in_words(found, documents.horizon(after))
 
 
 def get_system(service: Service, system_id: int) -> StoredSystem:

@@ -88,6 +88,8 @@ def test_a_plan_is_reproduced_from_its_inputs_without_becoming_the_latest(api, s
         "system_version": 1,
         "actuals_revision": 1,
         "forecast_revision": 0,
+        "scenarios_revision": 0,
+        "record_revision": 0,
         "approved_plan": first,
     }
     assert api.get(f"/jobs/{rerun}/result") == api.get(f"/jobs/{original}/result")

@@ -1,4 +1,4 @@
-"""System files: YAML, JSON and workbooks."""
+"""System files: YAML, JSON, GeoJSON and workbooks."""
 
 from collections.abc import Callable, Collection, Sequence
 from importlib.resources import files
@@ -10,6 +10,8 @@ from headworks.common.errors import InputError, few_suggestions
 from headworks.common.memory import collector_paused
 from headworks.common.tiny_values import reject_tiny_values
 from headworks.common.validation import place
+from headworks.files.gis.features import is_geojson
+from headworks.files.gis.systems import document_of, system_geojson
 from headworks.files.parsing.documents import (
     Document,
     check_data,
@@ -31,7 +33,10 @@ Checked = TypeVar("Checked", bound=BaseModel)
 def read_system(data: bytes, name: str) -> System:
     if is_workbook(data):
         return _validate(read_workbook(data, name, System, _horizon), name)
-    return _validate(read_document(data, name), name)
+    document = read_document(data, name)
+    if is_geojson(document.data):
+        return system_from_document(document_of(document.data, name), name)
+    return _validate(document, name)
 
 
 def system_from_document(doc: Any, name: str) -> System:
@@ -41,6 +46,8 @@ def system_from_document(doc: Any, name: str) -> System:
 
 
 def write_system(system: System, suffix: str) -> bytes:
+    if suffix.lower() == ".geojson":
+        return system_geojson(system)
     document = system.to_document()
     if suffix.lower() == ".xlsx":
         # Left blank beside a volume_unit of ML, it would invite costs that are 1,000 times too high.

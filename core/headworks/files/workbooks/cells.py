@@ -1,7 +1,9 @@
 """From a workbook's cells to the values of fields."""
 
 import csv
+import math
 import re
+from collections.abc import Sequence
 from datetime import date
 from typing import Any
 
@@ -14,6 +16,7 @@ from headworks.files.workbooks.outline import Kind
 from headworks.system.volumes import WITH_UNIT
 
 _ERROR = re.compile(r"#(?:REF!|N/A|VALUE!|DIV/0!|NAME\?|NUM!|NULL!|SPILL!|CALC!)")
+_PLAIN = re.compile(r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?")
 
 
 def key_of(cell: Cell) -> str:
@@ -48,6 +51,24 @@ def value_of(cell: Cell, kind: Kind) -> Any:
         words = next(csv.reader([text.replace("\n", ",").replace("\r", "")], skipinitialspace=True))
         return [word.strip() for word in words if word.strip()]
     return text.strip() if kind == "flag" else text
+
+
+def typed_values(cells: Sequence[Any]) -> list[Any]:
+    """Numbers that were typed or pasted together. Other text stays as it is, for a check to refuse."""
+    texts = ["" if cell is None else str(cell).strip() for cell in cells]
+    found = [numbers.parses(text) for text in texts]
+    marks = set.intersection(*(set(each) for each in found if each)) if any(found) else set()
+
+    def value(text: str, parses: dict[str, float]) -> Any:
+        if marks != {","} and _PLAIN.fullmatch(text):
+            values = {float(text)}
+        else:
+            values = {number for mark, number in parses.items() if mark in marks}
+        if len(values) != 1 or not math.isfinite(number := values.pop()):
+            return text or None
+        return int(number) if number.is_integer() and abs(number) < 1e15 else number
+
+    return list(map(value, texts, found))
 
 
 def _number(cell: Cell) -> float:

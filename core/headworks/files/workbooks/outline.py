@@ -11,6 +11,7 @@ from pydantic import BaseModel
 from pydantic.fields import FieldInfo
 
 from headworks.common.fields import monthly_fields, substance_fields
+from headworks.system.schema import System
 
 SETTINGS = "settings"
 SETTING, VALUE, KEY, POSITION, BY_MONTH = "setting", "value", "name", "position", "by_month"
@@ -32,12 +33,12 @@ class Column:
 
 
 @dataclass(frozen=True)
-class Outline:
+class TableOutline:
     """A table. The top level is one with a single row."""
 
     help: str
     columns: dict[str, Column]
-    parts: "dict[str, Outline]"
+    parts: "dict[str, TableOutline]"
     """The tables within each row, by field."""
     is_mapping: bool = False
     """Whether its rows are the names and values of a mapping."""
@@ -48,9 +49,9 @@ class Outline:
 
 
 @cache
-def outline_of(model: type[BaseModel]) -> Outline:
+def outline_of(model: type[BaseModel]) -> TableOutline:
     columns: dict[str, Column] = {}
-    parts: dict[str, Outline] = {}
+    parts: dict[str, TableOutline] = {}
     monthly = monthly_fields(model)
     for name, field in _fields_in_order(model):
         key, about = field.alias or name, field.description or ""
@@ -61,7 +62,7 @@ def outline_of(model: type[BaseModel]) -> Outline:
         elif get_origin(held) is dict:
             kind: Kind = "monthly" if name in substance_fields(model) else _kind(inner)
             pair = {KEY: Column(KEY, "text", about), VALUE: Column(VALUE, kind, about)}
-            parts[key] = Outline(about, pair, {}, is_mapping=True)
+            parts[key] = TableOutline(about, pair, {}, is_mapping=True)
         elif _is_model(inner):
             parts[key] = outline_of(inner)
         elif inner:
@@ -73,10 +74,10 @@ def outline_of(model: type[BaseModel]) -> Outline:
         else:
             choices = tuple(map(str, get_args(held))) if get_origin(held) is Literal else ()
             columns[key] = Column(key, _kind(held), about, choices)
-    return Outline(model.__doc__ or "", columns, parts)
+    return TableOutline(model.__doc__ or "", columns, parts)
 
 
-def sheets_of(top: Outline) -> Iterator[tuple[str, Outline]]:
+def sheets_of(top: TableOutline) -> Iterator[tuple[str, TableOutline]]:
     """Every table's sheet, each followed by those of the tables within its rows, such as `links.tiers`."""
     for name, table in top.parts.items():
         yield name, table
@@ -102,3 +103,6 @@ def _is_model(held: Any) -> bool:
 
 def _kind(held: Any) -> Kind:
     return "flag" if held is bool else "number" if held in (int, float) else "text"
+
+
+SYSTEM_OUTLINE = outline_of(System)

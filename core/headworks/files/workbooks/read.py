@@ -15,7 +15,16 @@ from headworks.files.parsing.sheets import read_sheets
 from headworks.files.parsing.yaml_data import Path
 from headworks.files.workbooks import outline
 from headworks.files.workbooks.cells import key_of, month_key, value_of
-from headworks.files.workbooks.outline import BY_MONTH, KEY, POSITION, SETTING, SETTINGS, VALUE, Kind, Outline
+from headworks.files.workbooks.outline import (
+    BY_MONTH,
+    KEY,
+    POSITION,
+    SETTING,
+    SETTINGS,
+    VALUE,
+    Kind,
+    TableOutline,
+)
 
 Row = dict[str, Any]
 
@@ -123,7 +132,7 @@ class _Reader:
     def reject(self, place: str, cause: str) -> None:
         self.errors.append(ErrorDetail(self.file, place, cause))
 
-    def settings(self, grid: Grid, top: Outline, horizon: Callable[[Row], list[str]]) -> Row:
+    def settings(self, grid: Grid, top: TableOutline, horizon: Callable[[Row], list[str]]) -> Row:
         document: Row = {}
         lines: dict[str, _Line] = {}
         for line in self._lines(grid, [SETTING, VALUE], has_months=True):
@@ -145,7 +154,7 @@ class _Reader:
         self.horizon = horizon(document)
         return document
 
-    def table(self, grid: Grid, sheet: str, table: Outline, document: Row) -> None:
+    def table(self, grid: Grid, sheet: str, table: TableOutline, document: Row) -> None:
         name, _, part = sheet.partition(".")
         headings = [
             *(["id", POSITION] if part else []),
@@ -216,7 +225,7 @@ class _Reader:
 
         return sorted(lines, key=position)
 
-    def _fill(self, holder: Row, path: Path, table: Outline, lines: list[_Line], key: str) -> None:
+    def _fill(self, holder: Row, path: Path, table: TableOutline, lines: list[_Line], key: str) -> None:
         self.places[path] = lines[0].grid.place() if lines else ""
         if table.is_mapping:
             holder[str(path[-1])] = self._mapping(path, table, lines)
@@ -230,7 +239,7 @@ class _Reader:
             for name, column in table.columns.items():
                 self._set(row, (*path, at), name, column.kind, group[0], name, varying.get(name))
 
-    def _mapping(self, path: Path, table: Outline, lines: list[_Line]) -> Row:
+    def _mapping(self, path: Path, table: TableOutline, lines: list[_Line]) -> Row:
         mapping: Row = {}
         for line in lines:
             key = text_of(line.cell(KEY)).strip()
@@ -246,7 +255,7 @@ class _Reader:
             mapping[key] = _UNREAD if value is None else value
         return mapping
 
-    def _varying(self, group: list[_Line], table: Outline) -> dict[str, _Line]:
+    def _varying(self, group: list[_Line], table: TableOutline) -> dict[str, _Line]:
         varying: dict[str, _Line] = {}
         for line in group:
             name = key_of(line.cell(BY_MONTH))

@@ -9,7 +9,7 @@ from pydantic import BaseModel
 
 from headworks.common.months import NAMES
 from headworks.files.workbooks import outline
-from headworks.files.workbooks.outline import BY_MONTH, KEY, POSITION, SETTING, VALUE, Column, Outline
+from headworks.files.workbooks.outline import BY_MONTH, KEY, POSITION, SETTING, VALUE, Column, TableOutline
 from headworks.files.workbooks.writing import Writer, width
 
 Row = dict[str, Any]
@@ -43,7 +43,7 @@ def write_workbook(document: Row, model: type[BaseModel], horizon: Sequence[str]
     return writer.finish()
 
 
-def _rows(document: Row, sheet: str, table: Outline) -> Iterator[Row]:
+def _rows(document: Row, sheet: str, table: TableOutline) -> Iterator[Row]:
     name, _, field = sheet.partition(".")
     for holder in document.get(name, []) if field else [document]:
         held = holder.get(field or name) or {}
@@ -82,7 +82,7 @@ def _month_headings(lines: list[Row], horizon: Sequence[str]) -> list[str]:
     return [*(sorted({*dated, *horizon}) if dated or not named else ()), *named, *(used & {"default"})]
 
 
-def _write_about(writer: Writer, document: Row, top: Outline) -> None:
+def _write_about(writer: Writer, document: Row, top: TableOutline) -> None:
     sheet = writer.sheet("about")
     sheet.hide_gridlines(2)
     sheet.set_column(0, 0, 26)
@@ -97,7 +97,7 @@ def _write_about(writer: Writer, document: Row, top: Outline) -> None:
         writer.put(sheet, at, 1, table.help.replace("`", ""))
 
 
-def _write_settings(writer: Writer, document: Row, top: Outline, horizon: Sequence[str]) -> None:
+def _write_settings(writer: Writer, document: Row, top: TableOutline, horizon: Sequence[str]) -> None:
     lines = []
     for column in top.columns.values():
         own, months = _split_monthly(_value(document, column), horizon)
@@ -120,7 +120,12 @@ def _write_settings(writer: Writer, document: Row, top: Outline, horizon: Sequen
 
 
 def _write_table(
-    writer: Writer, name: str, table: Outline, owner: list[Column], rows: list[Row], horizon: Sequence[str]
+    writer: Writer,
+    name: str,
+    table: TableOutline,
+    owner: list[Column],
+    rows: list[Row],
+    horizon: Sequence[str],
 ) -> None:
     columns = [*owner, *table.columns.values()]
     lines = [line for row in rows for line in _lines(row, columns, horizon)]

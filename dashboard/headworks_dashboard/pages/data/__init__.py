@@ -24,13 +24,14 @@ def watch(system: StoredSystem | None, _: Address) -> object:
 
 def render(system: StoredSystem | None, _: Address) -> list[Part]:
     if system is None:
-        advice = parts.aside("Download the starter workbook, describe your system in it, and upload it.")
-        return [parts.heading("There is no system yet", advice), uploads.card(None), templates.card(None)]
+        return [*parts.no_systems(), uploads.card(None), templates.card(None)]
     planned, open_months = outlook.system_on(service(), system.id, outlook.newest_data(system))
     closed = planned.horizon[: planned.months - len(open_months)]
     answer = f"Readings run to {format_month(closed[-1])}" if closed else "There are no readings yet"
     answer += f", and the next are for {format_month(open_months[0])}" if open_months else ""
-    about = f"Version {system.version} of {system.name}. Volumes are in {wording.unit(planned.volume_unit)}."
+    about = (
+        f"Volumes here are in {wording.unit(planned.volume_unit)}, and assets go by their ids, as in files."
+    )
     return [
         parts.heading(answer, parts.aside(about)),
         uploads.card(system),
@@ -50,7 +51,13 @@ def register(app: Dash) -> None:
 def _history(system: StoredSystem) -> Part:
     paging = Paging(limit=500)
     found = [
-        (row.created_at, f"System version {row.number}", "", row.created_by, row.note)
+        (
+            row.created_at,
+            f"System version {row.number}",
+            _changed(system, row.number),
+            row.created_by,
+            row.note,
+        )
         for row in systems.list_versions(service(), system.id, paging).items
     ] + [
         (
@@ -64,7 +71,15 @@ def _history(system: StoredSystem) -> Part:
         for row in timeseries.list_revisions(service(), system.id, kind, paging).items
     ]
     rows = [[*rest, wording.timestamp(sent)] for sent, *rest in sorted(found, reverse=True)]
-    columns = [Column(title) for title in ("What", "Months", "By", "Note", "Sent")]
+    columns = [Column(title) for title in ("What", "Holds", "By", "Note", "Sent")]
     return parts.card(
         "History", "Nothing here is ever changed or removed.", table(Sheet("uploads", columns, rows))
     )
+
+
+def _changed(system: StoredSystem, version: int) -> str:
+    """Only for the last few, as each takes reading two whole versions."""
+    if not max(1, system.version - 5) < version:
+        return ""
+    said = systems.changes_between(service(), system.id, version - 1, version)
+    return " ".join(said[:3]) + f" And {len(said) - 3:,} more changes." * (len(said) > 3)

@@ -5,10 +5,11 @@ from typing import Any
 
 import dash_ag_grid as dag
 import dash_mantine_components as dmc
-from dash import Dash, dcc
+from dash import Dash, dcc, html
 
 from headworks import InputError, System
 from headworks.common import format_month
+from headworks.files import typed_values
 from headworks.system import ENERGY_PRICE, forecast_field
 from headworks_dashboard.address import link
 from headworks_dashboard.components import parts
@@ -38,9 +39,11 @@ def card(stored: StoredSystem, system: System, open_months: list[str]) -> Part:
     rows = [{"id": id, **series} for id, series in values_by_month(system, open_months).items()]
     number = {
         "type": "rightAligned",
-        "cellDataType": "number",
+        "cellDataType": False,
         "editable": parts.may_plan(),
-        "valueFormatter": {"function": "params.value == null ? '' : d3.format(',.6~r')(params.value)"},
+        "valueFormatter": {
+            "function": "params.value === +params.value ? d3.format(',.6~r')(params.value) : params.value"
+        },
         "minWidth": 100,
         "flex": 1,
     }
@@ -64,7 +67,13 @@ def card(stored: StoredSystem, system: System, open_months: list[str]) -> Part:
         id="forecast-note", label="Reason", placeholder="Kept with the forecast", flex="1 1 20rem"
     )
     form = parts.form(note, dmc.Button("Save forecast and plan", id="save-forecast"))
-    return parts.card("Forecast", f"{about} Type over a number to change it.", shown, grid, form)
+    return parts.card(
+        "Forecast",
+        f"{about} Type over a number, or click one and paste from a spreadsheet.",
+        shown,
+        html.Div(grid, className="takes-paste"),
+        form,
+    )
 
 
 def register(app: Dash) -> None:
@@ -85,6 +94,12 @@ def register(app: Dash) -> None:
             for month, value in before[row["id"]].items()
             if row.get(month) != value
         ]
+        for cell, volume in zip(changed, typed_values([cell["volume"] for cell in changed]), strict=True):
+            if isinstance(volume, str):
+                raise InputError.at(
+                    "", f"{cell['id']} in {format_month(cell['month'])}", f'"{volume}" is not a plain number.'
+                )
+            cell["volume"] = volume
         if not changed:
             raise InputError.at("", "", "No number has been changed.")
         if blank := next((cell for cell in changed if cell["volume"] is None), None):

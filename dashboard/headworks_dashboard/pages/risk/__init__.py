@@ -1,7 +1,7 @@
 """How likely are restrictions?"""
 
 from headworks import PlanResult, System
-from headworks.common import format_count, format_list
+from headworks.common import format_count
 from headworks.planning import hedge_summary
 from headworks_dashboard.address import Address, link
 from headworks_dashboard.charts import risk as charts
@@ -13,7 +13,9 @@ from headworks_dashboard.pages.risk.long_view import register as register
 from headworks_service.api.guard import service
 from headworks_service.jobs.views import Job
 from headworks_service.report import position, risk, wording
+from headworks_service.report.reader import reader
 from headworks_service.report.risk import Risk
+from headworks_service.report.warnings import of_method, to_act_on
 from headworks_service.store.queries import StoredSystem
 from headworks_service.usecases import outlook, plans, systems
 
@@ -32,7 +34,7 @@ def render(system: StoredSystem, address: Address) -> list[Part]:
     job, plan = _from_today(system), plans.find_plan(service(), system.id, "latest")
     now = risk.risk_of(service(), job)
     result = plans.result_of(service(), plan) if plan and plan.up_to_date else None
-    remarks = map(parts.aside, position.remarks(service(), system.id, outlook.newest_data(system)))
+    remarks = position.remarks(service(), system.id, outlook.newest_data(system))
     if now is None or job is None:
         return [*_not_yet(system, job), _hedge(result), *long_view.cards(system)]
     answer, _, rest = now.headline().partition(". ")
@@ -40,8 +42,9 @@ def render(system: StoredSystem, address: Address) -> list[Part]:
     return [
         parts.heading(
             answer.removesuffix("."),
-            parts.aside(f"{rest} {_METHOD}".strip()),
-            *remarks,
+            parts.sentences([rest] if rest else []),
+            *(parts.aside(text) for text in remarks if text.startswith(("Scenarios:", "Record:"))),
+            parts.details([_METHOD, *of_method(now.replay.warnings)], "How this is worked out"),
             actions=[plan_parts.workbook_button(job.id)],
         ),
         parts.key_number_row(now.key_numbers()),
@@ -61,7 +64,11 @@ def render(system: StoredSystem, address: Address) -> list[Part]:
             table(now.by_month()),
             control=long_view.button(system, "today", "Compare with simpler ways"),
         ),
-        parts.notice("Warnings", now.replay.warnings, "yellow"),
+        parts.notice(
+            "Warnings",
+            to_act_on(w for w in now.replay.warnings if not result or w not in result.warnings),
+            "yellow",
+        ),
         *long_view.cards(system),
     ]
 
@@ -96,8 +103,11 @@ def _storage(now: Risk, system: System, address: Address) -> Part:
     for stage in system.restrictions:
         groups.setdefault(frozenset(stage.reservoirs), []).append(stage.id)
     watched = {stages[0]: (sorted(names), stages) for names, stages in groups.items()}
-    options = {key: f"For {format_list(stages, 2)}" for key, (_, stages) in watched.items()}
-    options |= {row.id: row.id for row in system.reservoirs}
+    options = {
+        key: "All that restrictions watch" if len(watched) == 1 else f"For {reader().label(key)}"
+        for key in watched
+    }
+    options |= parts.assets_named(row.id for row in system.reservoirs)
     if not options:
         return None
     chosen, unit = address.one_of("storage", options, next(iter(options))), wording.unit(system.volume_unit)
@@ -111,7 +121,7 @@ def _storage(now: Risk, system: System, address: Address) -> Part:
     else:
         rows = [r for r in now.replay.storage_bands if (r["policy"], r["reservoir"]) == (now.policy, chosen)]
         figure, about = charts.bands(rows, unit, {}), "At each month's end."
-    control = parts.choice("storage", "Show", options, chosen) if len(options) > 1 else None
+    control = parts.choice("storage", "Show", options, chosen, width=230) if len(options) > 1 else None
     return parts.card("Storage", about, parts.graph(figure, "storage-bands"), control=control)
 
 

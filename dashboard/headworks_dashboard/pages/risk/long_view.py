@@ -18,6 +18,7 @@ from headworks_service.jobs import history, queue, views
 from headworks_service.jobs.kinds import ReplayJob, read_request
 from headworks_service.jobs.views import Job
 from headworks_service.report import risk
+from headworks_service.report.warnings import of_method, to_act_on
 from headworks_service.store.queries import StoredSystem
 from headworks_service.store.tables import State
 from headworks_service.usecases import systems, timeseries
@@ -32,7 +33,11 @@ _REQUESTS: dict[str, dict[str, Any]] = {
 }
 _QUESTIONS = {
     "yield": ("Yield", "How much demand could the system have met through the record?", "Find the yield"),
-    "water_values": ("The value of stored water", "What is water left at the year's end worth?", "Value it"),
+    "water_values": (
+        "The value of stored water",
+        "What is water left at the year's end worth?",
+        "Value stored water",
+    ),
     "replay": (
         "Through the record",
         "How would today's system have fared in past years?",
@@ -59,7 +64,11 @@ def jobs(system: StoredSystem) -> dict[str, Job | None]:
 def cards(system: StoredSystem) -> list[Part]:
     if not timeseries.records_in_force(service(), system.id, "record"):
         return []
-    return [_card(system, kind, job) for kind, job in jobs(system).items()]
+    found = jobs(system)
+    unasked = [_controls(system, kind) for kind, job in found.items() if job is None and parts.may_plan()]
+    about = " ".join(_QUESTIONS[kind][1] for kind, job in found.items() if job is None)
+    more = parts.card("Ask the record", about, parts.form(*unasked)) if unasked else None
+    return [*(_card(system, kind, job) for kind, job in found.items() if job), more]
 
 
 def button(system: StoredSystem, request: str, label: str) -> Part:
@@ -91,22 +100,25 @@ def register(app: Dash) -> None:
         systems.add_version(service(), actor(), job.system, valued, note, based_on=job.inputs.system_version)
 
 
-def _card(system: StoredSystem, kind: str, job: Job | None) -> Part:
-    title, about, label = _QUESTIONS[kind]
-    controls, content = [button(system, kind, label)], []
+def _controls(system: StoredSystem, kind: str) -> Part:
+    controls = [button(system, kind, _QUESTIONS[kind][2])]
     if kind == "yield" and parts.may_plan() and systems.read_version(service(), system.id).restrictions:
         controls.insert(0, parts.field({"frequency": 0}, "Restrictions at most", _FREQUENCIES, "-", 170))
-    if job and job.state == State.succeeded:
-        result: Any = views.result_of(service(), job.id)
-        about, content = (
-            result.summary,
-            [*_content(result, job), parts.notice("Warnings", result.warnings, "yellow")],
-        )
-    elif job and job.finished:
-        content = [activity.unfinished(job)]
-    elif job:
-        about, controls = "This is being worked out. The answer will appear here.", []
-    return parts.card(title, about, *content, control=parts.form(*controls))
+    return parts.form(*controls)
+
+
+def _card(system: StoredSystem, kind: str, job: Job) -> Part:
+    title = _QUESTIONS[kind][0]
+    if not job.finished:
+        return parts.card(title, "This is being worked out. The answer will appear here.")
+    if job.state != State.succeeded:
+        return parts.card(title, "", activity.unfinished(job), control=_controls(system, kind))
+    result: Any = views.result_of(service(), job.id)
+    notes = (
+        parts.notice("Warnings", to_act_on(result.warnings), "yellow"),
+        parts.details(of_method(result.warnings)),
+    )
+    return parts.card(title, result.summary, *_content(result, job), *notes, control=_controls(system, kind))
 
 
 def _content(result: Replay | WaterValues | Yield, job: Job) -> list[Part]:
