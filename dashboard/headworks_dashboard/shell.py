@@ -125,7 +125,7 @@ def _register_drawing(app: Dash) -> None:
         address, page, system = Address.parse(path, search), PAGES.get(path), None
         with suppress(NotFound):
             system = chosen_system(address)
-        jobs = activity.jobs_to_show(system) if system and page and page.shows_activity else []
+        jobs = activity.jobs_to_show(system, page.follows) if system and page else []
         page_now, menu = fingerprint(address), Menu.of(address, system)
         activity_now = repr([(job.id, job.state, job.progress, job.step) for job in jobs])
         return [
@@ -162,6 +162,9 @@ def _register_drawing(app: Dash) -> None:
                 page = [parts.heading(str(missing), dmc.Anchor("Go to the first page", href="/"))]
             if (now := fingerprint(address)) == drawn:
                 break
+        # `focus.js` names the browser's tab after it.
+        titled: Any = {"data-page": PAGES[path].title if path in PAGES else "Not found"}
+        page.append(html.Div(hidden=True, **titled))
         return page, _choices(system), str(system.id) if system else None, None, drawn
 
 

@@ -3,6 +3,8 @@
 import json
 import shutil
 
+DRAWN = "[...document.querySelectorAll('.dash-graph')].every(graph => graph.querySelector('.main-svg'))"
+
 
 def find_chromium():
     return next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
@@ -32,7 +34,7 @@ def plotted(page, graph, once="true"):
 
 def visit(page, title):
     page.get_by_role("navigation").get_by_role("link", name=title, exact=True).click()
-    page.locator(".page-tab.current", has_text=title).wait_for()
+    page.locator(f'#page > [data-page="{title}"]').wait_for(state="attached")
 
 
 def choose(page, label, option):
@@ -60,3 +62,18 @@ def downloaded(page, button, within="body"):
 
 def cells(page, table, row=0):
     return page.locator(f"#{table} tbody tr").nth(row).locator("td")
+
+
+def serious_violations(page):
+    """Of the rules of accessibility that axe checks."""
+    from axe_playwright_python.sync_playwright import Axe
+
+    found = Axe().run(page).response["violations"]
+    return [(v["id"], v["nodes"][0]["html"]) for v in found if v["impact"] in ("serious", "critical")]
+
+
+def paste(page, text):
+    """Into what has the keyboard."""
+    page.context.grant_permissions(["clipboard-read", "clipboard-write"])
+    page.evaluate("text => navigator.clipboard.writeText(text)", text)
+    page.keyboard.press("ControlOrMeta+V")

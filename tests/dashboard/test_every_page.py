@@ -3,22 +3,26 @@ import json
 
 from playwright.sync_api import expect
 
-from testkit.stacks.browsing import choose, holds, sign_in, visit
+from testkit.stacks.browsing import DRAWN, holds, serious_violations, sign_in, visit
 from testkit.stacks.village import SPRING_VARIANTS, readings
 
 TITLES = [
-    "Overview",
-    "Monthly plan",
-    "Plan against actual",
-    "Marginal costs",
-    "Review",
-    "Data",
-    "Studies",
-    "Design",
-    "Quality",
-    "Jobs",
+    *("Overview", "Monthly plan", "Review", "Data", "Everyday changes"),
+    *("Plan against actual", "Drought risk", "Marginal costs", "Sources to demands", "Studies", "Quality"),
+    *("All systems", "Assets", "Edit", "Design", "Jobs"),
 ]
+FOR_PLANNERS = "Everyday changes", "Edit"
 FITS = "document.documentElement.scrollWidth <= window.innerWidth"
+FILLED = {
+    "Overview": "#why-off-plan, #next-month, #drought, #alerts",
+    "Review": "#difference, #why-changed, #changes",
+    "Drought risk": "#storage-bands, #chance-by-month, #orders, #binding",
+    "Marginal costs": "#steps, #cost-curve, #bottlenecks",
+    "Sources to demands": "#sankey",
+    "Studies": "#whatif-summary",
+    "Quality": "#domains-jobs",
+    "Edit": "#canvas .outline",
+}
 
 
 def test_the_demo_shows_a_year_in_progress_with_the_numbers_of_the_api(stack, page, examples):
@@ -36,24 +40,40 @@ def test_the_demo_shows_a_year_in_progress_with_the_numbers_of_the_api(stack, pa
         },
         "Monthly plan": {"total-cost": plan["total_cost"]},
         "Plan against actual": totals,
-        "Marginal costs": {},
         "Review": totals,
     }
     sign_in(page, stack, f"/?system={system}")
-    expect(page.get_by_role("navigation").get_by_role("link")).to_have_text(TITLES)
-    for title in TITLES:
-        visit(page, title)
-        expect(page.locator("#answer")).to_be_visible()
-        for id, cost in costs.get(title, {}).items():
-            expect(page.locator(f"#{id}")).to_have_text(f"{cost:,.0f} USD")
-        if title in costs:
-            expect(page.get_by_text("Actuals: Simulated readings")).to_be_visible()
-        expect(page.locator("#refusal")).to_be_empty()
-        holds(page, FITS)
-    visit(page, "Overview")
+    expect(page.locator("#outlook-cost")).to_have_text(f"{compared['outlook_cost'] / 1e6:.1f} M USD")
     expect(page.get_by_text("is waiting for approval")).to_be_visible()
-    page.set_viewport_size({"width": 375, "height": 740})
-    holds(page, FITS)
+    for title, numbers in costs.items():
+        visit(page, title)
+        for id, cost in numbers.items():
+            expect(page.locator(f"#{id}")).to_have_attribute("title", f"{cost:,.0f} USD")
+        page.get_by_text("Details", exact=True).click()
+        expect(page.get_by_text("Actuals: Simulated readings")).to_be_visible()
+
+
+def test_every_page_of_the_demo_is_filled_accessible_and_fits_a_phone(stack, page, examples):
+    system = examples("regional")
+    sign_in(page, stack, f"/?system={system}", stack.token("admin"))
+    expect(page.get_by_role("navigation").get_by_role("link")).to_have_text([*TITLES, "Access"])
+    expect(page.locator("#menu li", has_text="Review")).to_contain_text("1 draft")
+    found = {}
+    for title in [*TITLES, "Access", "high-tarn"]:
+        if title == "high-tarn":
+            page.goto(f"{stack.address}/asset?system={system}&id=high-tarn")
+        else:
+            visit(page, title)
+        expect(page.locator("#answer")).to_be_visible()
+        for part in filter(None, FILLED.get(title, "").split(", ")):
+            expect(page.locator(part)).to_be_visible()
+        holds(page, DRAWN)
+        expect(page.locator("#refusal")).to_be_empty()
+        found[title] = serious_violations(page)
+        page.set_viewport_size({"width": 375, "height": 740})
+        holds(page, FITS)
+        page.set_viewport_size({"width": 1280, "height": 900})
+    assert {title: violations for title, violations in found.items() if violations} == {}
 
 
 def test_a_viewer_sees_every_page_and_the_server_refuses_every_change(stack, page, system):
@@ -64,15 +84,20 @@ def test_a_viewer_sees_every_page_and_the_server_refuses_every_change(stack, pag
         "id"
     ]
     sign_in(page, stack, f"/?system={system}", stack.token("viewer"))
-    for title in TITLES:
+    for title in (title for title in TITLES if title not in FOR_PLANNERS):
         visit(page, title)
         expect(page.locator("#refusal")).to_be_empty()
         buttons = page.locator("#page .mantine-Button-root").all_inner_texts()
-        templates = {"Next month's readings", "The forecast", "This system", "A starter system"}
+        templates = {
+            "Next month's readings",
+            "The forecast",
+            "This system",
+            "A starter system",
+            "Rank the bottlenecks",
+        }
         assert [text for text in buttons if "Download" not in text and text not in templates] == []
     visit(page, "Marginal costs")
-    choose(page, "Demand", "village")
-    expect(page.get_by_text("A planner can ask for it.")).to_have_count(2)
+    expect(page.locator("#steps")).to_contain_text("tanker")
     newest = stack.api.get("/jobs")["items"][0]["id"]
     callbacks = page.request.get(f"{stack.address}/_dash-dependencies").json()
 
@@ -102,7 +127,12 @@ def test_a_viewer_sees_every_page_and_the_server_refuses_every_change(stack, pag
         ({"compare": system},),
         ({"cancel": draft, "in": "jobs"},),
         ({"retry": draft},),
-        ({"ask": "price"}, {"system": system, "plan": draft}, "village", "2027-02"),
+        ({"risk": "yield", "of": system},),
+        ({"withdraw-all": "record", "of": system},),
+        ({"start": "blank"},),
+        ("add-outage",),
+        ("set-tariff",),
+        ("withdraw-month",),
         ({"add-schedule": system}, "plan", "* * *", "6", "UTC"),
         ({"stop": schedule, "of": system},),
         ({"analyse": system},),

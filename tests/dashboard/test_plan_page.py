@@ -88,7 +88,7 @@ def test_names_stay_text(stack, page):
     expect(page.locator("#answer")).to_contain_text(name)
     expect(page.locator("#supply .legendtext")).to_have_text(name)
     expect(page.locator("#network .textpoint").first).to_have_text(name)
-    expect(page.locator("#page a, #page img")).to_have_count(0)
+    expect(page.locator("#page a[href='/x'], #page img")).to_have_count(0)
     cell = openpyxl.load_workbook(io.BytesIO(downloaded(page, "Workbook", "#sources"))).active["A2"]
     assert (cell.value, cell.data_type) == (name, "s")
     rows = list(csv.reader(io.StringIO(downloaded(page, "CSV", "#sources").decode("utf-8-sig"))))
@@ -112,14 +112,21 @@ def test_california_goes_from_its_links_file_through_a_worker_to_the_page(
     sign_in(page, stack, f"/plan?system={system}")
     press(page, "Run plan")
     # CALVIN's own objective is −497,903,378.23, in thousands of dollars.
-    expect(page.locator("#answer")).to_contain_text("−497.9 billion USD")
+    expect(page.locator("#answer")).to_contain_text("−498 billion USD")
     result = stack.api.get(f"/systems/{system}/plans/latest/result")
     assert result["total_cost"] == pytest.approx(-497_903_378_230, rel=1e-9)
-    expect(page.locator("#total-cost")).to_have_text(f"−{-result['total_cost']:,.0f} USD")
+    expect(page.locator("#total-cost")).to_have_attribute("title", f"−{-result['total_cost']:,.0f} USD")
     drawn = sum(sum(trace["y"]) for trace in plotted(page, "supply"))
     assert drawn == pytest.approx(sum(row["volume"] for row in result["supply"]))
     page.goto(f"{stack.address}/plan?system={system}&table=links&around=SR_SHA")
-    expect(page.locator("#links tbody tr")).to_have_count(40)
+    expect(page.locator("#links tbody tr")).to_have_count(15)
+    press(page.locator("#links"), "Show more")
+    expect(page.locator("#links tbody tr")).to_have_count(75)
+    page.locator("#links tbody tr").last.scroll_into_view_if_needed()
+    expect(page.locator("#links tbody tr")).to_have_count(135)
+    last = max(row["link"] for row in result["flows"] if row["link"].startswith("WTP"))
+    page.locator("#links").get_by_placeholder("Filter").fill(last)
+    expect(page.locator("#links tbody tr")).to_have_count(1)
     expect(page.locator("#network .textpoint", has_text="SR_SHA").first).to_be_visible()
     saved = list(csv.DictReader(io.StringIO(downloaded(page, "CSV", "#links").decode("utf-8-sig"))))
     assert sum(float(row["Total"]) for row in saved) == pytest.approx(
@@ -152,3 +159,42 @@ def test_a_plan_says_what_runs_what_spills_and_where_the_water_comes_from(stack,
     ):
         choose(page, "Table", title)
         expect(cells(page, name, 0)).to_have_text(row)
+
+
+def test_names_units_sorting_and_an_assets_page(stack, page):
+    spring, tanker = village()["sources"]
+    stated = village(
+        sources=[spring | {"display_name": "Lady Well"}, tanker], volume_unit="ML", price_unit="ML"
+    )
+    system = stack.api.post("/systems", json=stated)["id"]
+    stack.api.run("plan", system)
+    sign_in(page, stack, f"/plan?system={system}")
+    expect(cells(page, "sources")).to_have_text(["Lady Well", "8.0", "10.0", "10.0", "28.0"])
+    press(page, "Total")
+    expect(page.locator("#sources th[aria-sort=descending]")).to_be_visible()
+    press(page, "Total")
+    expect(cells(page, "sources").first).to_have_text("tanker")
+    choose(page, "Show volumes in", "m³/d")
+    # 8,000 m³ over 31 days, 10,000 over 28 and over 31, and 28,000 over 90.
+    expect(cells(page, "sources")).to_have_text(["Lady Well", "258", "357", "323", "311"])
+    assert plotted(page, "supply", once="data[0].y[0] > 100")[0]["y"][1] == pytest.approx(10_000 / 28)
+    page.locator("#sources").get_by_role("link", name="Lady Well").click()
+    expect(page.locator("#answer")).to_have_text("Lady Well is to give 258 m³/d in Jan 2027, 80% of its max")
+    expect(cells(page, "asset-months", 1)).to_have_text(["Feb 2027", "Planned", "357", "357", "10.0", "3.00"])
+    visit(page, "Sources to demands")
+    expect(page.locator("#answer")).to_contain_text("Lady Well gives 80%")
+    visit(page, "All systems")
+    page.locator("#systems").get_by_placeholder("Filter").fill("village draft")
+    expect(cells(page, "systems").nth(1)).to_have_text("A draft to approve")
+
+
+def test_a_negative_price_says_why(stack, page):
+    """The spring must give 20, and what the village does not take costs 2 to drain."""
+    stated = village(sources=[{"id": "spring", "min": 20, "cost": 1}], outlets=[{"id": "sea"}])
+    stated["links"][1] = {"id": "drain", "from": "spring", "to": "sea", "cost": 2}
+    system = stack.api.post("/systems", json=stated)["id"]
+    stack.api.run("plan", system)
+    sign_in(page, stack, f"/prices?system={system}")
+    expect(page.locator("#why-negative")).to_contain_text(
+        "the min of spring. Using it here avoids a cost at drain"
+    )

@@ -26,7 +26,7 @@ def test_a_click_on_a_price_gives_its_explanation_and_curve(stack, page):
     expect(cells(page, "bottlenecks")).to_have_text(
         ["spring", "max", "Feb 2027 to Mar 2027", "m3", "4.00", "2.00"]
     )
-    assert len(stack.api.get("/jobs", system=system, kind="study")["items"]) == 3
+    assert len(stack.api.get("/jobs", system=system, kind="explanation")["items"]) == 2
 
 
 def test_changes_are_tried_and_set_side_by_side(stack, page, system):

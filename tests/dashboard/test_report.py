@@ -32,7 +32,9 @@ def test_a_report_says_when_its_plan_is_a_draft_or_out_of_date(stack, system):
     stack.api.run("compare", system)
     draft, approved = report(stack, system), report(stack, system, "approved")
     assert "This plan is not approved" in draft and "Newer data" not in draft
-    assert "Heading for 58.0 USD, 18.4% over plan" in draft  # 49 planned, and January cost 17 in place of 8
+    assert (
+        "Heading for 58.0 USD, 18.4% over the January plan" in draft
+    )  # 49 planned, and January cost 17 in place of 8
     # The approved plan was made before the readings, so their totals are not its own.
     assert "Newer data have come" in approved and "Plan against actual" not in approved
 
@@ -63,7 +65,7 @@ def test_a_new_years_months_are_not_set_beside_the_old_years_outlook(stack):
     stack.api.finished(stack.api.post(f"/systems/{system}/actuals", json=rows)["job"])
     stack.api.run("compare", system)
     page = report(stack, system)
-    assert f"Heading for 96.0 USD, the same as plan {first} for Jan 2027 to Dec 2027" in page
+    assert "Heading for 96.0 USD, the same as the January plan for Jan 2027 to Dec 2027" in page
     assert "Cost to date" not in page
 
 
@@ -106,5 +108,5 @@ def test_the_regional_report_shows_licences_restrictions_plant_and_carbon(stack,
     page = report(stack, examples("regional"))
     for table in ("annual-limits", "restrictions", "plant", "levels", "contracts", "carbon"):
         assert f'<table id="{table}">' in page
-    assert "chalk-licence, over years" in page and "hosepipe-ban is in force in Nov 2026" in page
+    assert "Chalk licence, over years" in page and "Hosepipe ban is in force in Nov 2026" in page
     assert 'class="total-carbon"' in page

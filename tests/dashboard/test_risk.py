@@ -33,7 +33,7 @@ def test_an_ensemble_is_uploaded_and_its_hedged_draft_is_approved(stack, page):
     assert b"50% for ban" in downloaded(page, "Download report")
 
     visit(page, "Review")
-    page.get_by_role("button", name="Approve").click()
+    page.get_by_role("button", name="Approve this plan").click()
     expect(page.locator("#answer")).to_contain_text("is approved")
     assert stack.api.get(f"/systems/{system}/plans/approved")["summary"]["expected_cost"] > 0
 

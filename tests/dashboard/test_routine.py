@@ -37,14 +37,16 @@ def test_a_planner_uploads_readings_reviews_approves_and_takes_the_report(stack,
         press(page, "Store and plan")
         expect(page.locator("#answer")).to_contain_text("Newer data have come")
     draft = stack.api.get("/jobs", system=system, kind="plan")["items"][0]["id"]
-    expect(page.locator("#answer")).to_have_text(f"Plan {draft} is waiting for approval")
+    expect(page.locator("#answer")).to_have_text("The draft after January readings is waiting for approval")
     expect(page.locator("#difference")).to_contain_text("9 USD more")
-    expect(page.get_by_text("New since plan")).to_contain_text(": actuals revision 1.")
+    expect(page.locator("#why-changed")).to_have_text(
+        "Readings came for Jan 2027, with demand 12.5% higher than planned."
+    )
     for total, cost in (("plan", COST), ("hindsight", COST + 1), ("outlook", COST + 9)):
         expect(page.locator(f"#{total}-cost")).to_have_text(f"{cost}.0 USD")
-    page.get_by_label("Note").fill("Tanker <b>again</b>")
-    press(page, f"Approve plan {draft}")
-    expect(page.locator("#answer")).to_have_text(f"Plan {draft} is approved, and no draft is waiting")
+    page.get_by_label("Note", exact=True).fill("Tanker <b>again</b>")
+    press(page, "Approve this plan")
+    expect(page.locator("#answer")).to_have_text("The February plan is approved, and no draft is waiting")
     expect(page.locator("#history")).to_contain_text("test planner: Tanker <b>again</b>")
     assert stack.api.get(f"/systems/{system}/plans/approved")["id"] == draft
     expect(page.get_by_text("+1.00 USD from circumstances")).to_be_visible()
@@ -63,9 +65,8 @@ def test_a_planner_uploads_readings_reviews_approves_and_takes_the_report(stack,
 
     visit(page, "Plan against actual")
     assert plotted(page, "waterfall")[0]["y"] == pytest.approx([1, 8, 9])
-    cells(page, "assets", 1).get_by_role("link", name="spring").click()
+    choose(page, "Asset", "spring")
     expect(page.locator("#drilled")).to_have_text("The volume of spring")
-    expect(page.locator("#drilled")).to_be_in_viewport()
     spring = plotted(page, "asset-by-month", once="data[0].y[0] == 5")
     assert {trace["name"]: trace["y"][0] for trace in spring} == pytest.approx(
         {"Actual": 5, "Outlook": 10, "Plan": 8, "Best in hindsight": 9}
@@ -75,7 +76,7 @@ def test_a_planner_uploads_readings_reviews_approves_and_takes_the_report(stack,
     expect(page.get_by_text("with readings to Feb 2027")).to_be_visible()
     expect(page.get_by_text("+1.00 USD from circumstances")).to_be_visible()
     page.get_by_role("combobox", name="Against").click()
-    page.get_by_role("option", name=re.compile(rf"[Pp]lan {draft}\b")).click()
+    page.get_by_role("option", name=re.compile("February plan, approved")).click()
     press(page, "Compare")
     expect(page.get_by_text("−8.00 USD against the plan")).to_be_visible()
 
@@ -87,7 +88,9 @@ def test_totals_are_withheld_while_they_are_out_of_date(stack, page, system):
     with stack.worker_frozen():
         stack.api.post(f"/systems/{system}/actuals", data=readings("2027-01", pipe=9, road=0))
         expect(page.locator("#answer")).to_contain_text("Newer data have come")
-        expect(page.locator("#outlook-cost").or_(page.get_by_role("button", name="Approve"))).to_have_count(0)
+        expect(
+            page.locator("#outlook-cost").or_(page.get_by_role("button", name="Approve this plan"))
+        ).to_have_count(0)
         visit(page, "Plan against actual")
         expect(page.locator("#answer")).to_contain_text("have not been compared")
     expect(page.locator("#outlook-cost")).to_have_text(f"{COST + 1}.0 USD")
@@ -111,7 +114,8 @@ def test_a_forecast_is_edited_in_the_grid_and_a_schedule_is_set_and_stopped(stac
     page.keyboard.press("Enter")
     expect(page.locator('[row-index="0"] [col-id="2027-03"]')).to_have_text("17.5")
     press(page, "Save forecast and plan")
-    expect(page.locator("#difference")).to_contain_text("on road in 2027-03: from 5 to 7.5 m3")
+    expect(cells(page, "moved")).to_have_text(["road", "Mar 2027", "5.00", "7.50", "+2.50"])
+    expect(cells(page, "changes")).to_have_text(["More water used at village", "Mar 2027", "2.50", "+7.50"])
     (record,) = stack.api.get(f"/systems/{system}/forecasts/latest")
     assert (record["month"], record["id"], record["volume"]) == ("2027-03", "village", 17.5)
 
@@ -129,3 +133,34 @@ def test_a_new_system_and_then_a_new_version_are_uploaded(stack, page, system):
     press(page, "Store and plan")
     expect(page.locator("#difference")).to_contain_text("It costs 21.0 USD")
     assert stack.api.get(f"/systems/{system}")["version"] == 1
+
+
+def test_the_month_is_done_by_keyboard(stack, page, system):
+    def reach(control):
+        for _ in range(120):
+            page.keyboard.press("Tab")
+            if control.evaluate("element => element === document.activeElement"):
+                return
+        pytest.fail(f"Tab never reaches {control}")
+
+    def use(role, name):
+        reach(page.get_by_role(role, name=name, exact=True).first)
+        page.keyboard.press("Enter")
+
+    sign_in(page, stack, f"/?system={system}")
+    expect(page.locator("#answer")).to_be_visible()
+    use("link", "Data")
+    expect(page.locator("#answer")).to_contain_text("no readings yet")
+    with page.expect_file_chooser() as chooser:
+        use("button", "Choose a file")
+    january = readings("2027-01", pipe=5, road=4).encode()
+    chooser.value.set_files({"name": "january.csv", "mimeType": "text/csv", "buffer": january})
+    expect(page.locator("#preview")).to_contain_text("3 added")
+    use("button", "Store and plan")
+    expect(page.locator("#outlook-cost")).to_be_visible()
+    reach(page.get_by_label("Note", exact=True))
+    page.keyboard.type("By keyboard")
+    use("button", "Approve this plan")
+    expect(page.locator("#history")).to_contain_text("By keyboard")
+    with page.expect_download():
+        use("button", "Download report")

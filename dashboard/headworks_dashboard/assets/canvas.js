@@ -120,6 +120,7 @@
         draw();
       };
       whenReady(40);
+      return true;
     },
   };
 })();

@@ -8,6 +8,12 @@
     if (focused && document.activeElement === document.body) {
       document.getElementById(focused)?.focus({ preventScroll: true });
     }
+    const title = `${document.querySelector("[data-page]")?.dataset.page ?? "Loading"} - Headworks`;
+    if (document.title !== title) document.title = title;
+    // Dash gives the input behind a file's button no name, and the button is what takes the keyboard.
+    for (const input of document.querySelectorAll("input[type=file]:not([aria-label])")) {
+      Object.assign(input, { ariaLabel: "The file", tabIndex: -1 });
+    }
     const anchor = location.hash && document.getElementById(location.hash.slice(1));
     if (anchor && scrolledFor !== location.href) {
       scrolledFor = location.href;

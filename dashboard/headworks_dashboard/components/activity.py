@@ -1,7 +1,5 @@
 """The strip above every page: what is running for this system, or why the last run failed."""
 
-from typing import Any
-
 import dash_mantine_components as dmc
 from dash import ALL, Dash, ctx
 
@@ -14,7 +12,7 @@ from headworks_service.jobs.views import Job, JobFilter
 from headworks_service.store.queries import StoredSystem
 from headworks_service.store.tables import State
 
-_MAX_SHOWN = 3
+_MAX_SHOWN = 2
 _DOING = {
     "plan": "Planning",
     "compare": "Comparing with actuals",
@@ -24,26 +22,26 @@ _DOING = {
     "water_values": "Valuing stored water",
     "yield": "Finding the yield",
     "trial": "Trying the draft",
-    "explanation": "Explaining a price",
+    "explanation": "Explaining the price",
     "design": "Designing",
     "domains": "Analysing quality",
 }
 
 
-def jobs_to_show(system: StoredSystem) -> list[Job]:
+def jobs_to_show(system: StoredSystem, kinds: tuple[str, ...]) -> list[Job]:
     """Those under way, and the plan or comparison of the newest data if it came to nothing."""
-
-    def newest(limit: int, **wanted: Any) -> list[Job]:
-        return views.list_jobs(service(), JobFilter(system=system.id, limit=limit, **wanted)).items
-
-    under_way = newest(_MAX_SHOWN, state=State.running) + newest(_MAX_SHOWN, state=State.queued)
-    last = newest(1, kind="plan") + newest(1, kind="compare")
+    wanted = (JobFilter(system=system.id, kind=kind, limit=5) for kind in kinds)
+    newest = [views.list_jobs(service(), each).items for each in wanted]
+    under_way = [job for jobs in newest for job in jobs if not job.finished]
     ended = [
         job
-        for job in last
-        if job.state in (State.failed, State.cancelled) and job.inputs.are_newest_of(system)
+        for jobs in newest
+        for job in jobs[:1]
+        if job.kind in ("plan", "compare")
+        and job.state in (State.failed, State.cancelled)
+        and job.inputs.are_newest_of(system)
     ]
-    return [job for job in under_way if job.kind != "explanation"][:_MAX_SHOWN] + ended
+    return sorted(under_way, key=lambda job: job.state != State.running)[:_MAX_SHOWN] + ended
 
 
 def strip(jobs: list[Job]) -> list[Part]:

@@ -49,6 +49,10 @@ def sentences(lines: Sequence[str], **more: Any) -> Part:
     return dmc.Stack([dmc.Text(words(line), className="users-text") for line in lines], gap=6, **more)
 
 
+def plain(documentation: str) -> str:
+    return " ".join(documentation.replace("`", "").split())
+
+
 def aside(text: str) -> Part:
     return dmc.Text(text, c="dimmed", size="sm", className="users-text")
 

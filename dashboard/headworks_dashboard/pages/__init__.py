@@ -30,6 +30,8 @@ from headworks_dashboard.pages import (
 )
 from headworks_service.access.roles import Role
 
+_ROUTINE = "plan", "compare"
+
 
 @dataclass(frozen=True)
 class Page:
@@ -41,13 +43,14 @@ class Page:
     watch: Callable[[Any, Address], object] = newest_results
     """Asked every second. The page is drawn again when the answer changes."""
     needs_system: bool = True
-    shows_activity: bool = True
+    follows: tuple[str, ...] = _ROUTINE
+    """The kinds of job whose progress is shown above it."""
     names_assets: bool = True
     """Whether ids become names and links, and volumes take the reader's unit."""
     role: Role = Role.viewer
 
 
-_APART: dict[str, Any] = {"needs_system": False, "shows_activity": False, "names_assets": False}
+_APART: dict[str, Any] = {"needs_system": False, "follows": (), "names_assets": False}
 GROUPS = {
     "Operate": {
         "/": Page("Overview", overview.render),
@@ -60,10 +63,16 @@ GROUPS = {
     },
     "Analyse": {
         "/actual": Page("Plan against actual", actual.render, actual.register, actual.watch),
-        "/risk": Page("Drought risk", risk.render, risk.register, risk.watch),
+        "/risk": Page(
+            "Drought risk",
+            risk.render,
+            risk.register,
+            risk.watch,
+            follows=("plan", "replay", "water_values", "yield"),
+        ),
         "/prices": Page("Marginal costs", prices.render, prices.register, prices.watch),
         "/supply": Page("Sources to demands", supply.render),
-        "/studies": Page("Studies", studies.render, studies.register, studies.watch),
+        "/studies": Page("Studies", studies.render, studies.register, studies.watch, follows=("study",)),
         "/quality": Page("Quality", quality.render, quality.register, quality.watch, needs_system=False),
         "/systems": Page("All systems", portfolio.render, None, portfolio.watch, **_APART),
     },

@@ -143,7 +143,7 @@ def _fields(kind: str, row: dict[str, Any], system: System) -> Part:
     helps = {name: part.help for name, part in outline.parts.items()}
     helps |= {name: column.help for name, column in outline.columns.items()}
     rows = [
-        [field, differences.value_in_words(value), " ".join(helps[field].split())]
+        [field, differences.value_in_words(value), parts.plain(helps[field])]
         for field, value in row.items()
         if field not in ("id", "display_name", "display_group", *documents.POSITION)
     ]

@@ -32,8 +32,8 @@ from headworks_service.usecases.plans import Plan
 
 _MAX_DEMANDS = 25
 _HEDGED = (
-    "This is the price if the forecast comes true. The plan is hedged, so the price above is the mean over "
-    "its scenarios, and may differ."
+    "The price above is the mean over the plan's scenarios, the dry ones among them. What follows is the "
+    "price if the forecast comes true, and its parts."
 )
 
 

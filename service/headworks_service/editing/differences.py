@@ -106,6 +106,12 @@ def value_in_words(value: Any) -> str:
         return format_number(value, 6)
     if isinstance(value, list) and all(isinstance(entry, str) for entry in value):
         return format_list(value, 8)
+    if _is_monthly(value):
+        entries = value.values() if isinstance(value, dict) else value
+        numbers = sorted(entry for entry in entries if isinstance(entry, int | float))
+        if isinstance(value, dict) and len(value) <= 3:
+            return format_list([f"{value_in_words(entry)} ({key})" for key, entry in value.items()])
+        return " to ".join(dict.fromkeys(map(value_in_words, numbers[:1] + numbers[-1:]))) + " by month"
     if isinstance(value, list | dict):
-        return "by month" if _is_monthly(value) else format_count(len(value), "row")
+        return format_count(len(value), "row")
     return "blank" if value is None else str(value)[:200]

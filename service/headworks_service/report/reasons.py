@@ -156,7 +156,7 @@ def why_off_plan(
         parts = [
             f"{_lower(in_words(c, system))} ({wording.cost_change(c.cost, total, currency)})" for c in largest
         ]
-        said.append(f"Over the year, most comes from {'; and '.join(parts)}.")
+        said.append(f"The largest in the year: {'; '.join(parts)}.")
     return said
 
 

@@ -8,7 +8,7 @@ _OF_METHOD = re.compile(
     "|a slightly cheaper one may exist|before the plan was proved|are those of a year before"
     "|is only part of a year|The horizon ends inside|hindsight was allowed as far|Hindsight takes the least"
     "|No better plan was found in hindsight|No plan was found that spends|Where flows are estimated"
-    "|Each plan ends on the value|Perfect foresight was planned|Water is valued with|Only unbroken, "
+    "|Each plan ends on the value|Perfect foresight|Water is valued with|Only unbroken, "
     "whole years"
 )
 _ADVICE = {

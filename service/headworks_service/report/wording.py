@@ -32,7 +32,11 @@ def _scaled(value: float, unit: str, billion: str, million: str) -> str:
 def against(value: float, planned: float) -> str:
     """`3.0% over`, for a key figure."""
     share = (value - planned) / abs(planned) if planned else 0.0
-    return f"{abs(share):.1%} {'over' if share > 0 else 'under'}" if abs(share) >= 5e-4 else "Level with"
+    return (
+        f"{abs(share):.{int(abs(share) < 0.1)}%} {'over' if share > 0 else 'under'}"
+        if abs(share) >= 5e-4
+        else "Level with"
+    )
 
 
 def money(value: float, currency: str) -> str:

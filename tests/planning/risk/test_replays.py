@@ -33,7 +33,7 @@ def test_with_no_choices_the_chances_are_those_of_the_water_balance():
 def test_a_stage_that_is_in_force_already_is_not_given_as_a_chance():
     traces = {"a": [0, 0], "b": [30, 0]}
     replay = headworks.replay(lake(2, [BAN], most=0, initial=7), scenarios=scenarios(traces))
-    assert replay.summary.startswith("The stage ban is in force now, and its chance is 50% in Feb 2027.")
+    assert replay.summary.startswith("ban is in force now, with a chance of 50% in Feb 2027.")
 
 
 @pytest.mark.parametrize("changed_from", [17, 40])

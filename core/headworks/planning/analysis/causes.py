@@ -106,7 +106,7 @@ def _in_month(
 
 def _cost_of_moving(kind: AssetKind, was: Amounts, now: Amounts) -> float:
     """The change in volume at the earlier cost of a unit. The rest of the change in cost is one of price."""
-    if kind == "demand" or not (was.volume and now.volume):
+    if kind in ("demand", "contract") or not (was.volume and now.volume):
         return now.cost - was.cost
     return (now.volume - was.volume) * was.cost / was.volume
 

@@ -111,7 +111,7 @@ class ReplayWork(Staged[Replay]):
         solution, exact = with_foresight(replace(case, system=system), control)
         if solution is None:
             raise self._stuck(k, None)
-        return Account.of(solution, case.past.closed, system.months), exact
+        return Account.of(solution, case.past.closed, case.past.closed + self.setting.length), exact
 
     def _operated(self, k: int, policy: Policy, curves: list[Curves], control: Control) -> Account:
         setting, ids, truth = self.setting, self.setting.truth.ids, self.setting.truth.values[k]
@@ -188,6 +188,11 @@ class ReplayWork(Staged[Replay]):
             first["shortage_chance"],
         )
         replay.summary = headline(replay)
+        if foresight["mean_cost"] > (1 + 1e-6) * min(row["mean_cost"] for row in replay.policies) > 0:
+            replay.warnings.append(
+                "Perfect foresight costs more than another policy here. It meets limits that the other "
+                "misses, or leaves more for the months after these."
+            )
         firm = {row.id for row in runs.system.demands if row.shortage_cost is None and not row.shortage_tiers}
         if unpriced := list(
             {row["demand"]: None for row in replay.shortage_risk if row["chance"] and row["demand"] in firm}

@@ -39,7 +39,7 @@ class Setting:
     outlook: Callable[[int, int, int], Outlook]
     """For a scenario, a month and a number of months after it."""
     foreseen: Case
-    """The months that are run, for perfect foresight."""
+    """For perfect foresight: the months that are run, and any more that make up their year."""
     runs: Runs
     warnings: list[str]
     history: History | None = None
@@ -129,9 +129,10 @@ def from_today(
         system = with_fixed_end(system)
     foreseen = case = prepare(system, today.actuals, today.forecast, today.approved, control, horizon)
     closed = case.past.closed
-    if horizon:
-        foreseen = replace(case, system=with_free_end(over(case.system, 0, closed + length)))
-    truth = ensemble_of(foreseen.system, closed, scenarios, history, today.forecast)
+    if horizon:  # Cut off in mid-year, it would get only a share of each annual limit.
+        whole_years = length + _to_year_end(system.months - read, 0)(length)
+        foreseen = replace(case, system=with_free_end(over(case.system, 0, closed + whole_years)))
+    truth = ensemble_of(over(case.system, 0, closed + length), closed, scenarios, history, today.forecast)
     if not truth.ids:
         cause = "give scenarios for the open months, or a record." if length else "every month is closed."
         raise InputError.at("", "", f"There is nothing to replay: {cause}")

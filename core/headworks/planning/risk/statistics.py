@@ -172,9 +172,9 @@ def headline(replay: Replay) -> str:
 def _in_force(name: str, rows: list[results.RestrictionRisk]) -> str:
     """That a stage which has begun is certain to come would tell nobody anything."""
     if all(row["chance"] == 1 for row in rows):
-        return f"The stage {name} is in force now, and stays so to {months.format_month(rows[-1]['month'])}."
+        return f"{name} is in force now, and stays so to {months.format_month(rows[-1]['month'])}."
     lowest = next((row for row in rows if row["chance"] <= 0.5), rows[-1])
     peak = max(rows[rows.index(lowest) :], key=lambda row: row["chance"])
     chances = {row["month"]: row["chance"] for row in (lowest, peak)}
     then = [f"{format_chance(c)} in {months.format_month(month)}" for month, c in chances.items()]
-    return f"The stage {name} is in force now, and its chance is {format_list(then)}."
+    return f"{name} is in force now, with a chance of {format_list(then)}."

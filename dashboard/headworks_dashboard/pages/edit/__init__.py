@@ -56,8 +56,9 @@ def render(system: StoredSystem | None, address: Address) -> list[Part]:
             "Your draft",
             "It is kept as you go, and only you see it. Try plans it and changes nothing. Save puts it "
             "to use.",
-            html.Div(status.of(draft, system_id, errors), id="draft-status", role="status"),
+            html.Div(status.summary(draft, system_id, errors), id="draft-summary", role="status"),
             parts.form(*tools, note, _button("save", "Save", "filled")),
+            dmc.Stack(status.trial(draft.trial_job, system_id), id="draft-trial", gap="xs"),
         ),
         html.Div(
             [
@@ -69,6 +70,7 @@ def render(system: StoredSystem | None, address: Address) -> list[Part]:
             className="editor",
         ),
         form.grids(document, chosen),
+        dmc.Stack(status.details(draft, system_id, errors), id="draft-details"),
         _map_card(system_id),
     ]
 
@@ -120,7 +122,8 @@ def _map_card(system_id: int | None) -> Part:
         buttons.append(_button("outlines", "Draw it under the network"))
         buttons += [_button("no-outlines", "Remove the outlines")] * bool(maps.outlines(service(), system_id))
     about = (
-        "Points and lines are matched to assets by their `id`. A new point needs a `table`, such as sources. "
+        "Points and lines are matched to assets by their id. A new point needs the property table, such "
+        "as sources. "
         "Outlines show once the nodes have a longitude and latitude."
     )
     return parts.card("From a GIS", about, parts.form(*buttons, _button("download", "Download GeoJSON")))

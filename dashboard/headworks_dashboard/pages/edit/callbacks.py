@@ -153,7 +153,9 @@ def _show(chosen: Selection, refused: dict[str, str], *, by_grid: bool) -> None:
     draft = _draft(chosen)
     document, errors = draft.document, status.errors_in(draft.document)
     row, name = chosen.row(document), chosen.current_name(document)
-    set_props("draft-status", {"children": status.of(draft, chosen.system, errors)})
+    set_props("draft-summary", {"children": status.summary(draft, chosen.system, errors)})
+    set_props("draft-details", {"children": status.details(draft, chosen.system, errors)})
+    set_props("draft-trial", {"children": status.trial(draft.trial_job, chosen.system)})
     set_props("canvas-data", {"data": canvas.data(chosen.system, document, name, errors)})
     for column in form.columns_of(chosen):
         props = {"error": refused.get(column.name) or form.error_at(errors, name, column.name)}

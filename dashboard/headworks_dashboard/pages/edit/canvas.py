@@ -3,7 +3,7 @@
 from typing import Any
 
 import dash_mantine_components as dmc
-from dash import ClientsideFunction, Dash, Input, State, dcc, html
+from dash import ClientsideFunction, Dash, Input, Output, State, dcc, html
 
 from headworks.system import NODE_TABLES
 from headworks_dashboard.address import Address
@@ -38,6 +38,7 @@ def card(system_id: int | None, document: Document, selected: str, errors: list[
         dmc.Group(tools, gap=6),
         dcc.Store(id="canvas-data", data=data(system_id, document, selected, errors)),
         dcc.Store(id="canvas-event"),
+        dcc.Store(id="canvas-drawn"),
         html.Div(id="canvas", role="img", **spoken),
     )
 
@@ -73,7 +74,10 @@ def _places(document: Document) -> Places:
 
 def register(app: Dash) -> None:
     app.clientside_callback(  # type: ignore[no-untyped-call]
-        ClientsideFunction("headworks", "drawCanvas"), Input("canvas-data", "data"), Input("tool", "value")
+        ClientsideFunction("headworks", "drawCanvas"),
+        Output("canvas-drawn", "data"),
+        Input("canvas-data", "data"),
+        Input("tool", "value"),
     )
 
     @app.callback(

@@ -81,7 +81,7 @@ def _control(document: Document, chosen: Selection, column: Column, value: Any, 
     shared: dict[str, Any] = {
         "id": {"field": column.name},
         "label": column.name.replace("_", " ").capitalize(),
-        "description": " ".join(column.help.removesuffix(" Separate them with commas.").split()),
+        "description": parts.plain(column.help.removesuffix(" Separate them with commas.")),
         "error": error,
         "inputWrapperOrder": ["label", "input", "error", "description"],
     }
@@ -115,7 +115,7 @@ def grids(document: Document, chosen: Selection) -> Part:
             {"field": key, "headerName": key.replace("_", " ").capitalize(), "editable": True}
             for key in part.columns
         ]
-        about = parts.aside(" ".join(part.help.split()))
+        about = parts.aside(parts.plain(part.help))
         summary = html.Summary(name.replace("_", " ").capitalize())
         content.append(
             html.Details(

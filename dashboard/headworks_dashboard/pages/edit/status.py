@@ -1,6 +1,6 @@
 """How a draft stands: what it changes, what is wrong with it, and what trying it gave."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import dash_mantine_components as dmc
 
@@ -23,7 +23,7 @@ from headworks_service.store.tables import State
 from headworks_service.usecases import plans
 from headworks_service.usecases.drafts import Draft
 
-_MAX_ERRORS = 4
+_MAX_ERRORS = 20
 
 
 class Error(NamedTuple):
@@ -44,46 +44,50 @@ def errors_in(document: Document) -> list[Error]:
     return found
 
 
-def of(draft: Draft, system_id: int | None, errors: list[Error]) -> Part:
-    changes, others, conflicts = draft.changes(), draft.changes_by_others(), draft.conflicts()
-    content = [
-        parts.notice(format_count(len(changes), "change"), changes, "blue"),
-        _errors(errors, system_id),
-    ]
+def summary(draft: Draft, system_id: int | None, errors: list[Error]) -> list[Part]:
+    """It keeps its height, so that nothing moves under the pointer when a field is left."""
     if draft.last_edit is None:
-        content.append(
-            dmc.Text("Nothing is changed yet. Choose an asset in the drawing, or add one.", size="sm")
+        return [dmc.Text("Nothing is changed yet. Choose an asset in the drawing, or add one.", size="sm")]
+    count = f"{format_count(len(draft.changes()), 'change')} not saved" if system_id else "Not saved yet"
+    if draft.conflicts():
+        standing = dmc.Text(
+            "It conflicts with a version that someone has saved since: see below.", size="sm", c="red.9"
+        )
+    elif errors:
+        standing = _error(
+            errors[0], system_id, f"{format_count(len(errors), 'thing')} to put right. ", truncate="end"
         )
     else:
-        content.append(parts.aside(f"Undo takes back {draft.last_edit}."))
-    if others:
-        title = "Saved by someone else meanwhile" + ", and kept when you save" * (not conflicts)
-        content.append(parts.notice(title, others, "orange"))
+        standing = dmc.Text("It has no errors.", size="sm")
+    return [dmc.Text(f"{count}. Undo takes back {draft.last_edit}.", size="sm", truncate="end"), standing]
+
+
+def details(draft: Draft, system_id: int | None, errors: list[Error]) -> list[Part]:
+    changes, others, conflicts = draft.changes(), draft.changes_by_others(), draft.conflicts()
+    content = [parts.notice("What the draft changes", changes, "blue")]
+    if errors:
+        heading = dmc.Text("To put right before it can be planned", fw=700, size="sm")
+        content.append(
+            parts.callout([heading, *(_error(each, system_id) for each in errors[:_MAX_ERRORS])], "red")
+        )
+    title = "Saved by someone else meanwhile" + ", and kept when you save" * (not conflicts)
+    content.append(parts.notice(title, others, "orange"))
     if conflicts:
         button = dmc.Button("Keep theirs, and go on", id={"draft": "take-newest"}, variant="default")
         content += [
             parts.notice("These changes of yours conflict with that", conflicts, "red"),
             parts.form(button),
         ]
-    return dmc.Stack([*content, *_trial(draft.trial_job, system_id)], gap="xs")
+    return content
 
 
-def _errors(errors: list[Error], system_id: int | None) -> Part:
-    if not errors:
-        return None
-    lines = [
-        dmc.Text(
-            f"{format_count(len(errors), 'thing')} to put right before it can be planned", fw=700, size="sm"
-        )
-    ]
-    for error in errors[:_MAX_ERRORS]:
-        there = link("/edit", system=system_id, new=not system_id and 1, asset=error.asset)
-        where = [parts.anchor(error.asset or "Settings", there), f", {error.field}" * bool(error.field)]
-        lines.append(dmc.Text([*where, f": {error.cause}"], size="sm", className="users-text"))
-    return parts.callout(lines, "red")
+def _error(error: Error, system_id: int | None, before: str = "", **style: Any) -> Part:
+    there = link("/edit", system=system_id, new=not system_id and 1, asset=error.asset)
+    where = [parts.anchor(error.asset or "Settings", there), f", {error.field}" * bool(error.field)]
+    return dmc.Text([before, *where, f": {error.cause}"], size="sm", c="red.9", **style)
 
 
-def _trial(job_id: int | None, system_id: int | None) -> list[Part]:
+def trial(job_id: int | None, system_id: int | None) -> list[Part]:
     job = views.find_job(service(), job_id) if job_id else None
     if job is None or job.state != State.succeeded:
         return [] if job is None else [activity.unfinished(job) if job.finished else findings.working()]
