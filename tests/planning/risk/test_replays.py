@@ -55,7 +55,7 @@ def test_a_later_month_of_a_record_cannot_change_an_earlier_decision(changed_fro
 
 def test_the_first_year_of_a_whole_record_is_blind_to_its_own_later_months():
     flows = wet_and_dry_years(6)
-    other = [0.0 if 7 <= t < 12 else flow for t, flow in enumerate(flows)]
+    other = [100.0 if 7 <= t < 12 else flow for t, flow in enumerate(flows)]
     runs = [
         headworks.replay(lake(12, most=3, initial=40), record=series("lake", v, "1950-01"))
         for v in (flows, other)

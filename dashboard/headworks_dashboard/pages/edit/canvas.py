@@ -3,7 +3,7 @@
 from typing import Any
 
 import dash_mantine_components as dmc
-from dash import ClientsideFunction, Dash, Input, Output, State, dcc, html
+from dash import ClientsideFunction, Dash, Input, Output, State, dcc, html, no_update
 
 from headworks.system import NODE_TABLES
 from headworks_dashboard.address import Address
@@ -81,14 +81,15 @@ def register(app: Dash) -> None:
     )
 
     @app.callback(
+        Output("canvas-event", "data"),
         Input("canvas-event", "data"),
         State("editing", "data"),
         State("address", "search"),
         prevent_initial_call=True,
     )
-    def act(event: dict[str, Any] | None, editing: dict[str, Any], search: str) -> None:
+    def act(event: dict[str, Any] | None, editing: dict[str, Any], search: str) -> Any:
         if not event:
-            return
+            return no_update
         shown = [event.get("id")]
 
         def edit(document: Document) -> str:
@@ -112,3 +113,4 @@ def register(app: Dash) -> None:
             drafts.edit(service(), actor(), editing["system"], edit)
         go_to(Address.parse("/edit", search).but(asset=shown[0]))
         redraw()
+        return None  # Left in its store, the event would come again with the page.
