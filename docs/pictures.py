@@ -5,12 +5,11 @@ from pathlib import Path
 
 from playwright.sync_api import Page, sync_playwright
 
-from testkit.stacks.browsing import attach, find_chromium, holds, sign_in, visit
+from testkit.stacks.browsing import DRAWN, attach, find_chromium, holds, sign_in, visit
 from testkit.stacks.up import Stack
 
 FOLDER = Path(__file__).with_suffix("")
 SLIPS = "month,id,volume\n2026-11,vale-draw,310\n2026-11,castelton,840\n2026-11,bulk-main,-27\n"
-DRAWN = "[...document.querySelectorAll('.dash-graph')].every(graph => graph.querySelector('.main-svg'))"
 
 
 def take(page: Page, name: str, height: int = 0, card: str = "") -> None:
@@ -38,13 +37,18 @@ def main() -> None:
             page, stack, "/", stack.command("token", "create", "operations", "--role=planner").stdout.strip()
         )
         page.wait_for_selector("#cost-by-month")
-        take(page, "overview", height=850)
+        page.locator("#menu .waiting", has_text="to run").wait_for(state="detached", timeout=600_000)
+        take(page, "overview", height=1010)
         visit(page, "Review")
         take(page, "review", card="#difference")
         visit(page, "Monthly plan")
         take(page, "network", card="#network")
-        visit(page, "Plan against actual")
-        take(page, "actual", height=790)
+        visit(page, "Drought risk")
+        take(page, "risk", height=860)
+        visit(page, "Edit")
+        page.locator('#canvas [data-id="high-tarn"] path').click()
+        page.get_by_label("Initial", exact=True).wait_for()
+        take(page, "edit", height=1000)
         visit(page, "Data")
         attach(page, "Choose a file", "november.csv", SLIPS)
         take(page, "data", card="#preview td")

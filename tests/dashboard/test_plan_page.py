@@ -169,7 +169,7 @@ def test_names_units_sorting_and_an_assets_page(stack, page):
     system = stack.api.post("/systems", json=stated)["id"]
     stack.api.run("plan", system)
     sign_in(page, stack, f"/plan?system={system}")
-    expect(cells(page, "sources")).to_have_text(["Lady Well", "8.0", "10.0", "10.0", "28.0"])
+    expect(cells(page, "sources")).to_have_text(["Lady Well", "8.00", "10.00", "10.00", "28.00"])
     press(page, "Total")
     expect(page.locator("#sources th[aria-sort=descending]")).to_be_visible()
     press(page, "Total")
@@ -196,5 +196,5 @@ def test_a_negative_price_says_why(stack, page):
     stack.api.run("plan", system)
     sign_in(page, stack, f"/prices?system={system}")
     expect(page.locator("#why-negative")).to_contain_text(
-        "the min of spring. Using it here avoids a cost at drain"
+        "has to go somewhere, and using it here avoids a cost at drain"
     )

@@ -38,7 +38,7 @@ def test_a_planner_uploads_readings_reviews_approves_and_takes_the_report(stack,
         expect(page.locator("#answer")).to_contain_text("Newer data have come")
     draft = stack.api.get("/jobs", system=system, kind="plan")["items"][0]["id"]
     expect(page.locator("#answer")).to_have_text("The draft after January readings is waiting for approval")
-    expect(page.locator("#difference")).to_contain_text("9 USD more")
+    expect(page.locator("#difference")).to_contain_text("9.00 USD more")
     expect(page.locator("#why-changed")).to_have_text(
         "Readings came for Jan 2027, with demand 12.5% higher than planned."
     )

@@ -65,8 +65,8 @@ def test_the_dashboard_takes_it_to_an_approved_plan_and_through_january(planned,
         expect(page.locator("#preview")).to_contain_text("Volumes are in ML, and costs in USD for one m³.")
         press(page, named("Store and plan"))
         expect(page.get_by_text(f"It costs {PLAN:,.0f} USD.")).to_be_visible()
-        press(page, named("Approve plan 1"))
-        expect(page.locator("#answer")).to_contain_text("Plan 1 is approved")
+        press(page, named("Approve this plan"))
+        expect(page.locator("#answer")).to_contain_text("The January plan is approved")
 
         visit(page, named("Monthly plan"))
         (town,) = (trace for trace in plotted(page, "network") if trace.get("name") == "Demand")
@@ -84,6 +84,6 @@ def test_the_dashboard_takes_it_to_an_approved_plan_and_through_january(planned,
             expect(page.locator(f"#{total}-cost")).to_have_text(f"{cost:,.0f} USD")
         wells = page.locator("#moved tr", has_text="wells").locator("td")
         expect(wells).to_have_text(["wells", "Mar 2027", "20.0", "40.0", "+20.0"])
-        press(page, named("Approve plan 2"))
-        expect(page.locator("#answer")).to_contain_text("Plan 2 is approved")
+        press(page, named("Approve this plan"))
+        expect(page.locator("#answer")).to_contain_text("The February plan is approved")
         page.close()  # Left open, it would report the service's stopping as an error.

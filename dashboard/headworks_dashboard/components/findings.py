@@ -68,13 +68,15 @@ def _why_negative(result: Price) -> Part:
     if (result.cost_of_more or 0.0) >= 0 or not result.steps:
         return None
     label, step = reader().label, min(result.steps, key=lambda row: row["price"])
-    does = "avoids a cost at" if (step["change"] or -1.0) < 0 else "earns a benefit at"
     forced = [row for row in result.limits if "min" in row["field"] or row["field"] == "take_or_pay"]
-    said = "The price is negative: one more unit here saves money. "
-    if forced:
-        limits = format_list([f"the {row['field']} of {label(row['id'])}" for row in forced], 3)
-        said += f"Water must be taken anyway, because of {limits}. "
-    said += f"Using it here {does} {label(step['id'])} in {format_month(step['month'])}."
+    limits = format_list([f"the {row['field']} of {label(row['id'])}" for row in forced], 3)
+    where = f"{label(step['id'])} in {format_month(step['month'])}"
+    if (step["change"] or -1.0) < 0:
+        because = f", because of {limits}" if limits else ""
+        why = f"The water has to go somewhere{because}, and using it here avoids a cost at"
+    else:
+        why = "On its way, it earns a benefit at"
+    said = f"The price is negative: one more unit here saves money. {why} {where}."
     return dmc.Box(parts.callout(parts.words(said), "blue"), id="why-negative")
 
 
