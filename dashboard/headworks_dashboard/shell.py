@@ -60,6 +60,7 @@ def layout() -> Part:
         clearable=True,
         clearButtonProps={"aria-label": "Use the system's own unit"},
         w=140,
+        className="unit",
         **{"aria-label": "Show volumes in"},
     )
     brand = dmc.Text("Headworks", fw=800, fz="xl", c="blue.9", className="brand")

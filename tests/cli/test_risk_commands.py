@@ -1,18 +1,19 @@
 import json
-import subprocess
 
 import openpyxl
 import pytest
 from pytest import approx
+from typer.testing import CliRunner
 
-from testkit.stacks.up import HEADWORKS
+from headworks_service.cli import app
 from testkit.weather import lake, sequent_peak_yield, series, wet_and_dry_years
 
 FLOWS = wet_and_dry_years(6)
 
 
 @pytest.fixture
-def run(tmp_path):
+def run(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
     (tmp_path / "two.json").write_text(json.dumps(lake(2, most=6).to_document()))
     (tmp_path / "year.json").write_text(json.dumps(lake(12, most=0, initial=40).to_document()))
     (tmp_path / "esp.csv").write_text("month,dry,wet\n2027-01,0,1\n2027-02,0,20\n")
@@ -20,9 +21,9 @@ def run(tmp_path):
     (tmp_path / "record.csv").write_text(f"month,lake\n{rows}")
 
     def output(line):
-        done = subprocess.run([HEADWORKS, *line.split()], cwd=tmp_path, capture_output=True, text=True)
-        assert done.returncode == 0, done.stderr
-        return done.stdout
+        ended = CliRunner().invoke(app, line.split(), catch_exceptions=False)
+        assert ended.exit_code == 0, ended.output
+        return ended.stdout
 
     return output
 

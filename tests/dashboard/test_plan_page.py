@@ -112,7 +112,7 @@ def test_california_goes_from_its_links_file_through_a_worker_to_the_page(
     sign_in(page, stack, f"/plan?system={system}")
     press(page, "Run plan")
     # CALVIN's own objective is −497,903,378.23, in thousands of dollars.
-    expect(page.locator("#answer")).to_contain_text("−498 billion USD")
+    expect(page.locator("#answer")).to_contain_text("a net benefit of 498 billion USD")
     result = stack.api.get(f"/systems/{system}/plans/latest/result")
     assert result["total_cost"] == pytest.approx(-497_903_378_230, rel=1e-9)
     expect(page.locator("#total-cost")).to_have_attribute("title", f"−{-result['total_cost']:,.0f} USD")

@@ -30,9 +30,18 @@
   };
   const styleOf = (row) => `${row.selected || row.id === from ? "selected" : ""} ${row.wrong ? "wrong" : ""}`;
 
+  function chosen() {
+    const link = data.links.find(({ selected }) => selected);
+    return data.nodes.find((node) => node.selected || node.id === link?.ends[1]);
+  }
+
   function fit() {
     const { clientWidth, clientHeight } = holder();
-    const [xs, ys] = [0, 1].map((k) => (data.nodes.length ? data.nodes.map((node) => node.at[k]) : [0, 100]));
+    // In a large network, only what is near the chosen asset can be read.
+    const centre = data.nodes.length > MAX_LABELLED && chosen();
+    const apart = (node) => Math.hypot(node.at[0] - centre.at[0], node.at[1] - centre.at[1]);
+    const nodes = centre ? data.nodes.toSorted((a, b) => apart(a) - apart(b)).slice(0, 15) : data.nodes;
+    const [xs, ys] = [0, 1].map((k) => (nodes.length ? nodes.map((node) => node.at[k]) : [0, 100]));
     const [west, east, south, north] = [Math.min(...xs), Math.max(...xs), Math.min(...ys), Math.max(...ys)];
     const scale = Math.min((clientWidth - 120) / (east - west), (clientHeight - 80) / (north - south));
     view = { key: data.key, x: (west + east) / 2, y: (south + north) / 2, scale: isFinite(scale) ? scale : 100 };
@@ -115,8 +124,8 @@
       const whenReady = (tries) => {
         if (!holder()) return tries && setTimeout(whenReady, 50, tries - 1);
         const box = [holder().clientWidth, holder().clientHeight];
-        const isOutside = (node) => !known.has(node.id) && toScreen(node.at).some((v, k) => v < 0 || v > box[k]);
-        if (view?.key !== data.key || data.nodes.some(isOutside)) fit();
+        const isOutside = (node) => toScreen(node.at).some((v, k) => v < 0 || v > box[k]);
+        if (view?.key !== data.key || data.nodes.filter((node) => node.selected || !known.has(node.id)).some(isOutside)) fit();
         draw();
       };
       whenReady(40);

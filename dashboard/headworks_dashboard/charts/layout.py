@@ -1,7 +1,7 @@
 """Where to draw the nodes of a network that gives no coordinates."""
 
 import math
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Sequence
 from functools import lru_cache
 
@@ -15,12 +15,19 @@ from headworks.system import Node
 Point = tuple[float, float]
 _MAX_STRETCHED = 1500  # nodes; stretching needs the distance of every pair
 _PIVOTS = 50
+_HUB = 40  # links at one node
 
 
 def given(nodes: Sequence[Node | Place]) -> dict[str, Point] | None:
     """None unless every node has its own."""
     found = {node.id: (node.x, node.y) for node in nodes if node.x is not None and node.y is not None}
     return found if len(found) == len(nodes) else None
+
+
+def hubs(edges: Sequence[tuple[str, str]]) -> list[str]:
+    """Nodes that join so much, such as one source for every inflow, that they would hide the rest."""
+    busy = [node for node, count in Counter(end for edge in edges for end in edge).items() if count > _HUB]
+    return busy if any(start not in busy and end not in busy for start, end in edges) else []
 
 
 def beside(

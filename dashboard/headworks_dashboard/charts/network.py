@@ -1,6 +1,6 @@
 """A system in one month, with its flows, full links and prices."""
 
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any
@@ -15,7 +15,6 @@ from headworks_dashboard.charts.geography import Background, Places
 from headworks_service.report import wording
 from headworks_service.report.reader import reader
 
-_HUB = 40  # links at one node
 _NEARBY = 35  # nodes
 _KINDS = {
     "sources": ("Source", "star", base.PLAN),
@@ -27,15 +26,8 @@ _KINDS = {
 
 
 def hubs(system: System) -> list[str]:
-    """Nodes that join so much, such as one source for every inflow, that they would hide the rest."""
-    links = Counter(end for link in system.links for end in (link.from_, link.to))
-    busy = [node for node, count in links.items() if count > _HUB]
-    joins_others = any(link.from_ not in busy and link.to not in busy for link in system.links)
-    return (
-        busy
-        if joins_others and all(node.x is None and node.longitude is None for node in system.nodes)
-        else []
-    )
+    placed = any(node.x is not None or node.longitude is not None for node in system.nodes)
+    return [] if placed else layout.hubs([(link.from_, link.to) for link in system.links])
 
 
 def full_links(system: System, volumes: dict[str, float], month: str) -> set[str]:

@@ -40,7 +40,7 @@ def render(_: StoredSystem | None, __: Address) -> list[Part]:
             row.name,
             format_list(row.needs).capitalize(),
             row.readings_to and format_month(row.readings_to),
-            row.outlook,
+            row.outlook and float(f"{row.outlook:.3g}"),
             row.currency,
             *(
                 None if share is None else 100.0 * share
@@ -51,7 +51,7 @@ def render(_: StoredSystem | None, __: Address) -> list[Part]:
     ]
     columns = [
         *map(Column, ("System", "Needs attention", "Readings to")),
-        Column("Cost outlook", ""),
+        Column("Cost outlook", "", places=0),
         Column("Currency"),
         Column("Against plan", "%", signed=True, places=1),
         Column("Chance of restrictions", "%", places=0),

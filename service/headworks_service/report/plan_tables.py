@@ -111,14 +111,14 @@ def source_mix(plan: PlanResult, months: Sequence[str]) -> Sheet:
             volumes[row["node"]].update({row["source"]: volume * row["share"]})
     rows = [
         [demand, source, volume, 100 * volume / own.total()]
-        for demand, own in volumes.items()
+        for demand, own in sorted(volumes.items(), key=lambda item: -item[1].total())
         for source, volume in own.most_common()
     ]
     columns = [
         Column("Demand"),
         Column("Source"),
         Column("Supplied", wording.unit(plan.volume_unit), months=months),
-        Column("Share", "%"),
+        Column("Share", "%", places=1),
     ]
     return Sheet("source-mix", columns, rows)
 

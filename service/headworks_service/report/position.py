@@ -195,11 +195,11 @@ def plan_answer(result: PlanResult) -> str:
     if result.total_cost is None:
         verdict = "No plan can meet" if result.status == "infeasible" else "No plan was found that meets"
         return f"{verdict} every limit of {result.name}"
-    if result.expected_cost is not None:
-        cost = wording.amount(result.expected_cost, result.currency)
-        return f"{result.name} is expected to cost {cost} to run, {wording.span(result.months)}"
-    cost = wording.amount(result.total_cost, result.currency)
-    return f"{result.name} costs {cost} to run, {wording.span(result.months)}"
+    cost, hedged = result.expected_cost or result.total_cost, result.expected_cost is not None
+    amount, span = wording.amount(abs(cost), result.currency), wording.span(result.months)
+    if cost < 0:
+        return f"{result.name} has {'an expected' if hedged else 'a'} net benefit of {amount}, {span}"
+    return f"{result.name} {'is expected to cost' if hedged else 'costs'} {amount} to run, {span}"
 
 
 def provenance(service: Service, plan: Plan) -> list[str]:

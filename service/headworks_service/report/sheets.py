@@ -61,9 +61,9 @@ class Sheet:
         return self.as_text(self.rows[:max_rows])
 
     def as_text(self, rows: Iterable[Sequence[Any]]) -> list[list[str]]:
-        """Some of its rows, rounded as all of them are."""
+        """Any of its rows, rounded as the first are, which are the ones that matter most."""
         sizes = defaultdict(list)
-        for row in self.rows:
+        for row in self.rows[:25]:
             for column, value in zip(self.columns, row, strict=True):
                 if isinstance(value, float) and abs(value) > 1e-7:
                     sizes[column.unit].append(abs(value))

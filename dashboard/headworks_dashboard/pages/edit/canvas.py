@@ -7,6 +7,7 @@ from dash import ClientsideFunction, Dash, Input, Output, State, dcc, html, no_u
 
 from headworks.system import NODE_TABLES
 from headworks_dashboard.address import Address
+from headworks_dashboard.charts import layout
 from headworks_dashboard.charts.geography import Places
 from headworks_dashboard.components import parts
 from headworks_dashboard.components.actions import go_to, redraw
@@ -45,7 +46,7 @@ def card(system_id: int | None, document: Document, selected: str, errors: list[
 
 def data(system_id: int | None, document: Document, selected: str, errors: list[Error]) -> dict[str, Any]:
     behind, places = background(system_id), _places(document)
-    wrong = {error.asset for error in errors}
+    wrong, busy = {error.asset for error in errors}, _hubs(document)
 
     def drawn(row: Document, **more: Any) -> dict[str, Any]:
         return {"id": row["id"], "wrong": row["id"] in wrong, "selected": row["id"] == selected, **more}
@@ -60,6 +61,7 @@ def data(system_id: int | None, document: Document, selected: str, errors: list[
             drawn(row, ends=ends)
             for row in document.get("links", [])
             if places.at.keys() >= set(ends := [row.get("from"), row.get("to")])
+            and (busy.isdisjoint(ends) or selected in (row["id"], *ends))
         ],
         "outlines": behind.lines() if places.on_map else [],
         "tiles": behind.tiles_under(list(places.at.values())) if places.on_map else [],
@@ -68,8 +70,17 @@ def data(system_id: int | None, document: Document, selected: str, errors: list[
 
 
 def _places(document: Document) -> Places:
-    edges = [(row.get("from"), row.get("to")) for row in document.get("links", [])]
+    busy = _hubs(document)
+    edges = [ends for ends in _edges(document) if busy.isdisjoint(ends)]
     return Places.of([row for _, row in documents.rows(document, NODE_TABLES)], edges)
+
+
+def _edges(document: Document) -> list[tuple[str, str]]:
+    return [(row.get("from"), row.get("to")) for row in document.get("links", [])]
+
+
+def _hubs(document: Document) -> set[str]:
+    return set(layout.hubs(_edges(document)))
 
 
 def register(app: Dash) -> None:
