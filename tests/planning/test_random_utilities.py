@@ -9,6 +9,7 @@ import headworks
 from headworks.system.validation import validate
 from testkit.random_utilities import least_cost, random_utility
 from testkit.systems import as_run, edited
+from testkit.weather import scenarios
 
 STEP = 0.01
 
@@ -70,3 +71,22 @@ def test_whatever_the_meters_say_there_is_a_replan_and_hindsight_costs_no_more(s
         ]
         compared = headworks.compare(system, actuals=ran, approved=first)
         assert compared.status == "optimal" and compared.operation >= -1e-4
+
+
+@pytest.mark.parametrize("seed", seeds(2, 10))
+def test_hedging_and_replaying_cost_no_less_than_each_scenario_known_in_advance(seed):
+    document, chance = random_utility(seed), random.Random(seed)
+    traces = {
+        name: [low + chance.randint(0, 5) for _ in range(document["months"])]
+        for name, low in (("dry", 0), ("wet", 7))
+    }
+    known = [least_cost(edited(document, "upper", inflow=trace)) for trace in traces.values()]
+    system, given = validate(document), scenarios(traces, "upper")
+    free, hedged = (headworks.plan(system, scenarios=given, commit=commit) for commit in (0, 1))
+    if None in known:
+        assert (free.status, bool(free.conflicts)) == ("infeasible", True)
+        return
+    assert free.expected_cost == approx(sum(known) / 2, abs=1e-4)
+    assert hedged.conflicts or hedged.expected_cost >= free.expected_cost - 1e-4
+    runs = headworks.replay(system, scenarios=given).runs
+    assert [run["cost"] for run in runs if run["policy"] == "foresight"] == approx(known, abs=1e-4)

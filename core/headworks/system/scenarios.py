@@ -72,7 +72,8 @@ def probability_error(given: Mapping[str, float | None]) -> str | None:
     if known and (lacking := [f'"{name}"' for name, probability in given.items() if probability is None]):
         return f"no probability is given for {format_list(lacking)}. Give one for each, or for none."
     if known and abs(sum(known) - 1) > _ROUNDED:
-        return f"the probabilities add up to {format_number(sum(known))}, and should add up to 1."
+        names = format_list([f'"{name}"' for name in given], 4)
+        return f"the probabilities of {names} add up to {format_number(sum(known))}, and should add up to 1."
     return None
 
 

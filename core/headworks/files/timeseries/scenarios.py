@@ -60,10 +60,7 @@ def _check_names(read: Reading) -> None:
     for source in read.entries.sources:
         if source.scenario is None:
             read.report.reject(source.column.heading.place, _NO_SCENARIO)
-        elif (
-            not 0 < len(name := " ".join(text_of(source.scenario.cell).split())) <= 200
-            or not name.isprintable()
-        ):
+        elif not 0 < len(name := " ".join(text_of(source.scenario.cell).split())) <= 200 or min(name) < " ":
             read.report.reject(
                 source.scenario.place, "a scenario needs a name of 1 to 200 printable characters."
             )

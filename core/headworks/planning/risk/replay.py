@@ -19,7 +19,7 @@ from headworks.planning.risk.results import Policy, Replay
 from headworks.planning.risk.setting import Setting
 from headworks.planning.risk.stages import Data, Part, Staged
 from headworks.planning.risk.statistics import headline
-from headworks.planning.risk.valuation import MAX_ROUNDS, Curves, Valuation, has_converged, with_curves
+from headworks.planning.risk.valuation import Curves, Valuation, has_converged, with_curves
 from headworks.planning.solve.formulation import formulate
 from headworks.planning.solve.relaxation import relaxed_from
 from headworks.planning.solve.variants import envelope, variants_of
@@ -31,6 +31,7 @@ _PLAN_SIZE = 10_000  # scenarios × parts × months; a larger system looks at fe
 _FEWEST = 5
 LARGEST_REPLAY = 50_000_000
 """Months run × the size of each month's plan."""
+_ROUNDS = 10  # Each looks a year further ahead, and every fold takes them all again.
 _SLICES = 4  # of the scenarios, for workers to share
 
 
@@ -92,9 +93,9 @@ class ReplayWork(Staged[Replay]):
         valuation = Valuation(setting.runs.system, setting.history)
         openings = setting.history.openings(valuation.year.start, 12, outside=setting.folds[fold])
         curves = valuation.zero()
-        for round_ in range(MAX_ROUNDS if openings else 0):
+        for round_ in range(_ROUNDS if openings else 0):
             sums, _ = valuation.summed(
-                curves, openings, Within(control, round_ / MAX_ROUNDS, (round_ + 1) / MAX_ROUNDS)
+                curves, openings, Within(control, round_ / _ROUNDS, (round_ + 1) / _ROUNDS)
             )
             before, curves = (
                 curves,
