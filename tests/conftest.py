@@ -5,8 +5,15 @@ import pytest
 
 pytest_plugins = ["tests.fixtures"]
 
-_SERVICES = ("stack", "embedded_site", "servers_site")
-_SLOW_FIXTURES = {"browser", "embedded_site", "servers_site", "new_postgres_database", "reference_data"}
+_SERVICES = ("demo", "stack", "embedded_site", "servers_site")
+_SLOW_FIXTURES = {
+    "browser",
+    "demo",
+    "embedded_site",
+    "servers_site",
+    "new_postgres_database",
+    "reference_data",
+}
 # The fixtures that `site` and `settings` ask for once they are given these parameters.
 _BY_PARAMETER = {
     ("site", "embedded"): "embedded_site",

@@ -14,13 +14,19 @@ def new_postgres_database():
 
 
 @pytest.fixture(scope="session")
-def stack(request, tmp_path_factory):
-    """One `headworks up --demo` for the whole run. Tests add systems of their own to it."""
+def stack(tmp_path_factory):
+    """One `headworks up` for the whole run. Tests add systems of their own to it."""
     from testkit.stacks.up import Stack
 
-    with Stack(tmp_path_factory.mktemp("stack"), "--demo", "--workers=2") as running:
-        if not any("browser" in item.fixturenames for item in request.session.items):
-            running.api.cancel_jobs()  # The demo goes on working for pages that no test will open.
+    with Stack(tmp_path_factory.mktemp("stack"), "--workers=2") as running:
+        yield running
+
+
+@pytest.fixture(scope="session")
+def demo(tmp_path_factory):
+    from testkit.stacks.up import Stack
+
+    with Stack(tmp_path_factory.mktemp("demo"), "--demo", "--workers=2") as running:
         yield running
 
 

@@ -14,7 +14,7 @@ def system(stack):
 
 
 @pytest.fixture(scope="session")
-def examples(stack):
+def examples(demo):
     """The id of a system of the demo, by a word of its name."""
-    listed = stack.api.get("/systems", limit=500)["items"]
+    listed = demo.api.get("/systems", limit=500)["items"]
     return lambda word: min(row["id"] for row in listed if word in row["name"].lower())

@@ -45,11 +45,11 @@ def test_an_epanet_network_is_imported_sized_and_downloaded(stack, page):
     assert b"[PIPES]" in downloaded(page, "Download .inp")
 
 
-def test_a_blending_system_shows_its_salinity_and_is_analysed(stack, page, examples):
+def test_a_blending_system_shows_its_salinity_and_is_analysed(demo, page, examples):
     system = examples("brackish")
-    plan = stack.api.get(f"/systems/{system}/plans/latest/result")
+    plan = demo.api.get(f"/systems/{system}/plans/latest/result")
     first = next(row for row in plan["concentrations"] if row["max"])
-    sign_in(page, stack, f"/quality?system={system}&node={first['node']}&substance={first['substance']}")
+    sign_in(page, demo, f"/quality?system={system}&node={first['node']}&substance={first['substance']}")
     expect(page.locator("#answer")).to_contain_text("The plan keeps every quality limit")
     assert (
         plotted(page, "concentration")[0]["y"][plan["months"].index(first["month"])] == first["concentration"]
@@ -59,18 +59,18 @@ def test_a_blending_system_shows_its_salinity_and_is_analysed(stack, page, examp
     ) == pytest.approx(100)
     press(page, "Analyse this system")
     expect(page.locator("#verdicts")).to_be_visible()
-    verdicts = [row["verdict"] for row in newest_result(stack, "domains")["verdicts"]]
+    verdicts = [row["verdict"] for row in newest_result(demo, "domains")["verdicts"]]
     expect(page.locator("#answer")).to_contain_text(f"{verdicts.count('full')} of {len(verdicts)} demands")
     assert "Demand" in {trace["name"] for trace in plotted(page, "q-c")}
 
 
-def test_a_file_is_analysed_into_verdicts_and_diagrams(stack, page, examples):
+def test_a_file_is_analysed_into_verdicts_and_diagrams(demo, page, examples):
     sources = [
         {"id": "spring", "max": 10, "quality": {"salt": 100}},
         {"id": "tanker", "max": 10, "quality": {"salt": 900}},
     ]
     demands = [{"id": "village", "demand": 15, "quality_max": {"salt": 200}}]
-    sign_in(page, stack, f"/quality?system={examples('two towns')}")
+    sign_in(page, demo, f"/quality?system={examples('two towns')}")
     attach(
         page,
         "Choose a problem",

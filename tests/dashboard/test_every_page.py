@@ -25,12 +25,12 @@ FILLED = {
 }
 
 
-def test_the_demo_shows_a_year_in_progress_with_the_numbers_of_the_api(stack, page, examples):
+def test_the_demo_shows_a_year_in_progress_with_the_numbers_of_the_api(demo, page, examples):
     system = examples("national")
-    plan = stack.api.get(f"/systems/{system}/plans/latest/result")
+    plan = demo.api.get(f"/systems/{system}/plans/latest/result")
     assert len(plan["closed_months"]) == 7
-    assert stack.api.get(f"/systems/{system}/plans/approved/result")["closed_months"] == []
-    compared = stack.api.result(stack.api.get("/jobs", system=system, kind="compare")["items"][0]["id"])
+    assert demo.api.get(f"/systems/{system}/plans/approved/result")["closed_months"] == []
+    compared = demo.api.result(demo.api.get("/jobs", system=system, kind="compare")["items"][0]["id"])
     totals = {f"{total}-cost": compared[f"{total}_cost"] for total in ("plan", "hindsight", "outlook")}
     costs = {
         "Overview": {
@@ -42,26 +42,27 @@ def test_the_demo_shows_a_year_in_progress_with_the_numbers_of_the_api(stack, pa
         "Plan against actual": totals,
         "Review": totals,
     }
-    sign_in(page, stack, f"/?system={system}")
+    sign_in(page, demo, f"/?system={system}")
     expect(page.locator("#outlook-cost")).to_have_text(f"{compared['outlook_cost'] / 1e6:.1f} M USD")
     expect(page.get_by_text("is waiting for approval")).to_be_visible()
     for title, numbers in costs.items():
         visit(page, title)
         for id, cost in numbers.items():
             expect(page.locator(f"#{id}")).to_have_attribute("title", f"{cost:,.0f} USD")
-        page.get_by_text("Details", exact=True).click()
-        expect(page.get_by_text("Actuals: Simulated readings")).to_be_visible()
+        expect(page.get_by_text("Actuals: Simulated readings")).to_be_hidden()
+    page.get_by_text("Details", exact=True).click()
+    expect(page.get_by_text("Actuals: Simulated readings")).to_be_visible()
 
 
-def test_every_page_of_the_demo_is_filled_accessible_and_fits_a_phone(stack, page, examples):
+def test_every_page_of_the_demo_is_filled_accessible_and_fits_a_phone(demo, page, examples):
     system = examples("regional")
-    sign_in(page, stack, f"/?system={system}", stack.token("admin"))
+    sign_in(page, demo, f"/?system={system}", demo.token("admin"))
     expect(page.get_by_role("navigation").get_by_role("link")).to_have_text([*TITLES, "Access"])
     expect(page.locator("#menu li", has_text="Review")).to_contain_text("1 draft")
     found = {}
     for title in [*TITLES, "Access", "high-tarn"]:
         if title == "high-tarn":
-            page.goto(f"{stack.address}/asset?system={system}&id=high-tarn")
+            page.goto(f"{demo.address}/asset?system={system}&id=high-tarn")
         else:
             visit(page, title)
         expect(page.locator("#answer")).to_be_visible()

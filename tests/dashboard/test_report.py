@@ -104,8 +104,8 @@ def test_a_layout_keeps_linked_nodes_near_and_all_nodes_apart():
     assert min(math.dist(at[a], at[b]) for a in at for b in at if a != b) > 0.5
 
 
-def test_the_regional_report_shows_licences_restrictions_plant_and_carbon(stack, examples):
-    page = report(stack, examples("regional"))
+def test_the_regional_report_shows_licences_restrictions_plant_and_carbon(demo, examples):
+    page = report(demo, examples("regional"))
     for table in ("annual-limits", "restrictions", "plant", "levels", "contracts", "carbon"):
         assert f'<table id="{table}">' in page
     assert "Chalk licence, over years" in page and "Hosepipe ban is in force in Nov 2026" in page

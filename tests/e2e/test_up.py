@@ -11,14 +11,14 @@ from testkit.stacks.up import Stack, eventually, running_processes
 from testkit.stacks.village import COST, village
 
 
-def test_the_demo_has_its_plans_waiting(stack):
-    by_name = {system["name"]: system["id"] for system in stack.api.get("/systems")["items"]}
-    plan = stack.api.get(f"/systems/{by_name['Two towns']}/plans/1")
+def test_the_demo_has_its_plans_waiting(demo):
+    by_name = {system["name"]: system["id"] for system in demo.api.get("/systems")["items"]}
+    plan = demo.api.get(f"/systems/{by_name['Two towns']}/plans/1")
     assert plan["summary"]["total_cost"] == pytest.approx(5_782_005.31, abs=0.01)
 
 
-def test_the_demo_designs_haenam_and_says_that_its_layout_is_fitted(stack):
-    job = stack.api.get("/jobs", kind="design")["items"][-1]
+def test_the_demo_designs_haenam_and_says_that_its_layout_is_fitted(demo):
+    job = demo.api.get("/jobs", kind="design")["items"][-1]
     assert job["summary"]["total_cost"] == pytest.approx(75_241.05, abs=0.05)
     assert "fitted" in job["summary"]["description"]
 
