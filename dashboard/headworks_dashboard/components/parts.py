@@ -58,7 +58,7 @@ def aside(text: str) -> Part:
 
 
 def key_number_row(numbers: Sequence[KeyNumber]) -> Part:
-    size = 24 if max((len(number.value) for number in numbers), default=0) * len(numbers) <= 68 else 19
+    size = 24 if max((len(number.value) for number in numbers), default=0) * len(numbers) <= 56 else 19
     cards = [
         dmc.Paper(
             [

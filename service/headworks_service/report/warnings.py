@@ -4,7 +4,8 @@ import re
 from collections.abc import Iterable
 
 _OF_METHOD = re.compile(
-    "The orders were chosen with|The plan spends|The plan spent|That is not cash|With caution, marginal"
+    "The orders were chosen with|The plan is hedged|The plan spends|The plan spent|That is not cash|With "
+    "caution, marginal"
     "|a slightly cheaper one may exist|before the plan was proved|are those of a year before"
     "|is only part of a year|The horizon ends inside|hindsight was allowed as far|Hindsight takes the least"
     "|No better plan was found in hindsight|No plan was found that spends|Where flows are estimated"

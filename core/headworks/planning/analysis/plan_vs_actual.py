@@ -106,6 +106,11 @@ def compare(
             "operation could have saved then counts under operation, and is taken off circumstances. "
             "Compare with a plan made before those months to see circumstances alone."
         )
+    if approved.expected_cost is not None:
+        result.warnings.append(
+            "The plan is hedged, and its cost is for the mean of its scenarios. Hindsight and the outlook "
+            "are on the forecast, so the difference that this makes counts under circumstances."
+        )
     if approved.budget_spent:
         result.warnings.append(
             f"The plan spent {format_number(approved.budget_spent, 4)} {system.currency} of its budgets. "
