@@ -121,7 +121,7 @@ def admin():
 
 @pytest.fixture
 def epanet():
-    pytest.importorskip("epanet.toolkit", reason="needs EPANET's engine, the package owa-epanet")
+    pytest.importorskip("epanet_plus", reason="needs EPANET's engine, the package epanet-plus")
     from testkit import epanet_engine
 
     return epanet_engine

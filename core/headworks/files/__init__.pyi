@@ -1,10 +1,14 @@
 # For the service, the worker and the dashboard. The library imports from the modules themselves.
 
+from .epanet.choices import Rehabilitation as Rehabilitation
+from .epanet.read import Fire as Fire
 from .epanet.read import import_epanet as import_epanet
 from .epanet.write import export_epanet as export_epanet
 from .export import result_tables as result_tables
 from .export import result_workbook as result_workbook
 from .export import table_csv as table_csv
+from .export.designs import bill_of_quantities as bill_of_quantities
+from .export.designs import design_geojson as design_geojson
 from .export.tidy import Table as Table
 from .gis.outlines import read_outlines as read_outlines
 from .gis.plans import plan_geojson as plan_geojson

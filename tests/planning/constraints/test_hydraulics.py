@@ -233,8 +233,7 @@ def test_a_reservoir_on_the_main_gives_what_its_level_can_drive():
     assert flows(result, "pond>town") == approx([drawn], rel=1e-3)
 
 
-def test_one_month_of_a_looped_main_agrees_with_epanet(tmp_path):
-    toolkit = pytest.importorskip("epanet.toolkit", reason="needs EPANET's engine")
+def test_one_month_of_a_looped_main_agrees_with_epanet(epanet):
     demands = {"a": 0.3, "b": 0.5, "c": 0.2, "d": 0.6, "e": 0.25}
     pipes = [
         ("lake", "a", 4000, 1200),
@@ -263,21 +262,11 @@ def test_one_month_of_a_looped_main_agrees_with_epanet(tmp_path):
     lines += [
         f"{start}>{end} {start} {end} {length} {diameter} 120" for start, end, length, diameter in pipes
     ]
-    (tmp_path / "main.inp").write_text(
-        "\n".join([*lines, "[OPTIONS]", "UNITS LPS", "ACCURACY 0.00001", "[END]"])
-    )
-    project = toolkit.createproject()
-    toolkit.open(project, str(tmp_path / "main.inp"), str(tmp_path / "report"), "")
-    toolkit.solveH(project)
+    (hour,) = epanet.run("\n".join([*lines, "[OPTIONS]", "UNITS LPS", "ACCURACY 0.00001", "[END]"]).encode())
     for row in result.heads:
-        assert row["head"] == approx(
-            toolkit.getnodevalue(project, toolkit.getnodeindex(project, row["node"]), toolkit.HEAD), abs=0.02
-        )
+        assert row["head"] == approx(hour["head"][row["node"]], abs=0.02)
     for row in result.flows:
-        assert 1000 * row["volume"] == approx(
-            toolkit.getlinkvalue(project, toolkit.getlinkindex(project, row["link"]), toolkit.FLOW), abs=0.5
-        )
-    toolkit.close(project)
+        assert 1000 * row["volume"] == approx(hour["flow"][row["link"]], abs=0.5)
     assert min(row["volume"] for row in result.flows) < 0, "some pipe must run against its drawing"
 
 
