@@ -15,6 +15,7 @@ from pathlib import Path
 
 import headworks
 from headworks import examples
+from headworks.files import export_epanet
 from headworks.files.problems.designs import design_from_document
 from headworks.pipe_design.schema import DesignProblem
 from testkit import design_problems, epanet_engine
@@ -26,6 +27,9 @@ SECONDS = {
     **dict.fromkeys(["two-loop-split", "hanoi-split", "pescara-split"], 30),
     **dict.fromkeys(["grid-300", "grid-300-split"], 45),
     **dict.fromkeys(["tree-5000", "tree-5000-single"], 60),
+    **dict.fromkeys(["net1", "net3", "anytown", "van-zyl", "uk-style"], 30),
+    **dict.fromkeys(["c-town", "l-town", "ky4"], 60),
+    "net6": 180,
 }
 
 
@@ -35,13 +39,23 @@ def problem_for(case: str) -> DesignProblem | None:
     sizing = "single" if single else "split"
     if name == "haenam":
         return examples.haenam().model_copy(update={"sizing": sizing})
+    folder = os.environ.get("HEADWORKS_REFERENCE_DATA")
+    if name in design_problems.EXISTING:
+        return design_problems.existing(Path(folder), name) if folder else None
     if name in design_problems.PUBLISHED:
-        folder = os.environ.get("HEADWORKS_REFERENCE_DATA")
         return design_problems.published(Path(folder), name, sizing) if folder else None
     invented = (
         design_problems.tree(5000) if name == "tree-5000" else design_problems.grid(13, 13, max_velocity=2)
     )
     return design_from_document(invented | {"sizing": sizing}, name)
+
+
+def faults(case: str, problem: DesignProblem, result: headworks.DesignResult) -> list[str]:
+    if case not in design_problems.EXISTING:
+        return epanet_engine.violations(problem, result)
+    original = Path(os.environ["HEADWORKS_REFERENCE_DATA"], "epanet", "existing", f"{case}.inp").read_bytes()
+    designed, hours = export_epanet(problem, result), problem.epanet.duration_hours
+    return epanet_engine.faults_of_run(original, designed, design_problems.EXISTING[case], hours)
 
 
 def measure(case: str, seed: int) -> str:
@@ -60,10 +74,15 @@ def measure(case: str, seed: int) -> str:
     )
     found = [seconds for step, seconds in first_heard.items() if step.startswith("Best")] or [wall]
     cost, verdict = result.total_cost, "not run"
-    if cost is not None and importlib.util.find_spec("epanet"):
-        verdict = "; ".join(epanet_engine.violations(problem, result)[:2]) or "valid"
+    if cost is not None and importlib.util.find_spec("epanet_plus"):
+        verdict = "; ".join(faults(case, problem, result)[:2]) or "valid"
     against = ""
-    if cost and case in design_problems.PUBLISHED:
+    if cost and case in design_problems.EXISTING:
+        energy = result.pump_energy_kwh / result.existing_pump_energy_kwh - 1
+        against = (
+            f"{cost / result.existing_cost - 1:+.0%} on {result.existing_cost:,.0f}, energy {energy:+.0%}"
+        )
+    elif cost and case in design_problems.PUBLISHED:
         against = f"{cost / design_problems.PUBLISHED[case][-1] - 1:+.2%} on best seen"
     elif cost and result.lower_bound and result.status != "optimal":
         against = f"{cost / result.lower_bound - 1:+.2%} on bound"

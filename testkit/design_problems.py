@@ -123,3 +123,87 @@ def tree(pipes, seed=0, **fields):
         )
         | fields
     )
+
+
+# The minimum pressure of each, a round figure under the lowest that its own pipes give where water is drawn.
+EXISTING = {
+    "net1": 70,
+    "net3": 25,
+    "anytown": 25,
+    "van-zyl": 40,
+    "uk-style": 15,
+    "c-town": 4,
+    "ky4": 25,
+    "l-town": 20,
+    "net6": 2,
+}
+
+
+def existing(folder, name, **options):
+    """A real network, priced from an invented catalogue."""
+    sizes = (50, 80, 100, 150, 200, 250, 300, 350, 400, 450, 500, 600, 750, 900, 1000)
+    table = "".join(f"{mm},{8 + 0.018 * mm**1.5:.2f},130\n" for mm in sizes)
+    return import_epanet(
+        ((folder / "epanet" / "existing" / f"{name}.inp").read_bytes(), f"{name}.inp"),
+        (f"diameter_mm,cost_per_m,roughness\n{table}".encode(), "sizes.csv"),
+        **{"min_pressure": EXISTING[name]} | options,
+    ).problem
+
+
+# A pump under the control of a tower's level, a zone behind a pressure-reducing valve, and a ring.
+TOWER = """[TITLE]
+Invented town with a tower
+[JUNCTIONS]
+outlet 10 0
+west 10 6 day ;by the church
+north 14 5 day
+east 12 9 day
+gate 2 0
+low 0 3 day
+[RESERVOIRS]
+well 12
+[TANKS]
+tower 45 3 0 5 12 0
+[PIPES]
+trunk  outlet west   2000 250 120
+link   west   east   1200 200 120 ;laid 1961
+ring1  west   north   700 200 120
+ring2  north  east    700 200 120
+riser  east   tower   150 200 120 2
+lane   gate   low     400 150 120
+[PUMPS]
+station well outlet HEAD curve
+[VALVES]
+reducer east gate 100 PRV 35
+[CURVES]
+curve 32 44
+[CONTROLS]
+LINK station CLOSED IF NODE tower ABOVE 4.8
+LINK station OPEN IF NODE tower BELOW 2
+[PATTERNS]
+day 0.4 0.6 1.6 1.2 1.5 0.7
+[TIMES]
+Duration 24
+Pattern Timestep 4
+[OPTIONS]
+Units LPS
+[COORDINATES]
+well -100 0
+outlet 0 0
+west 2000 0
+north 2600 400
+east 3200 0
+tower 3300 100
+gate 3200 -100
+low 3200 -500
+[VERTICES]
+link 2600 -200
+[END]
+"""
+_SIZES = {50: 12, 80: 20, 100: 28, 150: 50, 200: 80, 250: 115}
+SIZES = "diameter_mm,cost_per_m,roughness\n" + "".join(f"{mm},{cost},140\n" for mm, cost in _SIZES.items())
+
+
+def imported(inp=TOWER, sizes=SIZES, min_pressure=25, **options):
+    files = (inp if isinstance(inp, bytes) else inp.encode(), "town.inp"), (sizes.encode(), "sizes.csv")
+    return import_epanet(*files, min_pressure=min_pressure, **options).problem

@@ -220,12 +220,13 @@ def test_boosters_that_face_against_the_flow_are_named():
     assert designed("town", "hill").status == "feasible"
 
 
-def test_a_source_that_would_need_a_check_valve_is_named():
-    result = design(
+def test_a_source_whose_water_costs_money_stands_behind_a_check_valve(epanet):
+    network = problem(
         sources=[{"id": "tank", "head": 50}, {"id": "well", "head": 40, "cost": 0.5}],
         nodes=[node("town", 2)],
         pipes=[pipe("tank", "town"), pipe("well", "town")],
-        rounds=2,
     )
-    assert result.status == "not_found"
-    assert "no check valves, so well must" in result.warnings[0]
+    result = headworks.design(network, rounds=2)
+    assert [row["flow"] for row in result.supply_rates] == approx([2, 0], abs=1e-6)
+    assert result.pressures[0]["head"] == approx(50 - loss(2, 100))
+    assert epanet.violations(network, result) == []

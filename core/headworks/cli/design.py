@@ -11,9 +11,10 @@ import typer
 from headworks.cli.common import AsJson, check_output, finish, warn_of_encodings
 from headworks.cli.files import importers
 from headworks.common.control import Control
-from headworks.common.errors import InputError
+from headworks.common.errors import InputError, printable
 
 if TYPE_CHECKING:
+    from headworks.pipe_design.results import DesignResult
     from headworks.pipe_design.schema import DesignProblem
 
 _PROBLEM_FILE = "A design problem: a .yaml, .json or .xlsx file."
@@ -35,31 +36,54 @@ def design(
     ] = None,
     as_json: AsJson = False,
     output: Annotated[
-        Path | None,
-        typer.Option("--output", "-o", help="Write the design to a .xlsx, .json or EPANET .inp file."),
+        list[Path] | None,
+        typer.Option(
+            "--output",
+            "-o",
+            help="Write the result (.xlsx, .json), the network (.inp, .geojson) or the bill of quantities "
+            "(.csv). Give it once for each file.",
+        ),
     ] = None,
 ) -> None:
     """Size pipes and pumps at least cost."""
-    from headworks.files.parsing.disk import read_bytes, write_bytes
+    from headworks.files.parsing.disk import read_bytes
     from headworks.files.problems.designs import read_design
 
-    check_output(output, problem, suffixes=(".xlsx", ".json", ".inp"))
+    for path in output or []:
+        check_output(path, problem, suffixes=(".xlsx", ".json", ".inp", ".geojson", ".csv"))
     loaded = read_design(read_bytes(problem), str(problem))
     warn_of_encodings(problem)
     from headworks.cli.design_summary import show_design
-    from headworks.files.epanet.write import export_epanet
     from headworks.pipe_design import run
 
     with _watched() as control:
         result = run.design(loaded, time_limit=time_limit, seed=seed, rounds=rounds, control=control)
-    if output and output.suffix.lower() == ".inp":
-        if result.total_cost is None:
-            print(f"There is no valid design, so {output} was not written.", file=sys.stderr)
-        else:
-            write_bytes(output, export_epanet(loaded, result))
-            print(f"Wrote {output}.", file=sys.stderr)
-        output = None
-    finish(result, lambda found: show_design(found, yearly=loaded.finance is not None), as_json, output)
+    reports = [path for path in output or [] if path.suffix.lower() in (".xlsx", ".json")]
+    for path in output or []:
+        if path not in reports[:1]:
+            _export(loaded, result, path)
+    yearly = loaded.finance is not None
+    finish(result, lambda found: show_design(found, yearly), as_json, reports[0] if reports else None)
+
+
+def _export(problem: "DesignProblem", result: "DesignResult", path: Path) -> None:
+    from headworks.files import (
+        bill_of_quantities,
+        design_geojson,
+        export_epanet,
+        result_workbook,
+        write_bytes,
+    )
+
+    exports = {".inp": export_epanet, ".geojson": design_geojson, ".csv": bill_of_quantities}
+    if (suffix := path.suffix.lower()) not in exports:
+        write_bytes(path, result_workbook(result) if suffix == ".xlsx" else result.model_dump_json().encode())
+    elif result.total_cost is None:
+        print(f"There is no valid design, so {path} was not written.", file=sys.stderr)
+        return
+    else:
+        write_bytes(path, exports[suffix](problem, result))
+    print(f"Wrote {path}.", file=sys.stderr)
 
 
 @contextmanager
@@ -75,7 +99,7 @@ def _watched() -> Iterator[Control]:
 def epanet(
     network: Annotated[Path, typer.Argument(help="An EPANET .inp file.")],
     catalogue: Annotated[Path, typer.Option(help="A table of diameter_mm, cost_per_m and roughness.")],
-    min_pressure: Annotated[float, typer.Option(help="Metres at every junction, whatever the file's units.")],
+    min_pressure: Annotated[float, typer.Option(help="Metres, whatever the file's units.")],
     output: Annotated[Path, typer.Option("--output", "-o", help=_PROBLEM_FILE)],
     max_velocity: Annotated[float | None, typer.Option(help="Metres a second in every pipe.")] = None,
     sizing: Annotated[
@@ -88,12 +112,43 @@ def epanet(
     keep_existing: Annotated[
         bool, typer.Option("--keep-existing", help="Size only the pipes whose diameter is under 1 mm.")
     ] = False,
+    rehabilitate: Annotated[
+        str,
+        typer.Option(
+            metavar="ACTIONS", help="Keep the pipes, but allow any of reline,replace,duplicate on each."
+        ),
+    ] = "",
+    pipes: Annotated[
+        Path | None, typer.Option(help="A table of pipe or tag, with the actions allowed and their costs.")
+    ] = None,
+    reline_cost: Annotated[float | None, typer.Option(help="The cost of relining a metre.")] = None,
+    reline_roughness: Annotated[float | None, typer.Option(help="The roughness after relining.")] = None,
+    whole_length: Annotated[
+        bool, typer.Option("--whole-length", help="Work on an existing pipe must run from end to end.")
+    ] = False,
+    fire_flow: Annotated[float | None, typer.Option(help="Litres a second, at each hydrant in turn.")] = None,
+    fire_pressure: Annotated[float | None, typer.Option(help="Metres to keep during a fire.")] = None,
+    hydrants: Annotated[
+        str,
+        typer.Option(help="Junctions or their tags, with commas between. By default, all that draw water."),
+    ] = "",
+    outage_pressure: Annotated[
+        float | None, typer.Option(help="Metres to keep with any one pipe closed.")
+    ] = None,
+    open_probability: Annotated[
+        float | None, typer.Option(help="Irrigation on demand: the chance that an outlet is open.")
+    ] = None,
+    duration: Annotated[
+        float | None, typer.Option(metavar="HOURS", help="The length of the run, in place of the file's.")
+    ] = None,
+    encoding: Annotated[str | None, typer.Option(help="That of the .inp file, such as cp1250.")] = None,
 ) -> None:
     """Turn an EPANET network into a design problem."""
-    from headworks.files.epanet.read import import_epanet
+    from headworks.files.epanet.choices import Rehabilitation
+    from headworks.files.epanet.read import Fire, import_epanet
     from headworks.files.parsing.disk import read_bytes
 
-    check_output(output, network, catalogue, limits, suffixes=(".json", ".yaml", ".yml", ".xlsx"))
+    check_output(output, network, catalogue, limits, pipes, suffixes=(".json", ".yaml", ".yml", ".xlsx"))
     imported = import_epanet(
         (read_bytes(network), str(network)),
         (read_bytes(catalogue), str(catalogue)),
@@ -102,11 +157,18 @@ def epanet(
         sizing=sizing,
         limits=(read_bytes(limits), str(limits)) if limits else None,
         keep_existing=keep_existing,
+        rehabilitation=Rehabilitation(rehabilitate, reline_cost, reline_roughness, whole_length),
+        pipe_table=(read_bytes(pipes), str(pipes)) if pipes else None,
+        fire=Fire.of(fire_flow, fire_pressure, hydrants),
+        outage_min_pressure=outage_pressure,
+        open_probability=open_probability,
+        duration_hours=duration,
+        encoding=encoding,
     )
-    warn_of_encodings(network, limits)
+    warn_of_encodings(limits, pipes)
     save_design(imported.problem, output)
     for note in imported.notes:
-        print(note)
+        print(printable(note))
 
 
 def save_design(problem: "DesignProblem", path: Path) -> None:

@@ -2,7 +2,7 @@
 
 from headworks.cli.terminal import money, say, table
 from headworks.common.formatting import format_list
-from headworks.pipe_design.results import DesignResult
+from headworks.pipe_design.results import DesignResult, Quantity, Segment
 
 _VERDICTS = {
     "optimal": "the cheapest design, proved",
@@ -23,8 +23,12 @@ def show_design(result: DesignResult, yearly: bool) -> None:
         say(*(shortfall["message"] for shortfall in result.shortfalls[:_MAX_SHORTFALLS]))
     if len(result.shortfalls) > _MAX_SHORTFALLS:
         say(f"... and {len(result.shortfalls) - _MAX_SHORTFALLS:,} more. Use -o or --json for all.")
+    if result.pipes_at_fault:
+        say("", "The pipes at fault:", *(row["message"] for row in result.pipes_at_fault))
     if result.description:
         say("", result.description)
+    if result.assumptions:
+        say("", *result.assumptions)
     if result.warnings:
         say("", *(f"Warning: {warning}" for warning in result.warnings))
 
@@ -38,19 +42,26 @@ def _costs(result: DesignResult, unit: str) -> None:
     }
     split = ", ".join(f"{name} {money(cost)}" for name, cost in parts.items() if cost or name == "pipes")
     say(f"Total cost {money(result.total_cost)} {unit}".rstrip() + f": {split}.")
+    if result.existing_cost:
+        say(f"The file's own sizes would cost {money(result.existing_cost)} {unit}".rstrip() + ".")
     if (more := result.cost_of_more_pressure) is not None:
         say(f"One more metre of pressure everywhere would add {money(more)} {unit}".rstrip() + ".")
     if result.unbuilt_pipes:
         say(f"Candidates left out: {format_list(result.unbuilt_pipes, 20)}.")
 
 
+def _work(row: Segment | Quantity) -> str:
+    rating = f"class {row['pressure_class_m']:.4g} m" if row["pressure_class_m"] else ""
+    return ", ".join(filter(None, [row["action"], row["material"], rating]))
+
+
 def _tables(result: DesignResult) -> None:
     flow = f"flow ({result.flow_unit})"
     table(
         "Bill of quantities",
-        ["diameter (mm)", "length (m)", "cost per m", "cost"],
+        ["", "diameter (mm)", "length (m)", "cost per m", "cost"],
         (
-            [f"{r['diameter_mm']:g}", r["length"], f"{r['cost_per_m']:g}", money(r["cost"])]
+            [_work(r), f"{r['diameter_mm']:g}", r["length"], f"{r['cost_per_m']:g}", money(r["cost"])]
             for r in result.quantities
         ),
     )
@@ -65,6 +76,18 @@ def _tables(result: DesignResult) -> None:
             ["", "loading", flow],
             ([r["source"], r["loading"], r["flow"]] for r in result.supply_rates),
         )
+    table(
+        "Tank levels",
+        ["", "start (m)", "lowest (m)", "end (m)"],
+        (
+            [
+                r["tank"],
+                *(round(level, 2) for level in (r["initial_level"], r["lowest_level"], r["final_level"])),
+            ]
+            for r in result.tanks
+        ),
+        max_rows=12,
+    )
     priced = any(row["cost_per_m"] for row in result.critical_nodes)
     table(
         "Critical nodes",
@@ -83,7 +106,7 @@ def _tables(result: DesignResult) -> None:
     )
     table(
         "Pipes to lay",
-        ["", "diameter (mm)", "length (m)"],
-        ([r["pipe"], f"{r['diameter_mm']:g}", r["length"]] for r in result.segments),
+        ["", "work", "diameter (mm)", "length (m)"],
+        ([r["pipe"], _work(r), f"{r['diameter_mm']:g}", r["length"]] for r in result.segments),
         max_rows=12,
     )

@@ -88,12 +88,28 @@ _DESIGN_COSTS = (
     "water_cost",
     "lower_bound",
     "cost_of_more_pressure",
+    "existing_cost",
 )
+_LEVELS = ("level", "min_level", "max_level", "initial_level", "lowest_level", "final_level")
 # A design's tables share names with a plan's.
 _DESIGN_UNITS: dict[str, tuple[str, ...]] = {
     _MONEY: ("total_cost", *_DESIGN_COSTS, "cost", "cost_per_m"),
     _FLOW: ("flow",),
-    "m": ("length", "start", "head", "pressure", "margin", "headloss"),
+    "m": (
+        "length",
+        "start",
+        "head",
+        "pressure",
+        "margin",
+        "headloss",
+        "pressure_class_m",
+        *_LEVELS,
+        "existing_level",
+        "existing_final_level",
+        "lowest",
+        "highest",
+        "existing_lowest",
+    ),
     "m/s": ("velocity",),
     "m/km": ("gradient",),
 }

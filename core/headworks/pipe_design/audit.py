@@ -1,6 +1,6 @@
 """Simulated works against the problem's limits."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 
 from headworks.common.formatting import format_number
@@ -30,17 +30,26 @@ def shortfalls(problem: DesignProblem, works: Works, runs: Runs, tolerance: Tole
             key = row["limit"], row["id"]
             if key not in worst or row["amount"] > worst[key]["amount"]:
                 worst[key] = row
-    return sorted(
-        worst.values(), key=lambda row: (row["limit"] != "min_pressure", row["limit"], -row["amount"])
-    )
+    return ranked(worst.values())
 
 
-def _shortfall(
-    what: str, name: str, loading: str, limit: LimitName, value: float, bound: float, unit: str
+def ranked(rows: Iterable[Shortfall]) -> list[Shortfall]:
+    return sorted(rows, key=lambda row: (row["limit"] != "min_pressure", row["limit"], -row["amount"]))
+
+
+def shortfall(
+    what: str,
+    name: str,
+    loading: str,
+    limit: LimitName,
+    value: float,
+    bound: float,
+    unit: str,
+    when: str = "",
 ) -> Shortfall:
     amount = float(abs(value - bound))
     side = "short of" if value < bound else "over"
-    by, when = f"{format_number(amount, 4)} {unit}", f'in the loading "{loading}"'
+    by, when = f"{format_number(amount, 4)} {unit}", when or f'in the loading "{loading}"'
     has = f"{what} {name} has {format_number(value, 4)} {unit} {when}"
     message = f"{has}, {by} {side} its {limit} of {format_number(bound)}."
     if limit == "backflow":
@@ -49,13 +58,13 @@ def _shortfall(
 
 
 def _pressures(problem: DesignProblem, _: Works, runs: Runs, tolerance: Tolerance) -> Iterator[Shortfall]:
-    for loading, run in runs.items():
-        for node, head in zip(problem.nodes, run.heads, strict=False):
-            pressure = head - node.elevation
-            if pressure < node.min_pressure - tolerance.metres:
-                yield _shortfall("Node", node.id, loading, "min_pressure", pressure, node.min_pressure, "m")
-            if node.max_pressure is not None and pressure > node.max_pressure + tolerance.metres:
-                yield _shortfall("Node", node.id, loading, "max_pressure", pressure, node.max_pressure, "m")
+    for loading in problem.loadings:
+        for node, head in zip(problem.nodes, runs[loading.id].heads, strict=False):
+            pressure, (lower, upper) = head - node.elevation, node.limits(loading)
+            if pressure < lower - tolerance.metres:
+                yield shortfall("Node", node.id, loading.id, "min_pressure", pressure, lower, "m")
+            if pressure > upper + tolerance.metres:
+                yield shortfall("Node", node.id, loading.id, "max_pressure", pressure, upper, "m")
 
 
 def _flows(problem: DesignProblem, works: Works, runs: Runs, tolerance: Tolerance) -> Iterator[Shortfall]:
@@ -65,11 +74,11 @@ def _flows(problem: DesignProblem, works: Works, runs: Runs, tolerance: Toleranc
             if (upper := pipe.max_velocity or problem.max_velocity) and velocity > upper * (
                 1 + tolerance.share
             ):
-                yield _shortfall("Pipe", pipe.id, loading, "max_velocity", velocity, upper, "m/s")
+                yield shortfall("Pipe", pipe.id, loading, "max_velocity", velocity, upper, "m/s")
             if (upper := pipe.max_gradient or problem.max_gradient) and per_km > upper * (
                 1 + tolerance.share
             ):
-                yield _shortfall("Pipe", pipe.id, loading, "max_gradient", per_km, upper, "m/km")
+                yield shortfall("Pipe", pipe.id, loading, "max_gradient", per_km, upper, "m/km")
 
 
 def _scouring(problem: DesignProblem, works: Works, runs: Runs, tolerance: Tolerance) -> Iterator[Shortfall]:
@@ -78,22 +87,23 @@ def _scouring(problem: DesignProblem, works: Works, runs: Runs, tolerance: Toler
     for at, conduit in enumerate(works.conduits):
         velocity, loading = max((run.velocities[at], loading) for loading, run in runs.items())
         if conduit.pipe.diameter_mm is None and velocity < lower * (1 - tolerance.share):
-            yield _shortfall("Pipe", conduit.pipe.id, loading, "min_velocity", velocity, lower, "m/s")
+            yield shortfall("Pipe", conduit.pipe.id, loading, "min_velocity", velocity, lower, "m/s")
 
 
 def _supplies(problem: DesignProblem, works: Works, runs: Runs, tolerance: Tolerance) -> Iterator[Shortfall]:
     unit, per_unit = problem.flow_unit, FLOW_UNITS[problem.flow_unit]
     pumped = {pump.source for pump in problem.pumps}
-    peak = max(sum(problem.draw(node, loading) for node in problem.nodes) for loading in problem.loadings)
+    peak = max(
+        sum(abs(problem.draw(node, loading)) for node in problem.nodes) for loading in problem.loadings
+    )
     trace = (tolerance.share * peak / len(problem.nodes) + 1e-9) / per_unit
     for loading, run in runs.items():
         supplies = run.outflows[len(problem.nodes) :][: len(problem.sources)] / per_unit
         for source, supply in zip(problem.sources, supplies, strict=True):
             if source.max_supply and supply > source.max_supply * (1 + tolerance.share):
-                yield _shortfall("Source", source.id, loading, "max_supply", supply, source.max_supply, unit)
+                yield shortfall("Source", source.id, loading, "max_supply", supply, source.max_supply, unit)
             if (source.cost or source.id in pumped) and supply < -trace:
-                yield _shortfall("Source", source.id, loading, "backflow", supply, 0.0, unit)
+                yield shortfall("Source", source.id, loading, "backflow", supply, 0.0, unit)
         for lift in works.lifts:
-            running = run.heads[lift.end] > run.heads[lift.start] + 1e-8
-            if running and (flow := run.pumped[lift.pump] / per_unit) < -trace:
-                yield _shortfall("Pump", lift.pump, loading, "backflow", flow, 0.0, unit)
+            if lift.pump and (flow := run.pumped[lift.pump] / per_unit) < -trace:
+                yield shortfall("Pump", lift.pump, loading, "backflow", flow, 0.0, unit)

@@ -31,8 +31,23 @@ class Budget(Control):
         if self.seconds_left <= 0:
             raise OutOfTime
 
+    def share(self, share: float) -> "Budget":
+        """Of the time that is left."""
+        part = Budget(self._caller, max(share * self.seconds_left, 0.0))
+        part.rounds = self.rounds
+        return part
+
+    def why_not_found(self, timed_out: bool) -> str:
+        if timed_out:
+            advice = "More time may find one."
+        elif math.isinf(self.rounds):
+            advice = "The search ended by itself, so more time will not help. Another seed may."
+        else:
+            advice = "The search ended within its time. More rounds or another seed may find one."
+        return f"No valid design was found, though none is proved impossible. {advice}"
+
     def report_best(self, cost: float | None, rounds: int = 0) -> None:
         """Report the cost of the best valid design so far."""
-        spent = 1 - self.seconds_left / self._seconds if math.isfinite(self._seconds) else 0.0
+        spent = 1 - self.seconds_left / self._seconds if 0 < self._seconds < math.inf else 0.0
         step = "No valid design yet" if cost is None else f"Best design so far costs {format_number(cost, 7)}"
         self._caller.report(0.05 + 0.9 * min(1.0, max(spent, rounds / self.rounds)), step)

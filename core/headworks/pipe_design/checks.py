@@ -6,22 +6,28 @@ from headworks.common.errors import suggestion
 from headworks.common.formatting import format_list, format_number
 from headworks.common.graphs import DisjointSets
 from headworks.common.validation import FieldError, Path
+from headworks.pipe_design.epanet.checks import simulation_errors
+from headworks.pipe_design.loadings import fire_name
 from headworks.pipe_design.schema import DesignProblem, Headloss
 
 _SUPPLY = ""  # No id is empty, so this can stand for all the sources together.
 
 
 def find_errors(problem: DesignProblem) -> Iterator[FieldError]:
-    for check in (_tables, _ids, _headloss, _nodes, _pipes, _pumps, _reach, _candidates):
+    checks = [_tables, _ids, _headloss, _nodes, _pipes, _rehabilitation, _pumps, _fires, simulation_errors]
+    # In a simulated network, pumps and valves join what the pipes do not.
+    for check in checks if problem.is_simulated else [*checks, _reach, _candidates, _design_flows]:
         yield from check(problem)
 
 
 def roughness_error(headloss: Headloss, roughness: float, diameter_mm: float) -> str | None:
-    """The two laws give roughness such different ranges that one is seldom valid for the other."""
+    """The laws give roughness such different ranges that one is seldom valid for the other."""
     if headloss.formula == "hazen-williams" and not 20 <= roughness <= 200:
         return f"{format_number(roughness)} is no Hazen-Williams C, which lies between 20 and 200."
     if headloss.formula == "darcy-weisbach" and roughness > min(30, diameter_mm / 5):
         return f"{format_number(roughness)} mm is too rough for Darcy-Weisbach. Is it a Hazen-Williams C?"
+    if headloss.formula == "chezy-manning" and not 0.001 <= roughness <= 0.1:
+        return f"{format_number(roughness)} is no Manning's n, which lies between 0.001 and 0.1."
     return None
 
 
@@ -50,18 +56,21 @@ def _ids(problem: DesignProblem) -> Iterator[FieldError]:
                 if row.id in seen:
                     yield (table, at, "id"), f'"{row.id}" is already an id in {seen[row.id]}.'
                 seen[row.id] = table
-    first: dict[float, int] = {}
+    first: dict[tuple[float, str, float | None], int] = {}
     for at, size in enumerate(problem.catalogue):
-        if first.setdefault(size.diameter_mm, at) != at:
-            yield ("catalogue", at, "diameter_mm"), f"{format_number(size.diameter_mm)} mm is listed twice."
+        if first.setdefault((size.diameter_mm, size.material, size.pressure_class_m), at) != at:
+            cause = f"{format_number(size.diameter_mm)} mm is listed twice."
+            yield ("catalogue", at, "diameter_mm"), f"{cause} Give each its material or pressure_class_m."
 
 
 def _headloss(problem: DesignProblem) -> Iterator[FieldError]:
     law = problem.headloss
-    for name in ["viscosity"] if law.formula == "hazen-williams" else ["coefficient", "diameter_exponent"]:
-        if getattr(law, name) != getattr(Headloss(), name):
+    used_by = dict.fromkeys(["coefficient", "diameter_exponent"], "hazen-williams")
+    for name, formula in (used_by | {"viscosity": "darcy-weisbach"}).items():
+        if law.formula != formula and getattr(law, name) != getattr(Headloss(), name):
             yield ("headloss", name), f"{law.formula} does not use this."
-    for table in ("catalogue", "pipes"):
+    # A calibrated model may give its pipes any roughness.
+    for table in ("catalogue",) if problem.is_simulated else ("catalogue", "pipes"):
         for at, row in enumerate(getattr(problem, table)):
             given = row.diameter_mm and row.roughness is not None
             if given and (cause := roughness_error(law, row.roughness, row.diameter_mm)):
@@ -70,6 +79,7 @@ def _headloss(problem: DesignProblem) -> Iterator[FieldError]:
 
 def _nodes(problem: DesignProblem) -> Iterator[FieldError]:
     loadings = dict.fromkeys(loading.id for loading in problem.loadings)
+    has_loading_limits = any(loading.min_pressure is not None for loading in problem.loadings)
     for at, node in enumerate(problem.nodes):
         if node.max_pressure is not None and node.max_pressure < node.min_pressure:
             yield (
@@ -78,8 +88,60 @@ def _nodes(problem: DesignProblem) -> Iterator[FieldError]:
             )
         if node.area and not problem.irrigation:
             yield ("nodes", at, "area"), "an area needs `irrigation`, with its unit_requirement."
-        for name in node.demands:
-            yield from _unknown(("nodes", at, "demands", name), name, "loading", loadings)
+        if not problem.on_demand and (node.outlets > 1 or node.open_probability):
+            yield ("nodes", at), "outlets and open_probability need `on_demand`."
+        for field in ("demands", "min_pressures", "max_pressures"):
+            for name in getattr(node, field):
+                yield from _unknown(("nodes", at, field, name), name, "loading", loadings)
+        if node.min_pressures or node.max_pressures or has_loading_limits:
+            yield from _limits_by_loading(problem, at)
+
+
+def _limits_by_loading(problem: DesignProblem, at: int) -> Iterator[FieldError]:
+    node = problem.nodes[at]
+    for loading in problem.loadings:
+        lower, upper = node.limits(loading)
+        if upper < lower:
+            yield ("nodes", at), f'its maximum pressure is below its minimum in the loading "{loading.id}".'
+        has_limit = loading.id in node.min_pressures or loading.min_pressure is not None or node.min_pressure
+        if node.min_pressures and not has_limit:
+            yield ("nodes", at, "min_pressure"), f'there is none for the loading "{loading.id}".'
+
+
+def _fires(problem: DesignProblem) -> Iterator[FieldError]:
+    hydrants = problem.hydrants
+    if hydrants and problem.fire_min_pressure is None:
+        yield ("fire_min_pressure",), "a node has a fire_flow, so give the pressure to keep in a fire."
+    if problem.fire_min_pressure is not None and not hydrants:
+        yield ("fire_min_pressure",), "no node has a fire_flow."
+    names = {fire_name(node.id) for node in hydrants}
+    for at, loading in enumerate(problem.loadings):
+        if loading.id in names:
+            yield ("loadings", at, "id"), "this is the name of a hydrant's own loading. Choose another."
+
+
+def _rehabilitation(problem: DesignProblem) -> Iterator[FieldError]:
+    for at, pipe in enumerate(problem.pipes):
+        relined = (pipe.reline_roughness, pipe.reline_cost_per_m, pipe.reline_diameter_mm) != (None,) * 3
+        if pipe.diameter_mm is None:
+            if relined or pipe.replace:
+                yield ("pipes", at), "only an existing pipe, with a diameter_mm, can be relined or replaced."
+        elif pipe.reline_roughness is None or pipe.reline_cost_per_m is None:
+            if relined:
+                yield ("pipes", at), "relining needs both reline_roughness and reline_cost_per_m."
+        elif cause := roughness_error(problem.headloss, pipe.reline_roughness, pipe.diameter_mm):
+            yield ("pipes", at, "reline_roughness"), cause
+
+
+def _design_flows(problem: DesignProblem) -> Iterator[FieldError]:
+    if not problem.has_design_flows:
+        return
+    groups = _fed(problem)
+    for at, pipe in enumerate(problem.pipes):
+        if pipe.candidate or not groups.union(pipe.from_, pipe.to):
+            cause = "is a candidate" if pipe.candidate else "closes a loop or joins two sources"
+            yield ("pipes", at), f"on_demand and design_flow need a fixed tree, but this pipe {cause}."
+            return
 
 
 def _pipes(problem: DesignProblem) -> Iterator[FieldError]:
@@ -96,7 +158,11 @@ def _pipes(problem: DesignProblem) -> Iterator[FieldError]:
             yield ("pipes", at, "parallel"), "only an existing pipe, with a diameter_mm, can have a parallel."
         if pipe.candidate and exists:
             yield ("pipes", at, "candidate"), "an existing pipe cannot be a candidate."
-        if problem.catalogue and (pipe.parallel or not exists) and not problem.sizes_for(pipe):
+        if (
+            problem.catalogue
+            and (pipe.parallel or pipe.replace or not exists)
+            and not problem.sizes_for(pipe)
+        ):
             path = ("pipes", at, "min_diameter_mm") if pipe.min_diameter_mm else ("min_diameter_mm",)
             yield path, "nothing in the catalogue is this large."
 

@@ -16,7 +16,7 @@ from headworks.solver.program import Indices, Program, Vector
 from headworks.solver.pyomo_model import compile_model
 
 COST, VIOLATION = "cost", "violation"
-_FLOWS = ("shift", "excess", "deficit", "continuity", "flow_upper", "flow_lower")
+_FLOWS = ("shift", "excess", "deficit", "continuity", "flow_upper", "flow_lower", "passing")
 _MAX_GRADIENT = 10.0  # Metres lost in a metre. Coefficients past this cost the solver its digits.
 
 
@@ -30,12 +30,16 @@ class Shifts:
     costs: Vector
     capacity: Vector
     """By edge and option."""
+    closable: Mask
+    """Where a check valve may close."""
 
 
 class Formulation:
     def __init__(self, network: Network, looped: Mask | None = None) -> None:
         self.network = network
         self.looped: Mask = np.zeros(network.edges, dtype=bool) if looped is None else looped
+        # In loops, one size for every pipe is found by local search, from split designs.
+        self._whole: Mask = network.whole & (looped is None or network.problem.sizing == "split")
         self._base = compile_model(
             build_model(network, self.looped), lambda name: network.typical_flow if name in _FLOWS else 1.0
         )
@@ -74,17 +78,17 @@ class Formulation:
         *,
         cut: Mask | None = None,
         shifts: Shifts | None = None,
-        single: bool = False,
         elastic: bool = False,
     ) -> Program:
         """Edges that are `cut` tie no heads together, and an edge with no usable option is left out."""
         base, network = self._base, self.network
+        (edges, _), shares = self.entries("share")
         program = replace(
             base,
             matrix=sparse.csc_array(base.matrix, copy=True),
             lower=base.lower.copy(),
             upper=base.upper.copy(),
-            integers=base.integers if single else self.entries("built")[1],
+            integers=np.union1d(shares[self._whole[edges]], self.entries("built")[1]),
             objectives={COST: base.objectives["pipe_cost"].copy(), VIOLATION: np.zeros(base.columns)},
         )
         laid = usable.any(axis=1).astype(float)
@@ -97,6 +101,7 @@ class Formulation:
             program.lower[rows[cut[keys[1]]]], program.upper[rows[cut[keys[1]]]] = -np.inf, np.inf
         self._set_pumps(program, flows, signs)
         self._set_shifts(program, flows, shifts)
+        program = self._with_check_valves(program, flows, shifts)
         for family in ("head_deficit", "head_excess", "excess", "deficit"):
             self._bound(program, family, 0.0, np.inf if elastic else 0.0)
             program.objectives[VIOLATION][self.entries(family)[1]] = 1 / base.scale[self.entries(family)[1]]
@@ -121,10 +126,10 @@ class Formulation:
                 return lp.values()
         return values
 
-    def design(self, values: Vector, signs: Vector, *, single: bool = False) -> Design:
+    def design(self, values: Vector, signs: Vector) -> Design:
         network = self.network
         shares = self.read(values, "share", network.cost.shape)
-        shares = np.round(shares) if single else np.where(shares > 1e-9, shares, 0.0)
+        shares = np.where(self._whole[:, None], np.round(shares), np.where(shares > 1e-9, shares, 0.0))
         shares /= np.maximum(shares.sum(axis=1, keepdims=True), 1e-9)
         lifts = self.read(values, "lift", (network.loadings, len(signs)))
         (sites,), built = self.entries("built")
@@ -145,6 +150,8 @@ class Formulation:
         costs[lifts] = network.lift_cost(flows, signs)[loadings, pumps]
         boosts = network.pump_edge < len(network.problem.pipes)
         against = (flows[:, network.pump_edge] * signs < 0) & boosts
+        # On a branch, water that must pass backwards in one loading rules the pump out in all.
+        against |= against.any(axis=0) & ~self.looped[network.pump_edge]
         program.upper[lifts[against[loadings, pumps]]] = 0.0
         for family, prices in (("rating", network.capital_cost), ("built", network.fixed_cost)):
             keys, entries = self.entries(family)
@@ -156,7 +163,7 @@ class Formulation:
         if not len(columns):
             return
         still = np.zeros(flows.shape)
-        shifts = shifts or Shifts(still, still, still, still, network.capacity)
+        shifts = shifts or Shifts(still, still, still, still, network.capacity, still > 0)
         self._bound(program, "shift", shifts.lower, shifts.upper)
         program.objectives[COST][columns] = shifts.costs[keys]
         self._write(program, self._grid("energy", flows.shape)[keys], columns, shifts.slopes[keys])
@@ -172,6 +179,18 @@ class Formulation:
                 signs = np.where(flows[keys] < 0, -1.0, 1.0)
                 self._write(program, rows, self._grid("shift", flows.shape)[keys], -sign * signs)
                 self._bound(program, family, floor, np.inf)
+
+    def _with_check_valves(self, program: Program, flows: Vector, shifts: Shifts | None) -> Program:
+        """Only a valve whose flow can reach 0 in this step makes an integer variable."""
+        keys, closed = self.entries("closed")
+        if not len(closed):
+            return program
+        closable = shifts.closable if shifts else np.zeros(flows.shape, dtype=bool)
+        upper = shifts.upper if shifts else np.zeros(flows.shape)
+        self._bound(program, "closed", 0.0, closable)
+        self._write(program, self._grid("passing", flows.shape)[keys], closed, (flows + upper)[keys])
+        self._bound(program, "passing", -np.inf, np.where(closable, upper, np.inf))
+        return replace(program, integers=np.union1d(program.integers, closed[closable[keys]]))
 
     def _grid(self, family: str, shape: tuple[int, ...]) -> Indices:
         keys, entries = self.entries(family)

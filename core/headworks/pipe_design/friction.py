@@ -7,7 +7,9 @@ from headworks.solver.program import Vector
 
 FLOW_EXPONENT = 1.852
 NEAR_ZERO_FLOW = 1e-12  # m3/s; stands in for no flow, where a law would divide by it
-_GRAVITY = 32.2 * 0.3048  # EPANET's, so that both give the same losses
+CLOSED_RESISTANCE = 1e9  # A closed check valve leaks a typical flow under this head, in metres.
+_FOOT = 0.3048
+GRAVITY = 32.2 * _FOOT  # EPANET's, so that both give the same losses
 
 
 def area(diameter: Vector) -> Vector:
@@ -17,9 +19,11 @@ def area(diameter: Vector) -> Vector:
 def gradient(law: Headloss, flow: Vector, diameter: Vector, roughness: Vector) -> Vector:
     if law.formula == "hazen-williams":
         return law.coefficient * (flow / roughness) ** FLOW_EXPONENT / diameter**law.diameter_exponent
+    if law.formula == "chezy-manning":  # With EPANET's constants, which are for feet.
+        return (roughness * flow / area(diameter) / (1.49 * _FOOT)) ** 2 / (diameter / _FOOT / 4) ** 1.333
     velocity = np.maximum(flow, NEAR_ZERO_FLOW) / area(diameter)
     factor = _friction_factor(velocity * diameter / law.viscosity, roughness / 1e3 / diameter)
-    return factor * velocity**2 / (2 * _GRAVITY * diameter)
+    return factor * velocity**2 / (2 * GRAVITY * diameter)
 
 
 def _friction_factor(reynolds: Vector, relative_roughness: Vector) -> Vector:

@@ -12,13 +12,22 @@ from pyomo.core import Binary, ConcreteModel, Constraint, NonNegativeReals, Obje
 from headworks.pipe_design.network import Mask, Network
 
 Model = Any
+_HEAD_TO_SPARE = 500.0  # metres that pumps may add to the span of the levels
 
 
 def build_model(network: Network, looped: Mask) -> Model:
     """`looped` marks the edges whose flow may shift."""
     model = ConcreteModel()
     _declare(model, network, looped)
-    for family in (fill_lengths, balance_heads, conserve_flow, limit_flow, keep_scouring, rate_pumps):
+    for family in (
+        fill_lengths,
+        balance_heads,
+        conserve_flow,
+        limit_flow,
+        keep_scouring,
+        rate_pumps,
+        close_check_valves,
+    ):
         family(model, network)
     model.pipe_cost = Objective(
         expr=quicksum(float(network.cost[key]) * share for key, share in model.share.items())
@@ -31,19 +40,20 @@ def _declare(model: Model, network: Network, looped: Mask) -> None:
         return [(loading, int(member)) for loading in range(network.loadings) for member in members]
 
     pumps, vertices = range(len(network.pump_edge)), in_each_loading(range(network.root))
-    for name in ("loss", "slope", "sign", "capacity", "scouring_flow"):
+    for name in ("loss", "slope", "sign", "capacity", "scouring_flow", "room"):
         model.add_component(name, Param(initialize=1.0))
     model.share = Var([tuple(key) for key in np.argwhere(network.offered).tolist()], domain=Binary)
-    model.head = Var(vertices, bounds=lambda _, __, at: (network.min_head[at], network.max_head[at]))
+    model.head = Var(vertices, bounds=lambda _, *at: (network.min_head[at], network.max_head[at]))
     model.lift = Var(in_each_loading(pumps), bounds=lambda _, __, pump: (0, network.max_lift[pump]))
     model.rating = Var(pumps, domain=NonNegativeReals)
     model.built = Var(np.flatnonzero(network.fixed_cost).tolist(), domain=Binary)
     model.shift = Var(in_each_loading(np.flatnonzero(looped)))
+    valves = in_each_loading(np.flatnonzero(looped & network.may_be_one_way))
+    model.closed = Var(valves, domain=Binary)
+    model.held_head = Var(valves, domain=NonNegativeReals)
     # By how much limits are violated. These are held at 0 unless the nearest design is wanted.
     model.head_deficit = Var(vertices, domain=NonNegativeReals)
-    model.head_excess = Var(
-        in_each_loading(np.flatnonzero(np.isfinite(network.max_head))), domain=NonNegativeReals
-    )
+    model.head_excess = Var([at for at in vertices if network.max_head[at] < np.inf], domain=NonNegativeReals)
     limited = np.flatnonzero(looped & np.isfinite(network.capacity[:, 0]))
     model.excess = Var(in_each_loading(limited), domain=NonNegativeReals)
     slow = np.flatnonzero(looped & (network.scouring_flow[:, 0] > 0))
@@ -76,6 +86,8 @@ def balance_heads(model: Model, network: Network) -> None:
         rise += _mix(model, network, edge, model.loss)
         if (loading, edge) in model.shift:
             rise += model.slope * model.shift[loading, edge]
+        if (loading, edge) in model.held_head:
+            rise -= model.held_head[loading, edge]
         if edge in pump_on:
             rise -= model.sign * model.lift[loading, pump_on[edge]]
         return rise == network.level[edge]
@@ -111,6 +123,18 @@ def keep_scouring(model: Model, network: Network) -> None:
         return spare + model.deficit[key] >= 0
 
     model.flow_lower = Constraint(list(model.deficit), rule=rule)
+
+
+def close_check_valves(model: Model, network: Network) -> None:
+    """held head ≤ M·closed, and flow + shift ≤ room·(1 − closed): only a closed valve holds head back."""
+    finite = network.min_head[np.isfinite(network.min_head)]
+    span = float(np.ptp([*finite, *network.level])) + _HEAD_TO_SPARE
+    model.holding = Constraint(
+        list(model.closed), rule=lambda _, *key: model.held_head[key] <= span * model.closed[key]
+    )
+    model.passing = Constraint(
+        list(model.closed), rule=lambda _, *key: model.shift[key] + model.room * model.closed[key] <= 0
+    )
 
 
 def rate_pumps(model: Model, network: Network) -> None:

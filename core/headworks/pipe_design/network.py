@@ -2,9 +2,10 @@
 
 Vertices are the nodes, the sources and last a *root* at head 0. Edges are the pipes and then an *inlet*
 from the root to each source, so that a path between two sources is a loop like any other. Each edge has
-*options* in order of bore: a size, an existing pipe, or an existing pipe with a size beside it.
+*options*, in order of conveyance.
 """
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -12,8 +13,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from headworks.common.formatting import format_number
 from headworks.pipe_design import friction
-from headworks.pipe_design.schema import FLOW_UNITS, DesignProblem, Size
+from headworks.pipe_design.options import Option, options_for
+from headworks.pipe_design.schema import FLOW_UNITS, DesignProblem
 from headworks.solver.program import Indices, Vector
 
 Mask = NDArray[np.bool_]
@@ -31,27 +34,36 @@ class Design:
     """By pump: 1 where it pushes from its edge's start to its end, −1 the other way."""
 
 
+class NoPressureClass(Exception):
+    def __init__(self, pipe: str, pressure: float) -> None:
+        super().__init__(
+            f"Pipe {pipe} must hold {format_number(pressure, 4)} m, which is more than any pressure class in "
+            "the catalogue. Add a higher class, or reduce the pressure."
+        )
+
+
 class Network:
-    def __init__(self, problem: DesignProblem) -> None:
+    def __init__(self, problem: DesignProblem, pressures: Mapping[str, float] | None = None) -> None:
+        """`pressures` are those that each pipe's class must hold."""
         self.problem = problem
         self.loadings = len(problem.loadings)
         self._lay_out_vertices()
         self._lay_out_edges()
-        self._list_options()
+        self._list_options(pressures or {})
         self._price_pumps()
 
     def _lay_out_vertices(self) -> None:
-        problem, free = self.problem, [np.inf] * len(self.problem.sources)
+        problem = self.problem
         self.root = len(problem.nodes) + len(problem.sources)
         self.demands = np.zeros((self.loadings, self.root))
         self.demands[:, : len(problem.nodes)] = [
             [problem.draw(node, loading) for node in problem.nodes] for loading in problem.loadings
         ]
-        self.typical_flow = max(float(self.demands.sum(axis=1).max()) / len(problem.nodes), 1e-6)
-        self.min_head = np.append([n.elevation + n.min_pressure for n in problem.nodes], np.negative(free))
-        self.max_head = np.append(
-            [np.inf if n.max_pressure is None else n.elevation + n.max_pressure for n in problem.nodes], free
-        )
+        self.typical_flow = max(float(np.abs(self.demands).sum(axis=1).max()) / len(problem.nodes), 1e-6)
+        limits = np.tile([-np.inf, np.inf], (self.loadings, self.root, 1))
+        limits[:, : len(problem.nodes)] = [[n.limits(row) for n in problem.nodes] for row in problem.loadings]
+        limits[:, : len(problem.nodes)] += np.array([[node.elevation] for node in problem.nodes])
+        self.min_head, self.max_head = limits[:, :, 0], limits[:, :, 1]
 
     def _lay_out_edges(self) -> None:
         problem, pipes, sources = self.problem, self.problem.pipes, self.problem.sources
@@ -64,6 +76,8 @@ class Network:
         self.candidate: Mask = self._by_edge([pipe.candidate for pipe in pipes], 0.0) > 0
         unit, pumped = FLOW_UNITS[problem.flow_unit], {pump.source for pump in problem.pumps}
         self.max_flow = self._by_edge(np.inf, [(source.max_supply or np.inf) * unit for source in sources])
+        single = problem.sizing == "single"
+        self.whole: Mask = self._by_edge([single or pipe.whole_length for pipe in pipes], single) > 0
         self.min_flow = self._by_edge(-np.inf, [0 if s.cost or s.id in pumped else -np.inf for s in sources])
         seconds = [loading.hours * 3600 for loading in problem.loadings]
         self.water_cost = np.outer(seconds, self._by_edge(0.0, [source.cost for source in sources]))
@@ -73,24 +87,23 @@ class Network:
         values[:pipes], values[pipes:] = of_pipes, of_inlets
         return values
 
-    def _list_options(self) -> None:
+    def _list_options(self, pressures: Mapping[str, float]) -> None:
         problem = self.problem
-        self.options: list[list[Size | None]] = [
-            [*([None] if pipe.diameter_mm else []), *problem.sizes_for(pipe)] for pipe in problem.pipes
-        ]
-        self.options += [[None]] * len(problem.sources)
+        self.options = [options_for(problem, pipe, pressures.get(pipe.id, 0.0)) for pipe in problem.pipes]
+        for pipe, options in zip(problem.pipes, self.options, strict=True):
+            if not options:
+                raise NoPressureClass(pipe.id, pressures[pipe.id])
+        self.options += [[Option(())]] * len(problem.sources)
         self.counts: Indices = np.array([len(options) for options in self.options])
         self.offered: Mask = np.arange(self.counts.max()) < self.counts[:, None]
         bores = np.ones((*self.offered.shape, 4))
         self.cost = np.zeros(self.offered.shape)
         self.twinned: Mask = np.zeros_like(self.offered)
         for edge, pipe in enumerate(problem.pipes):
-            old = [(pipe.diameter_mm / 1e3, pipe.roughness)] if pipe.diameter_mm else []
-            for option, size in enumerate(self.options[edge]):
-                barrels = [*old, (size.diameter_mm / 1e3, size.roughness)] if size else old
-                bores[edge, option] = (*barrels[0], *barrels[-1])
-                self.twinned[edge, option] = len(barrels) == 2
-                self.cost[edge, option] = size.cost_per_m * pipe.length if size else 0.0
+            for at, option in enumerate(self.options[edge]):
+                bores[edge, at] = (*option.barrels[0], *option.barrels[-1])
+                self.twinned[edge, at] = len(option.barrels) == 2
+                self.cost[edge, at] = option.cost_per_m * pipe.length
         self.cost *= problem.recovery_factor
         self.bores = np.ascontiguousarray(np.moveaxis(bores, 2, 0))
         self._any_twins = bool(self.twinned.any())
@@ -113,10 +126,22 @@ class Network:
             [1 / pump.efficiency if pump.efficiency else 0.0 for pump in pumps],
         )
 
+    @cached_property
+    def may_be_one_way(self) -> Mask:
+        """By edge: a source with a pump or a cost has a check valve, and so has a booster that is built."""
+        edges: Mask = self.min_flow == 0
+        edges[self.pump_edge] = True
+        return edges
+
     @property
     def has_choices(self) -> bool:
         """Whether there is more than one design."""
         return bool((self.counts > 1).any() or len(self.pump_edge) or self.candidate.any())
+
+    def design_of(self, sizes: Indices) -> Design:
+        """One option for each edge, and no pumping."""
+        pumps = len(self.pump_edge)
+        return Design(np.eye(self.counts.max())[sizes], np.zeros((self.loadings, pumps)), np.ones(pumps))
 
     @property
     def highest_price(self) -> float:
@@ -144,6 +169,12 @@ class Network:
         first = flow * self._first_share(flow, options) if self._any_twins else flow
         return friction.gradient(self.problem.headloss, first, bores[0], bores[1])
 
+    def velocity(self, flow: Vector, options: tuple[Any, Any] = EVERY) -> Vector:
+        """In the faster barrel."""
+        bores = self.bores[:, *options]
+        first = flow * self._first_share(flow, options) if self._any_twins else flow
+        return np.maximum(first / friction.area(bores[0]), (flow - first) / friction.area(bores[2]))
+
     def loss(self, flow: Vector, options: tuple[Any, Any]) -> tuple[Vector, Vector]:
         """Head lost along whole edges, signed as the flow is, and its rate of change with the flow."""
         size = np.maximum(np.abs(flow), 1e-6 * self.typical_flow)  # Linear below this, so slopes are never 0.
@@ -167,11 +198,9 @@ class Network:
         low, high = np.full(self.cost.shape, friction.NEAR_ZERO_FLOW), np.full(self.cost.shape, _MAX_FLOW)
         for _ in range(42 if limited.any() else 0):
             flow = np.sqrt(low * high)
-            first = flow * self._first_share(flow, EVERY) if self._any_twins else flow
-            velocity = np.maximum(
-                first / friction.area(self.bores[0]), (flow - first) / friction.area(self.bores[2])
+            fits = (self.velocity(flow) <= fastest[:, None]) & (
+                self.gradient(flow) * 1e3 <= steepest[:, None]
             )
-            fits = (velocity <= fastest[:, None]) & (self.gradient(flow) * 1e3 <= steepest[:, None])
             low, high = np.where(fits, flow, low), np.where(fits, high, flow)
         return np.where(limited, high, np.inf)
 

@@ -1,23 +1,27 @@
 """From an optimiser's outcome to a result. Every flow, pressure and cost in it comes from the simulation."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
 from headworks.common.errors import SolverError
 from headworks.common.formatting import format_list, format_number
+from headworks.common.results import Status
 from headworks.pipe_design import audit, results
-from headworks.pipe_design.drawings import segments_of, stations_of
+from headworks.pipe_design.bottlenecks import LinkFlow, pipes_at_fault, upstream_losses
+from headworks.pipe_design.drawings import quantities_of, segments_of, stations_of
 from headworks.pipe_design.network import Design, Network
 from headworks.pipe_design.outcome import Outcome
 from headworks.pipe_design.results import DesignResult
 from headworks.pipe_design.schema import FLOW_UNITS, DesignProblem
-from headworks.pipe_design.simulation import simulate
+from headworks.pipe_design.simulation import Simulated, simulate
+from headworks.pipe_design.static import static_warnings, under_gravity
 from headworks.pipe_design.works import Works, build_works
 
 _MIN_CRITICAL = 3
+_MAX_TRACED = 20  # shortfalls that are traced to their pipes
 
 
 @dataclass(frozen=True)
@@ -29,22 +33,40 @@ class _Trial:
     runs: audit.Runs
 
 
-def report(network: Network, outcome: Outcome) -> DesignResult:
-    problem, design = network.problem, outcome.design
-    result = DesignResult(
+def empty_result(problem: DesignProblem, status: Status, warnings: Iterable[str] = ()) -> DesignResult:
+    return DesignResult(
         name=problem.name,
         description=problem.description,
-        status=outcome.status,
+        status=status,
         currency=problem.currency,
         flow_unit=problem.flow_unit,
         sizing=problem.sizing,
-        warnings=[*outcome.warnings],
+        warnings=[*warnings],
+        assumptions=problem.epanet.notes.splitlines() if problem.epanet else [],
     )
+
+
+def highest_pressures(network: Network, design: Design) -> dict[str, float]:
+    """By pipe, in any loading or at rest."""
+    trial = _try(network, design)
+    heads = np.max([run.heads for run in (*trial.runs.values(), _at_rest(trial))], axis=0)
+    pressures = heads - [point.elevation for point in trial.works.points]
+    highest: dict[str, float] = {}
+    for conduit in trial.works.conduits:
+        name = conduit.pipe.id
+        highest[name] = float(max(highest.get(name, 0.0), pressures[conduit.start], pressures[conduit.end]))
+    return highest
+
+
+def report(network: Network, outcome: Outcome) -> DesignResult:
+    problem, design = network.problem, outcome.design
+    result = empty_result(problem, outcome.status, outcome.warnings)
     if design is None:
         return result
     trial = _try(network, design)
     if outcome.cost is None:
         result.shortfalls = audit.shortfalls(problem, trial.works, trial.runs, audit.EXACT)
+        _blame(result, trial)
         return result
     if violated := audit.shortfalls(problem, trial.works, trial.runs, audit.VALID):
         raise SolverError(f"The design failed its check, so it is withheld. {violated[0]['message']}")
@@ -55,7 +77,42 @@ def report(network: Network, outcome: Outcome) -> DesignResult:
     result.cost_of_more_pressure = outcome.cost_of_more_pressure
     result.critical_nodes = _critical_nodes(trial, outcome)
     result.warnings += _warnings(problem, result)
+    result.assumptions += _assumptions(problem)
+    if np.isfinite(network.max_head).any():
+        heads = _at_rest(trial).heads
+        at_rest = {node.id: head - node.elevation for node, head in zip(problem.nodes, heads, strict=False)}
+        result.warnings += static_warnings(problem, at_rest)
     return result
+
+
+def _at_rest(trial: _Trial) -> Simulated:
+    """With each pump at its highest head."""
+    lifts = {pump.id: max(own[pump.id] for own in trial.lifts.values()) for pump in trial.problem.pumps}
+    return simulate(trial.problem, trial.works, None, lifts)
+
+
+def _blame(result: DesignResult, trial: _Trial) -> None:
+    problem, flows = trial.problem, list(_pipe_flows(trial))
+    pipes, sources = {pipe.id: pipe for pipe in problem.pipes}, {source.id for source in problem.sources}
+
+    def losses(shortfall: results.Shortfall) -> dict[str, float]:
+        links = (
+            LinkFlow(pipe.id, pipe.from_, pipe.to, row["flow"], row["headloss"])
+            for row in flows
+            if row["loading"] == shortfall["loading"] and (pipe := pipes[row["pipe"]])
+        )
+        return upstream_losses(links, shortfall["id"], sources)
+
+    short = [(row, losses(row)) for row in result.shortfalls[:_MAX_TRACED] if row["limit"] == "min_pressure"]
+    beyond = [row["id"] for row, lost in short if sum(lost.values()) < row["amount"]]
+    result.pipes_at_fault = pipes_at_fault(problem, (pair for pair in short if pair[0]["id"] not in beyond))
+    gravity, limits = under_gravity(problem), {node.id: node.min_pressure for node in problem.nodes}
+    if len(sources) > 1:  # A higher source might serve it through wider pipes.
+        beyond = [name for name in beyond if not problem.pumps and gravity[name] < limits[name]]
+    if beyond and result.status == "infeasible":
+        result.warnings.append(
+            f"No pipe can fix the pressure at {format_list(beyond)}: it is too low even with no friction."
+        )
 
 
 def _try(network: Network, design: Design) -> _Trial:
@@ -76,7 +133,7 @@ def _tabulate(result: DesignResult, network: Network, design: Design, trial: _Tr
     # The order of a pipe's segments changes nothing at its ends.
     result.segments = segments_of(network, design, frozenset(pipe for pipe in peaks if peaks[pipe] < 0))
     result.unbuilt_pipes = [pipe.id for pipe in problem.pipes if pipe.id not in peaks]
-    result.quantities = list(_quantities(problem, result.segments))
+    result.quantities = quantities_of(result.segments)
     result.pumps = stations_of(network, design)
     result.pump_heads = list(_pump_heads(trial))
     result.supply_rates = list(_supply_rates(trial))
@@ -107,15 +164,6 @@ def _pipe_flows(trial: _Trial) -> Iterator[results.PipeFlow]:
                 velocity=float(run.velocities[own].max()),
                 gradient=float(np.abs(run.gradients[own]).max()) * 1e3,
                 headloss=float(abs(run.heads[start] - run.heads[end])),
-            )
-
-
-def _quantities(problem: DesignProblem, segments: list[results.Segment]) -> Iterator[results.Quantity]:
-    for size in sorted(problem.catalogue, key=lambda size: size.diameter_mm):
-        if length := math.fsum(row["length"] for row in segments if row["diameter_mm"] == size.diameter_mm):
-            price = size.cost_per_m
-            yield results.Quantity(
-                diameter_mm=size.diameter_mm, length=length, cost_per_m=price, cost=length * price
             )
 
 
@@ -152,7 +200,7 @@ def _critical_nodes(trial: _Trial, outcome: Outcome) -> list[results.CriticalNod
     pressures = np.array([run.heads[: len(nodes)] for run in trial.runs.values()]) - [
         n.elevation for n in nodes
     ]
-    margins = pressures - [node.min_pressure for node in nodes]
+    margins = pressures - [[node.limits(row)[0] for node in nodes] for row in trial.problem.loadings]
     count = max(int((margins <= audit.VALID.metres).sum()), _MIN_CRITICAL)
     tightest = np.unravel_index(np.argsort(margins, axis=None, kind="stable")[:count], margins.shape)
     rows = [
@@ -166,6 +214,15 @@ def _critical_nodes(trial: _Trial, outcome: Outcome) -> list[results.CriticalNod
         for loading, at in zip(*tightest, strict=True)
     ]
     return sorted(rows, key=lambda row: (-(row["cost_per_m"] or 0.0), row["margin"]))
+
+
+def _assumptions(problem: DesignProblem) -> Iterator[str]:
+    if on_demand := problem.on_demand:
+        yield f"Flows are Clément's design flows, not exceeded {on_demand.operation_quality:.1%} of the time."
+    if any(pipe.design_flow is not None for pipe in problem.pipes):
+        yield "A pipe with a design_flow carries that, whatever the demands beyond it."
+    if problem.hydrants:
+        yield "Each hydrant's fire is a loading, on top of the loading with the highest demand."
 
 
 def _warnings(problem: DesignProblem, result: DesignResult) -> Iterator[str]:

@@ -1,33 +1,55 @@
 """What a design holds. Lengths and heads are metres, and flows are in `flow_unit`."""
 
-from typing import Literal
+from typing import Literal, NotRequired
 
 from typing_extensions import TypedDict
 
 from headworks.common.results import Result
+from headworks.pipe_design.options import Action
 from headworks.pipe_design.schema import Sizing
 
 LimitName = Literal[
-    "min_pressure", "max_pressure", "min_velocity", "max_velocity", "max_gradient", "max_supply", "backflow"
+    "min_pressure",
+    "max_pressure",
+    "min_velocity",
+    "max_velocity",
+    "max_gradient",
+    "max_supply",
+    "backflow",
+    "pressure_class",
+    "tank_empties",
+    "tank_falls",
+    "unbalanced",
 ]
 
 
 class Segment(TypedDict):
-    """New pipe, beginning `start` metres from its pipe's `from` end. On an existing pipe it is a parallel."""
+    """Work on a pipe, beginning `start` metres from its `from` end. `cost` is not annualised."""
 
     pipe: str
     diameter_mm: float
     length: float
     start: float
+    # Results of release 0.1.0 lack the rest.
+    action: NotRequired[Action]
+    old_diameter_mm: NotRequired[float | None]
+    roughness: NotRequired[float]
+    material: NotRequired[str]
+    pressure_class_m: NotRequired[float | None]
+    cost_per_m: NotRequired[float]
+    cost: NotRequired[float]
 
 
 class Quantity(TypedDict):
-    """A line of the bill, at the catalogue's prices."""
+    """A line of the bill: one kind of work, with one product, at one price."""
 
     diameter_mm: float
     length: float
     cost_per_m: float
     cost: float
+    action: NotRequired[Action]
+    material: NotRequired[str]
+    pressure_class_m: NotRequired[float | None]
 
 
 class Station(TypedDict):
@@ -97,8 +119,47 @@ class Shortfall(TypedDict):
     amount: float
 
 
+class PipeAtFault(TypedDict):
+    """A pipe that loses much of the head that the nearest design lacks."""
+
+    message: str
+    pipe: str
+    headloss: float
+
+
+class RunPressure(TypedDict):
+    """A step of EPANET's run: the pressures where water is drawn, and the node that has the lowest."""
+
+    hour: float
+    node: str
+    lowest: float
+    highest: float
+    existing_lowest: float | None
+
+
+class TankLevel(TypedDict):
+    """Metres above the tank's floor, with the design and with the file's own pipes."""
+
+    tank: str
+    hour: float
+    level: float
+    existing_level: float | None
+
+
+class TankRange(TypedDict):
+    """A tank's own limits, and its levels through the run."""
+
+    tank: str
+    min_level: float
+    max_level: float
+    initial_level: float
+    lowest_level: float
+    final_level: float
+    existing_final_level: float | None
+
+
 class DesignResult(Result):
-    """With no valid design, there are only `shortfalls` and `warnings`."""
+    """With no valid design, there are only `shortfalls`, `pipes_at_fault`, `assumptions` and `warnings`."""
 
     kind: Literal["design"] = "design"
     name: str
@@ -116,6 +177,13 @@ class DesignResult(Result):
     """No design costs less than this, where that is proved."""
     cost_of_more_pressure: float | None = None
     """On a tree, what one more metre of `min_pressure` at every node would add to the total."""
+    existing_cost: float | None = None
+    """The imported file's own sizes of the pipes that were sized afresh, at the catalogue's prices."""
+    pump_energy_kwh: float | None = None
+    """What the imported file's pumps use through its run. It is not in `total_cost`."""
+    existing_pump_energy_kwh: float | None = None
+    assumptions: list[str] = []
+    """What was assumed, and what was checked."""
     segments: list[Segment] = []
     unbuilt_pipes: list[str] = []
     """The candidates that were left out."""
@@ -127,3 +195,7 @@ class DesignResult(Result):
     pipe_flows: list[PipeFlow] = []
     critical_nodes: list[CriticalNode] = []
     shortfalls: list[Shortfall] = []
+    pipes_at_fault: list[PipeAtFault] = []
+    run_pressures: list[RunPressure] = []
+    tanks: list[TankRange] = []
+    tank_levels: list[TankLevel] = []

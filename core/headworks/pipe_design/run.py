@@ -1,32 +1,17 @@
 """The least-cost design."""
 
-from dataclasses import replace
-
 from headworks.common.control import Control
-from headworks.common.errors import InputError
-from headworks.pipe_design.budget import Budget, OutOfTime
-from headworks.pipe_design.formulation import Formulation
-from headworks.pipe_design.graph import Tree
-from headworks.pipe_design.layouts import choose_layout
-from headworks.pipe_design.loops.search import search_loops
-from headworks.pipe_design.network import Network
-from headworks.pipe_design.outcome import Outcome
-from headworks.pipe_design.report import report
+from headworks.common.errors import InputError, SolverError
+from headworks.pipe_design.budget import Budget
+from headworks.pipe_design.epanet import checks, engine
+from headworks.pipe_design.epanet.sizing import confirm, size_by_simulation
 from headworks.pipe_design.results import DesignResult
 from headworks.pipe_design.schema import TIME_LIMIT, DesignProblem
-from headworks.pipe_design.size import MAX_SEARCHED_PIPES
-from headworks.pipe_design.trees import TreeSizing
+from headworks.pipe_design.steady import size_for_loadings
 from headworks.pipe_design.validation import check
 
-_MAX_PRICE_RATIO = 1e10  # Of the highest price to the total. Past it, the solver loses the other prices.
-_OUT_OF_RANGE = (
-    "One price is so far above the rest that this design may be far from the cheapest. To rule out a size "
-    "or a pump, delete it instead."
-)
-_NO_CHOICE = (
-    "There is nothing to choose: each pipe can have only one size, and there is no pump. Set `parallel` on "
-    "an existing pipe, take away its diameter_mm and roughness to size it afresh, or add sizes or a pump."
-)
+_MAX_STEADY_SIZE = 3000  # Pipes × loadings, with loops. Past it, EPANET's runs find a good design sooner.
+_SECOND_SEARCH = 0.25  # of the time limit
 
 
 def design(
@@ -62,34 +47,41 @@ def design(
     control = control or Control()
     control.report(0.02, "Building the model")
     budget = Budget(control, seconds, rounds)
-    network = Network(problem)
-    try:
-        outcome = _optimise(network, budget, seed)
-    except OutOfTime:
-        outcome = Outcome("not_found", None, timed_out=True)
-    if outcome.status == "not_found":
-        if outcome.timed_out:
-            advice = "More time may find one."
-        elif rounds is None:
-            advice = "The search ended by itself, so more time will not help. Another seed may."
-        else:
-            advice = "The search ended within its time. More rounds or another seed may find one."
-        cause = f"No valid design was found, though none is proved impossible. {advice}"
-        outcome = replace(outcome, warnings=(*outcome.warnings, cause))
-    elif outcome.status == "infeasible" and not network.has_choices:
-        outcome = replace(outcome, warnings=(*outcome.warnings, _NO_CHOICE))
-    elif outcome.cost and network.highest_price > _MAX_PRICE_RATIO * outcome.cost:
-        outcome = Outcome("feasible", outcome.design, outcome.cost, warnings=(_OUT_OF_RANGE,))
+    if problem.is_simulated or problem.outage_min_pressure is not None:
+        if not engine.is_installed():
+            subject = "This network" if problem.is_simulated else "outage_min_pressure"
+            raise InputError.at(problem.name, "", f"{subject} {engine.MISSING}")
+        return size_by_simulation(problem, budget, control, seed)
+    can_simulate = engine.is_installed() and not checks.steady_only(problem)
+    if can_simulate and _is_large_and_looped(problem):
+        return size_by_simulation(problem, budget, control, seed)
+    result, network, found = size_for_loadings(problem, budget, seed)
     control.report(0.95, "Checking the design")
-    return report(network, outcome)
+    if not (problem.epanet and network and found):
+        return result
+    if not checks.has_its_layout(problem):
+        result.warnings.append(
+            "The network has been edited since its import, so an export is a new EPANET file."
+        )
+    if not (
+        engine.is_installed()
+        and checks.has_its_hydraulics(problem)
+        and not checks.has_limits_by_loading(problem)
+    ):
+        result.assumptions.append(
+            "The design was simulated in the problem's loadings, and not run in EPANET."
+        )
+    elif not confirm(result, problem, network, found, control):
+        if not can_simulate:
+            raise SolverError("The design fails in EPANET's run of the imported file, so it is withheld.")
+        again = Budget(control, max(budget.seconds_left, _SECOND_SEARCH * seconds), rounds)
+        return size_by_simulation(problem, again, control, seed, found)
+    return result
 
 
-def _optimise(network: Network, budget: Budget, seed: int) -> Outcome:
-    tree = Tree(network, range(network.edges))
-    if tree.holds.all():
-        sizing = TreeSizing(Formulation(network), tree, budget)
-        return sizing.with_cost_of_more_pressure(sizing.solve())
-    if len(network.problem.pipes) > MAX_SEARCHED_PIPES:
-        cause = f"with loops, candidates or several sources, there can be at most {MAX_SEARCHED_PIPES:,}."
-        raise InputError.at(network.problem.name, "pipes", cause)
-    return (choose_layout if network.candidate.any() else search_loops)(network, budget, seed)
+def _is_large_and_looped(problem: DesignProblem) -> bool:
+    size = len(problem.pipes) * (len(problem.loadings) + len(problem.hydrants))
+    is_generated = bool(
+        problem.epanet or problem.hydrants
+    )  # Loadings that a user wrote out are sized as given.
+    return is_generated and len(problem.pipes) > len(problem.nodes) and size > _MAX_STEADY_SIZE

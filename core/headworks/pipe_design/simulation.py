@@ -16,6 +16,7 @@ from headworks.pipe_design.schema import DesignProblem, Loading
 from headworks.pipe_design.works import Works
 from headworks.solver.program import Vector
 
+_ROUNDING = 1e-12  # m3/s; less than this running backwards closes no check valve
 _LINEAR_BELOW = 1e-7  # m/s; below this the loss is taken as linear in the flow
 
 
@@ -32,7 +33,10 @@ class Simulated:
     pumped: dict[str, float]
 
 
-def simulate(problem: DesignProblem, works: Works, loading: Loading, lifts: Mapping[str, float]) -> Simulated:
+def simulate(
+    problem: DesignProblem, works: Works, loading: Loading | None, lifts: Mapping[str, float]
+) -> Simulated:
+    """With no loading, nothing is drawn."""
     conduits, count = works.conduits, len(works.conduits)
     ends = np.array(works.ends)
     links = np.arange(len(ends))
@@ -43,7 +47,9 @@ def simulate(problem: DesignProblem, works: Works, loading: Loading, lifts: Mapp
     heads, demands = np.zeros(len(works.points)), np.zeros(len(works.points))
     sources = np.arange(len(problem.sources)) + len(problem.nodes)
     heads[sources] = [source.head for source in problem.sources]
-    demands[: len(problem.nodes)] = [problem.draw(node, loading) for node in problem.nodes]
+    demands[: len(problem.nodes)] = [
+        problem.draw(node, loading) if loading else 0.0 for node in problem.nodes
+    ]
     free = np.setdiff1d(np.arange(len(heads)), sources)
     length, diameter, roughness = np.array([(c.length, c.diameter_mm / 1e3, c.roughness) for c in conduits]).T
     area = friction.area(diameter)
@@ -53,18 +59,21 @@ def simulate(problem: DesignProblem, works: Works, loading: Loading, lifts: Mapp
         secant: Vector = friction.gradient(problem.headloss, size, diameter, roughness) * length / size
         return secant * flow
 
-    gains = np.array([lifts[lift.pump] for lift in works.lifts])
+    gains = np.array([lifts.get(lift.pump, 0.0) for lift in works.lifts])
     flows = np.append(0.3 * area, np.zeros(len(gains)))
+    closed = friction.CLOSED_RESISTANCE / max(float(np.abs(demands).sum()) / len(problem.nodes), 1e-3)
     for step in range(200):
         piped = flows[:count]
-        unbalanced = np.append(loss(piped), -gains) - drops @ heads
+        backflows = np.minimum(flows[count:] + _ROUNDING, 0.0)
+        valves = np.where(backflows < 0, closed, 0.0)
+        unbalanced = np.append(loss(piped), closed * backflows - gains) - drops @ heads
         if step and np.abs(unbalanced).max() < 1e-9 + 1e-13 * np.abs(heads).max():
             pumped = {lift.pump: float(flow) for lift, flow in zip(works.lifts, flows[count:], strict=True)}
             return Simulated(
                 heads, drops.T @ flows, piped, np.abs(piped) / area, loss(piped) / length, pumped
             )
         nudge = 1e-6 * np.maximum(np.abs(piped), _LINEAR_BELOW * area)
-        slopes = np.append((loss(piped + nudge) - loss(piped)) / nudge, np.zeros(len(gains)))
+        slopes = np.append((loss(piped + nudge) - loss(piped)) / nudge, valves)
         system = sparse.block_array([[sparse.diags_array(slopes), -drops[:, free]], [drops[:, free].T, None]])
         try:
             change = splu(system.tocsc()).solve(-np.append(unbalanced, (drops.T @ flows + demands)[free]))
@@ -72,4 +81,5 @@ def simulate(problem: DesignProblem, works: Works, loading: Loading, lifts: Mapp
             break
         flows += change[: len(flows)]
         heads[free] += change[len(flows) :]
-    raise SolverError(f'The design could not be simulated in the loading "{loading.id}", so it is withheld.')
+    when = f'in the loading "{loading.id}"' if loading else "at rest"
+    raise SolverError(f"The design could not be simulated {when}, so it is withheld.")

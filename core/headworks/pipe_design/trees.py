@@ -33,7 +33,6 @@ class TreeSizing:
     def __init__(self, formulation: Formulation, tree: Tree, budget: Budget) -> None:
         self._formulation, self._tree, self._budget = formulation, tree, budget
         self._network = network = formulation.network
-        self._single = network.problem.sizing == "single"
         self._signs = np.where(tree.holds, tree.signs, 1.0)[network.pump_edge]
         usable, unfit = formulation.usable(tree.flows)
         self._usable = usable & tree.holds[:, None]
@@ -53,7 +52,7 @@ class TreeSizing:
     @property
     def has_choices(self) -> bool:
         """Whether any variable is an integer: a pipe's size, or the building of a pump."""
-        return self._single or bool(self._network.fixed_cost.any())
+        return bool(self._network.whole.any() or self._network.fixed_cost.any())
 
     def solve(self, quiet: bool = False) -> Outcome:
         program = self._program()
@@ -90,13 +89,11 @@ class TreeSizing:
         violation = program.objectives[VIOLATION]
         if not (lp.search(violation)[0] if self.has_choices else lp.minimise(violation)):
             return None
-        return self._formulation.design(lp.values(), self._signs, single=self._single)
+        return self._formulation.design(lp.values(), self._signs)
 
     def _program(self, elastic: bool = False) -> Program:
         tree = self._tree
-        return self._formulation.at(
-            tree.flows, self._signs, self._usable, cut=~tree.holds, single=self._single, elastic=elastic
-        )
+        return self._formulation.at(tree.flows, self._signs, self._usable, cut=~tree.holds, elastic=elastic)
 
     def _relax(self, program: Program, objective: str = COST) -> Lp | None:
         lp = Lp(program, self._budget, self.basis)
@@ -142,6 +139,6 @@ class TreeSizing:
         return lp.values() if lp.minimise(program.objectives[COST]) else None
 
     def _solved(self, values: Vector, bound: float) -> _Solved:
-        design = self._formulation.design(values, self._signs, single=self._single)
+        design = self._formulation.design(values, self._signs)
         cost = self._network.cost_of(design, self._tree.flows)
         return _Solved(design, cost, min(cost, bound + self._water_cost))

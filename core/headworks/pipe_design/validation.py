@@ -48,7 +48,14 @@ def _errors_in_the_rest(document: dict[str, Any], error: ValidationError) -> Ite
             row = rest[str(table)][within[0]]
             row.pop(within[1], None)
             rest[str(table)][within[0]] = _ROWS.get(str(table), {}) | row
-        elif table in ("headloss", "irrigation") or suggestion(str(table), TABLES):
+        elif table in (
+            "headloss",
+            "irrigation",
+            "on_demand",
+            "epanet",
+            "epanet_file",
+            "fire_min_pressure",
+        ) or suggestion(str(table), TABLES):
             return  # Other checks lean on these, and would list spurious errors.
         else:
             rest.pop(str(table), None)

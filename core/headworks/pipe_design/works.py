@@ -44,6 +44,7 @@ class Works:
     """The problem's nodes, its sources, and then the points that the design adds."""
     conduits: list[Conduit] = field(default_factory=list)
     lifts: list[Lift] = field(default_factory=list)
+    """Each has a check valve. One with no pump is only that."""
 
     @property
     def ends(self) -> list[tuple[int, int]]:
@@ -58,7 +59,7 @@ class Works:
         return len(self.points) - 1
 
     def add_lift(self, pump: str, suction: int, towards: int) -> int:
-        outlet = self.add_point(f"{pump}.out", suction, towards, 0.0)
+        outlet = self.add_point(f"{pump or self.points[suction].name}.out", suction, towards, 0.0)
         self.lifts.append(Lift(pump, suction, outlet))
         return outlet
 
@@ -74,11 +75,12 @@ def build_works(problem: DesignProblem, segments: Sequence[Segment], stations: S
     for pump in built:
         if pump.source:
             point[pump.source] = works.add_lift(pump.id, point[pump.source], point[pump.source])
+    pumped = {pump.source for pump in problem.pumps}
+    for source in problem.sources if len(problem.sources) > 1 else []:
+        if (source.cost or source.id in pumped) and all(pump.source != source.id for pump in built):
+            point[source.id] = works.add_lift("", point[source.id], point[source.id])
     boosters = {pump.pipe: pump.id for pump in built}
-    laid: dict[str, list[Segment]] = {}
-    for segment in segments:
-        laid.setdefault(segment["pipe"], []).append(segment)
-    roughness = {size.diameter_mm: size.roughness for size in problem.catalogue}
+    laid = by_pipe(problem, segments)
     for pipe in problem.pipes:
         if pipe.id not in laid and pipe.candidate:
             continue
@@ -86,31 +88,49 @@ def build_works(problem: DesignProblem, segments: Sequence[Segment], stations: S
         if booster := boosters.get(pipe.id):
             side = int(suction[booster] == pipe.to)
             ends[side] = works.add_lift(booster, ends[side], ends[1 - side])
-        _lay(works, pipe, ends, laid.get(pipe.id, []), roughness)
+        _lay(works, pipe, ends, laid.get(pipe.id, []))
     return works
 
 
-def _lay(
-    works: Works, pipe: Pipe, ends: list[int], segments: list[Segment], roughness: dict[float, float]
-) -> None:
-    """A parallel pipe is cross-connected wherever it begins, ends or changes size."""
+def by_pipe(problem: DesignProblem, segments: Sequence[Segment]) -> dict[str, list[Segment]]:
+    """Each with its action and roughness, which a stored result of release 0.1.0 lacks."""
+    existing = {pipe.id for pipe in problem.pipes if pipe.diameter_mm}
+    roughness = {size.diameter_mm: size.roughness for size in problem.catalogue}
+    laid: dict[str, list[Segment]] = {}
+    for row in segments:
+        if "action" not in row:
+            row = row.copy()
+            row["action"] = "duplicate" if row["pipe"] in existing else "new"
+            row["roughness"] = roughness[row["diameter_mm"]]
+        laid.setdefault(row["pipe"], []).append(row)
+    return laid
+
+
+def stretches(pipe: Pipe, segments: list[Segment]) -> list[tuple[float, float, Segment | None]]:
+    """From end to end: where each stretch begins and ends, and the work on it."""
     marks = [0.0]
     for mark in sorted(mark for s in segments for mark in (s["start"], s["start"] + s["length"])):
         if min(mark - marks[-1], pipe.length - mark) > 1e-10 * pipe.length:
             marks.append(mark)
-    joints = [
-        works.add_point(f"{pipe.id}.{count}", ends[0], ends[1], mark / pipe.length)
-        for count, mark in enumerate(marks[1:], start=1)
+    return [
+        (near, far, next((s for s in segments if 0 < (near + far) / 2 - s["start"] < s["length"]), None))
+        for near, far in pairwise([*marks, pipe.length])
     ]
-    stretches = zip(pairwise([ends[0], *joints, ends[1]]), pairwise([*marks, pipe.length]), strict=True)
-    for (start, end), (near, far) in stretches:
-        if pipe.diameter_mm and pipe.roughness is not None:
+
+
+def _lay(works: Works, pipe: Pipe, ends: list[int], segments: list[Segment]) -> None:
+    """A duplicate is cross-connected wherever it begins, ends or changes size."""
+    parts = stretches(pipe, segments)
+    joints = [
+        works.add_point(f"{pipe.id}.{count}", ends[0], ends[1], near / pipe.length)
+        for count, (near, _, _) in enumerate(parts[1:], start=1)
+    ]
+    for (start, end), (near, far, work) in zip(pairwise([ends[0], *joints, ends[1]]), parts, strict=True):
+        if pipe.diameter_mm and pipe.roughness is not None and (not work or work["action"] == "duplicate"):
             works.conduits.append(
                 Conduit(pipe, start, end, far - near, pipe.diameter_mm, pipe.roughness, False)
             )
-        for segment in segments:
-            if segment["start"] < (near + far) / 2 < segment["start"] + segment["length"]:
-                diameter = segment["diameter_mm"]
-                works.conduits.append(
-                    Conduit(pipe, start, end, far - near, diameter, roughness[diameter], True)
-                )
+        if work:
+            works.conduits.append(
+                Conduit(pipe, start, end, far - near, work["diameter_mm"], work["roughness"], True)
+            )

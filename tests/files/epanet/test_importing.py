@@ -7,7 +7,9 @@ import pytest
 from pytest import approx
 
 import headworks
+from headworks.files import Fire, Rehabilitation
 from headworks.files.epanet.read import import_epanet
+from headworks.pipe_design.epanet import engine
 from testkit import design_problems
 from testkit.files.samples import CATALOGUE, INP
 
@@ -24,6 +26,10 @@ def refusal(*given, **options):
     with pytest.raises(headworks.InputError) as caught:
         imported(*given, **options)
     return [str(problem) for problem in caught.value.problems]
+
+
+def tables(problem):
+    return problem.model_dump(exclude={"epanet", "epanet_file"})
 
 
 def litres(problem):
@@ -45,7 +51,7 @@ def litres(problem):
 )
 def test_a_file_reads_the_same_however_it_was_saved(saved):
     problem = imported(saved)
-    assert problem == imported()
+    assert tables(problem) == tables(imported())
     assert (problem.description, problem.nodes[0].x, litres(problem)) == (
         "Almería [draft]",
         1.5,
@@ -71,25 +77,35 @@ def test_one_pattern_gives_its_highest_and_lowest_steps_within_the_run():
     patterned = (
         f"{INP}[PATTERNS]\n 1 9 0.5 1\n 1 2 7\n[TIMES]\n Pattern Start 2:00\n Pattern Timestep 120 min\n"
     )
-    assert litres(imported(patterned)) == [approx([2.5, 3.5, 0])]
-    assert litres(imported(f"{patterned} Duration 4")) == [approx([10, 14, 0]), approx([2.5, 3.5, 0])]
+    assert litres(imported(patterned, duration_hours=0)) == [approx([2.5, 3.5, 0])]
+    short = imported(f"{patterned} Duration 4")
+    assert litres(short) == [approx([10, 14, 0]), approx([2.5, 3.5, 0])]
+    assert "multiplier of 2, and leaves out that pattern's peak of 9" in short.epanet.notes
+
+
+def test_a_file_with_no_duration_is_designed_for_the_peak_of_its_pattern():
+    problem = imported(f"{INP}[PATTERNS]\n 1 0.3 2 0.8")
+    assert litres(problem)[0] == approx([10, 14, 0])
+    assert "peaks at 2" in headworks.design(problem, rounds=1).assumptions[0]
 
 
 @pytest.mark.parametrize(
     "units", ["CFS", "GPM", "MGD", "IMGD", "AFD", "LPS", "LPM", "MLD", "CMH", "CMD", "CMS"]
 )
-@pytest.mark.parametrize("formula", ["H-W", "D-W"])
+@pytest.mark.parametrize("formula", ["H-W", "D-W", "C-M"])
 def test_an_imported_network_has_the_heads_that_epanet_gives_the_file(units, formula, epanet):
     us = units in ("CFS", "GPM", "MGD", "IMGD", "AFD")
     per_litre = {"CFS": 0.035, "GPM": 16, "MGD": 0.023, "IMGD": 0.019, "AFD": 0.07}
     per_litre |= {"LPS": 1, "LPM": 60, "MLD": 0.086, "CMH": 3.6, "CMD": 86, "CMS": 0.001}
     inp = INP.replace("LPS", f"{units}\n Headloss {formula}\n Viscosity 1.3\n Accuracy 0.00001")
-    inp = inp.replace(" gone 3 4\n", "").replace(" 120", " 120" if formula == "H-W" else " 0.8")
+    inp = inp.replace(" gone 3 4\n", "").replace(
+        " 120", {"H-W": " 120", "D-W": " 0.8", "C-M": " 0.012"}[formula]
+    )
     for metric, inches in (" 200 ", " 8 "), (" 150 ", " 6 "), (" 100 ", " 4 "):
         inp = inp.replace(metric, inches if us else metric)
     inp += f"[OPTIONS]\n Demand Multiplier {per_litre[units]}\n[TIMES]\n Duration 2:00\n"
     inp += "[DEMANDS]\n c 9 farm\n c 1\n[PATTERNS]\n 1 1 2 3\n farm 4 0.5\n"
-    sizes = CATALOGUE if formula == "H-W" else CATALOGUE.replace("130", "0.1")
+    sizes = CATALOGUE if formula == "H-W" else CATALOGUE.replace("130", "0.01")
     result = headworks.design(imported(inp, sizes, keep_existing=True), rounds=1)
     metres = 0.3048 if us else 1
     drops = [(160 - hour["head"][name]) * metres for hour in epanet.run(inp.encode()) for name in "abc"]
@@ -103,27 +119,118 @@ def test_an_unsized_duplicate_becomes_an_optional_parallel():
     ]
 
 
-def test_all_that_would_change_the_hydraulics_is_refused_by_name():
-    extras = {
-        "[TANKS]\n t 5 1 0 2 10 0": 'the tank "t"',
-        "[PUMPS]\n p r a POWER 5": 'the pump "p"',
-        "[VALVES]\n v a b 100 PRV 30": 'the valve "v"',
-        "[EMITTERS]\n a 0.3\n b 0": 'the emitter at "a"',
-        "[CONTROLS]\n LINK 1 CLOSED AT TIME 2": "LINK 1 CLOSED",
-        "[RULES]\n RULE night\n IF SYSTEM TIME > 2\n THEN PIPE 1 STATUS IS CLOSED": 'the rule "night"',
-        "[STATUS]\n 2 Closed": 'the closed pipe "2"',
-        "[PIPES]\n 7 a b 10 100 120 0 CV": 'the check valve in "7"',
-        "[PIPES]\n 8 a b 10 100 120 2.5": 'the minor loss of "8"',
-        "[PIPES]\n 9 a b 1,5 100 120": '"1,5", is not a number',
-        "[RESERVOIRS]\n sea 3 tide\n[PATTERNS]\n tide 1 2": 'the head pattern of "sea"',
-        "[OPTIONS]\n Headloss C-M": '"C-M"',
-        "[OPTIONS]\n Demand Model PDA": "pressure-driven",
-        "[DEMANDS]\n a 1 missing": 'the pattern "missing"',
+FACILITIES = {
+    "[TANKS]\n t 150 1 0 9 10 0\n[PIPES]\n 6 t c 900 100 120": 'the tank "t"',
+    "[PUMPS]\n p r a POWER 5": 'the pump "p"',
+    "[VALVES]\n v a b 100 TCV 30": 'the valve "v"',
+    "[EMITTERS]\n a 0.3\n b 0": 'the emitter at "a"',
+    "[CONTROLS]\n LINK 3 CLOSED AT TIME 0": "LINK 3 CLOSED",
+    "[RULES]\n RULE night\n IF SYSTEM TIME > 2\n THEN PIPE 3 STATUS IS CLOSED": 'the rule "night"',
+    "[STATUS]\n 2 Closed": 'the closed pipe "2"',
+    "[PIPES]\n 7 b a 10 100 120 0 CV": 'the check valve in "7"',
+    "[PIPES]\n 8 a b 10 100 120 2.5": 'the minor loss of "8"',
+    "[RESERVOIRS]\n s 80 w\n[PATTERNS]\n w 2 1\n[PIPES]\n 9 s c 90 100 120": 'the head pattern of "s"',
+    "[OPTIONS]\n Demand Model PDA": "pressure-driven",
+}
+CLEAN = INP.replace(" gone 3 4\n", "")
+
+
+@pytest.mark.parametrize("extra", FACILITIES, ids=FACILITIES.values())
+def test_a_network_with_facilities_has_the_heads_that_epanet_gives_the_file(extra, epanet):
+    result = headworks.design(imported(CLEAN + extra, keep_existing=True))
+    (hour,) = epanet.run((CLEAN + extra).encode())
+    assert {row["node"]: row["head"] for row in result.pressures} == approx(
+        {n: hour["head"][n] for n in "abc"}
+    )
+
+
+def test_without_the_engine_facilities_are_refused_by_name_and_plain_networks_are_designed(monkeypatch):
+    monkeypatch.setattr(engine, "is_installed", lambda: False)
+    found = refusal(INP + "\n".join(FACILITIES))
+    assert [sum(words in line for line in found) for words in FACILITIES.values()] == [1] * len(found)
+    assert all(line.startswith("net.inp, line ") and "pip install epanet-plus" in line for line in found)
+    assert headworks.design(imported(), rounds=1).total_cost == approx(2200 * 20.5)
+
+
+def test_what_epanet_refuses_too_is_named_with_its_line(epanet):
+    wrong = {
+        "[PIPES]\n 9 a b 1,5 100 120": 'line 23, [PIPES]: the length, "1,5", is not a number',
+        "[DEMANDS]\n a 1 missing": 'line 23, [DEMANDS]: the pattern "missing"',
         "[DEMNDS]\n a 1": 'Did you mean "DEMANDS"',
+        "[PUMPS]\n p r nowhere POWER 5": "line 23, [PUMPS]: EPANET reports: undefined node nowhere.",
+        f"[PUMPS]\n p r {'a' * 300} POWER 5": "line 23, [PUMPS]: this line, or a word in it, is too long",
     }
-    found = refusal(INP + "\n".join(extras))
-    assert [sum(words in line for line in found) for words in extras.values()] == [1] * len(found)
-    assert all(line.startswith("net.inp, line ") for line in found)
+    assert [words for extra, words in wrong.items() if words not in refusal(INP + extra)[0]] == []
+
+
+@pytest.mark.parametrize(
+    "saved",
+    [
+        f"{INP}[COORDINATES]\n b 10,5 20,25",
+        f'{INP}[OPTIONS]\n Pattern ""\n[PATTERNS]\n 1 0.3 0.5',
+        f"{INP}[OPTIONS]\n Demand Multiplier\n Viscosity\n Specific Gravity 0.99",
+        f"{INP}[DEMANDS]\n r 0\n[STATUS]\n 1 4 OPEN",
+        INP.replace("[RESERVOIRS]", "[TANKS]"),
+        INP.replace("[RESERVOIRS]\n r 160", "[TANKS]\n r 150 10 0 20 0 0"),
+    ],
+)
+def test_what_epanet_passes_over_changes_nothing(saved, monkeypatch):
+    monkeypatch.setattr(engine, "is_installed", lambda: False)
+    assert tables(imported(saved)) == tables(imported())
+
+
+@pytest.mark.parametrize(
+    ("name", "encoding"),
+    [("Çıkış", "cp1254"), ("Łąka", "cp1250"), ("节点1", "gbk"), ("Tee\xa0(7)", "cp1252")],  # noqa: RUF001
+)
+def test_an_id_is_read_as_it_was_written_and_the_guess_is_told(name, encoding):
+    problem = imported(INP.replace("Almería", "Town").replace(" b ", f" {name} ").encode(encoding))
+    assert (problem.nodes[1].id, "was guessed to be" in problem.epanet.notes) == (name, True)
+
+
+def test_the_encoding_may_be_named():
+    problem = imported(
+        INP.replace("Almería", "Town").replace(" b ", " ş ").encode("cp1254"), encoding="cp1254"
+    )
+    assert (problem.nodes[1].id, problem.epanet.notes) == ("ş", "")
+
+
+def test_patterns_with_too_many_steps_for_loadings_are_run_in_epanet(epanet):
+    steps = "".join(f" 1 {1 + hour / 300}\n other {2 - hour / 300}\n" for hour in range(300))
+    inp = f"{CLEAN}[DEMANDS]\n b 7 other\n[PATTERNS]\n{steps}[TIMES]\n Duration 299"
+    result = headworks.design(imported(inp, keep_existing=True))
+    lowest = min(row["lowest"] for row in result.run_pressures)
+    assert lowest == approx(epanet.lowest_pressure(epanet.run(inp.encode())))
+
+
+def test_a_pipes_row_outranks_its_tags_and_that_outranks_the_general_choice():
+    table = b"Pipe;Tag;Actions;Reline cost (EUR/m);Reline roughness;Cost factor\n"
+    table += b"2;;keep;;;\n;iron;reline or replace;8,5;125;1,5"
+    problem = imported(
+        f"{INP}[TAGS]\n LINK 1 iron\n LINK 2 iron\n NODE c school",
+        rehabilitation=Rehabilitation("duplicate"),
+        pipe_table=(table, "pipes.csv"),
+        fire=Fire(10, 14, ["a", "school"]),
+    )
+    assert [(p.parallel, p.replace, p.reline_cost_per_m, p.cost_factor) for p in problem.pipes[:3]] == [
+        *((False, True, 8.5, 1.5), (False, False, None, 1.5), (True, False, None, 1))
+    ]
+    assert [node.fire_flow for node in problem.nodes] == [10, 0, 10]
+
+
+@pytest.mark.parametrize(
+    ("table", "words"),
+    [
+        ("pipe,actions\n9,replace", 'pipes.csv, row 2: no pipe is called "9"'),
+        ("tag,actions\niron,replace", 'no tag is called "iron"'),
+        ("pipe,actions\n1,renew", '"renew" is none of the actions'),
+        ("pipe,actions\n1,reline", "relining needs both"),
+        ("pipe,actions\n1,keep\n1,replace", "is given twice"),
+        ("pipe,actions,cost_facter\n1,replace,2", 'Did you mean "cost_factor"'),
+    ],
+)
+def test_a_bad_table_of_pipes_is_named(table, words):
+    assert words in refusal(pipe_table=(table.encode(), "pipes.csv"))[0]
 
 
 def test_a_disconnected_junction_and_the_wrong_kind_of_roughness_are_named_with_their_lines():
@@ -136,7 +243,18 @@ def test_a_disconnected_junction_and_the_wrong_kind_of_roughness_are_named_with_
 
 def test_a_catalogue_may_come_from_a_european_spreadsheet():
     typed = "Price list\n\nMaterial;Diameter (mm);Cost per m;Roughness\nPE;100;20,5;130\n;;;\nPE;200;50;130\n"
-    assert imported(catalogue=typed) == imported()
+    named = "material,diameter_mm,cost_per_m,roughness\nPE,100,20.5,130\nPE,200,50,130"
+    assert imported(catalogue=typed) == imported(catalogue=named)
+
+
+@pytest.mark.parametrize(
+    ("heading", "cell"), [("Pressure class (bar)", "10"), ("PN", "10"), ("pressure_class", "PN10")]
+)
+def test_a_pressure_class_may_be_in_bar(heading, cell):
+    sizes = imported(
+        catalogue=f"diameter_mm,cost_per_m,roughness,{heading}\n100,20,130,{cell}\n200,50,130,"
+    ).catalogue
+    assert [size.pressure_class_m for size in sizes] == [approx(1e6 / 9806.65), None]
 
 
 @pytest.mark.parametrize(

@@ -32,6 +32,8 @@ def run(line):
 def test_a_problem_reads_back_the_same_from_every_format(suffix):
     rich = tree(4, irrigation={"unit_requirement": 1.2}, headloss={"coefficient": 10.7})
     rich["nodes"][0] |= {"demands": {"peak": 3}, "area": 2}
+    rich["nodes"][1] |= {"min_pressure": {"peak": 28, "usual": 14}, "fire_flow": 8}
+    rich |= {"fire_min_pressure": 10, "on_demand": {"open_probability": 0.4}}
     rich["pipes"][0] |= {"id": "010", "diameter_mm": 90, "roughness": 100, "parallel": True}
     rich["pumps"].append({"id": "b", "pipe": "010", "cost_per_m_head": {"peak": 1, "usual": 0}})
     Path(f"p{suffix}").write_bytes(write_design(problem(**rich), suffix))
@@ -107,7 +109,7 @@ def test_haenam_is_designed_from_the_command_line():
     shown = run("design haenam.xlsx -o design.xlsx")
     assert "Total cost 75,241 USD" in shown.stdout
     bill = list(openpyxl.load_workbook("design.xlsx")["Quantities"].values)
-    assert bill[0] == ("Diameter (mm)", "Length (m)", "Cost per m (USD)", "Cost (USD)")
+    assert bill[0][:4] == ("Diameter (mm)", "Length (m)", "Cost per m (USD)", "Cost (USD)")
     assert sum(row[1] for row in bill[1:]) == approx(
         sum(p.length for p in headworks.load("haenam.xlsx").pipes)
     )

@@ -1,104 +1,149 @@
-"""The junctions, reservoirs and pipes of an .inp file, as rows of a design problem."""
+"""A network's nodes and pipes as rows of a design problem: read from its lines, or from EPANET's engine."""
 
+from dataclasses import dataclass, field
 from typing import Any
 
-from headworks.files.epanet.demands import tidy
-from headworks.files.epanet.options import Options
-from headworks.files.epanet.sections import Line, Sections
+import numpy as np
+
+from headworks.files.epanet.demands import read_demands, read_patterns, tidy
+from headworks.files.epanet.durations import run_length
+from headworks.files.epanet.options import headloss, read_options
+from headworks.files.epanet.sections import Sections
+from headworks.pipe_design.checks import roughness_error
+from headworks.pipe_design.epanet.inp import MAX_WORDS, InpFile, Line
+from headworks.pipe_design.epanet.inventory import PLACEHOLDER_MM, Inventory
+from headworks.pipe_design.epanet.units import Units
+from headworks.pipe_design.schema import DIAMETER_RANGE, FLOW_UNITS, Headloss
 
 Rows = list[tuple[Line, dict[str, Any]]]
 
-_STATUSES = ("OPEN", "CLOSED", "CV")
-_PLACEHOLDER_MM = 1.0  # Files give a pipe that is yet to be sized a diameter of next to nothing.
-_UNSUPPORTED = {
-    "TANKS": ("the tank", "Make it a reservoir at its lowest level."),
-    "PUMPS": ("the pump", "Make it a pipe, and add a pump to the design problem afterwards."),
-    "VALVES": ("the valve", "Make it a pipe if it stands open, or design each side apart."),
-}
+
+@dataclass
+class Tables:
+    sources: Rows
+    nodes: Rows
+    pipes: Rows
+    headloss: dict[str, str | float]
+    duration: int
+    """Seconds."""
+    notes: list[str]
+    drawing: set[str]
+    """The nodes that draw water."""
+    loadings: list[dict[str, Any]] = field(default_factory=list)
+    simulated: bool = False
+    not_plain: set[str] = field(default_factory=set)
+    """The pipes that have a check valve or a control, or are closed."""
 
 
-def reject_unsupported(sections: Sections) -> None:
-    """Whatever would change the hydraulics, and a design problem cannot hold."""
-    for section, (what, remedy) in _UNSUPPORTED.items():
-        for line in sections[section]:
-            sections.reject(line, f'{what} "{line.words[0]}" is not supported. {remedy}')
-    for line in sections["CONTROLS"]:
-        sections.reject(line, f'the control "{" ".join(line.words)}" is not supported.')
-    for line in sections["RULES"]:
-        if line.says("RULE"):
-            sections.reject(line, f'the rule "{line.word(1)}" is not supported.')
-    for section, what in (("EMITTERS", "emitter at"), ("LEAKAGE", "leakage of")):
-        for line in sections[section]:
-            if any(sections.number(line, at, "coefficient") for at in range(1, len(line.words))):
-                sections.reject(line, f'the {what} "{line.words[0]}" is not supported. Make it a demand.')
-
-
-def read_nodes(sections: Sections, options: Options) -> Rows:
-    return [
+def steady_tables(sections: Sections, keep_existing: bool, hours: float | None) -> Tables:
+    """For a file with no facilities. What is wrong with it is left in `sections`."""
+    options, patterns = read_options(sections), read_patterns(sections)
+    demands, units = read_demands(sections, options, patterns, hours), options.units
+    nodes: Rows = [
         (
             line,
-            {
-                "id": line.words[0],
-                "elevation": tidy(sections.number(line, 1, "elevation", 0) * options.metres),
-            },
+            {"id": line.words[0], "elevation": tidy(sections.number(line, 1, "elevation", 0) * units.metres)}
+            | demands.by_node.get(line.words[0], {}),
         )
         for line in sections["JUNCTIONS"]
     ]
+    drawing = {
+        row["id"] for _, row in nodes if max([row.get("demand", 0), *row.get("demands", {}).values()]) > 0
+    }
+    return Tables(
+        sources=_sources(sections, units, patterns),
+        nodes=nodes,
+        pipes=_pipes(sections, units, keep_existing),
+        headloss=headloss(units, options.viscosity),
+        duration=demands.duration,
+        notes=demands.notes,
+        drawing=drawing,
+        loadings=demands.loadings,
+    )
 
 
-def read_sources(sections: Sections, options: Options, patterns: dict[str, list[float]]) -> Rows:
+def is_out_of_range(tables: Tables) -> bool:
+    """Whether it has what EPANET runs and a steady problem refuses: odd pipes, or a reservoir with none."""
+    law = Headloss.model_validate({"formula": tables.headloss["formula"]})
+    existing = [(row["diameter_mm"], row["roughness"]) for _, row in tables.pipes if "diameter_mm" in row]
+    ends = {end for _, row in tables.pipes for end in (row["from"], row["to"])}
+    return any(row["id"] not in ends for _, row in tables.sources) or any(
+        np.clip(diameter, *DIAMETER_RANGE) != diameter or roughness_error(law, roughness, diameter)
+        for diameter, roughness in existing
+    )
+
+
+def _sources(sections: Sections, units: Units, patterns: dict[str, list[float]]) -> Rows:
+    """EPANET takes a tank with no more than a level, or with no diameter, for a reservoir."""
     rows: Rows = []
-    for line in sections["RESERVOIRS"]:
-        name, pattern = line.words[0], line.word(2)
-        factors = patterns.get(pattern, [1.0])
-        if len(line.words) > 3:  # EPANET takes such a line for a tank.
-            sections.reject(line, f'the tank "{name}" is not supported. {_UNSUPPORTED["TANKS"][1]}')
-        elif pattern and pattern not in patterns:
-            sections.reject(line, f'the pattern "{pattern}" is not in [PATTERNS].')
-        elif len(set(factors)) > 1:
-            sections.reject(line, f'the head pattern of "{name}" is not supported. Give its lowest head.')
-        rows.append(
-            (line, {"id": name, "head": tidy(sections.number(line, 1, "head") * factors[0] * options.metres)})
-        )
+    for line in (*sections["RESERVOIRS"], *sections["TANKS"]):
+        head = sections.number(line, 1, "head")
+        if len(line.words) > 3:
+            head += sections.number(line, 2, "level")
+        elif pattern := line.word(2):
+            if pattern not in patterns:
+                sections.reject(line, f'the pattern "{pattern}" is not in [PATTERNS].')
+            head *= patterns.get(pattern, [1.0])[0]
+        rows.append((line, {"id": line.words[0], "head": tidy(head * units.metres)}))
     return rows
 
 
-def read_pipes(sections: Sections, options: Options, keep_existing: bool) -> Rows:
+def _pipes(sections: Sections, units: Units, keep_existing: bool) -> Rows:
     rows: Rows = []
     for line in sections["PIPES"]:
         if len(line.words) < 4:
             sections.reject(line, "a pipe needs an id, two nodes and a length.")
             continue
-        length = tidy(sections.number(line, 3, "length") * options.metres)
+        length = tidy(sections.number(line, 3, "length") * units.metres)
         row = {"id": line.words[0], "from": line.words[1], "to": line.words[2], "length": length}
-        diameter = tidy(sections.number(line, 4, "diameter", 0) * options.millimetres)
-        if keep_existing and diameter >= _PLACEHOLDER_MM:
-            roughness = tidy(sections.number(line, 5, "roughness") * options.per_roughness)
+        diameter = tidy(sections.number(line, 4, "diameter", 0) * units.millimetres)
+        if keep_existing and diameter >= PLACEHOLDER_MM:
+            roughness = tidy(sections.number(line, 5, "roughness") * units.per_roughness)
             row |= {"diameter_mm": diameter, "roughness": roughness}
         rows.append((line, row))
-    _reject_fittings(sections)
+    names = {line.words[0] for line in sections["PIPES"]}
+    for line in sections["STATUS"]:
+        is_open = line.words[-1].upper().startswith("OPEN")
+        if not (is_open and (len(line.words) == 3 or (len(line.words) == 2 and line.words[0] in names))):
+            sections.reject(line, "this should be one link's id, and its status.")
     return rows
 
 
-def _reject_fittings(sections: Sections) -> None:
-    links = {line.words[0] for section in ("PIPES", "PUMPS", "VALVES") for line in sections[section]}
-    settings = {line.words[0]: line for line in sections["STATUS"]}
-    for name, line in settings.items():
-        if name not in links or len(line.words) != 2:
-            sections.reject(line, "this should be one link's id, and its status.")
-    for line in sections["PIPES"]:
-        name, at = line.words[0], 6 if line.word(6).upper() in _STATUSES else 7
-        if at == 7 and sections.number(line, 6, "minor loss", 0):
-            sections.reject(line, f'the minor loss of "{name}" is not supported. Add it to the length.')
-        status = line.word(at).upper() or "OPEN"
-        if status != "CV" and name in settings:
-            line, status = settings[name], settings[name].word(1).upper()
-        if status == "CV":
-            sections.reject(line, f'the check valve in "{name}" is not supported.')
-        elif status == "CLOSED":
-            sections.reject(line, f'the closed pipe "{name}" is not supported. Open it or delete it.')
-        elif status != "OPEN":
-            sections.reject(line, f'"{status}" is no status of a pipe: {", ".join(_STATUSES)}.')
+def simulated_tables(file: InpFile, keep_existing: bool, hours: float | None) -> Tables:
+    """Its tanks stand among the sources, at their floors, only so that pipes can end at them."""
+    found = Inventory(file)
+    names, per_unit = found.node_ids, FLOW_UNITS[found.units.flow_unit]
+    places = list(zip(found.node_lines, names, map(tidy, found.elevation), found.base_demand, strict=True))
+    pipes: Rows = []
+    for at in np.flatnonzero(found.is_pipe):
+        ends = {"from": names[found.start[at]], "to": names[found.end[at]]}
+        row = {"id": found.link_ids[at], **ends, "length": tidy(found.length[at])}
+        if keep_existing and found.diameter_mm[at] >= PLACEHOLDER_MM:
+            # The file's own diameter is what is run. A dummy pipe's may be outside a problem's range.
+            diameter = tidy(np.clip(found.diameter_mm[at], *DIAMETER_RANGE))
+            row |= {"diameter_mm": diameter, "roughness": tidy(found.roughness[at])}
+        pipes.append((found.link_lines[at], row))
+    duration, notes = run_length(
+        found.demand_patterns, found.duration, found.pattern_step, found.pattern_start, hours
+    )
+    if long := [line for line in file["PATTERNS"] if len(line.words) > MAX_WORDS]:
+        notes.append(
+            f"EPANET reads only {MAX_WORDS - 1} multipliers on a line, and line {long[0].number} has more."
+        )
+    return Tables(
+        sources=[(line, {"id": name, "head": level}) for line, name, level, _ in places[found.junctions :]],
+        nodes=[
+            (line, {"id": name, "elevation": level, "demand": tidy(demand / per_unit)})
+            for line, name, level, demand in places[: found.junctions]
+        ],
+        pipes=pipes,
+        headloss=headloss(found.units, found.viscosity),
+        duration=duration,
+        notes=notes,
+        drawing={names[at] for at in np.flatnonzero(found.draws)},
+        simulated=True,
+        not_plain={found.link_ids[at] for at in np.flatnonzero(~found.is_plain_pipe)},
+    )
 
 
 def with_duplicates_merged(pipes: Rows) -> Rows:
@@ -115,11 +160,3 @@ def with_duplicates_merged(pipes: Rows) -> Rows:
         else:
             kept.append((line, row))
     return kept
-
-
-def add_coordinates(sections: Sections, places: Rows) -> None:
-    """Those of nodes that the file does not have are passed over, as in EPANET."""
-    rows = {row["id"]: row for _, row in places}
-    for line in sections["COORDINATES"]:
-        if line.words[0] in rows:
-            rows[line.words[0]] |= {"x": sections.number(line, 1, "x"), "y": sections.number(line, 2, "y")}

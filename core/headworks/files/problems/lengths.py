@@ -20,12 +20,12 @@ _PRICE = re.compile(r"(?:[a-z]{3}|[$€£₪₹¥₩])? ?(?:/|per) ?(.+)")
 def factor(column: str, unit: str) -> float | None:
     """What turns a value in `unit` into one in the column's own. None if it is no unit of the column."""
     text = folded(unit.replace("_", " ")).strip("()[] ")
-    if column == "roughness":
+    if column.endswith(("roughness", "factor")):
         return 1.0 if text in ("-", "–", "c", "hw", "none", "hazen-williams", "hazen-williams c") else None
-    if column == "cost_per_m":
+    if column.endswith("cost_per_m"):
         length = (price := _PRICE.fullmatch(text)) and _metres(price[1])
         return 1 / length if length else None
-    if column == "diameter_mm":
+    if column.endswith("diameter_mm"):
         return (length := _metres(text)) and length / _LENGTHS["mm"]
     return _metres(text) or (_PRESSURES.get(text) if "pressure" in column else None)
 

@@ -110,7 +110,7 @@ class LocalSearch:
         for by_option in (network.capacity, network.scouring_flow):
             limits.append(np.tile(by_option[every, state.sizes], (len(edges), 1)))
             limits[-1][np.arange(len(edges)), edges] = by_option[edges, sizes]
-        margins = hydraulics.margins(heads, flows, limits[0], limits[1], state.design.lifts)
+        margins = hydraulics.margins(heads, flows, limits[0], limits[1])
         costs = network.cost[edges, sizes] - network.cost[edges, state.sizes[edges]]
         return _Moves(edges, sizes, costs, margins - state.margins)
 

@@ -42,7 +42,7 @@ def search_loops(network: Network, budget: Budget, seed: int) -> Outcome:
 def _remedies(network: Network, looped: Mask, nearest: State) -> Iterator[str]:
     """What no search can change, and the nearest design runs up against."""
     problem = network.problem
-    backwards = looped & (nearest.flows < -1e-3 * network.typical_flow).any(axis=0)
+    backwards = looped & (nearest.flows < 0).any(axis=0)
     pumps = zip(problem.pumps, network.pump_edge, strict=True)
     if against := [pump for pump, edge in pumps if pump.pipe and backwards[edge]]:
         yield (
@@ -50,19 +50,14 @@ def _remedies(network: Network, looped: Mask, nearest: State) -> Iterator[str]:
             f"runs the other way at {format_list([pump.id for pump in against])}. Try swapping the ends of "
             f"{format_list([str(pump.pipe) for pump in against])}."
         )
-    refilled = (backwards & (network.min_flow == 0))[len(problem.pipes) :]
-    if names := [source.id for source, back in zip(problem.sources, refilled, strict=True) if back]:
-        yield (
-            f"Sources have no check valves, so {format_list(names)} must hold the network's head even when "
-            "giving nothing. Give it a pump that can, leave it out, or let it fill by giving it no cost and "
-            "no pump."
-        )
 
 
 def _is_infeasible(network: Network) -> bool:
     """Whether some node is out of reach of every pump and source, or the sources give too little."""
     inlets = slice(len(network.problem.pipes), None)
     highest = network.level[inlets].max() + network.max_lift.sum()
+    if (network.demands < 0).any():  # An inflow can raise the head to any height.
+        highest = np.inf
     too_little = network.demands.sum(axis=1).max() > network.max_flow[inlets].sum() * (1 + 1e-5)
     return bool(network.min_head.max() > highest + 1e-4 or too_little)
 

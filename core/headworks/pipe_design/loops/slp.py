@@ -88,13 +88,15 @@ class Slp:
         if strict:
             usable, capacity = self._by_segment(state, usable, min(radius, 0.02))
         room = radius * (np.abs(flows) + 0.3 * network.typical_flow)
-        floor = np.where(self._hydraulics.one_way(state.design.lifts), 0.0, -np.inf)
+        one_way = self._hydraulics.one_way(state.design.lifts)
+        floor = np.where(one_way, 0.0, -np.inf)
         # A flow that is past a limit must come back, as far as the step allows.
         lower = np.clip(floor - flows, -room, room / 2)
         upper = np.clip(network.max_flow * _INSIDE - flows, -room / 2, room)
         costs = network.water_cost.copy()
         costs[:, network.pump_edge] += network.power_cost * state.design.lifts
-        shifts = Shifts(state.slopes, lower, upper, costs, capacity * _INSIDE)
+        slopes = np.where(one_way & (flows < 0), 0.0, state.slopes)  # without a closed valve's resistance
+        shifts = Shifts(slopes, lower, upper, costs, capacity * _INSIDE, one_way & (flows <= room))
         return self._formulation.at(flows, state.design.signs, usable, shifts=shifts, elastic=True)
 
     def _by_segment(self, state: State, usable: Mask, grace: float) -> tuple[Mask, Vector]:

@@ -6,13 +6,13 @@ from functools import cached_property
 import numpy as np
 from scipy import sparse
 
+from headworks.pipe_design import friction
 from headworks.pipe_design.graph import Tree
 from headworks.pipe_design.loops.equations import LoopEquations
 from headworks.pipe_design.network import Design, Mask, Network
 from headworks.solver.program import Indices, Vector
 
 TOLERANCE = 1e-5  # metres by which a limit may be violated
-_BACKFLOW_TOLERANCE = 5e-4  # Of a node's typical demand. Less than this running backwards is standing water.
 _FLOW_WEIGHT = 10.0  # A flow a tenth past its limit counts as a metre of pressure does.
 
 
@@ -60,8 +60,9 @@ class Hydraulics:
         self.signs = np.where(self.looped, 1.0, tree.signs)[network.pump_edge]
         self._paths = sparse.csr_array(tree.paths[: network.root])
         self._equations = LoopEquations(tree.loops)
-        self._low = np.flatnonzero(np.isfinite(network.min_head))
-        self._high = np.flatnonzero(np.isfinite(network.max_head))
+        self._low = np.flatnonzero(np.isfinite(network.min_head[0]))
+        self._high = np.flatnonzero(np.isfinite(network.max_head).any(axis=0))
+        self._max_head = np.minimum(network.max_head[:, self._high], 1e6)
         self._fast = np.flatnonzero(np.isfinite(network.capacity[:, 0]))
         self._slow = np.flatnonzero(network.scouring_flow[:, 0] > 0)
         self._capped = np.flatnonzero(np.isfinite(network.max_flow))
@@ -80,10 +81,14 @@ class Hydraulics:
         gains = np.tile(network.level, (network.loadings, 1))
         gains[:, network.pump_edge] += design.lifts * design.signs
         flows = (self.tree.flows if start is None else start).copy()
+        one_way = self.one_way(design.lifts)
+        valves = one_way * (friction.CLOSED_RESISTANCE / network.typical_flow) if one_way.any() else None
         for _ in range(100):
             losses, slopes = (
                 np.add.reduceat(part * shares, firsts, axis=1) for part in network.loss(flows[:, edges], used)
             )
+            if valves is not None:
+                losses, slopes = losses + valves * np.minimum(flows, 0), slopes + valves * (flows < 0)
             unbalanced = self._equations.unbalanced(losses - gains)
             if converged := np.abs(unbalanced).max() < 1e-7 + 1e-12 * np.abs(losses).max():
                 break
@@ -91,7 +96,7 @@ class Hydraulics:
         heads = (self._paths @ (gains - losses).T).T
         capacity = np.minimum.reduceat(network.capacity[used], firsts)
         scouring = np.maximum.reduceat(network.scouring_flow[used], firsts)
-        margins = self.margins(heads, flows, capacity, scouring, design.lifts)
+        margins = self.margins(heads, flows, capacity, scouring)
         violation = float(total_violation(margins)) if converged else np.inf
         return State(design, flows, heads, slopes, margins, violation, network.cost_of(design, flows))
 
@@ -105,14 +110,12 @@ class Hydraulics:
         ]
         return np.stack(flow_drops, axis=1), np.stack(head_drops, axis=1)
 
-    def margins(
-        self, heads: Vector, flows: Vector, capacity: Vector, scouring: Vector, lifts: Vector
-    ) -> Vector:
+    def margins(self, heads: Vector, flows: Vector, capacity: Vector, scouring: Vector) -> Vector:
         """The slack in every limit, along the last axis. Any leading axis is kept."""
         network, fast, slow, capped = self.network, self._fast, self._slow, self._capped
-        parts = [heads[..., self._low] - network.min_head[self._low]]
+        parts = [heads[..., self._low] - network.min_head[:, self._low]]
         if len(self._high):
-            parts.append(network.max_head[self._high] - heads[..., self._high])
+            parts.append(self._max_head - heads[..., self._high])
         if len(fast):
             parts.append(_FLOW_WEIGHT * (1 - np.abs(flows[..., fast]) / capacity[..., None, fast]))
         if len(slow):
@@ -120,20 +123,10 @@ class Hydraulics:
             parts.append(_FLOW_WEIGHT * (peak / scouring[..., None, slow] - 1))
         if len(capped):
             parts.append(_FLOW_WEIGHT * (1 - flows[..., capped] / network.max_flow[capped]))
-        if (forward := self.one_way(lifts)).any():
-            parts.append(
-                np.where(forward, flows / network.typical_flow + _BACKFLOW_TOLERANCE, 1.0)[
-                    ..., self._may_be_one_way
-                ]
-            )
         return np.concatenate([part.reshape(*heads.shape[:-2], -1) for part in parts], axis=-1)
 
     def one_way(self, lifts: Vector) -> Mask:
-        """By loading and edge: where water must not run backwards."""
+        """By loading and edge: where there is a check valve."""
         forward: Mask = np.tile(self.network.min_flow == 0, (len(lifts), 1))
-        forward[:, self.network.pump_edge] |= lifts > 0
+        forward[:, self.network.pump_edge] |= (lifts > 0).any(axis=0)
         return forward & self.looped
-
-    @cached_property
-    def _may_be_one_way(self) -> Indices:
-        return np.flatnonzero(self.one_way(np.ones((1, len(self.signs)))))
