@@ -48,8 +48,8 @@ A problem for [`headworks design`](design.md) is a YAML file, a JSON file or a w
 table. `headworks example haenam` writes one, and `headworks schema design` the JSON Schema.
 
 Lengths, heads and pressures are metres. Every row but the catalogue's has an `id`, and nodes and sources
-share one set of ids. `headloss`, `finance` and `irrigation` are groups of settings, which a workbook names
-like `finance.interest`."""
+share one set of ids. `headloss`, `finance`, `irrigation`, `on_demand` and `epanet` are groups of settings,
+which a workbook names like `finance.interest`."""
 
 DOMAINS = """# Domains problems
 

@@ -61,13 +61,20 @@ def test_the_files_page(tmp_path):
 
 @pytest.mark.slow
 def test_the_design_page(tmp_path):
-    (tmp_path / "town.inp").write_text(TOWN)
-    (tmp_path / "sizes.csv").write_text(SIZES)
     with Reader("docs/design.md", tmp_path) as reader:
         assert "75,241" in reader.shell()
         assert "Segments" in openpyxl.load_workbook(tmp_path / "design.xlsx").sheetnames
         assert reader.python().startswith("optimal ")
+
+
+@pytest.mark.slow
+def test_the_page_on_existing_networks(tmp_path):
+    (tmp_path / "town.inp").write_text(TOWN)
+    (tmp_path / "sizes.csv").write_text(SIZES)
+    with Reader("docs/existing-networks.md", tmp_path) as reader:
         assert f"{1000 * 70:,}" in reader.shell()
+        assert (tmp_path / "designed.inp").read_text() == TOWN.replace("1000 300", "1000 150")
+        assert "0 pipes to size and 1 existing" in reader.shell()
 
 
 @pytest.mark.slow
