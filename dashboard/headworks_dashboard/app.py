@@ -66,7 +66,7 @@ def _guard_callbacks(app: Dash, server: Flask) -> None:
         request.max_content_length = server.config["MAX_CONTENT_LENGTH"] * 4 // 3
         body = request.get_json()
         callback = app.callback_map.get(str(body.get("output"))) if isinstance(body, dict) else None
-        if callback is None:
+        if callback is None or "callback" not in callback:  # One that runs in the browser has none here.
             raise NotFound("This page is from another version of Headworks. Reload it.")
         guard.actor().require(guard.required_role(callback["callback"]))
         return dispatch()

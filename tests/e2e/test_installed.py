@@ -43,10 +43,19 @@ def test_the_demo_runs_from_a_clean_install(tmp_path, source):
     locked = (CHECKOUT / "requirements.lock").read_text()
     versions.write_text("\n".join(re.findall(r"^(\w.*?) \\$", locked, re.MULTILINE)))
     uv("pip", "install", f"--python={environment}", f"--constraints={versions}", source(tmp_path))
-    with Stack(tmp_path, "--demo", "--workers=2", headworks=environment / "bin" / "headworks") as stack:
-        jobs = stack.api.get("/jobs")["items"]
-        assert {job["state"] for job in jobs} == {"succeeded"}
-        assert jobs[-1]["summary"]["total_cost"] == pytest.approx(5_782_005.31, abs=0.01)
+    # pip builds that same wheel from a git URL, so the demo is planned once.
+    demo = ["--demo"] if source is wheel else []
+    with Stack(tmp_path, *demo, "--workers=2", headworks=environment / "bin" / "headworks") as stack:
+        assert stack.command("example", "two-towns", "towns.json").returncode == 0
+        system = stack.api.post("/systems", data=(tmp_path / "towns.json").read_bytes())["id"]
+        assert stack.api.run("plan", system)["total_cost"] == pytest.approx(5_782_005.31, abs=0.01)
+        awaited = [
+            job
+            for kind in ("plan", "compare", "design")
+            for job in stack.api.get("/jobs", kind=kind)["items"]
+        ]
+        assert {job["state"] for job in awaited} == {"succeeded"}
+        assert len(awaited) == (10 if demo else 1)
         browser = stack.api.session
         del browser.headers["Authorization"]
         assert "Sign in to Headworks" in browser.get(f"{stack.address}/sign-in").text

@@ -16,11 +16,13 @@ OPEN = {"/healthz", "/readyz", "/sign-in"}
 VIEWERS_MAY_POST = {"/sign-out", "/password", CALLBACKS}
 ADMINS_ROUTES = ("/api/v1/audit", "/api/v1/tokens")
 VIEWERS_CALLBACKS = {
-    "shell": {"watch", "draw", "choose_system", "choose", "save_table", "name_file", "dismiss"},
+    "shell": {"watch", "draw", "choose_system", "choose", "choose_unit", "name_file", "dismiss"},
     "plan_parts": {"save_report", "save_workbook"},
-    "design": {"save_network"},
+    "table_controls": {"show", "save"},
+    "plan": {"open_asset", "save_map"},
+    "design": {"save"},
     "templates": {"save"},
-    "prices": {"click"},
+    "prices": {"click", "ask"},
 }
 
 
@@ -64,6 +66,12 @@ def test_every_callback_refuses_no_credentials_and_too_low_a_role(service, clien
     callers = {role: client_as(role) for role in ("viewer", "planner")}
     before, seen = everything_stored(service), set()
     for output, callback in dash.callback_map.items():
+        if "callback" not in callback:
+            reply = dash.server.test_client().post(
+                CALLBACKS, json={"output": output}, headers=bearing(callers["viewer"])
+            )
+            assert reply.status_code == 404
+            continue
         module, name = callback["callback"].__module__.rpartition(".")[2], callback["callback"].__name__
         seen.add((module, name))
         browser, body = dash.server.test_client(), {"output": output}

@@ -1,5 +1,6 @@
 """The system that the dashboard shows beside a plan."""
 
+from headworks_dashboard.charts.geography import Background
 from headworks_dashboard.charts.network import network
 from headworks_service.usecases import outlook, plans
 from testkit.stacks.village import readings, village
@@ -18,5 +19,5 @@ def test_a_horizon_that_rolls_by_whole_years_can_be_drawn_to_its_last_month(serv
     system, open_months = outlook.system_on(service, system_id, plan.inputs)
     assert result.months == list(system.horizon) == months
     assert open_months == months[3:]
-    drawn = network(system, result, "2028-12", "")
+    drawn = network(system, result, "2028-12", "", Background())
     assert any("pipe<br>8.00 m³ to village" in (trace.hovertext or ()) for trace in drawn.data)

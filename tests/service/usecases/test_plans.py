@@ -153,7 +153,7 @@ def test_the_report_keeps_to_the_years_first_approved_plan_and_the_apis_default_
     page = api.send("GET", f"/systems/{system}/plans/latest/report").text
     # January's 4 from the tanker wasted 8, which the replan's own total hides.
     assert (
-        f"over plan {first}" in page
+        "over the January plan" in page
         and "0 USD from circumstances" in page
         and "+8.00 USD from operation" in page
     )
