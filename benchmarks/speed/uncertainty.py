@@ -62,6 +62,7 @@ def sierra(data: Path) -> Iterator[Ratio]:
     started = time.process_time()
     replay = headworks.replay(system, record=record)
     spent = time.process_time() - started
+    assert (replay.mean_annual_cost or 0) <= 45e6, "Planning on the mean with a hard end costs 68 million."
     plans = seconds(lambda: [headworks.plan(system) for _ in range(82)]) * 12
     yield Ratio("The Sierra record replayed, against a plain plan for each of its months", spent, plans)
     others = headworks.replay(system, record=record, policies=["mean", "dry"]).policies[:2]

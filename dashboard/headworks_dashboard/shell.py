@@ -6,7 +6,7 @@ from typing import Any
 
 import dash_mantine_components as dmc
 from dash import ALL, MATCH, Dash, Input, Output, State, ctx, dcc, html, no_update, set_props
-from flask import g, has_request_context, request
+from flask import after_this_request, g, has_request_context, request
 
 from headworks_dashboard.address import Address, link
 from headworks_dashboard.components import activity, parts
@@ -203,9 +203,14 @@ def _register_controls(app: Dash) -> None:
     @needs(Role.viewer)
     def choose_unit(unit: str | None) -> None:
         if (unit or "") != request.cookies.get(UNIT_COOKIE, ""):
-            ctx.response.set_cookie(
-                UNIT_COOKIE, unit if unit in UNITS else "", timedelta(days=365), samesite="Lax"
-            )
+
+            @after_this_request
+            def keep(response: Any) -> Any:
+                response.set_cookie(
+                    UNIT_COOKIE, unit if unit in UNITS else "", timedelta(days=365), samesite="Lax"
+                )
+                return response
+
             redraw()
 
     @app.callback(

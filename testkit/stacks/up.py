@@ -68,6 +68,17 @@ class Api:
             for job in self.get("/jobs", state=state)["items"]:
                 self.send("POST", f"/jobs/{job['id']}/cancel")
 
+    def wait_until_idle(self):
+        """For as long as the jobs make progress."""
+
+        def unfinished():
+            jobs = (job for state in ("queued", "running") for job in self.get("/jobs", state=state)["items"])
+            return [(job["id"], job["progress"]) for job in jobs]
+
+        while before := unfinished():
+            time.sleep(2)
+            eventually(lambda before=before: unfinished() != before, "the jobs to make progress")
+
     def run(self, kind, system, **request):
         return self.result(self.post("/jobs", json={"kind": kind, "system": system, **request})["id"])
 

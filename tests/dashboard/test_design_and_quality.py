@@ -3,6 +3,7 @@ import json
 import pytest
 from playwright.sync_api import expect
 
+from headworks import examples
 from testkit.stacks.browsing import attach, cells, choose, downloaded, plotted, press, sign_in
 from testkit.stacks.village import village
 
@@ -45,11 +46,12 @@ def test_an_epanet_network_is_imported_sized_and_downloaded(stack, page):
     assert b"[PIPES]" in downloaded(page, "Download .inp")
 
 
-def test_a_blending_system_shows_its_salinity_and_is_analysed(demo, page, examples):
-    system = examples("brackish")
-    plan = demo.api.get(f"/systems/{system}/plans/latest/result")
+def test_a_blending_system_shows_its_salinity_and_is_analysed(stack, page):
+    system = stack.api.post("/systems", json=examples.load("brackish-district").to_document())["id"]
+    stack.api.run("plan", system)
+    plan = stack.api.get(f"/systems/{system}/plans/latest/result")
     first = next(row for row in plan["concentrations"] if row["max"])
-    sign_in(page, demo, f"/quality?system={system}&node={first['node']}&substance={first['substance']}")
+    sign_in(page, stack, f"/quality?system={system}&node={first['node']}&substance={first['substance']}")
     expect(page.locator("#answer")).to_contain_text("The plan keeps every quality limit")
     assert (
         plotted(page, "concentration")[0]["y"][plan["months"].index(first["month"])] == first["concentration"]
@@ -59,18 +61,19 @@ def test_a_blending_system_shows_its_salinity_and_is_analysed(demo, page, exampl
     ) == pytest.approx(100)
     press(page, "Analyse this system")
     expect(page.locator("#verdicts")).to_be_visible()
-    verdicts = [row["verdict"] for row in newest_result(demo, "domains")["verdicts"]]
+    verdicts = [row["verdict"] for row in newest_result(stack, "domains")["verdicts"]]
     expect(page.locator("#answer")).to_contain_text(f"{verdicts.count('full')} of {len(verdicts)} demands")
     assert "Demand" in {trace["name"] for trace in plotted(page, "q-c")}
 
 
-def test_a_file_is_analysed_into_verdicts_and_diagrams(demo, page, examples):
+def test_a_file_is_analysed_into_verdicts_and_diagrams(stack, page):
     sources = [
         {"id": "spring", "max": 10, "quality": {"salt": 100}},
         {"id": "tanker", "max": 10, "quality": {"salt": 900}},
     ]
     demands = [{"id": "village", "demand": 15, "quality_max": {"salt": 200}}]
-    sign_in(page, demo, f"/quality?system={examples('two towns')}")
+    system = stack.api.post("/systems", json=village())["id"]
+    sign_in(page, stack, f"/quality?system={system}")
     attach(
         page,
         "Choose a problem",

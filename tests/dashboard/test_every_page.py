@@ -17,7 +17,7 @@ FILLED = {
     "Overview": "#why-off-plan, #next-month, #drought, #alerts",
     "Review": "#difference, #why-changed, #changes",
     "Drought risk": "#storage-bands, #chance-by-month, #orders, #binding",
-    "Marginal costs": "#steps, #cost-curve, #bottlenecks",
+    "Marginal costs": "#steps, #bottlenecks",
     "Sources to demands": "#sankey",
     "Studies": "#whatif-summary",
     "Quality": "#domains-jobs",
@@ -56,6 +56,7 @@ def test_the_demo_shows_a_year_in_progress_with_the_numbers_of_the_api(demo, pag
 
 def test_every_page_of_the_demo_is_filled_accessible_and_fits_a_phone(demo, page, examples):
     system = examples("regional")
+    demo.api.wait_until_idle()
     sign_in(page, demo, f"/?system={system}", demo.token("admin"))
     expect(page.get_by_role("navigation").get_by_role("link")).to_have_text([*TITLES, "Access"])
     expect(page.locator("#menu li", has_text="Review")).to_contain_text("1 draft")
@@ -95,6 +96,7 @@ def test_a_viewer_sees_every_page_and_the_server_refuses_every_change(stack, pag
             "This system",
             "A starter system",
             "Rank the bottlenecks",
+            "Draw the cost curve",
         }
         assert [text for text in buttons if "Download" not in text and text not in templates] == []
     visit(page, "Marginal costs")

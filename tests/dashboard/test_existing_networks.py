@@ -26,5 +26,5 @@ def test_a_town_is_rehabilitated_and_its_run_is_shown(stack, page, epanet):
         [epanet.lowest_pressure([step]) for step in steps]
     )
     assert "Replaced" in {trace["name"] for trace in plotted(page, "pipes")}
-    assert b"Replacement" in downloaded(page, "Bill of quantities")
+    assert b"Replacement" in downloaded(page, "Download bill of quantities")
     assert serious_violations(page) == []

@@ -20,13 +20,14 @@ def test_a_click_on_a_price_gives_its_explanation_and_curve(stack, page):
     page.locator("#marginal-costs .nsewdrag").click()
     expect(page.get_by_role("heading", name="Why this price at village in Feb 2027")).to_be_visible()
     expect(page.locator("#steps")).to_contain_text("tanker")
+    press(page, "Draw the cost curve")
     (curve,) = plotted(page, "cost-curve")
     assert (curve["x"][:3], curve["y"]) == (pytest.approx([0, 10, 10]), pytest.approx([1, 1, 3, 3]))
     press(page, "Rank the bottlenecks")
     expect(cells(page, "bottlenecks")).to_have_text(
         ["spring", "max", "Feb 2027 to Mar 2027", "m3", "4.00", "2.00"]
     )
-    assert len(stack.api.get("/jobs", system=system, kind="explanation")["items"]) == 2
+    assert len(stack.api.get("/jobs", system=system, kind="explanation")["items"]) == 1
 
 
 def test_changes_are_tried_and_set_side_by_side(stack, page, system):

@@ -21,7 +21,6 @@ from .risk.stages import Part as Part
 from .risk.stages import Staged as Staged
 from .studies.fanout import combine as combine
 from .studies.fanout import split as split
-from .studies.requests import CurveRequest as CurveRequest
 from .studies.requests import PriceRequest as PriceRequest
 from .studies.requests import StudyRequest as StudyRequest
 from .studies.results import Study as Study

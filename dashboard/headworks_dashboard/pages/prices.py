@@ -81,7 +81,7 @@ def render(system: StoredSystem, address: Address) -> list[Part]:
             "What relaxing each limit by one unit would save, the largest saving first."
             + " This too is on the forecast." * (result.expected_cost is not None),
             *_study(plan, ranking, findings.bottlenecks),
-            _ask_button([ranking], "Rank the bottlenecks", "bottlenecks"),
+            _ask_button(ranking, "Rank the bottlenecks", "bottlenecks"),
         ),
     ]
 
@@ -112,11 +112,12 @@ def register(app: Dash) -> None:
     @needs(Role.viewer)
     def ask(priced: dict[str, Any], demand: str, month: str) -> None:
         plan = plans.get_plan(service(), int(priced["system"]), int(priced["plan"]))
-        ranking = ctx.triggered_id["ask"] == "bottlenecks"
-        requests = (
-            [explanations.bottlenecks(plan)] if ranking else explanations.behind_price(plan, demand, month)
-        )
-        explanations.ask(service(), actor(), requests, again=True)
+        requests = {
+            "price": explanations.price(plan, demand, month),
+            "curve": explanations.curve(plan, demand, month),
+            "bottlenecks": explanations.bottlenecks(plan),
+        }
+        explanations.ask(service(), actor(), requests[ctx.triggered_id["ask"]], again=True)
 
 
 def _answer(result: PlanResult, prices: charts.Prices, known: list[Mapping[str, Any]]) -> str:
@@ -210,20 +211,22 @@ def _as_energy(prices: charts.Prices, tariff: dict[str, float]) -> charts.Prices
 
 
 def _explanation(plan: Plan, demand: str, month: str) -> list[Part]:
-    price, curve = requests = explanations.behind_price(plan, demand, month)
+    price, curve = explanations.price(plan, demand, month), explanations.curve(plan, demand, month)
     try:
-        explanations.ask(service(), actor(), requests)
+        explanations.ask(service(), actor(), price)
     except TooMany as refusal:
         return [parts.aside(str(refusal))]
-    shown = _study(plan, price, findings.price)
-    if (job := history.find_study(service(), price)) and job.finished:
-        shown += _study(plan, curve, findings.curve)
-    return [*shown, _ask_button(requests, "Try again", "price")]
+    return [
+        *_study(plan, price, findings.price),
+        _ask_button(price, "Try again", "price"),
+        *_study(plan, curve, findings.curve),
+        _ask_button(curve, "Draw the cost curve", "curve"),
+    ]
 
 
-def _ask_button(requests: list[JobRequest], label: str, id: str) -> Part:
-    jobs = (history.find_study(service(), request) for request in requests)
-    if all(job and job.state not in (JobState.failed, JobState.cancelled) for job in jobs):
+def _ask_button(request: JobRequest, label: str, id: str) -> Part:
+    job = history.find_study(service(), request)
+    if job and job.state not in (JobState.failed, JobState.cancelled):
         return None
     return parts.form(dmc.Button(label, id={"ask": id}, variant="default"))
 

@@ -27,7 +27,6 @@ from headworks.common import suggestion
 from headworks.files import design_from_document, domains_or_system_from_document, system_from_document
 from headworks.pipe_design import TIME_LIMIT
 from headworks.planning import (
-    CurveRequest,
     Policy,
     PriceRequest,
     Staged,
@@ -143,7 +142,7 @@ class ExplanationJob(SystemJob):
     """A study of one price, which is quick and so does not wait behind long jobs."""
 
     kind: Literal["explanation"] = "explanation"
-    request: PriceRequest | CurveRequest = Field(discriminator="study")
+    request: PriceRequest
 
 
 class TrialJob(JobRequest):

@@ -81,7 +81,7 @@ def _fill_pages(service: Service, name: str, system_id: int) -> None:
     plan = plans.get_plan(service, system_id, "latest")
     priced = [row for row in plans.result_of(service, plan).marginal_costs if row["cost_of_more"] is not None]
     if highest := max(priced, key=lambda row: row["cost_of_more"] or 0.0, default=None):
-        explanations.ask(service, _DEMO, explanations.behind_price(plan, highest["node"], highest["month"]))
+        explanations.ask(service, _DEMO, explanations.price(plan, highest["node"], highest["month"]))
     more_demand = {
         "name": "Demand 5% higher",
         "changes": [{"table": "demands", "field": "demand", "scale": 1.05}],
@@ -90,9 +90,12 @@ def _fill_pages(service: Service, name: str, system_id: int) -> None:
         read_request(
             {"kind": "study", "system": system_id, "request": {"study": "what-if", "variants": [more_demand]}}
         ),
-        explanations.bottlenecks(plan),
     ]
     if name == "regional":
-        requests += [YieldJob(system=system_id), DomainsJob(problem=examples.load("brackish-district"))]
+        requests += [
+            explanations.bottlenecks(plan),
+            YieldJob(system=system_id),
+            DomainsJob(problem=examples.load("brackish-district")),
+        ]
     for request in requests:
         queue.submit(service, _DEMO, request)

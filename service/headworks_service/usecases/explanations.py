@@ -12,35 +12,40 @@ from headworks_service.jobs.kinds import JobRequest, read_request
 from headworks_service.store.tables import UNFINISHED, JobRow, State
 from headworks_service.usecases.plans import Plan
 
-_MAX_WAITING = 6  # They share the replans' queue.
+_MAX_WAITING = 3  # for each person, in each queue
 
 
-def behind_price(plan: Plan, demand: str, month: str) -> list[JobRequest]:
-    """Its parts, and the demand's cost curve."""
-    return [
-        _request(plan, "explanation", study="price", node=demand, month=month),
-        _request(plan, "explanation", study="curve", demand=demand, month=month),
-    ]
+def price(plan: Plan, demand: str, month: str) -> JobRequest:
+    return _request(plan, "explanation", study="price", node=demand, month=month)
+
+
+def curve(plan: Plan, demand: str, month: str) -> JobRequest:
+    """It can take minutes, so it must not go in the replans' queue."""
+    return _request(plan, "study", study="curve", demand=demand, month=month)
 
 
 def bottlenecks(plan: Plan) -> JobRequest:
     return _request(plan, "study", study="bottlenecks")
 
 
-def ask(service: Service, actor: Actor, requests: list[JobRequest], *, again: bool = False) -> None:
-    """Those that have not been asked, and with `again` those that came to nothing."""
+def ask(service: Service, actor: Actor, request: JobRequest, *, again: bool = False) -> None:
+    """Unless it has been asked before. With `again`, also if that came to nothing."""
     actor.require(Role.viewer)
-    ended = (State.failed, State.cancelled) if again else ()
-    if all((job := history.find_study(service, each)) and job.state not in ended for each in requests):
+
+    def is_asked() -> bool:
+        job = history.find_study(service, request)
+        return job is not None and not (again and job.state in (State.failed, State.cancelled))
+
+    if is_asked():
         return
+    waiting = select(func.count()).where(
+        JobRow.same_inputs_as.is_not(None), JobRow.state.in_(UNFINISHED), JobRow.created_by == actor.name
+    )
     with service.store.batch(), service.store.write() as session:
-        waiting = select(func.count()).where(JobRow.kind == "explanation", JobRow.state.in_(UNFINISHED))
-        if session.scalars(waiting.where(JobRow.created_by == actor.name)).one() >= _MAX_WAITING:
+        if session.scalars(waiting.where(JobRow.kind == request.kind)).one() >= _MAX_WAITING:
             raise TooMany("Your earlier questions are still being worked out. Ask again in a moment.")
-        for request in requests:
-            job = history.find_study(service, request)
-            if job is None or job.state in ended:
-                queue.submit(service, actor, request, role=Role.viewer)
+        if not is_asked():
+            queue.submit(service, actor, request, role=Role.viewer)
 
 
 def _request(plan: Plan, kind: str, **study: Any) -> JobRequest:

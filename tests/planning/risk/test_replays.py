@@ -118,11 +118,8 @@ def test_a_rolling_horizon_is_replayed_in_its_second_year():
     assert (replay.months[0], len(replay.months), replay.shortage_chance) == ("2028-03", 12, 0)
 
 
-@pytest.mark.slow
-def test_the_sierra_record(reference_data):
-    """Foresight is from a separate SciPy model. Planning on the mean cost 68 million in a separate trial."""
+def test_perfect_foresight_on_the_sierra_record_is_that_of_a_separate_model(reference_data):
     sierra = headworks.load(reference_data / "inflows/sierra.yaml")
     record = headworks.load_record(reference_data / "inflows/sierra-record.csv", sierra)
-    replay = headworks.replay(sierra, record=record)
+    replay = headworks.replay(sierra, record=record, policies=["foresight"], own_end=True)
     assert replay.perfect_foresight_cost == approx(20_531_062.44, rel=1e-8)
-    assert replay.perfect_foresight_cost < replay.mean_annual_cost <= 45e6

@@ -131,10 +131,10 @@ def test_a_viewer_asks_about_a_price_once_and_cannot_fill_the_queue(api, service
     work()
     plan = plans.get_plan(service, system, "latest")
     for month in ("2027-01", "2027-01", "2027-02", "2027-03"):
-        explanations.ask(service, VIC, explanations.behind_price(plan, "village", month))
-    assert len(api.get("/jobs", kind="explanation")["items"]) == 6
+        explanations.ask(service, VIC, explanations.price(plan, "village", month))
+    assert len(api.get("/jobs", kind="explanation")["items"]) == 3
     with pytest.raises(TooMany):
-        explanations.ask(service, VIC, [explanations.bottlenecks(plan)])
+        explanations.ask(service, VIC, explanations.price(plan, "spring", "2027-01"))
 
 
 @pytest.mark.parametrize(

@@ -14,7 +14,7 @@ from headworks_dashboard.components.tables import table
 from headworks_service.report import wording
 from headworks_service.report.sheets import Column, KeyNumber, Sheet
 
-_DOWNLOADS = {"inp": "Download .inp", "csv": "Bill of quantities", "geojson": "GeoJSON"}
+_DOWNLOADS = {"inp": "Download .inp", "csv": "Download bill of quantities", "geojson": "Download GeoJSON"}
 _COLOURINGS = {"diameter": "Diameter", "change": "What changes"}
 _MAX_TANKS = 6
 
