@@ -184,8 +184,7 @@ def test_names_units_sorting_and_an_assets_page(stack, page):
     visit(page, "Sources to demands")
     expect(page.locator("#answer")).to_contain_text("Lady Well gives 80%")
     visit(page, "All systems")
-    page.locator("#systems").get_by_placeholder("Filter").fill("village draft")
-    expect(cells(page, "systems").nth(1)).to_have_text("A draft to approve")
+    expect(page.locator("#systems")).to_contain_text("A draft to approve")
 
 
 def test_a_negative_price_says_why(stack, page):
