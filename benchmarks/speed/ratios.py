@@ -21,7 +21,7 @@ class Ratio:
         met = "" if self.must is None else "**no**" if ratio > self.must else "must"
         cells = [
             self.work,
-            *(f"{amount:.3g} {self.unit}" for amount in (self.measured, self.against)),
+            *(f"{float(f'{amount:.3g}'):,g} {self.unit}" for amount in (self.measured, self.against)),
             f"{ratio:.2f}",
             *(f"{target:g}" if target else "" for target in (self.must, self.aim)),
             "both" if self.aim and ratio <= self.aim else met,

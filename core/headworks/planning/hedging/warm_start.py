@@ -22,35 +22,29 @@ def sampled_start(form: ExtensiveForm, control: Control) -> Statuses:
         return form.start()
     by_cost = np.argsort([block.cost for block in blocks])
     sample = by_cost[np.linspace(0, len(blocks) - 1, len(blocks) // 2).round().astype(int)].tolist()
-    bases, held = {k: blocks[k].basis for k in sample}, dict[int, Lp]()
+    bases, held = {k: blocks[k].basis for k in sample}, dict[int, Statuses]()
     statuses: Statuses | None = None
     for _ in range(_ROUNDS):
         few = ExtensiveForm(
             [blocks[k] for k in sample], np.full(len(sample), 1 / len(sample)), shared, 0.0, range(0)
         )
         known = [bases.get(k, blocks[k].basis) for k in sample]
-        lp = Lp(
-            few.program,
-            control,
-            sampled_start(few, control) if statuses is None else few.start(known, statuses),
-        )
+        start = sampled_start(few, control) if statuses is None else few.start(known, statuses)
+        lp = Lp(few.program, control, start)
         if not lp.minimise(few.program.objectives[objective]):
             break
         orders, basis, misfits = lp.values()[few.shared], lp.basis(), []
         bases, statuses = dict(zip(sample, few.bases(basis), strict=True)), basis[few.shared]
         for k in (k for k in range(len(blocks)) if k not in bases):
             block = blocks[k]
-            if k not in held:
-                fixed = block.decisions.held(block.program, orders, chosen=False)
-                held[k] = Lp(fixed, control, extended(block.basis, fixed))
-            held[k].set_bounds(
-                len(block.program.lower) + np.arange(shared), *[orders[block.decisions.numbers]] * 2
-            )
-            if not held[k].minimise(block.program.objectives[objective]):
+            fixed = block.decisions.held(block.program, orders, chosen=False)
+            # Only the basis is kept: a solver for each scenario would hold more memory than the hedge's own.
+            lp = Lp(fixed, control, held[k] if k in held else extended(block.basis, fixed))
+            if lp.minimise(block.program.objectives[objective]):
+                held[k] = lp.basis()
+            else:
                 misfits.append(k)
         if not misfits:
-            return form.start(
-                [bases[k] if k in bases else held[k].basis() for k in range(len(blocks))], statuses
-            )
+            return form.start([bases[k] if k in bases else held[k] for k in range(len(blocks))], statuses)
         sample += misfits[: _FEWEST // 4]
     return form.start()
