@@ -68,6 +68,11 @@ def serious_violations(page):
     """Of the rules of accessibility that axe checks."""
     from axe_playwright_python.sync_playwright import Axe
 
+    # A grid draws its frame first, and its cells a moment later.
+    page.wait_for_function(
+        """() => [...document.querySelectorAll('.ag-root')].every(grid => !grid.offsetWidth
+            || grid.querySelector('.ag-header-cell') && grid.querySelector('.ag-cell'))"""
+    )
     found = Axe().run(page).response["violations"]
     return [(v["id"], v["nodes"][0]["html"]) for v in found if v["impact"] in ("serious", "critical")]
 
