@@ -69,9 +69,11 @@ def serious_violations(page):
     from axe_playwright_python.sync_playwright import Axe
 
     # A grid draws its frame first, and its cells a moment later.
-    page.wait_for_function(
+    holds(
+        page,
         """() => [...document.querySelectorAll('.ag-root')].every(grid => !grid.offsetWidth
-            || grid.querySelector('.ag-header-cell') && grid.querySelector('.ag-cell'))"""
+            || ['.ag-header-viewport .ag-header-cell', '.ag-center-cols-viewport .ag-cell']
+                .every(part => grid.querySelector(part)))""",
     )
     found = Axe().run(page).response["violations"]
     return [(v["id"], v["nodes"][0]["html"]) for v in found if v["impact"] in ("serious", "critical")]
