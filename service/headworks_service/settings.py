@@ -34,6 +34,9 @@ class Settings(BaseSettings):
     proxies: int = Field(default=0, ge=0)
     map_tiles: str | None = None
     map_attribution: str = ""
+    backup_folder: Path | None = None
+    backup_every_hours: PositiveFloat = 24
+    backups_kept: PositiveInt = 14
     worker_name: str = Field(default_factory=socket.gethostname)
 
     @field_validator("public_url")

@@ -8,7 +8,7 @@ from typing import Any
 from sqlalchemy import JSON, Connection, MetaData, Table, func, select, text, true
 
 # They say what is going on just now, and must not come back to life with a restore.
-_TRANSIENT = {"alembic_version", "workers", "sign_in_attempts"}
+_TRANSIENT = {"alembic_version", "workers", "heartbeats", "sign_in_attempts"}
 # A result can be tens of megabytes.
 _ROWS_AT_ONCE = {"results": 4, "system_versions": 4, "edits": 4}
 

@@ -246,6 +246,16 @@ class WorkerRow(Row):
     alive_until: Mapped[datetime]
 
 
+class HeartbeatRow(Row):
+    """When a duty of the service, such as the sweep, was last tried, and what went wrong with it."""
+
+    __tablename__ = "heartbeats"
+
+    name: Mapped[str] = mapped_column(primary_key=True)
+    at: Mapped[datetime]
+    error: Mapped[str] = mapped_column(default="")
+
+
 class ResultRow(Row):
     __tablename__ = "results"
 
