@@ -4,6 +4,7 @@ from collections.abc import Collection
 from dataclasses import dataclass
 from urllib.parse import parse_qs, urlencode
 
+from headworks_service.api.guard import own
 from headworks_service.store.columns import LARGEST_ID
 
 
@@ -14,7 +15,9 @@ class Address:
 
     @classmethod
     def parse(cls, path: str | None, search: str | None) -> "Address":
-        return cls(path or "/", parse_qs((search or "").removeprefix("?")))
+        path, prefix = path or "/", own("")
+        path = path.removeprefix(prefix) if path.startswith(f"{prefix}/") else path
+        return cls(path, parse_qs((search or "").removeprefix("?")))
 
     def number(self, name: str) -> int | None:
         """0, which is no row's id, for anything that is not an id."""
@@ -33,4 +36,5 @@ class Address:
 
 def link(path: str, **query: object) -> str:
     chosen = urlencode({name: value for name, value in query.items() if value}, doseq=True)
+    path = path and own(path)
     return f"{path}?{chosen}" if chosen else path

@@ -4,7 +4,7 @@ import logging
 from typing import Any
 
 import dash_mantine_components as dmc
-from dash import Dash, _dash_renderer, set_props
+from dash import Dash, set_props
 from flask import Flask, request
 from werkzeug.routing import PathConverter
 
@@ -15,7 +15,7 @@ from headworks_dashboard.pages import PAGES
 from headworks_service.access.roles import Role
 from headworks_service.api import guard
 from headworks_service.api.browsers import INLINE_SCRIPTS
-from headworks_service.errors import NotFound, Refusal
+from headworks_service.errors import Forbidden, NotFound, Refusal
 
 CALLBACKS = "/_dash-update-component"
 
@@ -30,14 +30,16 @@ class _PathOutsideApi(PathConverter):
 
 
 def mount(server: Flask) -> Dash:
-    _dash_renderer._set_react_version("19.2.4")  # type: ignore[no-untyped-call]  # Mantine needs it
     server.url_map.converters["path"] = _PathOutsideApi
-    server.register_blueprint(signin.routes)
+    settings = server.extensions["headworks"].settings
+    signin.register(server, settings)
     app = Dash(
         __name__,
         server=server,  # type: ignore[arg-type]
         title="Headworks",
         update_title=None,
+        requests_pathname_prefix=f"{settings.path_prefix}/",
+        routes_pathname_prefix="/",
         suppress_callback_exceptions=True,
         add_log_handler=False,
         shared_storage=None,
@@ -68,7 +70,7 @@ def _guard_callbacks(app: Dash, server: Flask) -> None:
         callback = app.callback_map.get(str(body.get("output"))) if isinstance(body, dict) else None
         if callback is None or "callback" not in callback:  # One that runs in the browser has none here.
             raise NotFound("This page is from another version of Headworks. Reload it.")
-        guard.actor().require(guard.required_role(callback["callback"]))
+        guard.actor().require_somewhere(guard.required_role(callback["callback"]))
         return dispatch()
 
     server.view_functions[CALLBACKS] = guarded
@@ -76,6 +78,8 @@ def _guard_callbacks(app: Dash, server: Flask) -> None:
 
 def _show_error(error: Exception) -> Any:
     """A use case's refusal is shown as it is. After any other error the page says it may be stale."""
+    if isinstance(error, Forbidden):
+        guard.audit("refusal", f"In the dashboard: {error}")
     if isinstance(error, Refusal | InputError):
         notice = parts.notice("That was not done", str(error).splitlines(), "red")
     else:

@@ -5,7 +5,7 @@ from contextlib import suppress
 from hashlib import sha256
 from threading import Lock
 
-from flask import request
+from flask import g, request
 
 from headworks_dashboard.address import Address
 from headworks_dashboard.components import parts, tables
@@ -29,7 +29,7 @@ def fingerprint(address: Address) -> str:
     shown: object = address
     with suppress(NotFound):
         system, page = chosen_system(address), PAGES.get(address.path)
-        if page and actor().may_act_as(page.role) and (system or not page.needs_system):
+        if page and page.is_open() and (system or not page.needs_system):
             # Writing the system into an address that had none changes nothing on the page.
             shown = [
                 system,
@@ -44,7 +44,8 @@ def render(system: StoredSystem | None, address: Address) -> list[Part]:
     page = PAGES.get(address.path)
     if page is None:
         raise NotFound(f"There is no page at {address.path}.")
-    actor().require(page.role)
+    if not page.is_open():
+        actor().require(page.role, parts.shown_system())
     if system is None and page.needs_system:
         return parts.no_systems()
     who, unit = Reader(), request.cookies.get(UNIT_COOKIE, "")
@@ -73,7 +74,10 @@ def table_on(address: Address, name: str) -> tables.Table:
 def chosen_system(address: Address) -> StoredSystem | None:
     """Left to choose, the newest that is being operated, or else the newest."""
     system_id = address.number("system")
-    if system_id is not None:
-        return systems.get_system(service(), system_id)
-    listed = systems.list_systems(service(), Paging(limit=500)).items
-    return max(listed, key=lambda system: (system.actuals_revision > 0, system.id), default=None)
+    if system_id is None:
+        listed = systems.list_systems(service(), Paging(limit=500)).items
+        chosen = max(listed, key=lambda system: (system.actuals_revision > 0, system.id), default=None)
+    else:
+        chosen = systems.get_system(service(), system_id)
+    g.system_id = chosen and chosen.id
+    return chosen

@@ -7,9 +7,11 @@ from dash import dcc, html
 from headworks_dashboard.address import Address, link
 from headworks_dashboard.components.parts import Part
 from headworks_dashboard.pages import GROUPS
+from headworks_service.access.roles import Role
 from headworks_service.api.guard import actor, service
 from headworks_service.broker.queues import Queue
 from headworks_service.jobs.load import load
+from headworks_service.notifications import outbox
 from headworks_service.store.queries import StoredSystem
 from headworks_service.usecases import drafts, plans
 
@@ -30,14 +32,14 @@ class Menu(NamedTuple):
             waiting["/review"] = "1 draft" if latest.solved else "No plan"
         if drafts.has_edits(service(), actor(), system.id if system else None):
             waiting["/edit"] = "Unsaved"
+        if actor().may_act_as(Role.admin) and (failing := outbox.count_failing(service())):
+            waiting["/notifications"] = f"{failing:,} not sent"
         return cls(address.path, system.id if system else None, waiting)
 
     def parts(self) -> list[Part]:
         groups = []
         for group, pages in GROUPS.items():
-            items = [
-                self._item(path, page.title) for path, page in pages.items() if actor().may_act_as(page.role)
-            ]
+            items = [self._item(path, page.title) for path, page in pages.items() if page.is_open()]
             groups += [html.Div(group, className="menu-group"), html.Ul(items)] if items else []
         return groups
 

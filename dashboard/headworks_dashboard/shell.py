@@ -17,7 +17,7 @@ from headworks_dashboard.menu import Menu
 from headworks_dashboard.pages import PAGES
 from headworks_dashboard.signin import PASSWORD, SIGN_OUT
 from headworks_service.access.roles import Role
-from headworks_service.api.guard import needs, service
+from headworks_service.api.guard import audit, needs, service
 from headworks_service.errors import Forbidden, NotFound
 from headworks_service.report.reader import UNITS
 from headworks_service.store.paging import Paging
@@ -47,10 +47,12 @@ def layout() -> Part:
         **{"aria-label": "System"},
     )
     account = [
-        html.A("API", href="/docs", className="plain-link"),
-        parts.aside(f"{who.name} ({who.role})" if who else ""),
-        html.A("Password", href=PASSWORD, className="plain-link") if who and who.via == "password" else None,
-        html.Form(html.Button("Sign out", className="plain-link"), action=SIGN_OUT, method="post"),
+        html.A("API", href=link("/docs"), className="plain-link"),
+        parts.aside((who.name if who.systems else f"{who.name} ({who.role})") if who else ""),
+        html.A("Password", href=link(PASSWORD), className="plain-link")
+        if who and who.via == "password"
+        else None,
+        html.Form(html.Button("Sign out", className="plain-link"), action=link(SIGN_OUT), method="post"),
     ]
     unit = dmc.Select(
         id="unit",
@@ -123,7 +125,8 @@ def _register_drawing(app: Dash) -> None:
     @needs(Role.viewer)
     def watch(path: str, search: str, _: int, page_was: str, activity_was: str, menu_was: str) -> list[Any]:
         """Cheap enough for every second. The page is drawn again only when what it shows has changed."""
-        address, page, system = Address.parse(path, search), PAGES.get(path), None
+        address, system = Address.parse(path, search), None
+        page = PAGES.get(address.path)
         with suppress(NotFound):
             system = chosen_system(address)
         jobs = activity.jobs_to_show(system, page.follows) if system and page else []
@@ -160,11 +163,13 @@ def _register_drawing(app: Dash) -> None:
                 system = chosen_system(address)
                 page = render(system, address)
             except (NotFound, Forbidden) as missing:
-                page = [parts.heading(str(missing), dmc.Anchor("Go to the first page", href="/"))]
+                if isinstance(missing, Forbidden):
+                    audit("refusal", f"The page {address.path}: {missing}", parts.shown_system())
+                page = [parts.heading(str(missing), dmc.Anchor("Go to the first page", href=link("/")))]
             if (now := fingerprint(address)) == drawn:
                 break
         # `focus.js` names the browser's tab after it.
-        titled: Any = {"data-page": PAGES[path].title if path in PAGES else "Not found"}
+        titled: Any = {"data-page": PAGES[address.path].title if address.path in PAGES else "Not found"}
         page.append(html.Div(hidden=True, **titled))
         return page, _choices(system), str(system.id) if system else None, None, drawn
 

@@ -8,6 +8,7 @@ from dash import ALL, MATCH, Dash, Input, Output, Patch, State, ctx, no_update
 from headworks_dashboard import drawing
 from headworks_dashboard.address import Address
 from headworks_dashboard.components.actions import on_press, send
+from headworks_dashboard.components.parts import shown_system
 from headworks_dashboard.components.tables import PAGE_ROWS, View
 from headworks_service.access.roles import Role
 from headworks_service.api.guard import needs
@@ -60,6 +61,6 @@ def register(app: Dash) -> None:
     def save(path: str, search: str) -> None:
         sheet = drawing.table_on(Address.parse(path, search), ctx.triggered_id["save"]).sheet
         if ctx.triggered_id["format"] == "csv":
-            send(sheet.csv(), f"{sheet.name}.csv")
+            send(sheet.csv(), f"{sheet.name}.csv", shown_system())
         else:
-            send(sheet.workbook(), f"{sheet.name}.xlsx")
+            send(sheet.workbook(), f"{sheet.name}.xlsx", shown_system())

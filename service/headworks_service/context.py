@@ -52,5 +52,9 @@ def checked_service(settings: Settings) -> Service:
 
 
 def start_logging(service: Service, process: str) -> None:
-    of_broker = unquote(urlsplit(broker_url(service.settings)).password or "")
-    logs.start(process, [of_broker, service.store.engine.url.password or ""])
+    settings = service.settings
+    urls = [broker_url(settings), settings.smtp_url or ""]
+    in_urls = [unquote(urlsplit(url).password or "") for url in urls]
+    logs.start(
+        process, [*in_urls, service.store.engine.url.password or "", settings.oidc_client_secret or ""]
+    )

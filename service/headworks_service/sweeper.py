@@ -20,6 +20,7 @@ from headworks_service.jobs import workers
 from headworks_service.jobs.dispatch import dispatch, ready_to_claim
 from headworks_service.jobs.kinds import kinds_in
 from headworks_service.jobs.lifecycle import recover_expired
+from headworks_service.notifications import sending
 from headworks_service.store.clock import store_time
 from headworks_service.store.columns import now
 from headworks_service.store.tables import JobRow, ReplyRow
@@ -91,6 +92,7 @@ def run(service: Service) -> None:
     # The first process of a container ignores every signal that it has no handler for.
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, lambda *_: sys.exit())
+    sending.start(service)
     log.info("The sweeper has started.")
     threading.Thread(target=_watch_write_lock, args=[service], daemon=True).start()
     grace, reachable = GracePeriod(service.settings.lease_seconds), True

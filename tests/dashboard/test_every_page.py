@@ -9,7 +9,7 @@ from testkit.stacks.village import SPRING_VARIANTS, readings
 TITLES = [
     *("Overview", "Monthly plan", "Review", "Data", "Everyday changes"),
     *("Plan against actual", "Drought risk", "Marginal costs", "Sources to demands", "Studies", "Quality"),
-    *("All systems", "Assets", "Edit", "Design", "Jobs"),
+    *("All systems", "Assets", "Edit", "Design", "Jobs", "Notifications"),
 ]
 FOR_PLANNERS = "Everyday changes", "Edit"
 FITS = "document.documentElement.scrollWidth <= window.innerWidth"

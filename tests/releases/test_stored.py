@@ -28,7 +28,8 @@ def only_what_was(old, new):
 
 def assert_whole(service, replies):
     api = Client(create_app(service), replies["token"])
-    for path, said in replies["said"].items():
+    # The log first, since reading a result adds a line to it.
+    for path, said in sorted(replies["said"].items(), key=lambda pair: not pair[0].startswith("/audit")):
         now = api.send("GET", path).json
         if path.startswith("/audit"):
             now["items"] = [line for line in now["items"] if line["action"] != "store.restore"]

@@ -10,6 +10,7 @@ from urllib.parse import urlsplit
 from dash import Dash, Input, State, ctx, set_props
 
 from headworks import InputError
+from headworks_service.api.guard import audit
 
 Action = Callable[..., None]
 
@@ -34,7 +35,8 @@ def uploaded(contents: str | None, name: str | None, what: str = "a file") -> tu
     return base64.b64decode(contents.partition(",")[2]), name or "the file"
 
 
-def send(data: bytes, name: str) -> None:
+def send(data: bytes, name: str, system_id: int | None = None) -> None:
+    audit("download", f"Downloaded {name}", system_id)
     set_props(
         "download", {"data": {"content": base64.b64encode(data).decode(), "filename": name, "base64": True}}
     )
@@ -44,6 +46,11 @@ def go_to(address: str) -> None:
     target = urlsplit(address)
     search, anchor = target.query and f"?{target.query}", target.fragment and f"#{target.fragment}"
     set_props("address", {"pathname": target.path, "search": search, "hash": anchor})
+
+
+def tell(words: str, *more: Any) -> None:
+    """In a dialog, which outlasts the page being drawn again."""
+    set_props("dialog", {"opened": True, "title": words, "children": list(more)})
 
 
 def redraw() -> None:

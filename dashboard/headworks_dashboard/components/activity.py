@@ -56,7 +56,7 @@ def register(app: Dash) -> None:
 
 def cancel_button(job: Job, place: str) -> Part:
     button = dmc.Button("Cancel", id={"cancel": job.id, "in": place}, variant="subtle", size="compact-sm")
-    return button if parts.may_plan() else None
+    return button if parts.may_manage(job) else None
 
 
 def unfinished(job: Job) -> Part:

@@ -5,10 +5,12 @@ from typing import Any
 
 import dash_mantine_components as dmc
 from dash import dcc, html
+from flask import g
 
 from headworks_dashboard.address import link
 from headworks_service.access.roles import Role
 from headworks_service.api.guard import actor
+from headworks_service.jobs.views import Job
 from headworks_service.report.reader import reader
 from headworks_service.report.sheets import KeyNumber
 from headworks_service.usecases.plans import Plan
@@ -175,16 +177,33 @@ def file_field(id: str, label: str) -> Part:
 
 def may_plan() -> bool:
     """Only for what to draw. The use cases do the refusing."""
-    return actor().may_act_as(Role.planner)
+    return actor().may_act_as(Role.planner, shown_system())
+
+
+def may_solve() -> bool:
+    """A problem that belongs to no system."""
+    return actor().may_somewhere(Role.planner)
+
+
+def may_manage(job: Job) -> bool:
+    is_own = job.system is None and job.created_by == actor().name
+    return may_solve() if is_own else actor().may_act_as(Role.planner, job.system)
+
+
+def shown_system() -> int | None:
+    system_id: int | None = g.get("system_id")
+    return system_id
 
 
 def no_systems() -> list[Part]:
+    if actor().role == Role.none:
+        return [heading("You have no role on any system", aside("An admin can give you one."))]
     if not may_plan():
         return [heading("There is no system yet", aside("A planner can build or upload one."))]
     ways = [
-        anchor("Build one here", "/edit"),
+        anchor("Build one here", link("/edit")),
         ", from nothing or from an example. Or ",
-        anchor("upload a workbook", "/data"),
+        anchor("upload a workbook", link("/data")),
         ".",
     ]
     return [heading("There is no system yet", dmc.Text(ways))]

@@ -114,16 +114,16 @@ def register(app: Dash) -> None:
     def run(path: str) -> None:
         system = ctx.triggered_id["run"]
         queue.submit(service(), actor(), PlanJob.model_validate({"system": system}))
-        go_to(link(path, system=system))
+        go_to(link(Address.parse(path, "").path, system=system))
 
     @on_press(app, {"report": ALL, "of": ALL})
     @needs(Role.viewer)
     def save_report() -> None:
         system, plan = int(ctx.triggered_id["of"]), int(ctx.triggered_id["report"])
-        send(monthly_report(service(), system, plan), f"report-{plan}.html")
+        send(monthly_report(service(), system, plan), f"report-{plan}.html", system)
 
     @on_press(app, {"workbook": ALL})
     @needs(Role.viewer)
     def save_workbook() -> None:
         job = views.get_job(service(), int(ctx.triggered_id["workbook"]))
-        send(result_file(service(), job.id, "xlsx"), f"{job.kind}-{job.id}.xlsx")
+        send(result_file(service(), job.id, "xlsx"), f"{job.kind}-{job.id}.xlsx", job.system)

@@ -7,7 +7,7 @@ from typing import Any
 from dash import Dash
 
 from headworks_dashboard.address import Address
-from headworks_dashboard.components.parts import Part
+from headworks_dashboard.components.parts import Part, shown_system
 from headworks_dashboard.components.plan_parts import newest_results
 from headworks_dashboard.pages import (
     access,
@@ -18,6 +18,7 @@ from headworks_dashboard.pages import (
     design,
     edit,
     jobs,
+    notifications,
     overview,
     plan,
     portfolio,
@@ -29,6 +30,7 @@ from headworks_dashboard.pages import (
     supply,
 )
 from headworks_service.access.roles import Role
+from headworks_service.api.guard import actor
 
 _ROUTINE = "plan", "compare"
 
@@ -48,6 +50,9 @@ class Page:
     names_assets: bool = True
     """Whether ids become names and links, and volumes take the reader's unit."""
     role: Role = Role.viewer
+
+    def is_open(self) -> bool:
+        return self.role == Role.viewer or actor().may_act_as(self.role, shown_system())
 
 
 _APART: dict[str, Any] = {"needs_system": False, "follows": (), "names_assets": False}
@@ -83,6 +88,9 @@ GROUPS = {
     },
     "Administer": {
         "/jobs": Page("Jobs", jobs.render, jobs.register, jobs.watch, **_APART),
+        "/notifications": Page(
+            "Notifications", notifications.render, notifications.register, notifications.watch, **_APART
+        ),
         "/access": Page("Access", access.render, access.register, access.watch, role=Role.admin, **_APART),
     },
 }

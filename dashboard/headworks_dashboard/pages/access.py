@@ -1,7 +1,5 @@
 """Who can get in, and who changed what? For admins."""
 
-from typing import Any
-
 import dash_mantine_components as dmc
 from dash import ALL, Dash, ctx, set_props
 
@@ -9,7 +7,7 @@ from headworks import InputError
 from headworks.common import format_count
 from headworks_dashboard.address import Address
 from headworks_dashboard.components import parts
-from headworks_dashboard.components.actions import on_press
+from headworks_dashboard.components.actions import on_press, tell
 from headworks_dashboard.components.parts import Part
 from headworks_dashboard.components.tables import table
 from headworks_service.access import audit_log, passwords, tokens, users
@@ -19,8 +17,10 @@ from headworks_service.report import wording
 from headworks_service.report.sheets import Column, Sheet
 from headworks_service.store.paging import every
 from headworks_service.store.queries import StoredSystem
+from headworks_service.usecases import systems
 
 _ROLES = {role.value: role.capitalize() for role in Role}
+_EVERY = "all"
 _LIVES = {"30": "30 days", "90": "90 days", "365": "A year", "0": "Never"}
 _MAX_EVENTS = 500
 
@@ -34,7 +34,11 @@ def render(_: StoredSystem | None, __: Address) -> list[Part]:
     people, listed = users.list_users(service(), actor()), _tokens()
     enabled = format_count(sum(not user.disabled for user in people), "user")
     active = format_count(sum(token.state == "active" for token in listed), "token")
-    return [parts.heading(f"{enabled} and {active} can get in"), _users(people), _token_card(listed), _log()]
+    names = {
+        system.id: system.name for system in every(lambda paging: systems.list_systems(service(), paging))
+    }
+    heading = parts.heading(f"{enabled} and {active} can get in")
+    return [heading, _users(people, names), _token_card(listed, names), _log()]
 
 
 def register(app: Dash) -> None:
@@ -44,27 +48,36 @@ def register(app: Dash) -> None:
         users.create_user(service(), actor(), name or "", Role(role), password or "")
 
     @on_press(
-        app, {"change-user": ALL}, *((f"changed-{field}", "value") for field in ("user", "role", "password"))
+        app,
+        {"change-user": ALL},
+        *((f"changed-{field}", "value") for field in ("user", "role", "system", "password")),
     )
     @needs(Role.admin)
-    def change_user(name: str | None, role: str, password: str | None) -> None:
+    def change_user(name: str | None, role: str, system: str, password: str | None) -> None:
         if not name:
             raise InputError.at("", "", "Choose a user first.")
         change = ctx.triggered_id["change-user"]
-        if change == "role":
+        if change == "role" and system == _EVERY:
             users.set_role(service(), actor(), name, Role(role))
+        elif change == "role":
+            users.set_role_on(service(), actor(), name, int(system), Role(role))
+        elif change == "sso":
+            users.use_single_sign_on(service(), actor(), name)
         elif change == "password":
             users.reset_password(service(), actor(), name, password or "")
             set_props("changed-password", {"value": ""})
-            _tell(f"{name} has the new password, and is signed out everywhere.")
+            tell(f"{name} has the new password, and is signed out everywhere.")
         else:
             users.set_disabled(service(), actor(), name, disabled=change == "disable")
 
-    @on_press(app, "add-token", *((f"token-{field}", "value") for field in ("name", "role", "days")))
+    @on_press(
+        app, "add-token", *((f"token-{field}", "value") for field in ("name", "role", "system", "days"))
+    )
     @needs(Role.admin)
-    def add_token(name: str | None, role: str, days: str) -> None:
-        secret = tokens.create_token(service(), actor(), name or "", Role(role), int(days) or None)
-        _tell("Copy the token now. It cannot be shown again.", dmc.Code(secret, id="new-token", block=True))
+    def add_token(name: str | None, role: str, system: str, days: str) -> None:
+        everywhere, only = (Role(role), {}) if system == _EVERY else (Role.none, {int(system): Role(role)})
+        secret = tokens.issue_token(service(), actor(), name or "", everywhere, int(days) or None, only).token
+        tell("Copy the token now. It cannot be shown again.", dmc.Code(secret, id="new-token", block=True))
 
     @on_press(app, {"revoke": ALL})
     @needs(Role.admin)
@@ -72,22 +85,27 @@ def register(app: Dash) -> None:
         tokens.revoke_token(service(), actor(), int(ctx.triggered_id["revoke"]))
 
 
-def _tell(words: str, *more: Any) -> None:
-    """In a dialog, which outlasts the page being drawn again."""
-    set_props("dialog", {"opened": True, "title": words, "children": list(more)})
-
-
 def _tokens() -> list[tokens.Token]:
     found = every(lambda paging: tokens.list_tokens(service(), actor(), paging))
     return sorted(found, key=lambda token: token.state != "active")
 
 
-def _users(people: list[users.User]) -> Part:
+def _rights(holder: users.User | tokens.Token, names: dict[int, str]) -> str:
+    listed = [f"{_ROLES[role]} of {names.get(system, system)}" for system, role in holder.systems.items()]
+    return "; ".join([_ROLES[holder.role]] * (holder.role != Role.none or not listed) + listed)
+
+
+def _system_field(id: str, label: str, names: dict[int, str]) -> Part:
+    options = {_EVERY: "Every system"} | {str(system): name for system, name in names.items()}
+    return parts.field(id, label, options, _EVERY)
+
+
+def _users(people: list[users.User], names: dict[int, str]) -> Part:
     rows = [
         [
             user.name,
-            _ROLES[user.role],
-            "Disabled" if user.disabled else "Enabled",
+            _rights(user, names),
+            "Disabled" if user.disabled else "Single sign-on" if user.single_sign_on else "Enabled",
             f"{wording.timestamp(user.created_at)} by {user.created_by}",
         ]
         for user in people
@@ -99,20 +117,25 @@ def _users(people: list[users.User]) -> Part:
         dmc.Button("Add user", id="add-user"),
     )
     sheet = Sheet("users", [*map(Column, ("Name", "Role", "State", "Added"))], rows)
-    about = "A viewer reads. A planner also uploads, runs and approves. An admin also has this page."
-    return parts.card("Users", about, table(sheet, 500), adding, _changing(people) if people else None)
+    about = (
+        "A viewer reads. A planner also uploads, runs and approves. An admin also has this page. "
+        "To keep someone to a few systems, give them None on every system and a role on each of the few."
+    )
+    return parts.card("Users", about, table(sheet, 500), adding, _changing(people, names) if people else None)
 
 
-def _changing(people: list[users.User]) -> Part:
+def _changing(people: list[users.User], names: dict[int, str]) -> Part:
     def button(words: str, change: str) -> Part:
         return dmc.Button(words, id={"change-user": change}, variant="default")
 
     return parts.form(
         parts.field("changed-user", "Change a user", {user.name: user.name for user in people}, ""),
         parts.field("changed-role", "New role", _ROLES, "viewer", width=130),
+        _system_field("changed-system", "On", names),
         button("Set role", "role"),
         _password_field("changed-password", "New password"),
         button("Set password", "password"),
+        button("Use single sign-on", "sso") if service().settings.oidc_issuer else None,
         button("Disable", "disable"),
         button("Enable", "enable"),
     )
@@ -124,12 +147,12 @@ def _password_field(id: str, label: str) -> Part:
     )
 
 
-def _token_card(listed: list[tokens.Token]) -> Part:
+def _token_card(listed: list[tokens.Token], names: dict[int, str]) -> Part:
     rows = [
         [
             str(token.id),
             token.name,
-            _ROLES[token.role],
+            _rights(token, names),
             wording.timestamp(token.created_at),
             wording.timestamp(token.expires_at) if token.expires_at else "Never",
             token.state.capitalize(),
@@ -145,6 +168,7 @@ def _token_card(listed: list[tokens.Token]) -> Part:
     adding = parts.form(
         dmc.TextInput(id="token-name", label="New token for", w=200),
         parts.field("token-role", "With the role", _ROLES, "viewer", width=130),
+        _system_field("token-system", "For", names),
         parts.field("token-days", "Expires in", _LIVES, "365", width=130),
         dmc.Button("Make token", id="add-token"),
     )

@@ -124,7 +124,7 @@ def _outcome(job: Job) -> str:
 def _button(job: Job) -> Part:
     if not job.finished:
         return activity.cancel_button(job, "jobs")
-    if job.state == State.succeeded or not parts.may_plan():
+    if job.state == State.succeeded or not parts.may_manage(job):
         return None
     return dmc.Button("Retry", id={"retry": job.id}, variant="subtle", size="compact-sm")
 

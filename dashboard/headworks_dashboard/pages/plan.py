@@ -19,6 +19,7 @@ from headworks_dashboard.components.parts import Part
 from headworks_dashboard.components.tables import table
 from headworks_service.access.roles import Role
 from headworks_service.api.guard import needs, service
+from headworks_service.jobs import views
 from headworks_service.report import plan_tables, wording
 from headworks_service.report.position import carbon_numbers, plan_answer
 from headworks_service.report.reader import reader
@@ -75,8 +76,8 @@ def register(app: Dash) -> None:
     @on_press(app, {"geojson": ALL})
     @needs(Role.viewer)
     def save_map() -> None:
-        plan = int(ctx.triggered_id["geojson"])
-        send(result_file(service(), plan, "geojson"), f"plan-{plan}.geojson")
+        job = views.get_job(service(), int(ctx.triggered_id["geojson"]))
+        send(result_file(service(), job.id, "geojson"), f"plan-{job.id}.geojson", job.system)
 
 
 def _answer(result: PlanResult) -> str:

@@ -215,7 +215,7 @@ def _diagrams(result: DomainsResult, address: Address) -> Part:
 
 
 def _form(stored: StoredSystem | None) -> Part:
-    if not parts.may_plan():
+    if not parts.may_solve():
         return parts.aside("A planner can run an analysis.")
     fields = []
     if stored:

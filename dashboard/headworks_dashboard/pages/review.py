@@ -184,6 +184,8 @@ def _approval_form(draft: Plan) -> Part:
         return parts.aside(reason)
     if not parts.may_plan():
         return parts.aside("A planner can approve it.")
+    if reason := plans.why_not_by(service(), actor(), draft):
+        return parts.aside(reason)
     note = dmc.TextInput(
         id="note",
         label="Note",

@@ -1,22 +1,29 @@
 """The audit log. A line is written in the same transaction as its change, and is never altered or pruned."""
 
+import logging
 from datetime import datetime
 
 from pydantic import BaseModel, Field
 from sqlalchemy import select
+from sqlalchemy.exc import OperationalError
 from sqlalchemy.orm import Session
 
 from headworks_service.access.roles import Actor, Role
+from headworks_service.access.visibility import seen_by
 from headworks_service.context import Service
 from headworks_service.store.paging import Id, Page, Paging, page_of
-from headworks_service.store.tables import EventRow
+from headworks_service.store.tables import EventRow, SystemRow
+
+_LONGEST = 500
+
+log = logging.getLogger(__name__)
 
 
 class Event(BaseModel):
     id: int
     at: datetime
     actor: str
-    via: str = Field(description="What proved the name: a password, a token, a link or the command line.")
+    via: str = Field(description="What proved the name: a password, a token, single sign-on and so on.")
     address: str = Field(description="Where the request came from. Empty for a command.")
     action: str = Field(description="For scripts to branch on.", examples=["plan.approve"])
     system: int | None
@@ -35,6 +42,16 @@ def record(session: Session, by: Actor, action: str, detail: str, system_id: int
             actor=by.name, via=by.via, address=by.address, action=action, detail=detail, system_id=system_id
         )
     )
+
+
+def record_alone(service: Service, by: Actor, action: str, detail: str, system_id: int | None = None) -> None:
+    """For what changes nothing. It goes to the process's log if the store can only be read."""
+    try:
+        with seen_by(None), service.store.write() as session:
+            known = system_id and session.get(SystemRow, system_id)
+            record(session, by, action, detail[:_LONGEST], system_id if known else None)
+    except OperationalError:
+        log.warning("Not in the audit log: %s, %s, %s", by.name, action, detail[:_LONGEST])
 
 
 def noted(detail: str, note: str) -> str:

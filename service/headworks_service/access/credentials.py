@@ -2,6 +2,7 @@
 
 import hashlib
 import secrets
+from collections.abc import Mapping
 from datetime import datetime
 from typing import Literal
 
@@ -9,19 +10,22 @@ from sqlalchemy import ColumnElement, and_, or_, select
 from sqlalchemy.orm import Session
 
 from headworks import InputError
-from headworks_service.access.roles import Actor, Role
+from headworks_service.access.roles import Actor, Role, as_stored
 from headworks_service.context import Service
 from headworks_service.store.columns import now
-from headworks_service.store.tables import CredentialRow
+from headworks_service.store.tables import CredentialRow, SystemRow
 
 Kind = Literal["token", "link", "session"]
+BY_PROVIDER = "single sign-on"
 
 
 def issue(
-    session: Session, kind: Kind, name: str, role: str, expires_at: datetime | None
+    session: Session, kind: Kind, holder: Actor, expires_at: datetime | None
 ) -> tuple[str, CredentialRow]:
     secret = "hw_" + secrets.token_urlsafe(32)
-    row = CredentialRow(kind=kind, digest=digest(secret), name=name, role=role, expires_at=expires_at)
+    row = CredentialRow(kind=kind, digest=digest(secret), name=holder.name, role=holder.role)
+    row.system_roles, row.login, row.expires_at = as_stored(holder.systems), holder.login, expires_at
+    row.by_provider = holder.via == BY_PROVIDER
     session.add(row)
     session.flush()
     return secret, row
@@ -40,13 +44,14 @@ def find(session: Session, secret: str, *kinds: Kind) -> CredentialRow | None:
 def holder(service: Service, secret: str, kind: Kind, address: str) -> Actor | None:
     with service.store.read() as session:
         found = find(session, secret, kind)
-        return actor_of(found, address) if found else None
+        actor = actor_of(found, address) if found else None
+    return None if actor and actor.via == "password" and not service.settings.local_passwords else actor
 
 
 def actor_of(row: CredentialRow, address: str) -> Actor:
     token_id = row.id if row.kind == "token" else row.token_id
-    via = f"token {token_id}" if token_id else "password" if row.login else "link"
-    return Actor(row.name, Role(row.role), via, address)
+    as_user = BY_PROVIDER if row.by_provider else "password"
+    return Actor.of(row, f"token {token_id}" if token_id else as_user if row.login else "link", address)
 
 
 def digest(secret: str) -> str:
@@ -59,3 +64,18 @@ def checked_name(name: str) -> str:
     if not name or len(name) > 100 or not name.isprintable():
         raise InputError.at("", "The name", "must be 1 to 100 printable characters.")
     return name
+
+
+def checked_systems(session: Session, role: Role, systems: Mapping[int, Role]) -> dict[int, Role]:
+    """Less those that add nothing to `role`."""
+    for system, own in systems.items():
+        if session.get(SystemRow, system) is None:
+            raise InputError.at("", "systems", f"there is no system {system}.")
+        if own == Role.admin:
+            raise InputError.at(
+                "", "systems", "an admin is one for the whole service. Give viewer or planner."
+            )
+        if own.rank < role.rank:
+            cause = f"{own} on system {system} is less than {role}, which holds for every system."
+            raise InputError.at("", "systems", f"{cause} Lower that role first.")
+    return {system: own for system, own in systems.items() if own != role}

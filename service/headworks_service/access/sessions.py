@@ -13,7 +13,6 @@ from headworks_service.store.columns import now
 from headworks_service.store.tables import CredentialRow, UserRow
 
 LINK_LIFE = timedelta(hours=1)
-SESSION_LIFE = timedelta(days=7)
 
 _WRONG = "That name or password is wrong."
 
@@ -21,7 +20,7 @@ _WRONG = "That name or password is wrong."
 def create_link(service: Service, actor: Actor) -> str:
     """A secret that signs one browser in, once."""
     with service.store.write() as session:
-        return credentials.issue(session, "link", actor.name, actor.role, now() + LINK_LIFE)[0]
+        return credentials.issue(session, "link", actor, now() + LINK_LIFE)[0]
 
 
 def sign_in_with_secret(service: Service, secret: str, address: str) -> str:
@@ -30,20 +29,23 @@ def sign_in_with_secret(service: Service, secret: str, address: str) -> str:
         throttle.count_attempt(session, "", address)
         if found := credentials.find(session, secret, "token", "link"):
             throttle.forgive(session, "", address)
-            opened, row = _open(session, credentials.actor_of(found, address))
+            opened, row = open_session(service, session, credentials.actor_of(found, address))
             if found.kind == "link":
                 session.delete(found)
             else:
                 row.token_id = found.id
                 row.expires_at = min(filter(None, [row.expires_at, found.expires_at]))
             return opened
+        record_failure(session, "(unknown)", address, "Failed to sign in with a token or link")
     raise NotSignedIn("That token or link is not known, or has ended. A link works once, within an hour.")
 
 
 def sign_in_with_password(service: Service, name: str, password: str, address: str) -> str:
+    if not service.settings.local_passwords:
+        raise NotSignedIn("Passwords are switched off here.")
     proved = _prove(service, name, password, address)
     with service.store.write() as session:
-        return _open_for(session, _as_proved(session, proved), address)
+        return _open_for(service, session, _as_proved(session, proved), address)
 
 
 def change_password(service: Service, actor: Actor, old: str, new: str) -> str:
@@ -55,12 +57,13 @@ def change_password(service: Service, actor: Actor, old: str, new: str) -> str:
     with service.store.write() as session:
         user = _as_proved(session, proved)
         users.store_password(session, actor, user, password_hash)
-        return _open_for(session, user, actor.address)
+        return _open_for(service, session, user, actor.address)
 
 
-def sign_out(service: Service, secret: str) -> None:
+def sign_out(service: Service, secret: str, address: str = "") -> None:
     with service.store.write() as session:
         if found := credentials.find(session, secret, "session"):
+            audit_log.record(session, credentials.actor_of(found, address), "sign_out", "Signed out")
             session.delete(found)
 
 
@@ -80,8 +83,7 @@ def _prove(service: Service, name: str, password: str, address: str, refusal: st
         return user
     with service.store.write() as session:
         # A name that is nobody's may be a password typed into the wrong box.
-        claimed = Actor(user.name if user else "(unknown)", Role.viewer, "", address)
-        audit_log.record(session, claimed, "sign_in.fail", "Failed to sign in")
+        record_failure(session, user.name if user else "(unknown)", address, "Failed to sign in")
     raise NotSignedIn(refusal)
 
 
@@ -93,13 +95,17 @@ def _as_proved(session: Session, proved: UserRow) -> UserRow:
     return user
 
 
-def _open_for(session: Session, user: UserRow, address: str) -> str:
+def _open_for(service: Service, session: Session, user: UserRow, address: str) -> str:
     throttle.forgive(session, user.login, address)
-    secret, row = _open(session, Actor(user.name, Role(user.role), "password", address))
-    row.login = user.login
-    return secret
+    return open_session(service, session, Actor.of(user, "password", address))[0]
 
 
-def _open(session: Session, actor: Actor) -> tuple[str, CredentialRow]:
-    audit_log.record(session, actor, "sign_in", f"Signed in as {actor.role}")
-    return credentials.issue(session, "session", actor.name, actor.role, now() + SESSION_LIFE)
+def open_session(service: Service, session: Session, actor: Actor) -> tuple[str, CredentialRow]:
+    audit_log.record(session, actor, "sign_in", f"Signed in as {actor.rights}")
+    return credentials.issue(
+        session, "session", actor, now() + timedelta(hours=service.settings.session_hours)
+    )
+
+
+def record_failure(session: Session, claimed: str, address: str, detail: str) -> None:
+    audit_log.record(session, Actor(claimed, Role.none, "", address), "sign_in.fail", detail)

@@ -14,6 +14,7 @@ from headworks_service.api import (
     idempotency,
     jobs,
     layouts,
+    notifications,
     plans,
     records,
     schedules,
@@ -57,9 +58,10 @@ def create_app(service: Service) -> APIFlask:
     app.json = _FieldsInOrder(app)
     app.url_map.converters.update(int=IdConverter, plan=PlanConverter, version=VersionConverter)
     app.before_request(guard.admit)
+    app.teardown_request(guard.release)
     browsers.register(app, service.settings)
     errors.register(app)
-    for module in (systems, records, layouts, jobs, plans, schedules, admin):
+    for module in (systems, records, layouts, jobs, plans, schedules, admin, notifications):
         app.register_blueprint(module.routes, url_prefix=guard.API)
     idempotency.cover_posts(app)
     spec.register(app)

@@ -1,10 +1,13 @@
 """Keeping a browser safe: its cookie, the headers that restrain pages, and requests from other sites."""
 
+from collections.abc import Iterable
+from datetime import timedelta
+from wsgiref.types import StartResponse, WSGIApplication, WSGIEnvironment
+
 from flask import Flask, current_app, request
 from werkzeug import Response
 from werkzeug.middleware.proxy_fix import ProxyFix
 
-from headworks_service.access.sessions import SESSION_LIFE
 from headworks_service.errors import Forbidden
 from headworks_service.settings import Settings
 
@@ -23,17 +26,34 @@ def register(app: Flask, settings: Settings) -> None:
     app.config[INLINE_SCRIPTS] = []
     if settings.proxies:
         app.wsgi_app = ProxyFix(app.wsgi_app, x_for=settings.proxies)  # type: ignore[method-assign]
+    if settings.path_prefix:
+        app.wsgi_app = _under(settings.path_prefix, app.wsgi_app)  # type: ignore[method-assign, assignment]
     app.after_request(lambda response: _with_safety_headers(response, settings))
 
 
 def session_secret(settings: Settings) -> str:
-    return request.cookies.get(_cookie_name(settings), "")
+    return cookie(settings, _COOKIE)
 
 
 def keep_session(response: Response, settings: Settings, secret: str) -> Response:
-    """An empty secret takes the cookie away."""
-    life, secure = SESSION_LIFE if secret else 0, _over_tls(settings)
-    response.set_cookie(_cookie_name(settings), secret, life, httponly=True, samesite="Lax", secure=secure)
+    return keep(response, settings, _COOKIE, secret, timedelta(hours=settings.session_hours))
+
+
+def cookie(settings: Settings, name: str) -> str:
+    return request.cookies.get(_cookie_name(settings, name), "")
+
+
+def keep(response: Response, settings: Settings, name: str, value: str, life: timedelta) -> Response:
+    """An empty value takes the cookie away."""
+    response.set_cookie(
+        _cookie_name(settings, name),
+        value,
+        life if value else 0,
+        path=settings.path_prefix or "/",
+        httponly=True,
+        samesite="Lax",
+        secure=_over_tls(settings),
+    )
     return response
 
 
@@ -44,7 +64,7 @@ def refuse_other_sites(settings: Settings) -> None:
         ours = site in ("same-origin", "none")
     else:
         # Over plain HTTP they send only `Origin`. A caller that sends neither is no browser.
-        own = (settings.public_url or request.host_url).rstrip("/").lower()
+        own = "/".join((settings.public_url or request.host_url).split("/")[:3]).lower()
         # A browser leaves a scheme's usual port out.
         ours = origin is None or origin.lower() == own.removesuffix(
             ":443" if own.startswith("https:") else ":80"
@@ -57,9 +77,22 @@ def _over_tls(settings: Settings) -> bool:
     return settings.public_url.startswith("https:") if settings.public_url else request.is_secure
 
 
-def _cookie_name(settings: Settings) -> str:
-    # With this prefix, a browser lets no neighbouring host set it.
-    return f"__Host-{_COOKIE}" if _over_tls(settings) else _COOKIE
+def _cookie_name(settings: Settings, name: str) -> str:
+    # With __Host-, a browser lets no neighbouring host set it, but it must then be for the whole site.
+    marked = f"__Secure-{name}" if settings.path_prefix else f"__Host-{name}"
+    return marked if _over_tls(settings) else name
+
+
+def _under(prefix: str, app: WSGIApplication) -> WSGIApplication:
+    """The proxy may pass the prefix on or take it off."""
+
+    def mounted(environ: WSGIEnvironment, start: StartResponse) -> Iterable[bytes]:
+        path = environ.get("PATH_INFO", "")
+        if f"{path}/".startswith(f"{prefix}/"):
+            environ["PATH_INFO"] = path.removeprefix(prefix) or "/"
+        return app(environ | {"SCRIPT_NAME": prefix}, start)
+
+    return mounted
 
 
 def _with_safety_headers(response: Response, settings: Settings) -> Response:

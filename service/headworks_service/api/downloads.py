@@ -5,7 +5,7 @@ import hashlib
 from flask import Response, request, url_for
 from pydantic import Field
 
-from headworks_service.api.guard import service
+from headworks_service.api.guard import audit, service
 from headworks_service.jobs.views import get_job
 from headworks_service.usecases.downloads import MEDIA_TYPES, ResultFormat, result_file
 from headworks_service.validation import Request
@@ -16,8 +16,10 @@ class ResultQuery(Request):
     table: str | None = Field(default=None, description="Which table, for CSV.", examples=["flows"])
 
 
-def file_reply(data: bytes, stem: str, format: str) -> Response:
+def file_reply(data: bytes, stem: str, format: str, system_id: int | None = None) -> Response:
     """`stem` goes into a header, so it must never be a user's text."""
+    if request.method != "HEAD":
+        audit("download", f"Downloaded {stem}.{format}", system_id)
     response = Response(data, mimetype=MEDIA_TYPES[format])
     if format != "json":
         response.headers.set("Content-Disposition", "attachment", filename=f"{stem}.{format}")
@@ -33,7 +35,7 @@ def result_reply(job_id: int, query: ResultQuery) -> Response:
     else:
         data = result_file(service(), job.id, query.format, query.table)
         response = file_reply(
-            data, "-".join(filter(None, [job.kind, str(job.id), query.table])), query.format
+            data, "-".join(filter(None, [job.kind, str(job.id), query.table])), query.format, job.system
         )
     response.set_etag(etag, weak=True)
     response.headers["Cache-Control"] = "private, no-cache"

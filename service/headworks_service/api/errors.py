@@ -8,7 +8,7 @@ from sqlalchemy.exc import OperationalError
 from werkzeug.exceptions import HTTPException, RequestEntityTooLarge
 
 from headworks import InputError
-from headworks_service.api.guard import service, wants_a_page
+from headworks_service.api.guard import audit, own, service, wants_a_page
 from headworks_service.errors import (
     Forbidden,
     NotFound,
@@ -57,6 +57,8 @@ def _bad_input(error: InputError) -> Response:
 
 
 def _refusal(error: Refusal) -> Response:
+    if isinstance(error, Forbidden):
+        audit("refusal", f"{request.method} {request.path}: {error}")
     response = _reply(_STATUS[type(error)], str(error))
     if isinstance(error, TooMany):
         response.headers["Retry-After"] = str(error.retry_seconds)
@@ -71,7 +73,7 @@ def _store_unavailable(error: OperationalError) -> Response:
 def _http_error(error: HTTPException) -> Response:
     status = error.code or 500
     messages = {
-        404: f"Nothing is at {request.path}. The routes are listed at /docs.",
+        404: f"Nothing is at {request.path}. The routes are listed at {own('/docs')}.",
         405: f"{request.path} does not take {request.method}.",
         500: "Headworks had an internal error. The web process's log has the details.",
     }

@@ -5,6 +5,7 @@ import logging
 from apiflask import APIFlask
 from flask import Response
 
+from headworks_service.access.roles import Role
 from headworks_service.api import guard, metrics
 from headworks_service.errors import Unavailable
 from headworks_service.store.migrate import require_current
@@ -35,4 +36,5 @@ def register(app: APIFlask) -> None:
     @app.get("/metrics")
     @app.doc(hide=True)
     def show_metrics() -> Response:
+        guard.actor().require(Role.viewer)
         return Response(metrics.exposition(guard.service()), content_type=metrics.CONTENT_TYPE)

@@ -15,6 +15,8 @@ from headworks_service.errors import StateConflict
 from headworks_service.store.tables import ReplyRow
 
 HEADER = "Idempotency-Key"
+# A stored reply would hold a token, and a stored fingerprint would be a quick hash of a password.
+WITH_SECRETS = (f"{API}/tokens", f"{API}/users")
 
 
 class _AnsweredBefore(Exception):
@@ -36,6 +38,8 @@ def _at_most_once(view: Callable[..., Any]) -> Callable[..., Any]:
             return view(**arguments)
         if not given.strip():
             raise InputError.at("request", HEADER, "is empty.")
+        if request.path in WITH_SECRETS:
+            raise InputError.at("request", HEADER, "is not taken here, since it would store a secret.")
         key, fingerprint = _digest(actor().name.encode(), given.encode()), _fingerprint()
         store = service().store
         try:

@@ -11,7 +11,7 @@ from pydantic import BaseModel, TypeAdapter
 
 from headworks import Record, System
 from headworks_service.api.guard import API
-from headworks_service.api.idempotency import HEADER
+from headworks_service.api.idempotency import HEADER, WITH_SECRETS
 from headworks_service.jobs.failures import Failure
 from headworks_service.jobs.kinds import KINDS
 from headworks_service.usecases.downloads import MEDIA_TYPES
@@ -19,15 +19,15 @@ from headworks_service.usecases.downloads import MEDIA_TYPES
 _DESCRIPTION = """Plans the monthly operation of a water supply system.
 
 Make a token with `headworks token create NAME --role planner` and give it to **Authorize**.
-A viewer may read; a change needs a planner; tokens and the audit log need an admin."""
+A viewer may read; a change needs a planner; users, tokens, webhooks and the audit log need an admin."""
 
 _PAGE = """<!doctype html>
 <html lang="en"><head><meta charset="utf-8"><title>Headworks API</title>
-<link rel="icon" href="data:,"><link rel="stylesheet" href="/docs/swagger-ui.css"></head>
-<body><div id="page"></div><script src="/docs/swagger-ui-bundle.js"></script>
-<script src="/docs/start.js"></script></body></html>"""
+<link rel="icon" href="data:,"><link rel="stylesheet" href="docs/swagger-ui.css"></head>
+<body><div id="page"></div><script src="docs/swagger-ui-bundle.js"></script>
+<script src="docs/start.js"></script></body></html>"""
 _START = """SwaggerUIBundle({
-    url: "/openapi.json", dom_id: "#page", validatorUrl: null, defaultModelsExpandDepth: -1
+    url: "openapi.json", dom_id: "#page", validatorUrl: null, defaultModelsExpandDepth: -1
 })"""
 
 _FILE = {"type": "string", "contentMediaType": "application/octet-stream"}
@@ -76,7 +76,7 @@ def register(app: APIFlask) -> None:
     app.config.update(
         OPENAPI_VERSION="3.1.0",
         DESCRIPTION=_DESCRIPTION,
-        SERVERS=[{"url": "/"}],
+        SERVERS=[{"url": app.extensions["headworks"].settings.path_prefix or "/"}],
         SECURITY_SCHEMES={"token": {"type": "http", "scheme": "bearer"}},
         AUTO_404_RESPONSE=False,
         AUTO_VALIDATION_ERROR_RESPONSE=False,
@@ -94,12 +94,12 @@ def _finish(document: Any) -> Any:
     """Keep only the API's routes, and add what they all share."""
     paths = {path: _copied(item) for path, item in document["paths"].items() if path.startswith(API)}
     contents = []
-    for item in paths.values():
+    for path, item in paths.items():
         for method, operation in item.items():
             operation["responses"]["default"] = {"description": "An error.", "content": _content(Failure)}
             if body := operation.pop("x-body", None):
                 operation["requestBody"] = {"required": True, "content": body}
-            if method == "post":
+            if method == "post" and path not in WITH_SECRETS:
                 key = {"name": HEADER, "in": "header", "schema": {"type": "string"}}
                 operation["parameters"].append(key | {"description": "Makes the request safe to send again."})
             for part in (operation.get("requestBody", {}), *operation["responses"].values()):

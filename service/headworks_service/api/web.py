@@ -32,6 +32,7 @@ def serve(service: Service, listener: socket.socket, processes: int) -> None:
         "bind": f"fd://{listener.detach()}",
         "workers": processes,
         "threads": _THREADS,
+        "limit_request_field_size": 1024 * service.settings.max_header_kb,
         "control_socket_disable": True,
         "logger_class": _IntoOurLog,
         "loglevel": "warning",

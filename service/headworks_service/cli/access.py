@@ -7,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from headworks_service.access.roles import Role, operator
+from headworks_service.access.roles import Actor, Role, operator
 from headworks_service.cli.store import (
     Data,
     existing_service,
@@ -16,7 +16,10 @@ from headworks_service.cli.store import (
     settings_for,
 )
 
-_ROLES = "A viewer reads; a planner also uploads, runs and approves; an admin also manages access."
+_ROLES = (
+    "A viewer reads; a planner also uploads, runs and approves; an admin also manages access. "
+    "With none, only the systems on which they are given a role are seen."
+)
 
 UserName = Annotated[
     str, typer.Argument(help="What they sign in with. It signs their uploads and approvals.")
@@ -26,7 +29,7 @@ FromInput = Annotated[
 ]
 
 token_commands = typer.Typer(help="Tokens, for scripts.", no_args_is_help=True)
-user_commands = typer.Typer(help="People, who sign in with a password.", no_args_is_help=True)
+user_commands = typer.Typer(help="People, who sign in to the dashboard.", no_args_is_help=True)
 
 
 def register(app: typer.Typer) -> None:
@@ -42,11 +45,19 @@ def create_token(
         int | None, typer.Option(metavar="DAYS", show_default="never", help="When it stops working.")
     ] = None,
     data: Data = None,
+    system: Annotated[
+        list[int] | None,
+        typer.Option(
+            metavar="ID", min=1, max=2**31 - 1, help="Give the role on this system alone. Repeatable."
+        ),
+    ] = None,
 ) -> None:
     """Print a new token. It is shown only this once."""
     from headworks_service.access import tokens
 
-    print(tokens.create_token(open_or_create_service(settings_for(data)), operator(), name, role, expires_in))
+    service, systems = open_or_create_service(settings_for(data)), dict.fromkeys(system or [], role)
+    everywhere = Role.none if systems else role
+    print(tokens.issue_token(service, operator(), name, everywhere, expires_in, systems).token)
 
 
 @token_commands.command("list")
@@ -57,7 +68,14 @@ def list_tokens(data: Data = None) -> None:
 
     service = existing_service(settings_for(data))
     rows = [
-        [str(token.id), token.name, token.role, token.state, _day(token.created_at), _day(token.expires_at)]
+        [
+            str(token.id),
+            token.name,
+            _rights(token.role, token.systems),
+            token.state,
+            _day(token.created_at),
+            _day(token.expires_at),
+        ]
         for token in every(lambda paging: tokens.list_tokens(service, operator(), paging))
     ]
     _show("Tokens", ["Id", "Name", "Role", "State", "Made", "Expires"], rows)
@@ -97,7 +115,12 @@ def list_users(data: Data = None) -> None:
     from headworks_service.access import users
 
     rows = [
-        [user.name, user.role, "disabled" if user.disabled else "enabled", _day(user.created_at)]
+        [
+            user.name,
+            _rights(user.role, user.systems),
+            "disabled" if user.disabled else "enabled",
+            _day(user.created_at),
+        ]
         for user in users.list_users(existing_service(settings_for(data)), operator())
     ]
     _show("Users", ["Name", "Role", "State", "Added"], rows)
@@ -114,13 +137,34 @@ def reset_password(name: UserName, from_input: FromInput = False, data: Data = N
 
 
 @user_commands.command("role")
-def set_role(name: UserName, role: Annotated[Role, typer.Argument(help=_ROLES)], data: Data = None) -> None:
+def set_role(
+    name: UserName,
+    role: Annotated[Role, typer.Argument(help=_ROLES)],
+    data: Data = None,
+    system: Annotated[
+        int | None, typer.Option(metavar="ID", min=1, max=2**31 - 1, help="On this system alone.")
+    ] = None,
+) -> None:
     """Change a user's role. Tokens in their name with a higher one are revoked."""
     from headworks_service.access import users
 
     service = existing_service(settings_for(data))
-    users.set_role(service, operator(), name, role)
-    say_done(service, f"{name} has the {role} role.")
+    if system:
+        users.set_role_on(service, operator(), name, system, role)
+    else:
+        users.set_role(service, operator(), name, role)
+    said = "no role of their own" if role == Role.none else f"the {role} role"
+    say_done(service, f"{name} has {said}{f' on system {system}' if system else ''}.")
+
+
+@user_commands.command("sso")
+def use_single_sign_on(name: UserName, data: Data = None) -> None:
+    """Take a user's password away, so that the provider's user of that name becomes them."""
+    from headworks_service.access import users
+
+    service = existing_service(settings_for(data))
+    users.use_single_sign_on(service, operator(), name)
+    say_done(service, f"{name} uses single sign-on from now on.")
 
 
 @user_commands.command("disable")
@@ -149,6 +193,10 @@ def _password(from_input: bool) -> str:
         return sys.stdin.readline().rstrip("\r\n")
     typed: str = typer.prompt("Password", hide_input=True, confirmation_prompt=True)
     return typed
+
+
+def _rights(role: Role, systems: dict[int, Role]) -> str:
+    return Actor("", role, systems=systems).rights
 
 
 def _day(time: datetime | None) -> str:

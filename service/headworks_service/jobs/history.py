@@ -3,7 +3,7 @@
 from sqlalchemy import select
 from sqlalchemy.orm import undefer
 
-from headworks_service.access.roles import Actor, Role
+from headworks_service.access.roles import Actor
 from headworks_service.context import Service
 from headworks_service.errors import StateConflict
 from headworks_service.jobs import queue
@@ -21,7 +21,6 @@ def request_of(service: Service, job_id: int) -> JobRequest:
 
 def retry(service: Service, actor: Actor, job_id: int) -> Job:
     """As a new job, on the newest data unless the request itself names older."""
-    actor.require(Role.planner)
     if get_job(service, job_id).state not in (State.failed, State.cancelled):
         raise StateConflict(f"Job {job_id} has not failed or been cancelled, so there is nothing to retry.")
     return queue.submit(service, actor, request_of(service, job_id))

@@ -13,6 +13,7 @@ from headworks import PlanResult
 from headworks_service.context import Service
 from headworks_service.jobs.dispatch import dispatch, ready_to_claim
 from headworks_service.jobs.failures import Failure
+from headworks_service.notifications import events
 from headworks_service.store import queries
 from headworks_service.store.clock import StoreTime, store_time
 from headworks_service.store.compression import pack_text
@@ -88,6 +89,7 @@ def succeed(service: Service, held: Claim, result: BaseModel, basis: bytes | Non
         job.state, job.summary, job.progress, job.step = State.succeeded, summary, 1.0, ""
         job.finished_at, job.lease_until = store_time(session), None
         log_on_commit(session, job, "Succeeded")
+        events.job_succeeded(session, job, result)
         if job.parent_id:
             _count_part_done(service, session, session.get_one(JobRow, job.parent_id))
 
@@ -95,7 +97,12 @@ def succeed(service: Service, held: Claim, result: BaseModel, basis: bytes | Non
 def fail(service: Service, held: Claim, failure: Failure) -> None:
     with service.store.write() as session:
         if job := still_held(session, held):
-            end_with_its_parts(session, job, State.failed, failure=failure)
+            _fail(session, job, failure)
+
+
+def _fail(session: Session, job: JobRow, failure: Failure) -> None:
+    end_with_its_parts(session, job, State.failed, failure=failure)
+    events.job_failed(session, job, failure.message)
 
 
 def end_with_its_parts(
@@ -129,7 +136,7 @@ def recover_expired(session: Session) -> None:
             f"The worker stopped {MAX_LEASES_LOST} times while running this job. "
             "It may have run out of memory: see the worker's log."
         )
-        end_with_its_parts(session, job, State.failed, failure=Failure(code="worker_lost", message=message))
+        _fail(session, job, Failure(code="worker_lost", message=message))
 
 
 def hand_back(service: Service, worker: str) -> None:

@@ -6,6 +6,7 @@ from pydantic import BaseModel
 from sqlalchemy import func, select
 from sqlalchemy.orm import Session
 
+from headworks_service.access.visibility import seen_by
 from headworks_service.broker.queues import Queue
 from headworks_service.context import Service
 from headworks_service.jobs import workers
@@ -28,7 +29,7 @@ class Load(BaseModel):
 
 
 def load(service: Service) -> Load:
-    with service.store.read() as session:
+    with seen_by(None), service.store.read() as session:
         alive = workers.alive(session)
         return Load(queues={queue: _load_of(session, queue, alive) for queue in Queue}, workers=alive)
 

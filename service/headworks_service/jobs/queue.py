@@ -6,6 +6,7 @@ from sqlalchemy.orm import Session
 from headworks import InputError
 from headworks_service.access import audit_log
 from headworks_service.access.roles import Actor, Role
+from headworks_service.access.visibility import seen_by
 from headworks_service.context import Service
 from headworks_service.errors import StateConflict, TooMany
 from headworks_service.jobs.dispatch import dispatch
@@ -19,13 +20,15 @@ from headworks_service.store.tables import UNFINISHED, JobRow, State, SystemRow
 
 
 def submit(service: Service, actor: Actor, request: JobRequest, *, role: Role = Role.planner) -> Job:
-    actor.require(role)
+    if stored := request.on_system():
+        actor.require(role, stored.system)
+    actor.require_somewhere(role)
     kind = KINDS[request.kind]
     _check_time_limit(service, request)
     parts = kind.fan_out.split(request) if kind.fan_out else []
     with service.store.write() as session:
         job = new_job(session, request, actor.name, f"Asked for by {actor.name}")
-        if stored := request.on_system():
+        if stored:
             _pin(session, job, stored)
             if lacking := lacks(session, stored, job):
                 raise StateConflict(f"A {job.kind} job needs {lacking}, and system {stored.system} has none.")
@@ -41,9 +44,11 @@ def submit(service: Service, actor: Actor, request: JobRequest, *, role: Role = 
 
 def cancel(service: Service, actor: Actor, job_id: int) -> Job:
     """A worker that is solving it finds out at its next heartbeat."""
-    actor.require(Role.planner)
+    actor.require_somewhere(Role.planner)
     with service.store.write() as session:
         job = queries.job_row(session, job_id)
+        if job.system_id or job.created_by != actor.name:
+            actor.require(Role.planner, job.system_id)
         if job.state in UNFINISHED:
             end_with_its_parts(session, job, State.cancelled, step=f"Cancelled by {actor.name}")
             audit_log.record(
@@ -86,7 +91,8 @@ def _check_room(service: Service, session: Session, request: JobRequest, adding:
     """Replans do not come this way, so no upload is ever refused: a system has only one waiting."""
     queue, limit = KINDS[request.kind].queue, service.settings.max_queued_jobs
     queued = select(func.count()).where(JobRow.state == State.queued, JobRow.parts == 0)
-    waiting = session.scalars(queued.where(JobRow.kind.in_(kinds_in(queue)))).one()
+    with seen_by(None):
+        waiting = session.scalars(queued.where(JobRow.kind.in_(kinds_in(queue)))).one()
     if waiting + adding > limit:
         advice = "Ask for fewer variants." if adding > limit else "Try again later, or cancel some."
         raise TooMany(

@@ -3,12 +3,13 @@
 from dataclasses import dataclass, field
 
 from headworks_service.context import Service
+from headworks_service.notifications.events import LIKELY
 from headworks_service.report import plan_tables
 from headworks_service.report.position import position_of
 from headworks_service.store.queries import StoredSystem, months_of
 from headworks_service.usecases import plans
 
-_FAR_OVER, _LIKELY = 0.05, 0.2
+_FAR_OVER = 0.05
 
 
 @dataclass
@@ -47,7 +48,7 @@ def standing_of(service: Service, system: StoredSystem) -> Standing:
         "a draft to approve": not plans.why_not_approvable(plan),
         "a limit violated": result.breaches,
         "cost over plan": (row.over_plan or 0.0) > _FAR_OVER,
-        "drought risk": (row.restriction_chance or 0.0) >= _LIKELY,
+        "drought risk": (row.restriction_chance or 0.0) >= LIKELY,
     }
     row.needs = [concern for concern, applies in concerns.items() if applies]
     return row

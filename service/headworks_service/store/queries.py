@@ -196,6 +196,12 @@ def months_of(plan: PlanResult) -> dict[str, str | None]:
     }
 
 
+def months_of_job(session: Session, plan: JobRow) -> dict[str, Any]:
+    """An earlier release kept no months in the summary."""
+    summary = plan.summary or {}
+    return summary if "first_open_month" in summary else months_of(plan_result(session, plan.id))
+
+
 def plan_result(session: Session, plan_id: int) -> PlanResult:
     return _parse_plan(session.get_one(ResultRow, plan_id).body)
 

@@ -28,6 +28,7 @@ class Row(DeclarativeBase):
         datetime: Instant,
         dict[str, Any]: JSON(none_as_null=True),
         list[str]: JSON,
+        list[int]: JSON(none_as_null=True),
     }
 
 
@@ -47,8 +48,16 @@ class UserRow(Signed, Row):
     # The name without its case, which is how it is looked up.
     login: Mapped[str] = mapped_column(unique=True)
     role: Mapped[str]
+    # By a system's id, a role there that is higher than `role`.
+    system_roles: Mapped[dict[str, Any] | None]
+    # Empty for someone who uses single sign-on.
     password_hash: Mapped[str]
+    # The provider and its own name for them, from their first single sign-on.
+    subject: Mapped[str | None]
     disabled: Mapped[bool] = mapped_column(default=False)
+    email: Mapped[str | None]
+    # By a system's id or "all", the events that they are emailed about.
+    subscriptions: Mapped[dict[str, Any] | None]
 
 
 class CredentialRow(Row):
@@ -62,12 +71,14 @@ class CredentialRow(Row):
     digest: Mapped[str] = mapped_column(unique=True)
     name: Mapped[str]
     role: Mapped[str]
+    system_roles: Mapped[dict[str, Any] | None]
     # A session ends with the token that opened it.
     token_id: Mapped[int | None] = mapped_column(ForeignKey("credentials.id", ondelete="CASCADE"))
     created_at: Mapped[datetime] = mapped_column(default=now)
     expires_at: Mapped[datetime | None]
-    # The user whose password opened a session.
+    # The user who opened a session.
     login: Mapped[str | None]
+    by_provider: Mapped[bool | None]
     revoked_at: Mapped[datetime | None]
 
 
@@ -285,6 +296,40 @@ class ScheduleRow(Signed, Row):
     timezone: Mapped[str]
     next_run_at: Mapped[datetime | None]
     last_job: Mapped[int | None] = mapped_column(ForeignKey("jobs.id"))
+
+
+class WebhookRow(Signed, Row):
+    __tablename__ = "webhooks"
+    __table_args__ = _IDS_NEVER_REUSED
+
+    id: Mapped[int] = mapped_column(primary_key=True)
+    url: Mapped[str]
+    # Kept as it is, since every delivery is signed with it.
+    secret: Mapped[str]
+    events: Mapped[list[str]]
+    systems: Mapped[list[int] | None]
+
+
+class DeliveryRow(Row):
+    """The outbox: one event, for one webhook or one user."""
+
+    __tablename__ = "deliveries"
+    __table_args__ = _IDS_NEVER_REUSED
+
+    id: Mapped[int] = mapped_column(primary_key=True)
+    # The same at every attempt, so that a receiver can tell a repeat.
+    message_id: Mapped[str]
+    # What it is about. Nobody is told of the same thing twice.
+    topic: Mapped[str] = mapped_column(index=True)
+    webhook_id: Mapped[int | None] = mapped_column(ForeignKey("webhooks.id", ondelete="CASCADE"))
+    user_id: Mapped[int | None] = mapped_column(ForeignKey("users.id"))
+    payload: Mapped[dict[str, Any]]
+    created_at: Mapped[datetime]
+    attempts: Mapped[int] = mapped_column(default=0)
+    # None once it has been sent or given up.
+    next_attempt_at: Mapped[datetime | None] = mapped_column(index=True)
+    sent_at: Mapped[datetime | None]
+    error: Mapped[str | None]
 
 
 class ReplyRow(Row):

@@ -90,7 +90,7 @@ def start(service: Service, actor: Actor, document: Document, description: str) 
 
 def edit(service: Service, actor: Actor, system_id: int | None, change: Edit) -> None:
     """One that changes nothing makes no step."""
-    actor.require(Role.planner)
+    actor.require(Role.planner, system_id)
     with service.store.write() as session:
         draft, last = _existing(session, actor, system_id), session.scalar(_steps(actor, system_id).limit(1))
         document = copy.deepcopy(draft.document)
@@ -102,7 +102,7 @@ def edit(service: Service, actor: Actor, system_id: int | None, change: Edit) ->
 
 def take_newest(service: Service, actor: Actor, system_id: int) -> None:
     """Go on from the newest version, and give up the changes that conflict with it."""
-    actor.require(Role.planner)
+    actor.require(Role.planner, system_id)
     with service.store.write() as session:
         draft, version = _existing(session, actor, system_id), queries.system_row(session, system_id).version
         document, _ = differences.merged(draft.base or {}, draft.document, draft.newest or {})
@@ -110,21 +110,21 @@ def take_newest(service: Service, actor: Actor, system_id: int) -> None:
 
 
 def undo(service: Service, actor: Actor, system_id: int | None) -> None:
-    actor.require(Role.planner)
+    actor.require(Role.planner, system_id)
     with service.store.write() as session:
         if last := session.scalar(_steps(actor, system_id).limit(1)):
             session.delete(last)
 
 
 def discard(service: Service, actor: Actor, system_id: int | None) -> None:
-    actor.require(Role.planner)
+    actor.require(Role.planner, system_id)
     with service.store.write() as session:
         session.execute(delete(EditRow).filter_by(created_by=actor.name, system_id=system_id))
 
 
 def try_out(service: Service, actor: Actor, system_id: int | None) -> None:
     """Plans the draft on the system's newest readings and forecasts. It never becomes the system's plan."""
-    actor.require(Role.planner)
+    actor.require(Role.planner, system_id)
     with service.store.read() as session:
         last, draft = session.scalar(_steps(actor, system_id).limit(1)), _existing(session, actor, system_id)
     if last is None:
@@ -139,7 +139,7 @@ def try_out(service: Service, actor: Actor, system_id: int | None) -> None:
 
 def save(service: Service, actor: Actor, system_id: int | None, note: str) -> int:
     """As a new version or a new system, which is then planned. Returns the system."""
-    actor.require(Role.planner)
+    actor.require(Role.planner, system_id)
     with service.store.batch():
         with service.store.write() as session:
             draft = _existing(session, actor, system_id)

@@ -30,7 +30,6 @@ def bottlenecks(plan: Plan) -> JobRequest:
 
 def ask(service: Service, actor: Actor, request: JobRequest, *, again: bool = False) -> None:
     """Unless it has been asked before. With `again`, also if that came to nothing."""
-    actor.require(Role.viewer)
 
     def is_asked() -> bool:
         job = history.find_study(service, request)

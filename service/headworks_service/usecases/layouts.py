@@ -43,7 +43,7 @@ def save_layout(
     headings: list[str] | None = None,
 ) -> SavedLayout:
     """It replaces one of the same name, whose headings it keeps unless it brings its own."""
-    actor.require(Role.planner)
+    actor.require(Role.planner, system_id)
     check_name(name)
     with service.store.write() as session:
         rows = _rows(session, system_id)
@@ -75,7 +75,7 @@ def get_layout(service: Service, system_id: int, name: str) -> SavedLayout:
 
 
 def delete_layout(service: Service, actor: Actor, system_id: int, name: str) -> None:
-    actor.require(Role.planner)
+    actor.require(Role.planner, system_id)
     with service.store.write() as session:
         session.delete(_row(session, system_id, name))
         audit_log.record(session, actor, "layout.delete", f'Deleted the layout "{name}"', system_id)

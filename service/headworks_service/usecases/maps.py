@@ -15,7 +15,7 @@ Lines = list[list[tuple[float, float]]]  # of longitudes and latitudes
 
 def set_outlines(service: Service, actor: Actor, system_id: int, file: tuple[bytes, str] | None) -> None:
     """From GeoJSON, in place of any before. With no file, there are none."""
-    actor.require(Role.planner)
+    actor.require(Role.planner, system_id)
     lines = pack(read_outlines(*file)) if file else None
     with service.store.write() as session:
         session.execute(delete(OutlinesRow).filter_by(system_id=queries.system_row(session, system_id).id))

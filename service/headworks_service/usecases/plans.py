@@ -13,14 +13,16 @@ from headworks.common import format_month
 from headworks.planning import Difference, difference
 from headworks_service.access import audit_log
 from headworks_service.access.roles import Actor, Role
+from headworks_service.access.users import login_of
 from headworks_service.context import Service
-from headworks_service.errors import NotFound, StateConflict
+from headworks_service.errors import Forbidden, NotFound, StateConflict
 from headworks_service.jobs.inputs import first_approved_plan
 from headworks_service.jobs.views import InputsView
+from headworks_service.notifications import events
 from headworks_service.store import queries
 from headworks_service.store.paging import Page, Paging, page_of
 from headworks_service.store.queries import StoredSystem
-from headworks_service.store.tables import ApprovalRow, JobRow, State
+from headworks_service.store.tables import ApprovalRow, JobRow, RevisionRow, State, VersionRow
 
 WhichPlan = int | Literal["latest", "approved"]
 Standing = Literal["draft", "approved", "formerly_approved", "superseded"]
@@ -105,19 +107,43 @@ def difference_of(
 
 def approve(service: Service, actor: Actor, system_id: int, plan_id: int, note: str) -> Plan:
     """By id, so that nobody approves a draft that arrived after the one they read."""
-    actor.require(Role.planner)
+    actor.require(Role.planner, system_id)
     with service.store.write() as session:
         job = _find(session, system_id, plan_id)
         plan = _view(session, job)
         if reason := why_not_approvable(plan):
             raise StateConflict(reason)
+        if reason := why_not_by(service, actor, plan):
+            raise Forbidden(reason)
         session.add(
             ApprovalRow(system_id=system_id, plan_id=plan_id, note=note.strip(), created_by=actor.name)
         )
         audit_log.record(
             session, actor, "plan.approve", audit_log.noted(f"Approved plan {plan_id}", note), system_id
         )
-        return _view(session, job)
+        approved = _view(session, job)
+        events.report_ready(session, job, approved.in_a_sentence, actor.name)
+        return approved
+
+
+def why_not_by(service: Service, actor: Actor, plan: Plan) -> str | None:
+    """With `separate_approver`, nobody approves data that they brought in since the last approval."""
+    if not service.settings.separate_approver:
+        return None
+    with service.store.read() as session:
+        approved = queries.approved_plan_id(session, plan.system)
+        before = queries.data_of(queries.job_row(session, approved)) if approved else {}
+        for field, number in queries.data_of(plan.inputs).items():
+            kind = field.removesuffix("_revision")
+            table = VersionRow if field == "system_version" else RevisionRow
+            new = table.number.between((before.get(field) or 0) + 1, number or 0)
+            authors = select(table.created_by).where(table.system_id == plan.system, new)
+            if table is RevisionRow:
+                authors = authors.filter_by(kind=kind)
+            if login_of(actor.name) in map(login_of, session.scalars(authors)):
+                what = "changed the system" if table is VersionRow else f"uploaded the {kind}"
+                return f"{actor.name} {what} that this plan was made from, so someone else must approve it."
+    return None
 
 
 def why_not_approvable(plan: Plan) -> str | None:
@@ -180,12 +206,7 @@ _NEWS = {
 def _name(session: Session, job: JobRow, approval: ApprovalRow | None) -> str:
     """A draft is named for what is new since the plan that was then approved."""
     assert job.summary and job.finished_at
-    # An earlier release kept no months in the summary.
-    months = (
-        job.summary
-        if "first_open_month" in job.summary
-        else queries.months_of(queries.plan_result(session, job.id))
-    )
+    months = queries.months_of_job(session, job)
     closed, first = (_month_name(months[key]) for key in ("last_closed_month", "first_open_month"))
     if approval:
         return f"{first or 'Year-end'} plan, approved {_day(approval.created_at)}"

@@ -43,7 +43,7 @@ def upload(
     dry_run: bool = False,
     note: str = "",
 ) -> ScenarioReceipt:
-    actor.require(Role.planner)
+    actor.require(Role.planner, system_id)
     read = read_scenarios(data, name, systems.read_version(service, system_id), layout=layout)
     records = [record for scenario in read.scenarios for record in scenario.records]
     with service.store.read() if dry_run else service.store.write() as session:
@@ -71,7 +71,7 @@ def upload(
 
 def withdraw(service: Service, actor: Actor, system_id: int, note: str = "") -> Receipt:
     """All of them. The revisions that brought them stay on record."""
-    actor.require(Role.planner)
+    actor.require(Role.planner, system_id)
     with service.store.write() as session:
         row = queries.system_row(session, system_id)
         before = _values(queries.scenario_files_at(session, row.id, row.scenarios_revision))

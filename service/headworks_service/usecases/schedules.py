@@ -63,7 +63,7 @@ class Schedule(BaseModel, from_attributes=True):
 
 
 def create_schedule(service: Service, actor: Actor, system_id: int, request: ScheduleRequest) -> Schedule:
-    actor.require(Role.planner)
+    actor.require(Role.planner, system_id)
     first = next_run(request.cron, request.timezone, now())
     if first is None:
         raise InputError.at("request", "cron", "names no day that will ever come.")
@@ -85,7 +85,7 @@ def list_schedules(service: Service, system_id: int, paging: Paging) -> Page[Sch
 
 
 def delete_schedule(service: Service, actor: Actor, system_id: int, schedule_id: int) -> None:
-    actor.require(Role.planner)
+    actor.require(Role.planner, system_id)
     with service.store.write() as session:
         row = session.get(ScheduleRow, schedule_id)
         if row is None or row.system_id != system_id:

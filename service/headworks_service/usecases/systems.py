@@ -64,7 +64,7 @@ def add_version(
     based_on: int | None = None,
 ) -> VersionReceipt:
     """With `based_on`, it is refused if another version has been stored since that one."""
-    actor.require(Role.planner)
+    actor.require(Role.planner, system_id)
     document = pack(system.to_document())
     with service.store.write() as session:
         row = queries.system_row(session, system_id)
@@ -98,7 +98,7 @@ def change_system(
     service: Service, actor: Actor, system_id: int, edit: Callable[[Document], str]
 ) -> VersionReceipt:
     """One edit of the newest version. What it says that it did is the new version's note."""
-    actor.require(Role.planner)
+    actor.require(Role.planner, system_id)
     with service.store.read() as session:
         version = queries.system_row(session, system_id).version
         document = queries.document_at(session, system_id, version)

@@ -82,7 +82,7 @@ def upload(
     dry_run: bool = False,
     note: str = "",
 ) -> Receipt:
-    actor.require(Role.planner)
+    actor.require(Role.planner, system_id)
     with service.store.read() as session:
         row = queries.system_row(session, system_id)
         system = queries.system_at(session, row.id, row.version)
@@ -115,7 +115,7 @@ def withdraw(
 def revise(
     service: Service, actor: Actor, system_id: int, kind: TableKind, change: Change, *, dry_run: bool = False
 ) -> Receipt:
-    actor.require(Role.planner)
+    actor.require(Role.planner, system_id)
     with service.store.read() if dry_run else service.store.write() as session:
         row = queries.system_row(session, system_id)
         receipt = _preview(session, row, kind, change)

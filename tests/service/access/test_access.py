@@ -12,9 +12,9 @@ from headworks_service.store.columns import now
 from headworks_service.store.tables import CredentialRow, Row
 from testkit.stacks.in_process import routes
 
-OPEN = {"/healthz", "/readyz", "/sign-in"}
+OPEN = {"/healthz", "/readyz", "/sign-in", "/sign-in/provider", "/sign-in/callback"}
 VIEWERS_MAY_POST = {"/sign-out", "/password", CALLBACKS}
-ADMINS_ROUTES = ("/api/v1/audit", "/api/v1/tokens")
+ADMINS_ROUTES = tuple(f"/api/v1/{name}" for name in ("audit", "tokens", "users", "webhooks", "deliveries"))
 VIEWERS_CALLBACKS = {
     "shell": {"watch", "draw", "choose_system", "choose", "choose_unit", "name_file", "dismiss"},
     "plan_parts": {"save_report", "save_workbook"},
@@ -22,6 +22,7 @@ VIEWERS_CALLBACKS = {
     "plan": {"open_asset", "save_map"},
     "design": {"save"},
     "templates": {"save"},
+    "emails": {"save"},
     "prices": {"click", "ask"},
 }
 
@@ -51,7 +52,7 @@ def test_every_route_needs_credentials(api, dash, header):
         assert (status == 401) == (path not in OPEN or (method, path) == ("POST", "/sign-in")), (method, path)
 
 
-@pytest.mark.parametrize("role", list(Role))
+@pytest.mark.parametrize("role", ["viewer", "planner", "admin"])
 def test_every_route_refuses_exactly_the_roles_that_are_too_low(client_as, dash, role):
     client = client_as(role)
     for method, path in routes(client.app):
@@ -77,13 +78,15 @@ def test_every_callback_refuses_no_credentials_and_too_low_a_role(service, clien
         browser, body = dash.server.test_client(), {"output": output}
         assert browser.post(CALLBACKS, json=body).status_code == 401, name
         if name not in VIEWERS_CALLBACKS.get(module, ()):
-            for role in ["viewer", "planner"] if module == "access" else ["viewer"]:
+            for role in ["viewer", "planner"] if module in ("access", "hooks") else ["viewer"]:
                 assert (
                     browser.post(CALLBACKS, json=body, headers=bearing(callers[role])).status_code == 403
                 ), name
     assert {("review", "approve"), ("uploads", "preview"), ("access", "add_user")} <= seen
     assert {(module, name) for module, names in VIEWERS_CALLBACKS.items() for name in names} <= seen
-    assert everything_stored(service) == before
+    after = everything_stored(service)
+    assert {line.action for line in after.pop("audit_log")[len(before.pop("audit_log")) :]} == {"refusal"}
+    assert after == before
 
 
 def test_the_dashboard_takes_as_large_a_file_as_the_api(api, dash):

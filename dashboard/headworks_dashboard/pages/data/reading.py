@@ -42,7 +42,7 @@ class TableUpload:
 
     @cached_property
     def system(self) -> System:
-        actor().require(Role.planner)
+        actor().require(Role.planner, self.system_id)
         return systems.read_version(service(), self.system_id)
 
     def outline(self, layout: Layout) -> Outline:

@@ -38,7 +38,8 @@ def register(app: Dash) -> None:
     @needs(Role.viewer)
     def save() -> None:
         name = next(known for known in _TEMPLATES if known == ctx.triggered_id["template"])
-        send(_template(name, int(ctx.triggered_id["of"])), f"{name}.xlsx")
+        system_id = int(ctx.triggered_id["of"])
+        send(_template(name, system_id), f"{name}.xlsx", system_id)
 
 
 def _template(name: str, system_id: int) -> bytes:

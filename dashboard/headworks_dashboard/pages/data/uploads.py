@@ -14,6 +14,7 @@ from headworks_dashboard.components import parts
 from headworks_dashboard.components.actions import go_to, on_press, uploaded
 from headworks_dashboard.components.parts import Part
 from headworks_dashboard.pages.data import layout_form, reading
+from headworks_service.access.roles import Role
 from headworks_service.api.guard import actor, service
 from headworks_service.jobs import queue
 from headworks_service.jobs.kinds import PlanJob
@@ -46,6 +47,8 @@ def card(system: StoredSystem | None) -> Part:
     if not parts.may_plan():
         return parts.card("Upload", "A planner can upload readings, forecasts, scenarios and systems.")
     kinds = _KINDS if system else {"system": _KINDS["system"]}
+    if not actor().may_act_as(Role.planner):
+        kinds = {kind: label for kind, label in kinds.items() if kind != "system"}
     for_tables = {} if system else {"display": "none"}
     saved = {each.name: each.name for each in layouts.list_layouts(service(), system.id)} if system else {}
     options = {_BY_HEADINGS: "The one for its headings", _NO_LAYOUT: "None"} | saved

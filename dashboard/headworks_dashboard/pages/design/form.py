@@ -93,7 +93,7 @@ def _imported(network: tuple[bytes, str], given: dict[str, Any]) -> DesignProble
 
 
 def card() -> Part:
-    if not parts.may_plan():
+    if not parts.may_solve():
         return parts.aside("A planner can run a design.")
     ticks = _ACTIONS | {"whole-length": "Whole lengths only"}
     return parts.card(

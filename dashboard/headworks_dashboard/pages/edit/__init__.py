@@ -10,6 +10,7 @@ from headworks_dashboard.components import parts
 from headworks_dashboard.components.parts import Part
 from headworks_dashboard.pages.edit import callbacks, canvas, form, status
 from headworks_dashboard.pages.edit.selection import Selection
+from headworks_service.access.roles import Role
 from headworks_service.api.guard import actor, service
 from headworks_service.editing import documents
 from headworks_service.jobs import views
@@ -47,7 +48,8 @@ def render(system: StoredSystem | None, address: Address) -> list[Part]:
         flex="1 1 14rem",
         **parts.kept(system_id),
     )
-    new = parts.anchor("Build a new system", link("/edit", system=system_id, new=1)) if system_id else None
+    new = parts.anchor("Build a new system", link("/edit", system=system_id, new=1))
+    new = new if system_id and actor().may_act_as(Role.planner) else None
     return [
         parts.heading(f"Editing {system.name}" if system and system_id else "A new system", actions=[new]),
         dcc.Store(id="editing", data=vars(chosen)),

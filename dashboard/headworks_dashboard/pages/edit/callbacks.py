@@ -103,7 +103,7 @@ def register(app: Dash) -> None:
         if pressed[0] == "save":
             go_to(link("/review", system=drafts.save(service(), actor(), chosen.system, note or "")))
         elif pressed[0] == "download":
-            send(write_system(_draft(chosen).system(), ".geojson"), "system.geojson")
+            send(write_system(_draft(chosen).system(), ".geojson"), "system.geojson", chosen.system)
         else:
             shown = chosen.current_name(_draft(chosen).document)
             go_to(address.but(asset=_act(pressed[0], chosen, table, name or "", file) or shown))
