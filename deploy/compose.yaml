@@ -16,13 +16,9 @@ x-headworks: &headworks
   read_only: true
   tmpfs: [/tmp]
   cap_drop: [ALL]
-  environment:
-    HEADWORKS_DATABASE_URL: postgresql://headworks@database:5432/headworks
-    HEADWORKS_DATABASE_PASSWORD_FILE: /run/secrets/database-password
-    HEADWORKS_BROKER_URL: redis://broker:6379/0
-    HEADWORKS_BROKER_PASSWORD_FILE: /run/secrets/broker-password
-  # Your own settings, such as HEADWORKS_PUBLIC_URL.
+  # Your own settings go in settings.env. The later file wins.
   env_file:
+    - {path: defaults.env}
     - {path: settings.env, required: false}
   secrets: [database-password, broker-password]
   depends_on:
@@ -58,11 +54,14 @@ services:
   sweeper:
     <<: *headworks
     command: [headworks, sweeper]
+    volumes: ["backups:/backups"]
+    healthcheck: {test: [CMD, headworks, health, sweeper], interval: 60s, timeout: 30s, start_period: 60s}
 
   worker:
     <<: *headworks
     command: [headworks, worker, --processes=1]
     deploy: {replicas: 2}
+    healthcheck: {test: [CMD, headworks, health, worker], interval: 60s, timeout: 30s, start_period: 60s}
 
   database:
     <<: *common
@@ -88,10 +87,11 @@ services:
       - sh
       - -c
       - |
+        password=$$(tr -d '\r\n' < /run/secrets/broker-password | sed 's/[\\"]/\\&/g')
         exec redis-server - <<END
         port 6379
         save ""
-        requirepass $$(cat /run/secrets/broker-password)
+        requirepass "$$password"
         END
     secrets: [broker-password]
     # It keeps nothing, and needs no volume.
@@ -99,7 +99,7 @@ services:
     healthcheck:
       test:
         - CMD-SHELL
-        - REDISCLI_AUTH=$$(cat /run/secrets/broker-password) redis-cli -p 6379 ping | grep -q PONG
+        - REDISCLI_AUTH=$$(tr -d '\r\n' < /run/secrets/broker-password) redis-cli -p 6379 ping | grep -q PONG
       interval: 5s
 
 secrets:

@@ -9,7 +9,7 @@ from dash import ALL, MATCH, Dash, Input, Output, State, ctx, dcc, html, no_upda
 from flask import after_this_request, g, has_request_context, request
 
 from headworks_dashboard.address import Address, link
-from headworks_dashboard.components import activity, parts
+from headworks_dashboard.components import activity, parts, service_health
 from headworks_dashboard.components.actions import go_to, on_press, redraw
 from headworks_dashboard.components.parts import Part
 from headworks_dashboard.drawing import UNIT_COOKIE, chosen_system, fingerprint, render
@@ -76,6 +76,7 @@ def layout() -> Part:
         dmc.Group(account, ml="auto"),
     ]
     body = [
+        *service_health.layout(),
         html.Div(id="refusal", role="alert"),
         html.Div(id="activity"),
         dmc.Stack(id="page", children=dmc.Loader(m="xl")),
@@ -106,6 +107,7 @@ def layout() -> Part:
 def register(app: Dash) -> None:
     _register_drawing(app)
     _register_controls(app)
+    service_health.register(app)
 
 
 def _register_drawing(app: Dash) -> None:

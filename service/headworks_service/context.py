@@ -3,10 +3,12 @@
 from urllib.parse import unquote, urlsplit
 
 from headworks_service import logs
-from headworks_service.broker.connection import Broker, broker_url, check_sign_in
+from headworks_service.broker.address import broker_address
+from headworks_service.broker.connection import Broker, check_sign_in
 from headworks_service.errors import Unavailable
 from headworks_service.settings import Settings
-from headworks_service.store.database import Store, sqlite_file
+from headworks_service.store.database import Store
+from headworks_service.store.engines import sqlite_file
 
 
 class Service:
@@ -53,8 +55,6 @@ def checked_service(settings: Settings) -> Service:
 
 def start_logging(service: Service, process: str) -> None:
     settings = service.settings
-    urls = [broker_url(settings), settings.smtp_url or ""]
-    in_urls = [unquote(urlsplit(url).password or "") for url in urls]
-    logs.start(
-        process, [*in_urls, service.store.engine.url.password or "", settings.oidc_client_secret or ""]
-    )
+    of_mail = unquote(urlsplit(settings.smtp_url or "").password or "")
+    secrets = [of_mail, service.store.engine.url.password or "", settings.oidc_client_secret or ""]
+    logs.start(process, [*broker_address(settings).secrets, *secrets])

@@ -66,6 +66,8 @@ def start(process: str, passwords: Iterable[str] = ()) -> None:
     for package in ("headworks_service", "headworks_worker", "headworks_dashboard"):
         logging.getLogger(package).setLevel(logging.INFO)
     logging.captureWarnings(True)
+    # On a full disk, the complaint about each lost line would be a traceback in the log.
+    logging.raiseExceptions = False
     log = logging.getLogger(__name__)
     sys.excepthook = lambda *error: log.critical("The process failed.", exc_info=error)
     threading.excepthook = lambda failed: log.error("A thread failed.", exc_info=failed.exc_value)

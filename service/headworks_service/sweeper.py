@@ -21,10 +21,11 @@ from headworks_service.jobs.dispatch import dispatch, ready_to_claim
 from headworks_service.jobs.kinds import kinds_in
 from headworks_service.jobs.lifecycle import recover_expired
 from headworks_service.notifications import sending
+from headworks_service.store import heartbeats
 from headworks_service.store.clock import store_time
 from headworks_service.store.columns import now
 from headworks_service.store.tables import JobRow, ReplyRow
-from headworks_service.usecases import schedules
+from headworks_service.usecases import scheduled_backups, schedules
 
 REPLIES_KEPT = timedelta(days=7)
 # Only the head of each queue is published again, or one lost message would double a long queue.
@@ -61,7 +62,10 @@ def sweep(service: Service, grace: GracePeriod | None = None) -> None:
     with service.store.write() as session:
         if grace is None or grace.is_over():
             recover_expired(session)
-        schedules.fire_due(service, session)
+        faults, settings = " ".join(schedules.fire_due(service, session)), service.settings
+        heartbeats.beat(
+            session, "sweep", settings.worker_name, faults, every_seconds=settings.lease_seconds / 6
+        )
         unpublished = JobRow.published_at.is_(None) | JobRow.id.in_(lost)
         due = select(JobRow.id, JobRow.kind).where(ready_to_claim(), unpublished).order_by(JobRow.id)
         dispatch(service, session, dict(session.execute(due).all()))
@@ -95,15 +99,18 @@ def run(service: Service) -> None:
     sending.start(service)
     log.info("The sweeper has started.")
     threading.Thread(target=_watch_write_lock, args=[service], daemon=True).start()
-    grace, reachable = GracePeriod(service.settings.lease_seconds), True
+    if service.settings.backup_folder:
+        threading.Thread(target=scheduled_backups.run, args=[service], daemon=True).start()
+    grace, failing = GracePeriod(service.settings.lease_seconds), False
     while True:
         try:
             sweep(service, grace)
-            reachable = True
-        except OperationalError as error:
-            if reachable:
-                log.warning("Cannot reach the store: %s", error.orig)
-            reachable = False
+            failing = False
+        except Exception as error:  # Without its heartbeat, the health checks report it.
+            if not failing:
+                is_fault = not isinstance(error, OperationalError)
+                log.warning("Cannot sweep the store: %s", getattr(error, "orig", error), exc_info=is_fault)
+            failing = True
         time.sleep(_PAUSE_SECONDS)
 
 

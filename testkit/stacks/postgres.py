@@ -5,12 +5,15 @@ import pwd
 import shutil
 import subprocess
 import tempfile
+import time
 from contextlib import contextmanager
 from itertools import count
 from pathlib import Path
 
 import psycopg
 import pytest
+
+from testkit.stacks.up import eventually
 
 _numbers = count(1)
 
@@ -67,6 +70,34 @@ class Cluster:
 
     def program(self, name):
         return self._programs / name
+
+    def set(self, name, value):
+        """For every session, those that are open too."""
+        with psycopg.connect(self.url, autocommit=True) as connection:
+            connection.execute(f"ALTER SYSTEM SET {name} = '{value}'")
+            connection.execute("SELECT pg_reload_conf()")
+            while connection.execute(f"SHOW {name}").fetchone()[0] != value:
+                time.sleep(0.01)
+
+    @contextmanager
+    def pgbouncer(self):
+        """The URL of a pooler in transaction mode."""
+        program = shutil.which("pgbouncer") or shutil.which("pgbouncer", path="/usr/sbin")
+        if not program:
+            pytest.skip("needs pgbouncer")
+        Path(self._folder, "pgbouncer.ini").write_text(
+            f"[databases]\npostgres = host={self._folder} port={self._port or 5432} user={self._user}\n"
+            f"[pgbouncer]\nunix_socket_dir = {self._folder}\nlisten_port = 6432\nauth_type = any\n"
+            "pool_mode = transaction\nserver_round_robin = 1\nmin_pool_size = 2\n"
+        )
+        with subprocess.Popen(
+            [program, "--quiet", "pgbouncer.ini"], cwd=self._folder, **self._owner
+        ) as pooler:
+            try:
+                eventually(Path(self._folder, ".s.PGSQL.6432").exists, "PgBouncer")
+                yield f"postgresql://{self._user}@/postgres?host={self._folder}&port=6432"
+            finally:
+                pooler.kill()
 
     def execute(self, statement):
         with psycopg.connect(self.url, autocommit=True) as connection:

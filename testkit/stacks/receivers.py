@@ -1,4 +1,4 @@
-"""What a utility runs around Headworks, on loopback: a webhook's listener, a mail server, a sign-on provider."""
+"""What a utility runs beside Headworks, on loopback: a webhook's listener, a mail server, a provider."""
 
 import email
 import email.policy
@@ -24,8 +24,11 @@ def listener():
     class Handler(BaseHTTPRequestHandler):
         def do_POST(self):
             body = self.rfile.read(int(self.headers["Content-Length"]))
-            seen.calls.append(SimpleNamespace(path=self.path, headers=dict(self.headers), body=body))
-            self.send_response(seen.statuses.pop(0) if seen.statuses else 204)
+            status = seen.statuses.pop(0) if seen.statuses else 204
+            seen.calls.append(
+                SimpleNamespace(path=self.path, headers=dict(self.headers), body=body, status=status)
+            )
+            self.send_response(status)
             self.send_header("Location", "/elsewhere")
             self.end_headers()
 

@@ -27,6 +27,11 @@ def from_compose():
     def words(listed):
         return [word.replace("$$", "$") for word in listed]
 
+    def environment(service):
+        """As in Compose, a later file wins, and `environment` wins over all."""
+        files = [DEPLOY / file["path"] for file in service.get("env_file", []) if file.get("required", True)]
+        return dict(pair for file in files for pair in _assignments(file)) | service.get("environment", {})
+
     def health_check(service):
         form, *test = service.get("healthcheck", {}).get("test", [None])
         return {"CMD": words(test), "CMD-SHELL": ["sh", "-c", *words(test)], None: None}[form]
@@ -34,7 +39,7 @@ def from_compose():
     return {
         name: Recipe(
             words(service.get("command", [])),
-            service.get("environment", {}),
+            environment(service),
             service["secrets"],
             health_check(service),
         )

@@ -41,9 +41,9 @@ class Servers(Site):
                 pass
             self._ports[usual] = port
         self.address = f"http://127.0.0.1:{self._ports['8050']}"
-        # With characters that mean something in a URL.
+        # With characters that mean something in a URL, a shell or a configuration file.
         self.passwords = {
-            f"{server}-password": f"{secrets.token_hex(8)}/@:%41+{secrets.token_hex(8)}"
+            f"{server}-password": f"{secrets.token_hex(8)}/@:%41+ \"'\\$#{secrets.token_hex(8)}"
             for server in ("database", "broker")
         }
 

@@ -61,8 +61,8 @@ class Site:
 
 
 class Embedded(Site):
-    def __init__(self, folder, **settings):
-        self.stack = Stack(folder, "--workers=1", **{"lease_seconds": LEASE} | settings)
+    def __init__(self, folder, workers=1, **settings):
+        self.stack = Stack(folder, f"--workers={workers}", **{"lease_seconds": LEASE} | settings)
         self.store = self.stack.store
 
     def __enter__(self):

@@ -1,6 +1,7 @@
 """As an IT department hosts it: under a path behind nginx, with single sign-on, email and a webhook."""
 
 import shutil
+import signal
 import subprocess
 from contextlib import contextmanager
 from types import SimpleNamespace
@@ -10,7 +11,7 @@ import pytest
 from playwright.sync_api import expect
 
 from testkit.stacks import receivers
-from testkit.stacks.browsing import downloaded, press, serious_violations, visit
+from testkit.stacks.browsing import downloaded, press, serious_violations, sign_in, visit
 from testkit.stacks.ports import free_port
 from testkit.stacks.up import Api, Stack, eventually
 from testkit.stacks.village import village
@@ -114,3 +115,14 @@ def test_a_planner_signs_on_is_told_of_a_draft_and_approves_it(page, hosted):
     page.get_by_role("link", name="API", exact=True).click()
     expect(page.get_by_text("Approve the draft")).to_be_visible()
     assert urlsplit(page.url).path == "/Water/docs"
+
+
+def test_pages_say_when_replanning_has_stopped(page, embedded_site):
+    site = embedded_site
+    sign_in(page, site.stack, "/")
+    site.signal_group("broker", signal.SIGSTOP)
+    try:
+        expect(page.locator("#health")).to_contain_text("Jobs are accepted, but do not start.")
+    finally:
+        site.signal_group("broker", signal.SIGCONT)
+    expect(page.locator("#health")).to_be_empty()

@@ -3,6 +3,7 @@
 import json
 import re
 import shutil
+import signal
 import subprocess
 import sys
 from pathlib import Path
@@ -33,12 +34,17 @@ def test_the_compose_files_processes_plan_and_keep_nothing_on_disk(servers_site)
 
 
 def test_the_health_checks_pass_and_fail_with_their_servers(servers_site):
-    site, checked = servers_site, ("web", "database", "broker")
+    site, checked = servers_site, ("web", "database", "broker", "worker", "sweeper")
     try:
-        assert [site.healthy(name) for name in checked] == [True, True, True]
+        assert [site.healthy(name) for name in checked] == [True] * 5
+        site.signal_group("sweeper", signal.SIGSTOP)
+        assert site.stop("worker") == 0
+        assert not site.healthy("worker")
+        eventually(lambda: not site.healthy("sweeper"), "the sweeper's silence to show")
+        site.signal_group("sweeper", signal.SIGCONT)
         site.database.crash()
         assert site.stop("broker") == 0
-        assert [site.healthy(name) for name in checked] == [False, False, False]
+        assert [site.healthy(name) for name in checked[:3]] == [False] * 3
     finally:
         site.restore()
 
@@ -89,9 +95,7 @@ def test_a_solver_process_has_the_solver_loaded_before_any_job_and_one_thread(se
 def test_the_units_commands_plan_back_up_and_stop_cleanly(tmp_path):
     with Servers(tmp_path, recipes.from_systemd()) as site:
         plan(site)
-        backup = site.run("backup")
-        assert backup.returncode == 0, backup.stderr
-        assert len(list(site.home("backup").iterdir())) == 1
+        assert eventually(lambda: list(site.home("sweeper").glob("*.sqlite.gz")), "the first backup")
         assert [site.stop(name) for name in ("web", "sweeper", "worker")] == [0, 0, 0]
 
 
@@ -105,13 +109,13 @@ def test_systemd_accepts_the_units(tmp_path):
     verified = subprocess.run(["systemd-analyze", "verify", *units], capture_output=True, text=True)
     # It only warns of a key that it does not know, and it also warns of the machine's own units.
     complaints = [line for line in verified.stderr.splitlines() if "headworks" in line]
-    assert (verified.returncode, complaints, len(units)) == (0, [], 6)
+    assert (verified.returncode, complaints, len(units)) == (0, [], 4)
 
 
 def test_the_compose_file_has_no_password_of_its_own_and_opens_only_loopback():
     compose = recipes.compose_file()
     services = compose["services"].values()
-    environment = [pair for service in services for pair in service.get("environment", {}).items()]
+    environment = [pair for recipe in recipes.from_compose().values() for pair in recipe.environment.items()]
     assert [
         name for name, value in environment if name.endswith("PASSWORD") or re.search(":[^/]*@", value)
     ] == []
@@ -134,3 +138,9 @@ def test_the_image_is_built_from_what_is_sent_to_it_and_does_not_run_as_root():
     assert [name for name in sent if not (DEPLOY.parent / name).exists()] == []
     assert [line for line in lines if line.startswith("USER")] == ["USER 10001:10001"]
     assert json.loads(lines[-1].removeprefix("CMD")) == recipes.from_compose()["web"].command[:3]
+
+
+def test_nothing_in_the_compose_file_overrides_the_users_settings():
+    for service in recipes.compose_file()["services"].values():
+        if service["image"] == "headworks":
+            assert "environment" not in service and service["env_file"][-1]["path"] == "settings.env"

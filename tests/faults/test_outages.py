@@ -11,6 +11,7 @@ from testkit.stacks.jobs import Jobs
 from testkit.stacks.postgres import cluster
 from testkit.stacks.sites import LEASE, Embedded
 from testkit.stacks.up import PATIENCE, eventually
+from testkit.stacks.village import village
 
 
 def readiness(site):
@@ -78,5 +79,23 @@ def test_a_restart_of_the_database_costs_no_job_its_work(site_on_postgresql):
     jobs.check_all()
     assert [site.row(job).attempt for job in (plan, design)] == [1, 1]
     assert site.row(design).state == "running"
-    assert readiness(site) == (200, "ok")
+    assert eventually(lambda: readiness(site) == (200, "ok"), "readiness")
     assert before == {name: site.pid(name) for name in before}
+
+
+def test_a_read_only_database_ends_no_process_and_loses_no_job(servers_site):
+    site, jobs = servers_site, Jobs(servers_site)
+    before = {name: site.pid(name) for name in ("web", "worker", "sweeper")}
+    plan = jobs.slow_plan()
+    site.database.set("default_transaction_read_only", "on")
+    try:
+        assert readiness(site) == (503, "unavailable")
+        assert site.api.send("POST", "/systems", json=village()).status_code == 503
+        assert site.api.send("GET", f"/jobs/{plan}").status_code == 200
+        time.sleep(LEASE / 2)
+    finally:
+        site.database.set("default_transaction_read_only", "off")
+    jobs.plan()
+    jobs.check_all()
+    assert [site.processes[name].poll() for name in before] == [None] * 3
+    assert eventually(lambda: readiness(site) == (200, "ok"), "readiness")

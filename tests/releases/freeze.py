@@ -20,7 +20,7 @@ from headworks_service.access.roles import Actor, Role
 from headworks_service.api.app import create_app
 from headworks_service.context import Service
 from headworks_service.settings import Settings
-from headworks_service.store.database import sqlite_file
+from headworks_service.store.engines import sqlite_file
 from headworks_service.store.migrate import migrate
 from headworks_service.usecases import backups
 from testkit.stacks.in_process import Client, run_ready_jobs

@@ -4,7 +4,7 @@ from urllib.parse import unquote, urlsplit
 import pytest
 
 from headworks.common.errors import InputError
-from headworks_service.broker.connection import broker_url
+from headworks_service.broker.address import broker_address
 from headworks_service.settings import PREFIX, Settings
 from headworks_service.store.database import Store
 from testkit.stacks.recipes import DEPLOY
@@ -24,7 +24,7 @@ def test_the_manual_has_one_table_of_every_setting():
     assert sorted(listed) == sorted(name.upper() for name in Settings.model_fields)
     for name, field in Settings.model_fields.items():
         if isinstance(field.default, int | float):
-            assert listed[name.upper()] == str(field.default)
+            assert listed[name.upper()] == str(field.default).lower()
 
 
 def test_passwords_come_from_files_whatever_is_in_them(password_file):
@@ -35,7 +35,7 @@ def test_passwords_come_from_files_whatever_is_in_them(password_file):
         broker_password_file=password_file,
     )
     assert Store(settings).engine.url.password == PASSWORD
-    url = urlsplit(broker_url(settings))
+    url = urlsplit(broker_address(settings).url)
     assert (url.username, unquote(url.password), url.port, url.path) == ("worker", PASSWORD, 1, "/3")
 
 
@@ -46,7 +46,7 @@ def test_a_password_file_that_is_of_no_use_is_refused(tmp_path, content, cause):
     if content:
         (tmp_path / "password").write_bytes(content)
     with pytest.raises(InputError, match=f"HEADWORKS_BROKER_PASSWORD_FILE: .*{cause}"):
-        broker_url(Settings(broker_url="redis://127.0.0.1:1", broker_password_file=tmp_path / "password"))
+        broker_address(Settings(broker_url="redis://127.0.0.1:1", broker_password_file=tmp_path / "password"))
 
 
 @pytest.mark.parametrize(
@@ -55,7 +55,7 @@ def test_a_password_file_that_is_of_no_use_is_refused(tmp_path, content, cause):
 )
 def test_a_malformed_broker_url_is_refused_without_showing_its_password(url):
     with pytest.raises(InputError, match="HEADWORKS_BROKER_URL") as refusal:
-        broker_url(Settings(broker_url=url))
+        broker_address(Settings(broker_url=url))
     assert "hunter" not in str(refusal.value)
 
 

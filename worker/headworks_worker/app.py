@@ -47,6 +47,9 @@ def consume(settings: Settings, queue: Queue, processes: int) -> None:
         imports=[__name__],
         broker_connection_retry_on_startup=True,
         broker_connection_max_retries=None,
+        # A broker that is full, or for a moment a replica, would otherwise end the consumer.
+        broker_channel_error_retry=True,
+        worker_enable_prefetch_count_reduction=False,
         broker_transport_options=app.conf.broker_transport_options | {"socket_keepalive": True},
         # Messages are acknowledged early, and only by a free process: leases do the redelivery.
         task_acks_late=False,

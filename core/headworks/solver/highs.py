@@ -48,7 +48,6 @@ class Lp:
         )
         self._highs: Any = highspy.Highs()  # type: ignore[no-untyped-call]
         self.set_option("output_flag", False)
-        # Never varied: after a change of `threads`, the next solve in the process ends with no status.
         self.set_option("threads", 1)
         self.set_option("mip_rel_gap", 1e-8)
         self.set_option("small_matrix_value", 1e-12)
@@ -189,7 +188,13 @@ class Lp:
         seconds = max(min(seconds, self._control.seconds_left), 0.0)
         self.set_option("time_limit", self._highs.getRunTime() + seconds)
         self._values = self._duals = None
-        self._highs.run()
+        # HiGHS keeps its pool of threads between solves, and refuses one that asks for another number.
+        # The pool may be the caller's own, and the caller's next solve must not meet ours.
+        self._highs.resetGlobalScheduler(True)
+        try:
+            self._highs.run()
+        finally:
+            self._highs.resetGlobalScheduler(True)
         return self._highs.getModelStatus()
 
     def _set_costs(self, costs: Vector) -> None:

@@ -10,6 +10,7 @@ from headworks_service.access.users import User
 from headworks_service.api.bodies import json_body
 from headworks_service.api.guard import actor, needs, service
 from headworks_service.api.spec import body_of
+from headworks_service.health import Health, health
 from headworks_service.store.paging import Id, Page, Paging
 from headworks_service.validation import Request
 
@@ -61,6 +62,14 @@ class UserChange(Request):
 def list_events(query_data: EventFilter) -> Page[Event]:
     """Who changed or approved what"""
     return audit_log.list_events(service(), actor(), query_data)
+
+
+@routes.get("/health")
+@routes.output(Health)
+@needs(Role.admin)
+def get_health() -> Health:
+    """What keeps work from being stored, queued or run, and why"""
+    return health(service())
 
 
 @routes.get("/tokens")

@@ -67,7 +67,7 @@ def _refusal(error: Refusal) -> Response:
 
 def _store_unavailable(error: OperationalError) -> Response:
     log.error("Cannot use the store: %s", error.orig)
-    return _reply(503, "The store cannot be reached just now. Try again.")
+    return _reply(503, "The store cannot be reached or written to just now. Try again.")
 
 
 def _http_error(error: HTTPException) -> Response:

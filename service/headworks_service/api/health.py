@@ -7,8 +7,7 @@ from flask import Response
 
 from headworks_service.access.roles import Role
 from headworks_service.api import guard, metrics
-from headworks_service.errors import Unavailable
-from headworks_service.store.migrate import require_current
+from headworks_service.health import health
 
 log = logging.getLogger(__name__)
 
@@ -23,15 +22,14 @@ def register(app: APIFlask) -> None:
     @app.get("/readyz")
     @app.doc(hide=True)
     @guard.public
-    def readyz() -> tuple[dict[str, str], int]:
-        """Without the broker everything is still shown and accepted, so requests should keep coming."""
-        service = guard.service()
-        try:
-            require_current(service.store)
-        except Unavailable as error:
-            log.warning("Not ready. %s", error)
-            return {"status": "unavailable"}, 503
-        return {"status": "ok" if service.broker.messages() else "degraded"}, 200
+    def readyz() -> tuple[dict[str, object], int]:
+        """A degraded service still shows and accepts everything, so requests should keep coming."""
+        found = health(guard.service())
+        if not found.faults:
+            return {"status": found.status}, 200
+        log.warning("Not healthy. %s", " ".join(f"{fault.check}: {fault.cause}" for fault in found.faults))
+        failing = [fault.check for fault in found.faults]
+        return {"status": found.status, "failing": failing}, 503 if found.status == "unavailable" else 200
 
     @app.get("/metrics")
     @app.doc(hide=True)

@@ -8,8 +8,10 @@ from sqlalchemy import func, select
 from sqlalchemy.orm import Session
 
 from headworks_service.context import Service
+from headworks_service.health import Check, health
 from headworks_service.jobs.kinds import KINDS
 from headworks_service.jobs.load import load
+from headworks_service.notifications.outbox import count_failing
 from headworks_service.store.clock import SecondsBetween, store_time
 from headworks_service.store.tables import JobRow, State
 
@@ -39,8 +41,16 @@ class _FromTheStore:
             found = [_jobs(session), _durations(session)]
         yield from found
         yield CounterMetricFamily("headworks_leases_lost", "Times that a job lost its worker.", lost)
-        reachable = self._service.broker.messages() is not None
-        yield GaugeMetricFamily("headworks_broker_up", "1 if the broker answers.", reachable)
+        failing = {fault.check for fault in health(self._service).faults}
+        checks = GaugeMetricFamily("headworks_check_failing", "1 if the check fails.", labels=["check"])
+        for check in Check:
+            checks.add_metric([check], check in failing)
+        yield checks
+        yield GaugeMetricFamily(
+            "headworks_broker_up", "1 if the broker takes jobs.", Check.broker not in failing
+        )
+        undelivered = count_failing(self._service)
+        yield GaugeMetricFamily("headworks_deliveries_failing", "Their last attempt failed.", undelivered)
 
 
 def _queues(service: Service) -> Iterator[Metric]:

@@ -2,16 +2,14 @@
 
 import logging
 import os
-import re
 from collections.abc import Callable, Mapping
 from functools import cached_property
 from typing import Any, TypeVar
-from urllib.parse import quote, urlsplit
 
-from headworks import InputError
+from headworks_service.broker.address import broker_address
 from headworks_service.broker.queues import Queue
 from headworks_service.errors import Unavailable
-from headworks_service.settings import Settings, read_password
+from headworks_service.settings import Settings
 
 RUN_JOB = "headworks.run_job"
 
@@ -20,48 +18,28 @@ log = logging.getLogger(__name__)
 Answer = TypeVar("Answer")
 
 
-def broker_url(settings: Settings) -> str:
-    """With its password. Checked here, because Celery's complaints about a URL quote it."""
-    if not settings.broker_url:
-        # Left to itself Celery would try whatever broker runs on this machine.
-        raise Unavailable("No broker is set. Set HEADWORKS_BROKER_URL, or run `headworks up`.")
-    try:
-        url = urlsplit(settings.broker_url)
-        by_network = url.scheme in ("redis", "rediss") and url.hostname and url.port != 0
-        numbered = re.fullmatch("/?[0-9]*", url.path)
-        # A bare /, ? or # in a password ends the host early, and leaves the @ behind it.
-        whole = "@" not in url.path + url.query + url.fragment
-        valid = whole and ((by_network and numbered) or url.scheme == "redis+socket")
-    except ValueError:
-        valid = False
-    if not valid:
-        form = "must look like redis://:PASSWORD@HOST:PORT/NUMBER, with the password percent-encoded."
-        raise InputError.at("", "HEADWORKS_BROKER_URL", form)
-    if not settings.broker_password_file:
-        return settings.broker_url
-    password = quote(read_password(settings.broker_password_file, "HEADWORKS_BROKER_PASSWORD_FILE"), safe="")
-    return url._replace(netloc=f"{url.username or ''}:{password}@{url.netloc.rpartition('@')[2]}").geturl()
-
-
 def celery_app(settings: Settings) -> Any:
     from celery import Celery
 
     # Celery lets its own variables override what it is given, and they may be another program's.
     for name in [name for name in os.environ if name.startswith("CELERY_")]:
         os.environ.pop(name, None)
-    app = Celery("headworks", broker=broker_url(settings), set_as_current=False)
+    address = broker_address(settings)
+    app = Celery("headworks", broker=address.url, set_as_current=False)
     app.conf.update(
         task_default_queue=Queue.short.key,
         task_ignore_result=True,
         # Publishing must give up quickly: the sweeper tries again.
         task_publish_retry=False,
-        broker_transport_options={"socket_timeout": 3, "socket_connect_timeout": 3},
+        broker_transport_options={"socket_timeout": 3, "socket_connect_timeout": 3}
+        | address.transport_options,
+        broker_use_ssl=address.tls,
     )
     return app
 
 
 def check_sign_in(settings: Settings) -> None:
-    """Raise if the broker rejects the credentials. One that is unavailable may come back, so it passes."""
+    """Raise if the password or the certificate is wrong. A broker that is down may come back."""
     from redis.exceptions import AuthenticationError, ResponseError
 
     with celery_app(settings).connection_for_write() as connection:
@@ -71,14 +49,18 @@ def check_sign_in(settings: Settings) -> None:
             raise Unavailable(
                 f"The broker refuses the password or the number in HEADWORKS_BROKER_URL: {error}"
             ) from None
-        except connection.connection_errors:
-            pass
+        except connection.connection_errors as error:
+            if "CERTIFICATE_VERIFY_FAILED" in str(error):
+                raise Unavailable(
+                    f"The broker's certificate is not trusted: {error} If your own authority signed it, "
+                    "end HEADWORKS_BROKER_URL with ?ssl_ca_certs=FILE."
+                ) from None
 
 
 class Broker:
     def __init__(self, settings: Settings) -> None:
         self._settings = settings
-        self._reachable = True
+        self._error: str | None = None
 
     @cached_property
     def _app(self) -> Any:
@@ -102,15 +84,22 @@ class Broker:
 
         return self._ask(count)
 
+    def refusal(self) -> str | None:
+        """Why it takes no jobs. A broker that is full or read-only still answers questions."""
+        took = self._ask(
+            lambda connection: connection.default_channel.client.set("headworks.probe", 1, ex=60)
+        )
+        return None if took else self._error or "It did not answer."
+
     def _ask(self, question: Callable[[Any], Answer]) -> Answer | None:
         try:
             with self._app.connection_for_write() as connection:
                 connection.ensure_connection(max_retries=0)
                 answer = question(connection)
         except Exception as error:  # kombu passes on whatever its transport raises
-            if self._reachable:
-                log.warning("Cannot reach the broker, so jobs wait in the store: %s", error)
-            self._reachable = False
+            if self._error is None:
+                log.warning("Cannot use the broker, so jobs wait in the store: %s", error)
+            self._error = str(error)
             return None
-        self._reachable = True
+        self._error = None
         return answer

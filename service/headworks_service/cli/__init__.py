@@ -20,7 +20,7 @@ PANELS = {
     ),
     "Use the service": ("up", "submit", "report"),
     "Look after the service": ("user", "token", "backup", "restore", "prune"),
-    "On servers": ("migrate", "serve", "worker", "sweeper"),
+    "On servers": ("migrate", "serve", "worker", "sweeper", "health"),
 }  # fmt: skip
 
 
@@ -75,4 +75,11 @@ def main() -> None:
         sys.exit(2)
     except (SolverError, Refusal, OSError) as error:
         print(error, file=sys.stderr)
+        sys.exit(1)
+    except Exception as error:
+        from sqlalchemy.exc import OperationalError
+
+        if not isinstance(error, OperationalError):
+            raise
+        print(f"Cannot use the store: {error.orig}", file=sys.stderr)
         sys.exit(1)

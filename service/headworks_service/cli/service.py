@@ -2,8 +2,9 @@
 
 import os
 import socket
+import sys
 from importlib import import_module
-from typing import Annotated
+from typing import Annotated, Literal
 
 import typer
 
@@ -11,6 +12,7 @@ from headworks_service.broker.queues import Queue
 from headworks_service.cli.report import report
 from headworks_service.cli.store import Data, settings_for
 from headworks_service.cli.submit import submit
+from headworks_service.errors import Unavailable
 
 _BLAS_THREADS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
 
@@ -24,7 +26,7 @@ Solvers = Annotated[
 
 
 def register(app: typer.Typer) -> None:
-    for command in (up, submit, report, migrate, serve, worker, sweeper):
+    for command in (up, submit, report, migrate, serve, worker, sweeper, health):
         app.command()(command)
 
 
@@ -35,6 +37,7 @@ def up(
     workers: Solvers = None,
 ) -> None:
     """Run the dashboard, the API and the workers on this machine, until Ctrl-C."""
+    _refuse_windows("up")
     from headworks_service.launcher import stack
     from headworks_service.settings import read_settings
 
@@ -60,6 +63,7 @@ def serve(
     inherited_socket: Annotated[int | None, typer.Option(hidden=True)] = None,
 ) -> None:
     """Run the API and the dashboard."""
+    _refuse_windows("serve")
     _keep_blas_to_one_thread()
     from headworks_service.api.listening import listen
     from headworks_service.context import checked_service, start_logging
@@ -81,6 +85,7 @@ def worker(
     data: Data = None,
 ) -> None:
     """Run jobs. Start as many as you like, on any machines that reach the store and the broker."""
+    _refuse_windows("worker")
     _keep_blas_to_one_thread()
     from headworks_service.context import checked_service
 
@@ -100,6 +105,42 @@ def sweeper(data: Data = None) -> None:
 
     start_logging(service, "sweeper")
     sweeper.run(service)
+
+
+def health(
+    process: Annotated[
+        Literal["worker", "sweeper"] | None,
+        typer.Argument(help="Check only that this machine's worker or sweeper is alive."),
+    ] = None,
+    data: Data = None,
+) -> None:
+    """Check that work can be stored, queued and run. Exits with 1 if not."""
+    from headworks_service.context import service_on_existing_store
+    from headworks_service.jobs import workers
+
+    service = service_on_existing_store(settings_for(data))
+    if process is None:
+        # Only here, because it loads the solver, and containers run the other checks every minute.
+        from headworks_service.health import health
+
+        if faults := health(service).faults:
+            raise Unavailable("\n".join(f"{fault.check}: {fault.effect} {fault.cause}" for fault in faults))
+    else:
+        with service.store.read() as session:
+            hosts = [worker.name.rpartition("-")[0] for worker in workers.alive(session)]
+        if (host := service.settings.worker_name) not in (
+            hosts if process == "worker" else workers.sweepers(service)
+        ):
+            raise Unavailable(f"No {process} of {host} has been heard from within a lease.")
+    print("ok")
+
+
+def _refuse_windows(command: str) -> None:
+    if sys.platform == "win32":
+        raise Unavailable(
+            f"`headworks {command}` needs Linux or macOS. On Windows, run it in WSL or Docker. "
+            "The commands that work from files, and `submit`, run here."
+        )
 
 
 def _by_the_cores() -> int:

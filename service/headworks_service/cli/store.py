@@ -23,7 +23,7 @@ Data = Annotated[
 def settings_for(data: Path | None, *, strictly: bool = False) -> "Settings":
     """`up` on PostgreSQL has a folder too, so unless `strictly`, one that holds no store does no harm."""
     from headworks_service.settings import read_settings
-    from headworks_service.store.database import sqlite_file
+    from headworks_service.store.engines import sqlite_file
 
     settings = read_settings(data)
     if data and settings.database_url and (strictly or sqlite_file(settings).exists()):

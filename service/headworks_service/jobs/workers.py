@@ -1,4 +1,4 @@
-"""Which workers are alive, whether or not they have work."""
+"""Which workers and sweepers are alive, whether or not they have work."""
 
 from collections.abc import Sequence
 from datetime import timedelta
@@ -9,6 +9,7 @@ from sqlalchemy.orm import Session
 
 from headworks_service.broker.queues import Queue
 from headworks_service.context import Service
+from headworks_service.store import heartbeats
 from headworks_service.store.clock import StoreTime, store_time
 from headworks_service.store.tables import WorkerRow
 
@@ -42,3 +43,9 @@ def alive(session: Session) -> list[Worker]:
         select(WorkerRow).where(WorkerRow.alive_until >= StoreTime()).order_by(WorkerRow.name)
     )
     return [Worker.model_validate(row, from_attributes=True) for row in rows]
+
+
+def sweepers(service: Service) -> dict[str, str]:
+    """Those that have finished a sweep within a lease: by host, why a schedule could not fire."""
+    with service.store.read() as session:
+        return heartbeats.heard(session, "sweep", max(service.settings.lease_seconds, 5))

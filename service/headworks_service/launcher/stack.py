@@ -9,10 +9,11 @@ from pathlib import Path
 from headworks_service.access import sessions
 from headworks_service.access.roles import operator
 from headworks_service.api.listening import listen
-from headworks_service.broker.connection import broker_url
+from headworks_service.broker.address import broker_address
 from headworks_service.context import Service
 from headworks_service.errors import Unavailable
 from headworks_service.jobs.load import load
+from headworks_service.jobs.workers import sweepers
 from headworks_service.launcher import children
 from headworks_service.launcher.children import LOOPBACK
 from headworks_service.launcher.demo import load_demo
@@ -31,7 +32,7 @@ def run(settings: Settings, *, port: int, workers: int, demo: bool) -> None:
             broker, settings.broker_url = children.embedded_broker(settings.data)
             settings.broker_password_file = None
             processes.insert(0, broker)
-        broker_url(settings)
+        broker_address(settings)
         service = Service(settings)
         migrate(service.store)
         _say(f"Starting Headworks. Its data and logs are in {settings.data.resolve()}.")
@@ -42,7 +43,9 @@ def run(settings: Settings, *, port: int, workers: int, demo: bool) -> None:
         ):
             for process in processes:
                 supervisor.start(process)
-            supervisor.wait_until(lambda: _answers(port) and bool(load(service).workers), restarting=False)
+            supervisor.wait_until(
+                lambda: _answers(port) and bool(load(service).workers and sweepers(service)), restarting=False
+            )
             if demo:
                 load_demo(service, supervisor.wait_until, _say)
             _announce(service, f"http://{LOOPBACK}:{port}")

@@ -11,7 +11,7 @@ from contextlib import contextmanager, suppress
 
 from headworks_service.context import Service
 from headworks_service.launcher.supervisor import Child
-from headworks_service.store.database import LOCK_TIMEOUT_SECONDS, sqlite_file
+from headworks_service.store.engines import LOCK_TIMEOUT_SECONDS, sqlite_file
 
 # In SQLite's WAL index, a writer locks this byte, and every commit changes the header.
 _WRITE_LOCK = 120

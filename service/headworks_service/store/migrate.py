@@ -9,7 +9,7 @@ from alembic import command
 from alembic.config import Config
 from alembic.migration import MigrationContext
 from alembic.script import ScriptDirectory
-from sqlalchemy import Connection
+from sqlalchemy import Connection, inspect, text
 from sqlalchemy.exc import DBAPIError
 
 from headworks_service.errors import Unavailable
@@ -27,6 +27,7 @@ def alembic_config(connection: Connection) -> Config:
 def migrate(store: Store) -> None:
     with opening(store), store.write() as session:
         if not _is_current(store, session.connection()):
+            _require_utf8_if_new(store, session.connection())
             command.upgrade(alembic_config(session.connection()), "head")
 
 
@@ -39,7 +40,23 @@ def require_current(store: Store) -> None:
 
 
 def revision_of(connection: Connection) -> str | None:
-    return MigrationContext.configure(connection).get_current_revision()
+    found = MigrationContext.configure(connection).get_current_heads()
+    if found and not inspect(connection).has_table("system_versions"):
+        raise Unavailable(
+            "That database belongs to another application, whose alembic_version table is in it. "
+            "Give Headworks a database or a schema of its own."
+        )
+    return found[0] if found else None
+
+
+def _require_utf8_if_new(store: Store, connection: Connection) -> None:
+    if store.engine.name == "postgresql" and revision_of(connection) is None:
+        encoding = connection.scalar(text("SHOW server_encoding"))
+        if encoding not in ("UTF8", "SQL_ASCII"):
+            raise Unavailable(
+                f"The database at {store.place} is in {encoding}, which cannot hold every name. "
+                "Make one with `createdb -E UTF8 -T template0`."
+            )
 
 
 def _is_current(store: Store, connection: Connection) -> bool:

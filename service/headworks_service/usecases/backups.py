@@ -26,10 +26,12 @@ from headworks_service.context import Service
 from headworks_service.errors import StateConflict, Unavailable
 from headworks_service.store.columns import now
 from headworks_service.store.copying import copy_store, persistent_tables
-from headworks_service.store.database import SQLITE_FILE, Store
+from headworks_service.store.database import Store
+from headworks_service.store.engines import SQLITE_FILE
 from headworks_service.store.migrate import alembic_config, migrate, opening, revision_of
 from headworks_service.store.tables import ApprovalRow, CredentialRow, JobRow, SystemRow
 
+UNFINISHED_PREFIX = ".headworks-"
 _SQLITE_MARK = b"SQLite format 3\0"
 
 
@@ -44,7 +46,9 @@ def back_up(service: Service, file: Path) -> tuple[Path, str]:
     if not os.access(file.parent, os.W_OK | os.X_OK):
         raise InputError.at(str(file), "", "its folder does not exist, or you may not write in it.")
     # Beside the file, so that it can be moved into place whole.
-    with opening(service.store), TemporaryDirectory(prefix=".headworks-", dir=file.parent) as name:
+    with opening(service.store):
+        service.store.engine.connect().close()
+    with TemporaryDirectory(prefix=UNFINISHED_PREFIX, dir=file.parent) as name:
         folder = Path(name)
         with _store_in(service, folder) as copy, service.store.read() as source, copy.write() as target:
             _build_like(source.connection(), target.connection())
@@ -105,6 +109,8 @@ def _bring_up_to_date(backup: Store, file: Path) -> None:
         raise InputError.at(
             str(file), "", "was written by a newer Headworks. Restore it with that one."
         ) from None
+    except Unavailable:
+        raise InputError.at(str(file), "", "holds a database, but not one of Headworks.") from None
     except DBAPIError as error:
         raise InputError.at(str(file), "", f"cannot be opened: {error.orig}.") from None
 

@@ -4,11 +4,12 @@ from typing import Literal
 
 from headworks import InputError, PlanResult
 from headworks.common import suggestion
-from headworks.files import plan_geojson, result_tables, result_workbook, table_csv
+from headworks.files import plan_geojson, result_tables, table_csv
 from headworks_service.context import Service
 from headworks_service.errors import StateConflict
 from headworks_service.jobs import views
 from headworks_service.usecases import systems
+from headworks_service.usecases.workbooks import workbook_of
 
 MEDIA_TYPES = {
     "json": "application/json",
@@ -32,7 +33,7 @@ def result_file(service: Service, job_id: int, format: ResultFormat, table: str 
             return views.result_json(service, job_id)
         if format == "geojson":
             return _as_map(service, job_id)
-        return result_workbook(views.result_of(service, job_id))
+        return workbook_of(views.get_job(service, job_id).kind, views.result_json(service, job_id))
     result = views.result_of(service, job_id)
     tables = result_tables(result)
     status = getattr(result, "status", None)

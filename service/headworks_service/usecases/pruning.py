@@ -1,6 +1,7 @@
 """Removing old jobs and their results. Systems, records, approvals and the audit log are never removed."""
 
 from collections import defaultdict
+from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 from itertools import islice
@@ -33,36 +34,59 @@ class Pruned:
 def prune(service: Service, actor: Actor, days: int, *, dry_run: bool = False) -> Pruned:
     actor.require(Role.admin)
     ended_before, pruned = now() - timedelta(days=days), Pruned()
-    if dry_run:
-        with service.store.read() as session:
-            ids = iter(_needless(session, ended_before))
-            while some := list(islice(ids, _AT_ONCE)):
-                pruned.jobs, pruned.size = pruned.jobs + len(some), pruned.size + _size(session, some)
-        return pruned
     while True:
-        with service.store.write() as session:
-            # Worked out afresh each time: meanwhile a new job may have come to need an old one.
-            some = _needless(session, ended_before)[:_AT_ONCE]
-            if not some:
-                return pruned
-            gone = Pruned(len(some), _size(session, some))
-            _remove(session, some)
-            audit_log.record(
-                session, actor, "store.prune", f"Removed {gone}, older than {format_count(days, 'day')}"
+        with service.store.read() as session:
+            found = _Snapshot(session, ended_before)
+        ids = iter(found.needless)
+        while some := list(islice(ids, _AT_ONCE)):
+            with service.store.read() if dry_run else service.store.write() as session:
+                if not (dry_run or found.still_holds(session)):
+                    break
+                gone = Pruned(len(some), _size(session, some))
+                if not dry_run:
+                    _remove(session, some)
+                    said = f"Removed {gone}, older than {format_count(days, 'day')}"
+                    audit_log.record(session, actor, "store.prune", said)
+            pruned.jobs, pruned.size = pruned.jobs + gone.jobs, pruned.size + gone.size
+        else:
+            return pruned
+
+
+class _Snapshot:
+    """What could go at one moment. Reading every job takes long, so it is done outside the write lock."""
+
+    def __init__(self, session: Session, ended_before: datetime) -> None:
+        jobs = session.scalars(select(JobRow).order_by(JobRow.id.desc())).all()
+        self.needless = dict.fromkeys(_needless(session, jobs, ended_before))
+        self._last_approval = session.scalar(select(func.max(ApprovalRow.id)))
+        unfinished = [job.id for job in jobs if job.state in UNFINISHED]
+        self._may_change = JobRow.id.in_(unfinished) | (JobRow.id > (jobs[0].id if jobs else 0))
+
+    def still_holds(self, session: Session) -> bool:
+        """Meanwhile a plan may have been approved, or a new job may have come to need an old one."""
+        if session.scalar(select(func.max(ApprovalRow.id))) != self._last_approval:
+            return False
+        jobs = session.scalars(select(JobRow).where(self._may_change))
+        return not any(
+            needed in self.needless
+            for job in jobs
+            for needed in (
+                job.approved_plan,
+                job.same_inputs_as,
+                job.state in UNFINISHED and job.started_from_plan,
             )
-        pruned.jobs, pruned.size = pruned.jobs + gone.jobs, pruned.size + gone.size
+        )
 
 
-def _needless(session: Session, ended_before: datetime) -> list[int]:
-    """The newest first, so that a job goes before those that it needs."""
-    jobs = session.scalars(select(JobRow).order_by(JobRow.id.desc())).all()
+def _needless(session: Session, jobs: Sequence[JobRow], ended_before: datetime) -> list[int]:
+    """In the order of `jobs`. With the newest first, a job goes before those that it needs."""
     needs: defaultdict[int, set[int | None]] = defaultdict(set)
     for job in jobs:
         needs[job.id] |= {job.approved_plan, job.same_inputs_as, job.parent_id}
         if job.parent_id:
             needs[job.parent_id].add(job.id)
     kept: set[int] = set()
-    waiting = _wanted(session, list(jobs), ended_before)
+    waiting = _wanted(session, jobs, ended_before)
     while waiting:
         if (job_id := waiting.pop()) and job_id not in kept:
             kept.add(job_id)
@@ -70,7 +94,7 @@ def _needless(session: Session, ended_before: datetime) -> list[int]:
     return [job.id for job in jobs if job.id not in kept]
 
 
-def _wanted(session: Session, jobs: list[JobRow], ended_before: datetime) -> set[int | None]:
+def _wanted(session: Session, jobs: Sequence[JobRow], ended_before: datetime) -> set[int | None]:
     """The jobs that are kept for their own sake, or as where an approved or unfinished plan starts from."""
     approved = set(session.scalars(select(ApprovalRow.plan_id)))
     # The comparison and the replay on an approved plan's data are part of its monthly report.

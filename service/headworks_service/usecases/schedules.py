@@ -2,7 +2,7 @@
 
 from datetime import UTC, datetime
 from typing import Literal
-from zoneinfo import ZoneInfo, available_timezones
+from zoneinfo import ZoneInfo, ZoneInfoNotFoundError, available_timezones
 
 from cronsim import CronSim, CronSimError
 from pydantic import BaseModel, Field, field_validator
@@ -94,15 +94,26 @@ def delete_schedule(service: Service, actor: Actor, system_id: int, schedule_id:
         audit_log.record(session, actor, "schedule.delete", f"Stopped {_described(row)}", system_id)
 
 
-def fire_due(service: Service, session: Session) -> None:
-    """The job and the next time are written together, so each time fires once. Missed times fire as one."""
+def fire_due(service: Service, session: Session) -> list[str]:
+    """The job and the next time are written together, so each time fires once. Missed times fire as one.
+
+    Returns why any could not fire. They stay due.
+    """
+    faults = []
     for row in session.scalars(select(ScheduleRow).where(ScheduleRow.next_run_at <= now())).all():
+        try:
+            row.next_run_at = next_run(row.cron, row.timezone, now())
+        except (ZoneInfoNotFoundError, OSError, ValueError):
+            faults.append(
+                f"Schedule {row.id} cannot run: the sweeper's machine has no time zone {row.timezone}."
+            )
+            continue
         system = queries.system_row(session, row.system_id)
         cause = f"Schedule {row.id} ({row.cron}, {row.timezone})"
         row.last_job = (
             replanning.trigger(service, session, system, row.kind, row.created_by, cause) or row.last_job
         )
-        row.next_run_at = next_run(row.cron, row.timezone, now())
+    return faults
 
 
 def next_run(cron: str, timezone: str, after: datetime) -> datetime | None:

@@ -6,7 +6,7 @@ import pytest
 from sqlalchemy import select
 
 from headworks.common.errors import InputError
-from headworks_dashboard.signin import routes
+from headworks_dashboard.signin import register
 from headworks_service.access import audit_log, tokens, users
 from headworks_service.access.roles import Actor, Role
 from headworks_service.api.app import create_app
@@ -27,7 +27,7 @@ def site(service, admin):
     def make(**changes):
         services.append(Service(service.settings.model_copy(update=changes)))
         app = create_app(services[-1])
-        app.register_blueprint(routes)
+        register(app, services[-1].settings)
         return app
 
     yield make
@@ -192,5 +192,5 @@ def test_users_are_managed_only_by_another_admin(service, admin, site):
         users.reset_password(service, Actor("Relief", Role.planner), "Duty Planner", PASSWORD)
     with pytest.raises(StateConflict, match="yourself"):
         users.set_disabled(
-            service, Actor("Duty Planner", Role.admin, "password"), "Duty Planner", disabled=True
+            service, Actor("Duty Planner", Role.admin, login="duty planner"), "Duty Planner", disabled=True
         )

@@ -87,7 +87,7 @@ def test_a_viewer_of_all_plans_only_where_they_are_a_planner(it):
         assert refused.json["message"] == "This needs the planner role on system 1, and script is a viewer."
     assert both.post("/systems/2/plans/2/approval", json={})["standing"] == "approved"
     assert both.post(f"/jobs/{both.submit('plan', 2)}/cancel")["state"] == "cancelled"
-    assert both.post("/systems/2/schedules", json={"cron": "0 6 * * *"})["id"]
+    assert both.post("/systems/2/schedules", json={"cron": "0 6 * * *", "timezone": "UTC"})["id"]
     assert lines(it, "refusal") == [("script", 1), ("script", None), ("script", None)]
 
 

@@ -1,9 +1,12 @@
 """Requests that schemathesis makes from the OpenAPI document, sound and unsound. The same ones every time."""
 
+from contextlib import nullcontext, suppress
+
 import pytest
 import schemathesis
 from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
+from hypothesis.errors import Unsatisfiable
 from schemathesis.checks import not_a_server_error
 from schemathesis.specs.openapi.checks import content_type_conformance, response_schema_conformance
 
@@ -37,6 +40,8 @@ def test_no_request_meets_a_server_error_and_replies_are_as_documented(api, clie
                 case.path_parameters = dict.fromkeys(case.path_parameters, 1)
             statuses.add(case.call_and_validate(headers=headers, checks=checks).status_code)
 
-        send()
+        # Some routes take nothing that could be made unsound.
+        with suppress(Unsatisfiable) if mode.is_negative else nullcontext():
+            send()
     assert {200, 404, 422} <= statuses
     assert 401 not in statuses

@@ -29,14 +29,20 @@ def scrape(client_as):
 
 def test_without_the_broker_the_service_is_degraded_but_ready(api):
     answer = api.app.test_client().get("/readyz")
-    assert (answer.status_code, answer.json) == (200, {"status": "degraded"})
+    assert (answer.status_code, answer.json) == (
+        200,
+        {"status": "degraded", "failing": ["broker", "workers", "sweeper"]},
+    )
 
 
 def test_a_store_of_another_release_is_not_ready_and_says_no_more(service, api):
     with service.store.write() as session:
         session.execute(text("UPDATE alembic_version SET version_num = '9999'"))
     answer = api.app.test_client().get("/readyz")
-    assert (answer.status_code, answer.json) == (503, {"status": "unavailable"})
+    assert (answer.status_code, answer.json) == (
+        503,
+        {"status": "unavailable", "failing": ["store", "broker"]},
+    )
     assert api.app.test_client().get("/healthz").status_code == 200
 
 
@@ -57,6 +63,7 @@ def test_metrics_count_jobs_and_queues(service, api, system, scrape):
     assert [seen["queue_running_jobs", queue] for queue in ("short", "long")] == [1, 0]
     assert seen["queue_oldest_wait_seconds", "long"] < 86_400 < seen["queue_oldest_wait_seconds", "short"]
     assert seen["broker_up",] == 0
+    assert [seen["check_failing", check] for check in ("store", "broker", "sweeper")] == [0, 1, 1]
 
 
 def test_metrics_time_the_jobs_that_succeeded(service, api, system, work, scrape):

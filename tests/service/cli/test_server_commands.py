@@ -6,6 +6,8 @@ from contextlib import closing
 
 import pytest
 
+from headworks_service.cli import service as commands
+from headworks_service.errors import Unavailable
 from testkit.stacks.up import HEADWORKS, PATIENCE, own_environment
 
 STAYING_UP = ["serve --port=0", "worker", "sweeper"]
@@ -57,3 +59,10 @@ def test_a_worker_with_no_settings_makes_no_store_and_tries_no_broker(run, tmp_p
 def test_a_database_that_is_unavailable_is_named_without_its_password(run, tmp_path):
     status, said = run("migrate", database_url=f"postgresql://water:hunter2@/water?host={tmp_path}")
     assert (status, said.startswith("Cannot open the store"), "hunter2" in said) == (1, True, False)
+
+
+@pytest.mark.parametrize("command", ["up", "serve", "worker"])
+def test_on_windows_the_service_says_where_it_runs(command, monkeypatch):
+    with monkeypatch.context() as windows, pytest.raises(Unavailable, match="WSL or Docker"):
+        windows.setattr("sys.platform", "win32")
+        getattr(commands, command)()

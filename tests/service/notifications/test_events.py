@@ -39,7 +39,7 @@ def test_a_replan_that_fails_or_is_infeasible(service, it, system, news):
     dry = village(sources=[{"id": "spring", "max": 10}, {"id": "tanker", "max": 3}])
     it.post(f"/systems/{system}/versions", json=dry)
     ((kind, title, message),) = news()
-    assert (kind, title) == ("plan.infeasible", "No plan can meet every limit") and "Mar 2027" in message
+    assert (kind, title) == ("plan.infeasible", "No plan can meet every limit") and "2027-03" in message
 
 
 def test_the_report_and_then_overdue_readings_once_a_month(service, it, system, news):

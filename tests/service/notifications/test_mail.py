@@ -1,6 +1,4 @@
-import shutil
 import ssl
-import subprocess
 
 import pytest
 from aiosmtpd.smtp import AuthResult
@@ -9,6 +7,7 @@ from headworks import InputError
 from headworks_service.notifications import mail
 from headworks_service.settings import Settings
 from testkit.stacks import receivers
+from testkit.stacks.brokers import certificate
 from testkit.stacks.ports import free_port
 from testkit.stacks.village import village
 
@@ -49,7 +48,7 @@ def test_each_user_hears_of_the_systems_that_they_chose_and_may_see(it, port, wo
 
 def test_mail_waits_for_a_server_that_is_down(it, port, work, deliver):
     subscriber(it, "duty")
-    it.submit("plan", it.post("/systems", json=village(name="Village\nBcc: other@example.org"))["id"])
+    it.submit("plan", it.post("/systems", json=village(name="Village\u2028Bcc: other@example.org"))["id"])
     work()
     deliver()
     (waiting,) = it.get("/deliveries", failing=True)["items"]
@@ -63,10 +62,7 @@ def test_mail_waits_for_a_server_that_is_down(it, port, work, deliver):
 
 @pytest.mark.parametrize("scheme", ["smtp", "smtps"])
 def test_a_password_goes_only_to_a_server_whose_certificate_is_trusted(tmp_path, monkeypatch, scheme):
-    if not shutil.which("openssl"):
-        pytest.skip("needs openssl on the PATH")
-    made = "req -x509 -newkey rsa:2048 -nodes -keyout key -out cert -subj /CN=mail -addext subjectAltName=IP:127.0.0.1"
-    subprocess.run(["openssl", *made.split()], cwd=tmp_path, check=True, capture_output=True)
+    certificate(tmp_path, "IP:127.0.0.1")
     context, logins = ssl.create_default_context(ssl.Purpose.CLIENT_AUTH), []
     context.load_cert_chain(tmp_path / "cert", tmp_path / "key")
 

@@ -79,3 +79,21 @@ def test_what_a_waiting_job_needs_is_kept(service, admin, api, system, work, pla
     assert job_ids(service) == {start, old, latest, waiting}
     work()
     assert api.get(f"/jobs/{waiting}/result")["total_cost"] == pytest.approx(COST)
+
+
+def test_a_job_that_comes_to_be_needed_during_pruning_is_kept(
+    service, admin, api, system, planned, monkeypatch
+):
+    planned(10)
+    start, old, _, latest = planned(11), planned(15), planned(12), planned(13)
+    grow_old(service, 10)
+    needless, waiting = pruning._needless, []
+
+    def overtaken(*arguments):
+        found = needless(*arguments)
+        waiting[:] = waiting or [api.submit("plan", system, same_inputs_as=old)]
+        return found
+
+    monkeypatch.setattr(pruning, "_needless", overtaken)
+    pruning.prune(service, admin, 1)
+    assert job_ids(service) == {start, old, latest, *waiting}
