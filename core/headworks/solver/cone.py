@@ -73,7 +73,9 @@ class Cone:
 
     @cached_property
     def _lp(self) -> Lp:
-        return Lp(replace(self._cone, lower=self._lower, upper=self._upper), self._control, self._basis)
+        lp = Lp(replace(self._cone, lower=self._lower, upper=self._upper), self._control, self._basis)
+        lp.try_unperturbed()
+        return lp
 
     def rates(self, asked: Sequence[Step], deadline: float) -> Iterator[tuple[Step, float | None]]:
         """The rate for each step, in no order, until the clock passes `deadline`.

@@ -18,6 +18,7 @@ _Ended = highspy.HighsModelStatus
 # Bounds this many times the typical value mostly stand for "no limit", and cost the simplex its digits.
 _HUGE = 3e4
 _LARGE = 20_000  # entries
+_UNPERTURBED_ITERATIONS = 500
 
 
 class Unbounded(Exception):
@@ -37,7 +38,7 @@ class Lp:
         self._control = control
         self._n = n = program.columns
         self._scale = scale = program.scale
-        self._cost_scale = 1.0
+        self._cost_scale, self._unperturbed = 1.0, False
         self._costs: Vector | None = None
         self._values: Vector | None = None
         self._duals: Vector | None = None
@@ -82,6 +83,10 @@ class Lp:
 
     def set_option(self, name: str, value: bool | float | str) -> None:
         _checked(self._highs.setOptionValue(name, value), f"the option {name}")
+
+    def try_unperturbed(self) -> None:
+        """For starts that are nearly optimal, which perturbed costs would only lead away from the optimum."""
+        self._unperturbed = True
 
     def set_bounds(self, entries: Indices, lower: Vector, upper: Vector) -> None:
         self._lower[entries], self._upper[entries] = (
@@ -206,6 +211,13 @@ class Lp:
 
     def _run(self) -> Any:
         answers = (_Ended.kOptimal, _Ended.kInfeasible, _Ended.kUnbounded)
+        if self._unperturbed:
+            # Without perturbation the method can stall, so it gets only so many iterations.
+            self._set_perturbation(0.0, _UNPERTURBED_ITERATIONS)
+            ended = self._run_once()
+            self._set_perturbation(1.0, highspy.kHighsIInf)
+            if ended in answers:
+                return ended
         for _ in range(2):
             ended = self._run_once()
             if ended in answers:
@@ -216,6 +228,10 @@ class Lp:
             f'The solver ended with "{self._highs.modelStatusToString(ended)}". '
             "Look for volumes or costs that are many orders of magnitude apart."
         )
+
+    def _set_perturbation(self, multiplier: float, iterations: int) -> None:
+        self.set_option("dual_simplex_cost_perturbation_multiplier", multiplier)
+        self.set_option("simplex_iteration_limit", iterations)
 
     def _passed_bounds(self, entries: Indices) -> tuple[Vector, Vector]:
         lower, upper = self._lower[entries], self._upper[entries]

@@ -1,6 +1,5 @@
 """Where the water at each node came from, under complete mixing."""
 
-from collections import defaultdict
 from collections.abc import Iterable, Iterator
 
 import numpy as np
@@ -83,43 +82,48 @@ def _streams(plan: PlanTables, place: dict[str, int]) -> Iterator[tuple[np.ndarr
 
 def _trace(inlets: sparse.csr_array, wanted: list[int], mixes: dict[int, Mix]) -> None:
     """Upstream first. A pool has few of the sources, so this is far quicker than solving for each source."""
+    # The pools of a loop, which feed each other, are one part. Any other pool is a part by itself.
+    count, labels = connected_components(inlets, connection="strong")
+    members = sparse.csr_array((np.ones(len(labels)), (labels, np.arange(len(labels)))))
+    feeding = sparse.csr_array(members @ inlets @ members.T)
     pointers, above, shares = inlets.indptr.tolist(), inlets.indices.tolist(), inlets.data.tolist()
-    labels = connected_components(inlets, connection="strong")[1]
-    loops: dict[int, list[int]] = defaultdict(list)
-    for pool in np.flatnonzero(np.bincount(labels)[labels] > 1).tolist():
-        loops[labels[pool]].append(pool)
-    loop_of = {pool: loop for loop in loops.values() for pool in loop}
+    firsts, pools = members.indptr.tolist(), members.indices.tolist()
+    starts, feeders = feeding.indptr.tolist(), feeding.indices.tolist()
 
     def brought(pool: int) -> Mix:
         first, last = pointers[pool], pointers[pool + 1]
         if last - first == 1 and above[first] in mixes:
             return mixes[above[first]]
         mix: Mix = {}
-        for start, share in zip(above[first:last], shares[first:last], strict=True):
-            for name, part in mixes.get(start, {}).items():
+        for at in range(first, last):
+            share = shares[at]
+            for name, part in mixes.get(above[at], {}).items():
                 if share * part > _TRACE:
                     mix[name] = mix.get(name, 0.0) + share * part
         return mix
 
-    stack = wanted[::-1]
+    def mix_loop(loop: list[int]) -> None:
+        places, given = {pool: k for k, pool in enumerate(loop)}, list(map(brought, loop))
+        sources = {name: k for k, name in enumerate({name: None for mix in given for name in mix})}
+        matrix, known = np.eye(len(loop)) * (1 + 1e-13), np.zeros((len(loop), len(sources)))
+        for row, (pool, mix) in enumerate(zip(loop, given, strict=True)):
+            for name, share in mix.items():
+                known[row, sources[name]] = share
+            for at in range(pointers[pool], pointers[pool + 1]):
+                if above[at] in places:
+                    matrix[row, places[above[at]]] -= shares[at]
+        for pool, solved in zip(loop, np.linalg.solve(matrix, known).tolist(), strict=True):
+            mixes[pool] = {name: share for name, share in zip(sources, solved, strict=True) if share > _TRACE}
+
+    seen, stack = [False] * count, labels[wanted[::-1]].tolist()
     while stack:
-        pool = stack.pop()
-        if pool in mixes:
-            continue
-        loop = loop_of.get(pool, [pool])
-        waiting = [
-            k for p in loop for k in above[pointers[p] : pointers[p + 1]] if k not in mixes and k not in loop
-        ]
-        if waiting:
-            stack += [pool, *waiting]
-        elif len(loop) == 1:
-            mixes[pool] = brought(pool)
-        else:
-            given = list(map(brought, loop))
-            sources = list({name: None for mix in given for name in mix})
-            matrix = np.eye(len(loop)) * (1 + 1e-13) - inlets[loop][:, loop].toarray()
-            solved = np.linalg.solve(matrix, [[mix.get(name, 0.0) for name in sources] for mix in given])
-            for member, row in zip(loop, solved.tolist(), strict=True):
-                mixes[member] = {
-                    name: share for name, share in zip(sources, row, strict=True) if share > _TRACE
-                }
+        part = stack.pop()
+        if part < 0:  # Everything upstream of it is now known.
+            loop = pools[firsts[~part] : firsts[~part + 1]]
+            if len(loop) > 1:
+                mix_loop(loop)
+            elif loop[0] not in mixes:
+                mixes[loop[0]] = brought(loop[0])
+        elif not seen[part]:
+            seen[part] = True
+            stack += [~part, *feeders[starts[part] : starts[part + 1]]]

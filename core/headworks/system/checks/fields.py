@@ -168,6 +168,8 @@ def _unlimited(row: assets.Share | assets.Rule) -> Iterator[FieldError]:
 def _link_errors(system: System, link: assets.Link) -> Iterator[FieldError]:
     if link.from_ == link.to:
         yield ("to",), "a link must join two different nodes."
+    if link.min is None and link.max is None:
+        return
     lows, highs = system.series(link.min), system.series(link.max)
     if min(highs) < 0 and any(upper < 0 <= lower for lower, upper in zip(lows, highs, strict=True)):
         yield ("max",), "a negative max needs a negative min."
