@@ -1,4 +1,4 @@
-# See docs/deployment.md. Nothing starts until the two files under secrets/ have been made.
+# See docs/operations/deployment.md. Nothing starts until the two files under secrets/ have been made.
 name: headworks
 
 x-common: &common

@@ -4,13 +4,16 @@ import openpyxl
 
 from testkit.manual import table
 
-TUTORIAL = "docs/tutorial.md"
+TUTORIAL = "docs/start/tutorial.md"
 
 # USD for one ML: 1,000 m3 at the river's price, or at so many kWh and 0.1 USD a kWh.
 RIVER, FILL, WELLS = 1000 * 0.02, 1000 * 0.1 * 0.1, 1000 * 0.6 * 0.1
 PLAN = (90 + 100 + 100) * RIVER + 30 * FILL + 20 * WELLS
 HINDSIGHT = PLAN + 10 * RIVER
 OUTLOOK = (80 + 100 + 100) * RIVER + 10 * FILL + 40 * WELLS
+# With 10 ML pumped and stored in February, and 80 or 120 ML in the river in March.
+DRY = (80 + 100 + 80) * RIVER + 20 * FILL + (10 + 50) * WELLS
+WET = (80 + 100 + 120) * RIVER + 20 * FILL + (10 + 10) * WELLS
 
 
 def fill_in(starter):

@@ -10,7 +10,16 @@ from collections.abc import Iterator
 from inspect import signature
 from pathlib import Path
 
-from benchmarks.speed import california, commands, loggers, national, regional, scaling, uncertainty
+from benchmarks.speed import (
+    california,
+    commands,
+    loggers,
+    national,
+    regional,
+    scaling,
+    spreading,
+    uncertainty,
+)
 from benchmarks.speed.ratios import HEADING, Ratio
 
 ROWS = {
@@ -22,6 +31,7 @@ ROWS = {
     "regional": regional.whole_plan,
     "hedged": uncertainty.hedged,
     "sierra": uncertainty.sierra,
+    "spreading": spreading.two_processes,
     "scaling": scaling.tenfold,
     "reading": california.reading,
     "exports": loggers.exports,

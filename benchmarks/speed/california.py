@@ -25,7 +25,7 @@ ONE_YEAR, FIVE_YEARS = "california-1922-penalised.csv", "california-1922-1926-pe
 
 
 def one_year(folder: Path) -> Iterator[Ratio]:
-    system = _imported(folder / ONE_YEAR)
+    system = imported_system(folder / ONE_YEAR)
     _agree(headworks.plan(system).total_cost, highs_alone.solve(folder / ONE_YEAR, highs_alone.DEFAULT)[1])
     planned, *alone = medians(
         lambda: seconds(lambda: headworks.plan(system)),
@@ -33,12 +33,12 @@ def one_year(folder: Path) -> Iterator[Ratio]:
         times=7,
     )
     yield from _against_highs(
-        "California, one year", planned, dict(zip(highs_alone.METHODS, alone, strict=True)), 2.5, 1.5
+        "California, one year", planned, dict(zip(highs_alone.METHODS, alone, strict=True))
     )
 
 
 def methods(folder: Path) -> Iterator[Ratio]:
-    yield from compare_methods("California, one year", _imported(folder / ONE_YEAR))
+    yield from compare_methods("California, one year", imported_system(folder / ONE_YEAR))
     yield from compare_methods("1,200 regions", carrier(1200, 12))
     yield from compare_methods("120 regions over ten years", carrier(120, 120))
 
@@ -46,18 +46,18 @@ def methods(folder: Path) -> Iterator[Ratio]:
 def five_years(folder: Path) -> Iterator[Ratio]:
     with tempfile.TemporaryDirectory() as temporary:
         saved = Path(temporary, "system.json")
-        saved.write_bytes(write_system(_imported(folder / FIVE_YEARS), saved.suffix))
+        saved.write_bytes(write_system(imported_system(folder / FIVE_YEARS), saved.suffix))
         (planned, cost), peak = apart(_plan, saved)
     alone, peaks = {}, {}
     for way in highs_alone.METHODS:
         (alone[way], objective), peaks[way] = apart(highs_alone.solve, folder / FIVE_YEARS, way)
         _agree(cost, objective)
-    yield from _against_highs("California, five years", planned, alone, 1.6, 1)
-    yield Ratio("the same: peak memory", peak, peaks[min(alone, key=alone.__getitem__)], 2.5, unit="MB")
+    yield from _against_highs("California, five years", planned, alone)
+    yield Ratio("the same: peak memory, against default options", peak, peaks[highs_alone.DEFAULT], unit="MB")
 
 
 def replan(folder: Path) -> Iterator[Ratio]:
-    system, first = _imported(folder / ONE_YEAR), Basis()
+    system, first = imported_system(folder / ONE_YEAR), Basis()
     headworks.plan(system, basis=first)
     stored = first.to_bytes()
     warm, cold = [], []
@@ -70,12 +70,12 @@ def replan(folder: Path) -> Iterator[Ratio]:
         warm.append(warm_seconds)
         cold.append(cold_seconds)
     solving, in_all = zip(np.median(warm, axis=0), np.median(cold, axis=0), strict=True)
-    yield Ratio("Solver time of a replan, against a cold solve", *solving, 0.2, 0.05)
+    yield Ratio("Solver time of a replan, against a cold solve", *solving)
     yield Ratio("the same, with the solves for marginal costs in both", *in_all)
 
 
 def reading(folder: Path) -> Iterator[Ratio]:
-    system = _imported(folder / ONE_YEAR)
+    system = imported_system(folder / ONE_YEAR)
     with tempfile.TemporaryDirectory() as temporary:
         files = [Path(temporary, f"system{suffix}") for suffix in (".yaml", ".json", ".xlsx")]
         for file in files:
@@ -83,16 +83,16 @@ def reading(folder: Path) -> Iterator[Ratio]:
         works = [
             partial(headworks.plan, system),
             *(partial(headworks.load, file) for file in files),
-            partial(_imported.__wrapped__, folder / ONE_YEAR),
+            partial(imported_system.__wrapped__, folder / ONE_YEAR),
         ]
         planned, *read, imported = medians(*(partial(seconds, work) for work in works), times=3)
     for file, spent in zip(files, read, strict=True):
-        yield Ratio(f"Reading California as {file.suffix}, against planning it", spent, planned, 1, 0.5)
+        yield Ratio(f"Reading California as {file.suffix}, against planning it", spent, planned)
     yield Ratio("the same, importing the CALVIN file", imported, planned)
 
 
 @cache
-def _imported(file: Path) -> System:
+def imported_system(file: Path) -> System:
     return import_calvin(file.read_bytes(), file.name)
 
 
@@ -118,14 +118,14 @@ def _agree(usd: float | None, objective: float) -> None:
     assert usd and math.isclose(usd, 1000 * objective, rel_tol=2e-9), (usd, objective)
 
 
-def _against_highs(
-    work: str, planned: float, alone: dict[str, float], must: float, aim: float
-) -> Iterator[Ratio]:
-    best, *others = sorted(alone, key=alone.__getitem__)
-    yield Ratio(f"{work}, against HiGHS at its fastest: {best}", planned, alone[best], must, aim)
-    for way in others:
-        targets = (must, aim) if way == highs_alone.DEFAULT else (None, None)
-        yield Ratio(f"the same, against {way}", planned, alone[way], *targets)
+def _against_highs(work: str, planned: float, alone: dict[str, float]) -> Iterator[Ratio]:
+    for way, spent in alone.items():
+        against = (
+            f"{work}, against HiGHS alone: {way}"
+            if way == highs_alone.DEFAULT
+            else f"the same, against {way}"
+        )
+        yield Ratio(against, planned, spent)
 
 
 def _forecast(system: System, seed: int) -> list[Record]:

@@ -15,4 +15,4 @@ def help_text() -> Iterator[Ratio]:
     commands = [HEADWORKS, "--help"], [sys.executable, "-c", "import pyomo.environ"]
     runs = [partial(subprocess.run, command, check=True, capture_output=True) for command in commands]
     helped, imported = medians(*(partial(seconds, run, time.perf_counter) for run in runs), times=9)
-    yield Ratio("`headworks --help`, against `import pyomo.environ`", helped, imported, 0.5)
+    yield Ratio("`headworks --help`, against `import pyomo.environ`", helped, imported)

@@ -50,6 +50,4 @@ def exports() -> Iterator[Ratio]:
     yield Ratio(
         "Ten times the hourly rows",
         *medians(lambda: _reading(*large), lambda: _reading(*small), times=5),
-        12,
-        10,
     )

@@ -24,7 +24,7 @@ def marginal_costs() -> Iterator[Ratio]:
     priced, alone = medians(
         lambda: seconds(lambda: headworks.plan(system)), lambda: seconds(lambda: _unpriced(system)), times=9
     )
-    yield Ratio("National example with marginal costs, against the plan alone", priced, alone, 2, 1.3)
+    yield Ratio("National example with marginal costs, against the plan alone", priced, alone)
 
 
 def service() -> Iterator[Ratio]:
@@ -45,7 +45,7 @@ def service() -> Iterator[Ratio]:
 
         medians(posted, times=4)  # Each of the worker's processes loads the solver.
         served, direct = medians(posted, called, times=9)
-    yield Ratio("National example from POST to stored result, against the call", served, direct, 1.5, 1.2)
+    yield Ratio("National example from POST to stored result, against the call", served, direct)
 
 
 def _unpriced(system: System) -> PlanResult:

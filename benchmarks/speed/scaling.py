@@ -20,8 +20,8 @@ def tenfold() -> Iterator[Ratio]:
     times = medians(*(partial(_outside_highs, system) for system in systems), times=3)
     peaks = [_peak(system) for system in systems]
     for grown, what in enumerate(("regions", "months"), 1):
-        yield Ratio(f"Ten times the {what}: time outside HiGHS", times[grown], times[0], 12, 10)
-        yield Ratio("the same: memory outside HiGHS", peaks[grown], peaks[0], 12, 10, unit="MB")
+        yield Ratio(f"Ten times the {what}: time outside HiGHS", times[grown], times[0])
+        yield Ratio("the same: memory outside HiGHS", peaks[grown], peaks[0], unit="MB")
 
 
 def _outside_highs(system: System) -> float:

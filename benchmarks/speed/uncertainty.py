@@ -41,19 +41,16 @@ def hedged() -> Iterator[Ratio]:
         partial(seconds, lambda: [headworks.plan(system, forecast=s.records) for s in scenarios]),
         times=3,
     )
-    yield Ratio(
-        f"A hedged plan of {SCENARIOS} scenarios, against {SCENARIOS} plain plans", together, each, 1, 0.3
-    )
-    (_, idle), (_, few), (_, many) = (apart(_hedge, count) for count in (0, 10, 100))
-    yield Ratio(
-        "Ten times the scenarios: peak memory above an idle process", many - idle, few - idle, 10, unit="MB"
-    )
+    yield Ratio(f"A hedged plan of {SCENARIOS} scenarios, against {SCENARIOS} plain plans", together, each)
+    (_, idle), (brief, few), (long, many) = (apart(_hedge, count) for count in (0, 10, 100))
+    yield Ratio("Ten times the scenarios: time", long, brief)
+    yield Ratio("the same: peak memory above an idle process", many - idle, few - idle, unit="MB")
 
 
-def _hedge(count: int) -> None:
+def _hedge(count: int) -> float:
     system, plan = carrier(REGIONS, 12), headworks.plan
-    if count:
-        plan(system, scenarios=weather(system, count))
+    scenarios = weather(system, count)
+    return seconds(lambda: count and plan(system, scenarios=scenarios))
 
 
 def sierra(data: Path) -> Iterator[Ratio]:

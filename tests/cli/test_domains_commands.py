@@ -14,7 +14,7 @@ from testkit.manual import blocks
 from testkit.quality_problems import consumer, domains, pipe, source
 from testkit.systems import link, system
 
-PAGE = "docs/quality.md"
+PAGE = "docs/guides/quality.md"
 
 
 @pytest.fixture(autouse=True)

@@ -50,7 +50,7 @@ def test_make_has_the_readmes_targets():
 
 
 def test_the_files_page(tmp_path):
-    with Reader("docs/readings.md", tmp_path) as reader:
+    with Reader("docs/guides/readings.md", tmp_path) as reader:
         assert re.search(rf"north-wells\s+{0.5 * 30 * 86_400 / 1e6}", reader.shell())
     records = headworks.load_actuals(tmp_path / "plain.csv", headworks.load(tmp_path / "towns.xlsx"))
     assert {r.id: (r.volume, r.energy_kwh) for r in records} == {
@@ -61,7 +61,7 @@ def test_the_files_page(tmp_path):
 
 @pytest.mark.slow
 def test_the_design_page(tmp_path):
-    with Reader("docs/design.md", tmp_path) as reader:
+    with Reader("docs/guides/design.md", tmp_path) as reader:
         assert "75,241" in reader.shell()
         assert "Segments" in openpyxl.load_workbook(tmp_path / "design.xlsx").sheetnames
         assert reader.python().startswith("optimal ")
@@ -71,7 +71,7 @@ def test_the_design_page(tmp_path):
 def test_the_page_on_existing_networks(tmp_path):
     (tmp_path / "town.inp").write_text(TOWN)
     (tmp_path / "sizes.csv").write_text(SIZES)
-    with Reader("docs/existing-networks.md", tmp_path) as reader:
+    with Reader("docs/guides/existing-networks.md", tmp_path) as reader:
         assert f"{1000 * 70:,}" in reader.shell()
         assert (tmp_path / "designed.inp").read_text() == TOWN.replace("1000 300", "1000 150")
         assert "0 pipes to size and 1 existing" in reader.shell()
@@ -79,17 +79,19 @@ def test_the_page_on_existing_networks(tmp_path):
 
 @pytest.mark.slow
 def test_the_quality_page(tmp_path):
-    with Reader("docs/quality.md", tmp_path) as reader:
+    with Reader("docs/guides/quality.md", tmp_path) as reader:
         printed = reader.shell()
         assert "The quality limits cost" in printed
         assert "Water of 3 dS/m loses 19.8% of the yield." in printed
         assert "tomatoes: met in full" in (tmp_path / "july.html").read_text(encoding="utf-8")
-        assert set(blocks("docs/quality.md", "text")[0].splitlines()) <= set(reader.shell().splitlines())
+        assert set(blocks("docs/guides/quality.md", "text")[0].splitlines()) <= set(
+            reader.shell().splitlines()
+        )
 
 
 @pytest.mark.slow
 def test_the_studies_page(tmp_path):
-    with Reader("docs/studies.md", tmp_path) as reader:
+    with Reader("docs/guides/studies.md", tmp_path) as reader:
         assert "south-wells" in reader.shell()
         price, sum_of_steps = map(float, reader.python().split())
         assert price == pytest.approx(sum_of_steps)
@@ -103,14 +105,14 @@ def test_the_replanning_page(tmp_path):
     rows = [f"{r.month},{r.id},{r.volume},{5e5 if r.id == 'north-wells' else ''}" for r in actuals()]
     (tmp_path / "readings.csv").write_text("\n".join(["month,id,volume,energy_kwh", *rows]))
     (tmp_path / "demand.csv").write_text("month,id,volume\n2027-07,south,4.2\n")
-    with Reader("docs/replanning.md", tmp_path) as reader:
+    with Reader("docs/guides/replanning.md", tmp_path) as reader:
         reader.type("headworks example two-towns system.xlsx")
         reader.shell()
         assert reader.python().startswith("599598")
 
 
 def test_the_python_guide(tmp_path):
-    with Reader("docs/python.md", tmp_path) as reader:
+    with Reader("docs/guides/python.md", tmp_path) as reader:
         reader.shell()
         assert re.search(r"^2027-07 +\d", reader.python(), re.MULTILINE)
         extra_cost, pumped, shadow_price = map(float, reader.python().split())
@@ -123,7 +125,7 @@ def test_the_python_guide(tmp_path):
 
 
 def test_the_page_on_adding_a_constraint(tmp_path):
-    with Reader("docs/constraints.md", tmp_path) as reader:
+    with Reader("docs/development/constraints.md", tmp_path) as reader:
         bottlenecks, conflict = reader.python().splitlines()
     assert "quarter_max of lake" in bottlenecks
     assert "raise the quarter_max of lake" in conflict

@@ -5,7 +5,7 @@ import re
 import pytest
 import typer
 
-from docs import reference
+from docs import generate
 from headworks_service.cli import PANELS, app
 from testkit.manual import PAGES, ROOT, fenced, prose, text_of
 
@@ -48,9 +48,16 @@ def anchors(page):
     return {re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings}
 
 
-@pytest.mark.parametrize(("name", "text"), reference.pages().items(), ids=reference.pages())
-def test_a_formats_page_matches_its_schema(name, text):
-    assert text_of(f"docs/{name}") == text, "run python -m docs.reference"
+def test_the_reference_matches_the_code():
+    pages = generate.pages()
+    assert sorted(pages) == sorted(file.name for file in generate.FOLDER.iterdir())
+    stale = [name for name, text in pages.items() if text_of(f"docs/reference/{name}") != text]
+    assert stale == [], "run python -m docs.generate"
+
+
+def test_the_contents_lead_to_every_page():
+    listed = {f"docs/{path}" for path in re.findall(r"\]\(([\w/-]+\.md)\)", prose("docs/README.md"))}
+    assert listed == set(PAGES) - {"README.md", "CHANGELOG.md", "docs/README.md"}
 
 
 def test_a_wrong_command_or_option_is_noticed():

@@ -36,7 +36,7 @@ def read(service, tmp_path):
 def test_the_api_page(service, read, tmp_path):
     if not shutil.which("curl") or b"--json" not in subprocess.check_output(["curl", "--help", "all"]):
         pytest.skip("needs curl 7.82 or newer")
-    with read("docs/api.md") as reader:
+    with read("docs/guides/api.md") as reader:
         reader.shell()
         total, approval = reader.shell().split("\n", 1)
         assert float(total) == pytest.approx(PLAN)
@@ -61,10 +61,10 @@ def test_the_api_page(service, read, tmp_path):
 
 @pytest.mark.slow
 def test_the_routine_page(service, read, tmp_path):
-    for block in fenced("docs/api.md"):
+    for block in fenced("docs/guides/api.md"):
         if block.file:
             (tmp_path / block.file).write_text(block.text)
-    with read("docs/routine.md") as reader:
+    with read("docs/guides/routine.md") as reader:
         reader.shell()
         system = int(reader.type("echo $SYSTEM"))
         (first,) = service.api.get("/jobs", system=system)["items"]

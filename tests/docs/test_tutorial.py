@@ -9,9 +9,21 @@ from playwright.sync_api import expect
 import headworks
 from testkit.manual import blocks, prose, table
 from testkit.reader import Reader
-from testkit.stacks.browsing import attach, downloaded, plotted, press, visit
+from testkit.stacks.browsing import attach, cells, choose, downloaded, plotted, press, visit
 from testkit.stacks.up import Stack
-from testkit.valley import FILL, HINDSIGHT, OUTLOOK, PLAN, RIVER, TUTORIAL, WELLS, fill_in, type_rows
+from testkit.valley import (
+    DRY,
+    FILL,
+    HINDSIGHT,
+    OUTLOOK,
+    PLAN,
+    RIVER,
+    TUTORIAL,
+    WELLS,
+    WET,
+    fill_in,
+    type_rows,
+)
 
 LINKS = ("main", "fill", "release", "wells")
 
@@ -37,6 +49,7 @@ def test_the_page_states_what_arithmetic_gives():
     assert [row["USD"] for row in table(TUTORIAL, "three totals")] == pytest.approx(
         [PLAN, HINDSIGHT, OUTLOOK]
     )
+    assert [row["USD"] for row in table(TUTORIAL, "this hedge adds")] == pytest.approx([DRY, WET])
     assert f"{PLAN:,.0f} USD; energy {30 * 100 + 20 * 600:,} kWh" in blocks(TUTORIAL, "text")[0]
 
 
@@ -86,4 +99,16 @@ def test_the_dashboard_takes_it_to_an_approved_plan_and_through_january(planned,
         expect(wells).to_have_text(["wells", "Mar 2027", "20.0", "40.0", "+20.0"])
         press(page, named("Approve this plan"))
         expect(page.locator("#answer")).to_contain_text("The February plan is approved")
+
+        visit(page, "Data")
+        choose(page, named("The file holds"), named("Scenarios or an ensemble"))
+        attach(page, "Choose a file", "scenarios.csv", (folder / "scenarios.csv").read_bytes())
+        press(page, "Store and plan")
+        expect(page.locator("#drought")).to_contain_text(f"expected cost is {(DRY + WET) / 2:,.0f} USD")
+        press(page, "Approve this plan")
+        expect(page.locator("#answer")).to_contain_text("is approved")
+        hedged = stack.api.get("/systems/1/plans/approved/result")
+        assert [row["total_cost"] for row in hedged["scenarios"]] == pytest.approx([DRY, WET])
+        visit(page, named("Drought risk"))
+        expect(cells(page, "orders")).to_have_text(["aquifer", "Feb 2027", "10.0", "0", "+10.0"])
         page.close()  # Left open, it would report the service's stopping as an error.

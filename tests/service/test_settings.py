@@ -1,13 +1,11 @@
-import re
 from urllib.parse import unquote, urlsplit
 
 import pytest
 
 from headworks.common.errors import InputError
 from headworks_service.broker.address import broker_address
-from headworks_service.settings import PREFIX, Settings
+from headworks_service.settings import Settings
 from headworks_service.store.database import Store
-from testkit.stacks.recipes import DEPLOY
 
 PASSWORD = "hunter/2@#?%41 é"
 
@@ -16,15 +14,6 @@ PASSWORD = "hunter/2@#?%41 é"
 def password_file(tmp_path):
     (tmp_path / "password").write_text(PASSWORD + "\n", encoding="utf-8")
     return tmp_path / "password"
-
-
-def test_the_manual_has_one_table_of_every_setting():
-    page = (DEPLOY.parent / "docs" / "service.md").read_text(encoding="utf-8")
-    listed = dict(re.findall(rf"^\| `{PREFIX}(\w+)` \| (.*?) \|", page, re.MULTILINE))
-    assert sorted(listed) == sorted(name.upper() for name in Settings.model_fields)
-    for name, field in Settings.model_fields.items():
-        if isinstance(field.default, int | float):
-            assert listed[name.upper()] == str(field.default).lower()
 
 
 def test_passwords_come_from_files_whatever_is_in_them(password_file):

@@ -8,9 +8,9 @@ from headworks.system.size import check_size, parts_of
 from testkit.files.problems import TOWN
 from testkit.files.samples import BY_HAND, SETTINGS, SMALL, book_of, refusal, saved, system_of
 
-LINKS = [{"id": f"l{n}", "from": "lake", "to": "town"} for n in range(4000)]
+LINKS = [{"id": f"l{n}", "from": "lake", "to": "town"} for n in range(8000)]
 WIDE = TOWN | {"months": 1200, "links": LINKS, "rules": []}
-REFUSED = "over the limit on model size of 4,000,000"
+REFUSED = "over the limit on model size of 8,000,000"
 
 
 def test_assets_tiers_and_the_terms_of_rules_are_parts():
@@ -35,7 +35,7 @@ def test_the_limit_itself_is_allowed():
 @pytest.mark.parametrize("months", [1200, "1200", 1200.0, "1_200"])
 def test_many_links_over_many_months_are_refused_however_the_months_are_written(months):
     message = refusal(read_system, json.dumps(WIDE | {"months": months}).encode(), "a.json")
-    assert f"a.json: 4,005 parts over 1,200 months make a model of 4,806,000, {REFUSED}" in message
+    assert f"a.json: 8,005 parts over 1,200 months make a model of 9,606,000, {REFUSED}" in message
 
 
 @pytest.mark.parametrize("read", [system_from_document, domains_or_system_from_document])

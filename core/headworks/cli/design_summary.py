@@ -1,6 +1,6 @@
 """A design, as a person reads it."""
 
-from headworks.cli.terminal import money, say, table
+from headworks.cli.terminal import amount, money, say, table
 from headworks.common.formatting import format_list
 from headworks.pipe_design.results import DesignResult, Quantity, Segment
 
@@ -61,7 +61,7 @@ def _tables(result: DesignResult) -> None:
         "Bill of quantities",
         ["", "diameter (mm)", "length (m)", "cost per m", "cost"],
         (
-            [_work(r), f"{r['diameter_mm']:g}", r["length"], f"{r['cost_per_m']:g}", money(r["cost"])]
+            [_work(r), r["diameter_mm"], r["length"], r["cost_per_m"], amount(r["cost"])]
             for r in result.quantities
         ),
     )
@@ -107,6 +107,6 @@ def _tables(result: DesignResult) -> None:
     table(
         "Pipes to lay",
         ["", "work", "diameter (mm)", "length (m)"],
-        ([r["pipe"], _work(r), f"{r['diameter_mm']:g}", r["length"]] for r in result.segments),
+        ([r["pipe"], _work(r), r["diameter_mm"], r["length"]] for r in result.segments),
         max_rows=12,
     )

@@ -8,7 +8,7 @@ import typer
 
 from headworks.cli.common import warn_of_encodings
 from headworks.common.errors import InputError, printable
-from headworks.common.formatting import format_count, format_number
+from headworks.common.formatting import format_count
 
 if TYPE_CHECKING:
     from headworks.files.timeseries import Upload
@@ -109,15 +109,16 @@ def preview(
 
 
 def _shown(upload: "Upload", system: "System") -> str:
+    from headworks.cli.terminal import one_format
     from headworks.common.months import describe
 
     rows = [["month", "id", f"volume ({system.volume_unit})", "energy (kWh)", "coverage"]]
-    for record in upload.records:
-        values = (
-            "" if value is None else format_number(value, 9) for value in (record.volume, record.energy_kwh)
-        )
+    volumes = one_format([record.volume for record in upload.records], 7)
+    energies = one_format([record.energy_kwh for record in upload.records], 7)
+    for record, *values in zip(upload.records, volumes, energies, strict=True):
         share = upload.coverage.get(record.month, {}).get(record.id)
-        rows.append([record.month, record.id, *values, "" if share is None else f"{share:.1%}"])
+        shown = [value.strip("–") for value in values]
+        rows.append([record.month, record.id, *shown, "" if share is None else f"{share:.1%}"])
     widths = [max(map(len, column)) * any(column[1:]) for column in zip(*rows, strict=True)]
     table = [
         "  ".join(

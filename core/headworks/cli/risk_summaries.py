@@ -1,7 +1,7 @@
 """Replays, water values and yields, as a person reads them."""
 
 from headworks.cli.summaries import show_notes
-from headworks.cli.terminal import Cell, money, say, table
+from headworks.cli.terminal import Cell, amount, say, table
 from headworks.common import months
 from headworks.common.formatting import format_chance
 from headworks.planning.risk.results import Replay, WaterValues, Yield
@@ -25,8 +25,8 @@ def show_replay(replay: Replay) -> None:
         (
             [
                 row["policy"],
-                money(row["mean_cost"]),
-                money(row["worst_tenth_cost"]),
+                amount(row["mean_cost"]),
+                amount(row["worst_tenth_cost"]),
                 format_chance(row["restriction_chance"]),
                 format_chance(row["shortage_chance"]),
                 f"{row['reliability']:.1%}",
@@ -64,7 +64,7 @@ def show_replay(replay: Replay) -> None:
             f"lowest storage ({replay.volume_unit})",
         ],
         (
-            [r["run"], money(r["cost"]), r["shortage"], r["restricted_months"], r["lowest_storage"]]
+            [r["run"], amount(r["cost"]), r["shortage"], r["restricted_months"], r["lowest_storage"]]
             for r in runs
         ),
         max_rows=5,

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 
-from headworks.cli.terminal import Cell, money, say, table
+from headworks.cli.terminal import Cell, amount, money, say, table
 from headworks.common import months
 from headworks.common.formatting import format_list, format_number
 from headworks.common.results import Result
@@ -112,7 +112,7 @@ def _by_month(plan: PlanResult) -> None:
         f"By month ({plan.volume_unit})",
         ["", *shown, plan.currency],
         (
-            [month, *(sums[name, month] for name in shown), money(sums["cost", month])]
+            [month, *(sums[name, month] for name in shown), amount(sums["cost", month])]
             for month in plan.months
         ),
     )
@@ -180,7 +180,7 @@ def show_comparison(result: Comparison) -> None:
             *[("  metered energy beyond that", result.metered_energy_cost)] * bool(result.metered_energy),
         ]
         title = f"Cost of {months.describe(result.months)}"
-        table(title, ["", result.currency], ([name, money(cost)] for name, cost in lines))
+        table(title, ["", result.currency], ([name, amount(cost)] for name, cost in lines))
         say(
             f"Energy: {money(result.plan_energy_kwh)} kWh planned, {money(result.hindsight_energy_kwh)} in "
             f"hindsight and {money(result.outlook_energy_kwh)} in the outlook."
@@ -194,7 +194,7 @@ def show_comparison(result: Comparison) -> None:
         table(
             f"By asset ({result.currency})",
             ["", "circumstances", "operation"],
-            ([row["id"], money(row["circumstances"]), money(row["operation"])] for row in result.by_asset),
+            ([row["id"], amount(row["circumstances"]), amount(row["operation"])] for row in result.by_asset),
             max_rows=8,
         )
         _annual_use(result.annual_use, result.volume_unit)
@@ -251,7 +251,7 @@ def show_study(result: studies.StudyResult) -> None:
                         r["id"],
                         r["field"] + (f" (tier {r['tier']})" if r["tier"] else ""),
                         r["unit"],
-                        money(r["saving"]),
+                        amount(r["saving"]),
                         "any" if r["holds_for"] is None else r["holds_for"],
                         months.describe(r["months"]),
                     ]
@@ -267,8 +267,8 @@ def show_study(result: studies.StudyResult) -> None:
                         r["id"],
                         r["field"],
                         r["size"],
-                        money(r["capital_cost"]),
-                        money(r["saving_a_year"]),
+                        amount(r["capital_cost"]),
+                        amount(r["saving_a_year"]),
                         r["payback_years"] or "never",
                     ]
                     for r in result.investments
@@ -287,7 +287,7 @@ def show_study(result: studies.StudyResult) -> None:
                 f"By size ({saving})",
                 [volume, "saving", "cost", "net"],
                 (
-                    [r["size"], money(r["saving"]), money(r["cost"]), money(r["net_saving"])]
+                    [r["size"], amount(r["saving"]), amount(r["cost"]), amount(r["net_saving"])]
                     for r in result.sizes
                 ),
             )
@@ -299,8 +299,8 @@ def show_study(result: studies.StudyResult) -> None:
                 (
                     [
                         r["variant"],
-                        money(r["total_cost"]),
-                        money(r["cost_change"]),
+                        amount(r["total_cost"]),
+                        amount(r["cost_change"]),
                         r["shortage_change"],
                         r["payback_years"],
                     ]

@@ -1,4 +1,4 @@
-"""Water quality: Sinai, Dalins, Cohen and Shamir's feasibility domains, and crops. See docs/quality.md."""
+"""Water quality: Sinai, Dalins, Cohen and Shamir's feasibility domains, and crops."""
 
 import lazy_loader
 

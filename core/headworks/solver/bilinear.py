@@ -20,6 +20,7 @@ from headworks.solver.program import Indices, Program, Vector
 
 _EXACT = 2e-9  # of an entry's typical size
 _NO_LIMIT = 1e4  # typical sizes: a wider bound makes a row that is all rounding
+_MANY_ROWS = 15_000  # From nothing, interior point then takes a fraction of the simplex method's time.
 
 
 @dataclass(frozen=True)
@@ -104,6 +105,8 @@ def _fine(program: Program, control: Control, basis: Statuses | None = None) -> 
     """A trickle of very salty water is within the usual tolerance, and still shows in a concentration."""
     lp = Lp(program, control, basis)
     lp.set_option("primal_feasibility_tolerance", _EXACT / 2)
+    if basis is None and program.matrix.shape[0] > _MANY_ROWS:
+        lp.set_option("solver", "ipm")
     return lp
 
 

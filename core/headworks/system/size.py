@@ -8,8 +8,8 @@ from headworks.common.errors import InputError
 from headworks.common.size_limits import length, rows_of
 from headworks.system.schema import NODE_TABLES, TABLES, System
 
-LARGEST_MODEL = 4_000_000
-"""Parts × months. California over five years has a tenth of this."""
+LARGEST_MODEL = 8_000_000
+"""Parts × months. California over 82 years has four fifths of this."""
 LARGEST_HEDGE = 1_000_000
 """Scenarios × parts × months."""
 

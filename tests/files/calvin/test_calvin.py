@@ -130,7 +130,7 @@ def test_what_a_system_cannot_say_is_refused(row, cause):
 )
 def test_published_networks_give_their_objectives(reference_data, file, objective):
     system = import_calvin((reference_data / "calvin" / file).read_bytes(), file)
-    assert parts_of(system.to_document()) * system.months < LARGEST_MODEL / 10
+    assert parts_of(system.to_document()) * system.months < LARGEST_MODEL * 5 / 82
     result = headworks.plan(system)
     assert result.status == "optimal"
     assert result.total_cost == pytest.approx(1000 * objective, rel=2e-9)

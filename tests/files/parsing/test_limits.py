@@ -201,9 +201,9 @@ def test_aliases_that_repeat_many_values_or_a_long_text(read):
 
 def test_a_calvin_file_whose_links_would_each_be_laid_out_over_a_century():
     months = [f"A.{1900 + t // 12}-{t % 12 + 1:02}-01,SINK,0,1,1,0,1\n" for t in range(1200)]
-    links = [f"SOURCE,N{n}.1900-01-01,0,1,1,0,1\n" for n in range(4000)]
+    links = [f"SOURCE,N{n}.1900-01-01,0,1,1,0,1\n" for n in range(8000)]
     text = "".join([CALVIN, *months, *links])
-    assert "over the limit on model size of 4,000,000" in refusal(import_calvin, text.encode(), "a.csv")
+    assert "over the limit on model size of 8,000,000" in refusal(import_calvin, text.encode(), "a.csv")
 
 
 def test_a_design_with_too_many_pipes_sizes_and_loadings():

@@ -144,6 +144,6 @@ def test_bad_input_exits_with_2():
 
 
 def test_the_manuals_example_has_a_design(epanet):
-    village = read_design(blocks("docs/design.md", "yaml")[0].encode(), "village.yaml")
+    village = read_design(blocks("docs/guides/design.md", "yaml")[0].encode(), "village.yaml")
     result = headworks.design(village)
     assert (result.status, epanet.violations(village, result)) == ("optimal", [])

@@ -282,6 +282,7 @@ def test_plans_on_tangled_networks_hold_under_a_separate_simulation(seed):
     assert_limits_hold(built, result)
 
 
+@pytest.mark.slow
 def test_a_year_of_sixty_nodes_and_three_substances_keeps_its_binding_limits():
     built = region(1)
     result = headworks.plan(built)

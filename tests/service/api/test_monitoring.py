@@ -91,6 +91,6 @@ def test_an_idle_worker_is_counted_until_it_falls_silent(service, scrape):
 
 
 def test_every_metric_is_in_the_manual(scrape):
-    page = (DEPLOY.parent / "docs" / "deployment.md").read_text(encoding="utf-8")
+    page = (DEPLOY.parent / "docs/operations/deployment.md").read_text(encoding="utf-8")
     names = {name for name, *_ in scrape() if not name.endswith(("_bucket", "_count"))}
     assert {name for name in names if f"`headworks_{name.removesuffix('_sum')}`" not in page} == set()

@@ -1,1 +1,1 @@
-"""Quality limits in the monthly plan, under complete mixing. docs/quality.md has the method."""
+"""Quality limits in the monthly plan, under complete mixing. docs/formulation/quality-model.md has more."""

@@ -17,7 +17,8 @@ GAP = 1e-6  # A plan this near to its bound is called optimal.
 # Effort is counted and never timed, so that the same input gives the same plan.
 _MAX_STARTS = 12
 _STARTS_EFFORT = 2500  # random starts × columns
-_MAX_PRODUCTS = 3000
+_WIDE_GAP, _WIDE_STARTS, _WIDE_EFFORT = 0.02, 5, 15_000  # Past that gap, larger programs get starts too.
+_MAX_PRODUCTS, _WIDE_PRODUCTS = 3000, 8000
 _MAX_BRANCHES = 400
 _BRANCH_EFFORT = 30_000  # branches × columns
 _SEARCH_SHARE = 0.6  # of the time to a caller's limit, after which a plan in hand is kept
@@ -58,6 +59,9 @@ def search(
             return closed or bound == np.inf
         return closed or slp.value(slp.best) - bound <= GAP * abs(slp.value(slp.best))
 
+    def wide() -> bool:
+        return slp.best is not None and slp.value(slp.best) - bound > _WIDE_GAP * abs(slp.value(slp.best))
+
     try:
         for start in starts:
             slp.run(start)
@@ -69,7 +73,17 @@ def search(
                     problem, costs, hurried, branches=branches, gap=GAP, improve=improve, start=incumbent()
                 )
                 bound, closed = found.bound, found.closed
-        for _ in range(min(_MAX_STARTS, _STARTS_EFFORT // program.columns + 3 * (slp.best is None))):
+        if wide() and not len(problem.products):
+            problem = traced(blending, relaxed, _WIDE_PRODUCTS)
+            if len(problem.products):
+                costs = problem.program.objectives[objective]
+                found = branch_and_bound(
+                    problem, costs, hurried, branches=0, gap=GAP, improve=improve, start=incumbent()
+                )
+                bound, closed = max(bound, found.bound), found.closed
+        tries = _STARTS_EFFORT // program.columns + 3 * (slp.best is None)
+        tries = max(tries, wide() * min(_WIDE_STARTS, _WIDE_EFFORT // program.columns))
+        for _ in range(min(_MAX_STARTS, tries)):
             if not done() and (scattered := slp.scattered()):
                 slp.run(scattered)
     except SolverError:

@@ -1,4 +1,4 @@
-"""One file for each thing that a user can state. docs/model.md has the equations.
+"""One file for each thing that a user can state. docs/formulation/model.md has the equations.
 
 Every `ConstraintFamily` in this folder is part of every plan: there is no list to add it to.
 """

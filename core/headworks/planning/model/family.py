@@ -1,4 +1,4 @@
-"""What a constraint family declares. docs/constraints.md shows how to add one."""
+"""What a constraint family declares. docs/development/constraints.md shows how to add one."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterable
