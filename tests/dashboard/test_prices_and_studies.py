@@ -3,6 +3,8 @@ import json
 import pytest
 from playwright.sync_api import expect
 
+from headworks_service.store.compression import pack_text
+from headworks_service.store.tables import ResultRow
 from testkit.stacks.browsing import attach, cells, choose, plotted, press, sign_in, visit
 from testkit.stacks.village import COST, SPRING_VARIANTS, village
 
@@ -50,3 +52,13 @@ def test_changes_are_tried_and_set_side_by_side(stack, page, system):
     expect(page.locator("#page")).to_contain_text("there is no max to scale")
     visit(page, "Jobs")
     expect(cells(page, "jobs").last).to_contain_text("there is no max to scale")
+
+
+def test_a_plan_stored_before_sources_were_traced_is_not_said_to_supply_nothing(stack, page):
+    system = stack.api.post("/systems", json=village())["id"]
+    job = stack.api.post("/jobs", json={"kind": "plan", "system": system})["id"]
+    as_before = stack.api.result(job) | {"source_mix": []}
+    with stack.store() as store, store.write() as session:
+        session.get_one(ResultRow, job).body = pack_text(json.dumps(as_before))
+    sign_in(page, stack, f"/supply?system={system}")
+    expect(page.locator("#answer")).to_contain_text("older than the tracing of sources")

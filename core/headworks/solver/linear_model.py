@@ -8,6 +8,7 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from itertools import chain, count
+from operator import itemgetter
 from typing import Any
 
 import numpy as np
@@ -22,11 +23,11 @@ Row = tuple[Index, float, Sequence[Term], float]  # lower ≤ Σ terms ≤ upper
 
 def sums_matrix(sums: Sequence[Sequence[Term]], columns: int) -> Any:
     """A row for each sum."""
-    terms = np.fromiter(chain.from_iterable(chain.from_iterable(sums)), float).reshape(-1, 2)
+    terms = list(chain.from_iterable(sums))
+    weights = np.fromiter(map(itemgetter(0), terms), float, len(terms))
+    places = np.fromiter(map(itemgetter(1), terms), np.int32, len(terms))
     starts = np.cumsum([0, *map(len, sums)], dtype=np.int32)
-    matrix = sparse.csr_array(
-        (terms[:, 0].copy(), terms[:, 1].astype(np.int32), starts), (len(sums), columns)
-    )
+    matrix = sparse.csr_array((weights, places, starts), (len(sums), columns))
     matrix.sum_duplicates()
     matrix.eliminate_zeros()
     return matrix

@@ -101,6 +101,13 @@ def graph(figure: Part, id: str) -> Part:
     )
 
 
+def wide_graph(figure: Part, id: str, rem: float) -> Part:
+    """On a screen that is narrower than it needs, it scrolls."""
+    spoken: Any = {"aria-label": "Chart"}
+    inner = html.Div(graph(figure, id), style={"minWidth": f"{rem:g}rem"})
+    return html.Div(inner, style={"overflow": "auto hidden"}, tabIndex=0, role="group", **spoken)
+
+
 def notice(title: str, messages: Sequence[str], colour: str) -> Part:
     """Nothing if there are no messages. Past the first few, the rest fold away."""
     if not messages:

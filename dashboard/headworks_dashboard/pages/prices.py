@@ -193,7 +193,9 @@ def _heat_map(
     return parts.card(
         "Where and when",
         f"What one more {wording.unit(result.price_unit)} would cost at each demand, in {unit}.{about}",
-        parts.graph(charts.heat_map(shown, months, unit), "marginal-costs"),
+        parts.wide_graph(
+            charts.heat_map(shown, months, unit), "marginal-costs", 14 + 2.6 * min(len(months), 12)
+        ),
         table(sheet, 0),
         control=parts.form(*controls),
     )

@@ -166,7 +166,7 @@ def _answer(job: Job) -> str:
             return f"{title}? There is no plan"
         amount = wording.amount(abs(change), result.currency)
         return (
-            f"{title}? It {'costs' if change > 0 else 'saves'} {amount}"
+            f"{title}? It {f'costs {amount} more' if change > 0 else f'saves {amount}'}"
             if abs(change) >= 0.005
             else f"{title}? It costs the same"
         )

@@ -32,6 +32,8 @@ def render(system: StoredSystem, address: Address) -> list[Part]:
     control = parts.choice("month", "Month", {m: format_month(m) for m in result.months}, month, empty="All")
     if not sheet.rows:
         answer = f"No water is supplied in {wording.span(months)}" if plan.solved else plan_answer(result)
+        if not result.source_mix and any(row["supplied"] > 0 for row in result.deliveries):
+            answer = "This plan is older than the tracing of sources. Run a new one on Monthly plan"
         return [
             parts.heading(answer, *plan_parts.provenance(plan), actions=[control]),
             plan_parts.conflicts(result),

@@ -1,5 +1,6 @@
 """The commands that run the service."""
 
+import logging
 import os
 import socket
 import sys
@@ -123,7 +124,12 @@ def health(
         # Only here, because it loads the solver, and containers run the other checks every minute.
         from headworks_service.health import health
 
-        if faults := health(service).faults:
+        logging.disable()  # Each cause is printed below.
+        faults = health(service).faults
+        if not service.settings.broker_url:  # `up` alone knows its own.
+            print("The broker is not checked, because HEADWORKS_BROKER_URL is not set.")
+            faults = [fault for fault in faults if fault.check != "broker"]
+        if faults:
             raise Unavailable("\n".join(f"{fault.check}: {fault.effect} {fault.cause}" for fault in faults))
     else:
         with service.store.read() as session:

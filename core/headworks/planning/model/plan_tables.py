@@ -141,9 +141,9 @@ class PlanTables:
         places, owners = _numbered(list(map(itemgetter(key), rows)))
         when = np.fromiter(map(self.position.__getitem__, map(itemgetter("month"), rows)), np.int64)
         cells = owners * self.system.months + when
-        return [
-            self._added(places, cells, np.fromiter(map(itemgetter(field), rows), float)) for field in fields
-        ]
+        numbers = map(itemgetter(*fields), rows)
+        amounts = np.fromiter(chain.from_iterable(numbers) if len(fields) > 1 else numbers, float)
+        return [self._added(places, cells, column) for column in amounts.reshape(-1, len(fields)).T]
 
     def summed(self, names: list[str], matrix: Matrix) -> Column:
         """The rows of the matrix, added up by the name of each."""

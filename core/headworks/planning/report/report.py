@@ -1,5 +1,6 @@
 """From a solved case to an audited result."""
 
+from functools import cache, partial
 from typing import Any
 
 from headworks.common.control import Control
@@ -12,7 +13,7 @@ from headworks.planning.model import warnings as warning_texts
 from headworks.planning.model.case import ROUNDING, Case
 from headworks.planning.report.source_mix import source_mix
 from headworks.planning.report.tables import plan_tables
-from headworks.planning.results import PlanResult
+from headworks.planning.results import ExtraConstraint, MarginalCost, PlanResult
 from headworks.planning.solve import budgets
 from headworks.planning.solve.marginal_costs import NOT_REACHED, marginal_costs, shadow_prices
 from headworks.planning.solve.solving import Solved
@@ -57,6 +58,9 @@ def report(
             status=solved.status, warnings=warnings, conflicts=solved.find_conflicts(), **heading(case)
         )
 
+    pricing = cache(partial(_prices, prices or solved, control))
+    if priced and not solved.formulation.curved:  # The solver's memory is then free before the tables fill.
+        pricing()
     plan = PlanResult.model_construct(
         status=solved.status, warnings=warnings, **heading(case), **plan_tables(solved)
     )
@@ -106,22 +110,25 @@ def report(
     if priced and plan.status != "not_found":
         mixing = case.system.nodes if substances(case.system) else case.system.demands
         plan.source_mix = source_mix(checked.tables, [node.id for node in mixing])
-        _add_prices(plan, prices or solved, control)
+        plan.marginal_costs, plan.extra_constraints, said = pricing()
+        warnings += said
     return plan
 
 
-def _add_prices(plan: PlanResult, solved: Solved, control: Control) -> None:
+def _prices(solved: Solved, control: Control) -> tuple[list[MarginalCost], list[ExtraConstraint], list[str]]:
     assert solved.outcome.optimum is not None
+    costs, extra, warnings = [], [], []
     try:
         control.report(0.6, "Working out marginal costs")
-        plan.marginal_costs = marginal_costs(solved.formulation, solved.outcome.optimum, control)
-        plan.extra_constraints = shadow_prices(solved.formulation, solved.outcome.optimum, control)
+        costs = marginal_costs(solved.formulation, solved.outcome.optimum, control)
+        extra = shadow_prices(solved.formulation, solved.outcome.optimum, control)
     except SolverError:
         if control.seconds_left > 0:
             raise
-        plan.warnings.append("Time ran out before the marginal costs were worked out.")
-    if late := sum(NOT_REACHED in (row["note"] or "") for row in plan.marginal_costs):
-        plan.warnings.append(f"{late} marginal costs were not worked out both ways in the time allowed.")
+        warnings.append("Time ran out before the marginal costs were worked out.")
+    if late := sum(NOT_REACHED in (row["note"] or "") for row in costs):
+        warnings.append(f"{late} marginal costs were not worked out both ways in the time allowed.")
+    return costs, extra, warnings
 
 
 def _add_blending(plan: PlanResult, solved: Solved) -> None:
