@@ -10,7 +10,7 @@ from benchmarks.speed.ratios import Ratio
 from headworks import examples
 from testkit.stacks.up import Api, Stack
 
-VARIANTS = 12
+VARIANTS = 8
 
 
 def two_processes() -> Iterator[Ratio]:

@@ -25,6 +25,7 @@ from headworks_service.store.migrate import migrate
 from headworks_service.usecases import backups
 from testkit.stacks.in_process import Client, run_ready_jobs
 from testkit.stacks.village import forecast, village
+from testkit.weather import lake, series, wet_and_dry_years
 from tests.releases import FOLDER, PASSWORD
 from tests.releases.surface import surface
 
@@ -73,6 +74,7 @@ def use(service, api):
     api.submit("plan", api.post("/systems", json=examples.load("brackish-district").to_document())["id"])
     api.post("/jobs", json={"kind": "design", "problem": examples.haenam().to_document()})
     api.post("/jobs", json={"kind": "domains", "problem": FIELD})
+    use_uncertainty_and_notifications(service, api)
     small = api.post(
         "/systems", json=village(sources=[{"id": "spring", "max": 10}, {"id": "tanker", "max": 3}])
     )["id"]
@@ -84,18 +86,51 @@ def use(service, api):
     return api.post(f"/systems/{small}/versions", json=village())["job"]
 
 
+def use_uncertainty_and_notifications(service, api):
+    """The webhook is never called: there is no sweeper here."""
+    api.post("/webhooks", json={"url": "https://hooks.invalid/water", "events": ["plan.drafted"]})
+    system = api.post("/systems", json=lake(12, most=3, initial=40).to_document())["id"]
+    base, record = f"/systems/{system}", series("lake", wet_and_dry_years(6), "1950-01")
+    api.post(f"{base}/record", json=[row.model_dump() for row in record])
+    api.upload(f"{base}/scenarios", "scenario,month,id,volume\ndry,2027-02,lake,0\nwet,2027-02,lake,20\n")
+    api.send("PUT", f"{base}/layouts/logger", json={"repeated": "last"})
+    for kind in ("water_values", "yield"):
+        api.submit(kind, system)
+    run_ready_jobs(service)
+    rights = {"name": "Lake planner", "role": "none", "systems": {system: "planner"}}
+    api.post("/tokens", json=rights)
+    user = api.post("/users", json=rights | {"password": PASSWORD, "email": "lake@example.invalid"})
+    api.post(f"/users/{user['id']}/subscriptions", json={"system": system, "events": ["report.ready"]})
+
+
 def everything_said(api):
-    paths = ["/systems", "/jobs", "/tokens", "/audit?limit=500"]
+    paths = ["/systems", "/jobs", "/tokens", "/users", "/users/2/subscriptions"]
+    paths += ["/webhooks", "/deliveries"]
     paths += [f"/jobs/{job['id']}/result" for job in api.get("/jobs", state="succeeded")["items"]]
     for system in api.get("/systems")["items"]:
         base = f"/systems/{system['id']}"
-        paths += [f"{base}/{part}" for part in ("plans", "versions", "actuals", "forecasts", "schedules")]
+        paths += [
+            f"{base}/{part}"
+            for part in (
+                "plans",
+                "versions",
+                "actuals",
+                "forecasts",
+                "schedules",
+                "scenarios",
+                "record",
+                "layouts",
+            )
+        ]
         for part, newest in [
             ("versions", "version"),
             ("actuals", "actuals_revision"),
             ("forecasts", "forecast_revision"),
+            ("scenarios", "scenarios_revision"),
+            ("record", "record_revision"),
         ]:
             paths += [f"{base}/{part}/{number}" for number in range(1, system[newest] + 1)]
+    paths.append("/audit?limit=500")  # Last, since reading a result adds a line to it.
     said = {path: api.send("GET", path).json for path in paths}
     for job in said["/jobs"]["items"]:
         if job["state"] == "queued":
@@ -118,8 +153,11 @@ def write_problems(folder):
 
 
 def freeze(folder, data):
+    told = {"webhook_hosts": "hooks.invalid", "smtp_url": "smtp://mail.invalid"}
     service = Service(
-        Settings(data=data, database_url=None, broker_url=f"redis+socket://{data}/none", settle_seconds=0)
+        Settings(
+            data=data, database_url=None, broker_url=f"redis+socket://{data}/none", settle_seconds=0, **told
+        )
     )
     migrate(service.store)
     admin = Actor("set-up", Role.admin, "command line")

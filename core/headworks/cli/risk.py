@@ -23,7 +23,6 @@ from headworks.cli.common import (
     with_warnings,
 )
 from headworks.cli.files import save
-from headworks.cli.terminal import progress
 
 NeededRecord = Annotated[Path, typer.Option("--record", help="A historical record of flows.")]
 
@@ -71,6 +70,7 @@ def replay(
     )
     inputs = read_inputs(system, actuals, forecast, layout, record, scenarios)
     from headworks.cli.risk_summaries import show_replay
+    from headworks.cli.terminal import progress
     from headworks.planning.risk import run
     from headworks.system.validation import with_settings
 
@@ -106,6 +106,7 @@ def water_values(
     check_output(write_system, system, actuals, layout, record, suffixes=(".yaml", ".yml", ".json", ".xlsx"))
     inputs = read_inputs(system, actuals, None, layout, record)
     from headworks.cli.risk_summaries import show_water_values
+    from headworks.cli.terminal import progress
     from headworks.planning.risk import run
     from headworks.system.validation import validate
 
@@ -135,6 +136,7 @@ def system_yield(
     check_output(output, system, layout, record)
     inputs = read_inputs(system, None, None, layout, record)
     from headworks.cli.risk_summaries import show_yield
+    from headworks.cli.terminal import progress
     from headworks.planning.risk import run
 
     with progress() as control:

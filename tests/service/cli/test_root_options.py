@@ -18,4 +18,14 @@ def test_help_imports_no_slow_library():
     done = subprocess.run(command, capture_output=True, text=True, check=True)
     imported = {line.rpartition("|")[2].strip().partition(".")[0] for line in done.stderr.splitlines()}
     assert "--version" in done.stdout and "typer" in imported
-    assert not imported & {"pandas", "numpy", "pyomo", "highspy", "dash", "flask", "sqlalchemy", "celery"}
+    assert not imported & {
+        "rich",
+        "pandas",
+        "numpy",
+        "pyomo",
+        "highspy",
+        "dash",
+        "flask",
+        "sqlalchemy",
+        "celery",
+    }

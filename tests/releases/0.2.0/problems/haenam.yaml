@@ -1,0 +1,475 @@
+format: 1
+kind: design
+name: Haenam
+description: 'A paddy irrigation network in Korea, from Ahn and Park''s paper. The paper''s figure was not available,
+  so the layout is fitted to its published costs: agreement with the paper is calibration, not proof. Two readings
+  are corrected: node 84 draws 0.00277 m3/s, and 150 mm pipe has a capital cost of 29.94 a metre. Every cost is
+  a year''s, with capital spread at 10% over 30 years.'
+flow_unit: m3/s
+currency: USD
+energy_price: 0.03
+specific_weight: 9.8
+headloss: {coefficient: 10.7, diameter_exponent: 4.87}
+loadings:
+- {id: peak, hours: 220}
+- {id: average, factor: 0.5, hours: 1098}
+sources:
+- {id: '1', head: 0.1}
+nodes:
+- {id: '2', demand: 0.00253, min_pressure: 6.5}
+- {id: '3', demand: 0.0013, min_pressure: 6.5}
+- {id: '4', demand: 0.00253, min_pressure: 6.5}
+- {id: '5', demand: 0.00253, min_pressure: 6.5}
+- {id: '6', demand: 0.0015, min_pressure: 6.5}
+- {id: '7', min_pressure: 0.5}
+- {id: '8', demand: 0.00253, min_pressure: 6.5}
+- {id: '9', demand: 0.00253, min_pressure: 6.5}
+- {id: '10', demand: 0.00253, min_pressure: 6.5}
+- {id: '11', demand: 0.00169, min_pressure: 6.5}
+- {id: '12', min_pressure: 0.5}
+- {id: '13', demand: 0.00253, min_pressure: 6.5}
+- {id: '14', demand: 0.00253, min_pressure: 6.5}
+- {id: '15', demand: 0.00253, min_pressure: 6.5}
+- {id: '16', demand: 0.00253, min_pressure: 6.5}
+- {id: '17', demand: 0.00253, min_pressure: 6.5}
+- {id: '18', demand: 0.00253, min_pressure: 6.5}
+- {id: '19', demand: 0.00253, min_pressure: 6.5}
+- {id: '20', demand: 0.00253, min_pressure: 6.5}
+- {id: '21', demand: 0.00253, min_pressure: 6.5}
+- {id: '22', demand: 0.0021, min_pressure: 6.5}
+- {id: '23', min_pressure: 0.5}
+- {id: '24', demand: 0.00253, min_pressure: 6.5}
+- {id: '25', demand: 0.00253, min_pressure: 6.5}
+- {id: '26', demand: 0.00253, min_pressure: 6.5}
+- {id: '27', demand: 0.00253, min_pressure: 6.5}
+- {id: '28', demand: 0.00253, min_pressure: 6.5}
+- {id: '29', demand: 0.00253, min_pressure: 6.5}
+- {id: '30', demand: 0.00253, min_pressure: 6.5}
+- {id: '31', demand: 0.00253, min_pressure: 6.5}
+- {id: '32', demand: 0.00253, min_pressure: 6.5}
+- {id: '33', demand: 0.00253, min_pressure: 6.5}
+- {id: '34', demand: 0.00253, min_pressure: 6.5}
+- {id: '35', demand: 0.00272, min_pressure: 6.5}
+- {id: '36', min_pressure: 0.5}
+- {id: '37', demand: 0.00253, min_pressure: 6.5}
+- {id: '38', demand: 0.00253, min_pressure: 6.5}
+- {id: '39', demand: 0.00253, min_pressure: 6.5}
+- {id: '40', demand: 0.00253, min_pressure: 6.5}
+- {id: '41', demand: 0.00253, min_pressure: 6.5}
+- {id: '42', demand: 0.00253, min_pressure: 6.5}
+- {id: '43', demand: 0.00253, min_pressure: 6.5}
+- {id: '44', demand: 0.00253, min_pressure: 6.5}
+- {id: '45', demand: 0.00253, min_pressure: 6.5}
+- {id: '46', demand: 0.00253, min_pressure: 6.5}
+- {id: '47', demand: 0.00253, min_pressure: 6.5}
+- {id: '48', demand: 0.0017, min_pressure: 6.5}
+- {id: '49', min_pressure: 0.5}
+- {id: '50', demand: 0.00253, min_pressure: 6.5}
+- {id: '51', demand: 0.00253, min_pressure: 6.5}
+- {id: '52', demand: 0.00253, min_pressure: 6.5}
+- {id: '53', demand: 0.00253, min_pressure: 6.5}
+- {id: '54', demand: 0.00253, min_pressure: 6.5}
+- {id: '55', demand: 0.00253, min_pressure: 6.5}
+- {id: '56', demand: 0.00253, min_pressure: 6.5}
+- {id: '57', demand: 0.00253, min_pressure: 6.5}
+- {id: '58', demand: 0.00253, min_pressure: 6.5}
+- {id: '59', demand: 0.00253, min_pressure: 6.5}
+- {id: '60', demand: 0.00253, min_pressure: 6.5}
+- {id: '61', demand: 0.00178, min_pressure: 6.5}
+- {id: '62', min_pressure: 0.5}
+- {id: '63', demand: 0.00253, min_pressure: 6.5}
+- {id: '64', demand: 0.00253, min_pressure: 6.5}
+- {id: '65', demand: 0.00253, min_pressure: 6.5}
+- {id: '66', demand: 0.00253, min_pressure: 6.5}
+- {id: '67', demand: 0.00253, min_pressure: 6.5}
+- {id: '68', demand: 0.00253, min_pressure: 6.5}
+- {id: '69', demand: 0.00253, min_pressure: 6.5}
+- {id: '70', demand: 0.00253, min_pressure: 6.5}
+- {id: '71', demand: 0.00253, min_pressure: 6.5}
+- {id: '72', demand: 0.00147, min_pressure: 6.5}
+- {id: '73', min_pressure: 0.5}
+- {id: '74', demand: 0.00253, min_pressure: 6.5}
+- {id: '75', demand: 0.00253, min_pressure: 6.5}
+- {id: '76', demand: 0.00253, min_pressure: 6.5}
+- {id: '77', demand: 0.00253, min_pressure: 6.5}
+- {id: '78', demand: 0.00189, min_pressure: 6.5}
+- {id: '79', min_pressure: 0.5}
+- {id: '80', demand: 0.00253, min_pressure: 6.5}
+- {id: '81', demand: 0.00253, min_pressure: 6.5}
+- {id: '82', demand: 0.00253, min_pressure: 6.5}
+- {id: '83', demand: 0.00253, min_pressure: 6.5}
+- {id: '84', demand: 0.00277, min_pressure: 6.5}
+- {id: '85', min_pressure: 0.5}
+- {id: '86', demand: 0.00253, min_pressure: 6.5}
+- {id: '87', demand: 0.00253, min_pressure: 6.5}
+- {id: '88', demand: 0.00253, min_pressure: 6.5}
+- {id: '89', demand: 0.00253, min_pressure: 6.5}
+- {id: '90', demand: 0.00287, min_pressure: 6.5}
+- {id: '91', min_pressure: 0.5}
+- {id: '92', demand: 0.00253, min_pressure: 6.5}
+- {id: '93', demand: 0.00253, min_pressure: 6.5}
+- {id: '94', demand: 0.00253, min_pressure: 6.5}
+- {id: '95', demand: 0.00253, min_pressure: 6.5}
+- {id: '96', demand: 0.00376, min_pressure: 6.5}
+- {id: '97', min_pressure: 0.5}
+- {id: '98', demand: 0.00253, min_pressure: 6.5}
+- {id: '99', demand: 0.00253, min_pressure: 6.5}
+- {id: '100', demand: 0.00253, min_pressure: 6.5}
+- {id: '101', demand: 0.00253, min_pressure: 6.5}
+- {id: '102', demand: 0.00253, min_pressure: 6.5}
+- {id: '103', demand: 0.00253, min_pressure: 6.5}
+- {id: '104', demand: 0.00253, min_pressure: 6.5}
+- {id: '105', demand: 0.00253, min_pressure: 6.5}
+- {id: '106', demand: 0.00253, min_pressure: 6.5}
+- {id: '107', demand: 0.00253, min_pressure: 6.5}
+- {id: '108', demand: 0.00253, min_pressure: 6.5}
+- {id: '109', demand: 0.00253, min_pressure: 6.5}
+- {id: '110', demand: 0.00242, min_pressure: 6.5}
+- {id: '111', min_pressure: 0.5}
+- {id: '112', demand: 0.00253, min_pressure: 6.5}
+- {id: '113', demand: 0.00253, min_pressure: 6.5}
+- {id: '114', demand: 0.00253, min_pressure: 6.5}
+- {id: '115', demand: 0.00253, min_pressure: 6.5}
+- {id: '116', demand: 0.00253, min_pressure: 6.5}
+- {id: '117', demand: 0.00253, min_pressure: 6.5}
+- {id: '118', demand: 0.00253, min_pressure: 6.5}
+- {id: '119', demand: 0.00253, min_pressure: 6.5}
+- {id: '120', demand: 0.00253, min_pressure: 6.5}
+- {id: '121', demand: 0.00253, min_pressure: 6.5}
+- {id: '122', demand: 0.00253, min_pressure: 6.5}
+- {id: '123', demand: 0.00223, min_pressure: 6.5}
+- {id: '124', min_pressure: 0.5}
+- {id: '125', demand: 0.00253, min_pressure: 6.5}
+- {id: '126', demand: 0.00253, min_pressure: 6.5}
+- {id: '127', demand: 0.00253, min_pressure: 6.25}
+- {id: '128', demand: 0.00253, min_pressure: 6.25}
+- {id: '129', demand: 0.00253, min_pressure: 6.25}
+- {id: '130', demand: 0.00253, min_pressure: 6.25}
+- {id: '131', demand: 0.00253, min_pressure: 6.5}
+- {id: '132', demand: 0.00253, min_pressure: 6.5}
+- {id: '133', demand: 0.00205, min_pressure: 6.5}
+- {id: '134', min_pressure: 0.5}
+- {id: '135', demand: 0.00253, min_pressure: 6.5}
+- {id: '136', demand: 0.00253, min_pressure: 6.5}
+- {id: '137', demand: 0.00253, min_pressure: 6.5}
+- {id: '138', demand: 0.00253, min_pressure: 6.5}
+- {id: '139', demand: 0.00253, min_pressure: 6.5}
+- {id: '140', demand: 0.00253, min_pressure: 6.5}
+- {id: '141', demand: 0.00226, min_pressure: 6.5}
+- {id: '142', min_pressure: 0.5}
+- {id: '143', demand: 0.00253, min_pressure: 6.5}
+- {id: '144', demand: 0.00253, min_pressure: 6.5}
+- {id: '145', demand: 0.00253, min_pressure: 6.5}
+- {id: '146', demand: 0.00253, min_pressure: 6.5}
+- {id: '147', demand: 0.00253, min_pressure: 6.5}
+- {id: '148', demand: 0.00247, min_pressure: 6.5}
+- {id: '149', min_pressure: 0.5}
+- {id: '150', demand: 0.00253, min_pressure: 6.5}
+- {id: '151', demand: 0.00253, min_pressure: 6.5}
+- {id: '152', demand: 0.00253, min_pressure: 6.5}
+- {id: '153', demand: 0.00253, min_pressure: 6.5}
+- {id: '154', demand: 0.00253, min_pressure: 6.5}
+- {id: '155', demand: 0.00153, min_pressure: 6.5}
+- {id: '156', min_pressure: 0.5}
+- {id: '157', demand: 0.00253, min_pressure: 6.5}
+- {id: '158', demand: 0.00253, min_pressure: 6.5}
+- {id: '159', demand: 0.00253, min_pressure: 6.5}
+- {id: '160', demand: 0.00253, min_pressure: 6.5}
+- {id: '161', demand: 0.00253, min_pressure: 6.5}
+- {id: '162', demand: 0.00253, min_pressure: 6.5}
+- {id: '163', demand: 0.00253, min_pressure: 6.5}
+- {id: '164', demand: 0.00253, min_pressure: 6.5}
+- {id: '165', demand: 0.00253, min_pressure: 6.5}
+- {id: '166', demand: 0.00253, min_pressure: 6.5}
+- {id: '167', demand: 0.00265, min_pressure: 6.5}
+- {id: '168', min_pressure: 0.5}
+- {id: '169', demand: 0.00253, min_pressure: 6.5}
+- {id: '170', demand: 0.00253, min_pressure: 6.5}
+- {id: '171', demand: 0.00253, min_pressure: 6.5}
+- {id: '172', demand: 0.00253, min_pressure: 6.5}
+- {id: '173', demand: 0.00253, min_pressure: 6.5}
+- {id: '174', demand: 0.00253, min_pressure: 6.5}
+- {id: '175', demand: 0.00253, min_pressure: 6.5}
+- {id: '176', demand: 0.00253, min_pressure: 6.5}
+- {id: '177', demand: 0.00253, min_pressure: 6.5}
+- {id: '178', demand: 0.00322, min_pressure: 6.5}
+- {id: '179', min_pressure: 0.5}
+- {id: '180', demand: 0.00253, min_pressure: 6.5}
+- {id: '181', demand: 0.00253, min_pressure: 6.5}
+- {id: '182', demand: 0.00253, min_pressure: 6.5}
+- {id: '183', demand: 0.00253, min_pressure: 6.5}
+- {id: '184', demand: 0.00253, min_pressure: 6.5}
+- {id: '185', demand: 0.00253, min_pressure: 6.5}
+- {id: '186', demand: 0.00253, min_pressure: 6.5}
+- {id: '187', demand: 0.00253, min_pressure: 6.5}
+- {id: '188', demand: 0.00308, min_pressure: 6.5}
+- {id: '189', min_pressure: 0.5}
+- {id: '190', demand: 0.00253, min_pressure: 6.5}
+- {id: '191', demand: 0.00253, min_pressure: 6.5}
+- {id: '192', demand: 0.00253, min_pressure: 6.5}
+- {id: '193', demand: 0.00253, min_pressure: 6.5}
+- {id: '194', demand: 0.00253, min_pressure: 6.5}
+- {id: '195', demand: 0.00253, min_pressure: 6.5}
+- {id: '196', demand: 0.00253, min_pressure: 6.5}
+- {id: '197', demand: 0.00253, min_pressure: 6.5}
+- {id: '198', demand: 0.00195, min_pressure: 6.5}
+- {id: '199', min_pressure: 0.5}
+- {id: '200', demand: 0.00253, min_pressure: 6.5}
+- {id: '201', demand: 0.00253, min_pressure: 6.5}
+- {id: '202', demand: 0.00253, min_pressure: 6.5}
+- {id: '203', demand: 0.00253, min_pressure: 6.5}
+- {id: '204', demand: 0.00253, min_pressure: 6.5}
+- {id: '205', demand: 0.00253, min_pressure: 6.5}
+- {id: '206', demand: 0.00253, min_pressure: 6.5}
+- {id: '207', demand: 0.00258, min_pressure: 6.5}
+- {id: '208', min_pressure: 0.5}
+- {id: '209', demand: 0.00253, min_pressure: 6.5}
+- {id: '210', demand: 0.00253, min_pressure: 6.5}
+- {id: '211', demand: 0.00253, min_pressure: 6.5}
+- {id: '212', demand: 0.00253, min_pressure: 6.5}
+- {id: '213', demand: 0.00253, min_pressure: 6.5}
+- {id: '214', demand: 0.00253, min_pressure: 6.5}
+- {id: '215', demand: 0.00322, min_pressure: 6.5}
+- {id: '216', demand: 0.20227, min_pressure: 6.5}
+- {id: '217', demand: 0.05, min_pressure: 6.5}
+- {id: '218', demand: 0.05, min_pressure: 6.5}
+- {id: '219', demand: 0.05, min_pressure: 6.5}
+- {id: '220', demand: 0.05, min_pressure: 6.5}
+pipes:
+- {id: '1', from: '1', to: '2', length: 50}
+- {id: '2', from: '2', to: '3', length: 25.75}
+- {id: '3', from: '1', to: '4', length: 50}
+- {id: '4', from: '4', to: '5', length: 50}
+- {id: '5', from: '5', to: '6', length: 29.78}
+- {id: '6', from: '1', to: '7', length: 142}
+- {id: '7', from: '7', to: '8', length: 50}
+- {id: '8', from: '8', to: '9', length: 50}
+- {id: '9', from: '9', to: '10', length: 50}
+- {id: '10', from: '10', to: '11', length: 33.55}
+- {id: '11', from: '7', to: '12', length: 213}
+- {id: '12', from: '12', to: '13', length: 50}
+- {id: '13', from: '13', to: '14', length: 50}
+- {id: '14', from: '14', to: '15', length: 50}
+- {id: '15', from: '15', to: '16', length: 50}
+- {id: '16', from: '16', to: '17', length: 50}
+- {id: '17', from: '17', to: '18', length: 50}
+- {id: '18', from: '18', to: '19', length: 50}
+- {id: '19', from: '19', to: '20', length: 50}
+- {id: '20', from: '20', to: '21', length: 50}
+- {id: '21', from: '21', to: '22', length: 41.63}
+- {id: '22', from: '12', to: '23', length: 210}
+- {id: '23', from: '23', to: '24', length: 50}
+- {id: '24', from: '24', to: '25', length: 50}
+- {id: '25', from: '25', to: '26', length: 50}
+- {id: '26', from: '26', to: '27', length: 50}
+- {id: '27', from: '27', to: '28', length: 50}
+- {id: '28', from: '28', to: '29', length: 50}
+- {id: '29', from: '29', to: '30', length: 50}
+- {id: '30', from: '30', to: '31', length: 50}
+- {id: '31', from: '31', to: '32', length: 50}
+- {id: '32', from: '32', to: '33', length: 50}
+- {id: '33', from: '33', to: '34', length: 50}
+- {id: '34', from: '34', to: '35', length: 53.75}
+- {id: '35', from: '23', to: '36', length: 213}
+- {id: '36', from: '36', to: '37', length: 50}
+- {id: '37', from: '37', to: '38', length: 50}
+- {id: '38', from: '38', to: '39', length: 50}
+- {id: '39', from: '39', to: '40', length: 50}
+- {id: '40', from: '40', to: '41', length: 50}
+- {id: '41', from: '41', to: '42', length: 50}
+- {id: '42', from: '42', to: '43', length: 50}
+- {id: '43', from: '43', to: '44', length: 50}
+- {id: '44', from: '44', to: '45', length: 50}
+- {id: '45', from: '45', to: '46', length: 50}
+- {id: '46', from: '46', to: '47', length: 50}
+- {id: '47', from: '47', to: '48', length: 33.6}
+- {id: '48', from: '36', to: '49', length: 214}
+- {id: '49', from: '49', to: '50', length: 50}
+- {id: '50', from: '50', to: '51', length: 50}
+- {id: '51', from: '51', to: '52', length: 50}
+- {id: '52', from: '52', to: '53', length: 50}
+- {id: '53', from: '53', to: '54', length: 50}
+- {id: '54', from: '54', to: '55', length: 50}
+- {id: '55', from: '55', to: '56', length: 50}
+- {id: '56', from: '56', to: '57', length: 50}
+- {id: '57', from: '57', to: '58', length: 50}
+- {id: '58', from: '58', to: '59', length: 50}
+- {id: '59', from: '59', to: '60', length: 50}
+- {id: '60', from: '60', to: '61', length: 35.25}
+- {id: '61', from: '49', to: '62', length: 214}
+- {id: '62', from: '62', to: '63', length: 50}
+- {id: '63', from: '63', to: '64', length: 50}
+- {id: '64', from: '64', to: '65', length: 50}
+- {id: '65', from: '65', to: '66', length: 50}
+- {id: '66', from: '66', to: '67', length: 50}
+- {id: '67', from: '67', to: '68', length: 50}
+- {id: '68', from: '68', to: '69', length: 50}
+- {id: '69', from: '69', to: '70', length: 50}
+- {id: '70', from: '70', to: '71', length: 50}
+- {id: '71', from: '71', to: '72', length: 29.1}
+- {id: '72', from: '36', to: '73', length: 572}
+- {id: '73', from: '73', to: '74', length: 50}
+- {id: '74', from: '74', to: '75', length: 50}
+- {id: '75', from: '75', to: '76', length: 50}
+- {id: '76', from: '76', to: '77', length: 50}
+- {id: '77', from: '77', to: '78', length: 37.5}
+- {id: '78', from: '73', to: '79', length: 213}
+- {id: '79', from: '79', to: '80', length: 50}
+- {id: '80', from: '80', to: '81', length: 50}
+- {id: '81', from: '81', to: '82', length: 50}
+- {id: '82', from: '82', to: '83', length: 50}
+- {id: '83', from: '83', to: '84', length: 54.75}
+- {id: '84', from: '79', to: '85', length: 215}
+- {id: '85', from: '85', to: '86', length: 50}
+- {id: '86', from: '86', to: '87', length: 50}
+- {id: '87', from: '87', to: '88', length: 50}
+- {id: '88', from: '88', to: '89', length: 50}
+- {id: '89', from: '89', to: '90', length: 56.85}
+- {id: '90', from: '85', to: '91', length: 210}
+- {id: '91', from: '91', to: '92', length: 50}
+- {id: '92', from: '92', to: '93', length: 50}
+- {id: '93', from: '93', to: '94', length: 50}
+- {id: '94', from: '94', to: '95', length: 50}
+- {id: '95', from: '95', to: '96', length: 74.45}
+- {id: '96', from: '49', to: '97', length: 224}
+- {id: '97', from: '97', to: '98', length: 50}
+- {id: '98', from: '98', to: '99', length: 50}
+- {id: '99', from: '99', to: '100', length: 50}
+- {id: '100', from: '100', to: '101', length: 50}
+- {id: '101', from: '101', to: '102', length: 50}
+- {id: '102', from: '102', to: '103', length: 50}
+- {id: '103', from: '103', to: '104', length: 50}
+- {id: '104', from: '104', to: '105', length: 50}
+- {id: '105', from: '105', to: '106', length: 50}
+- {id: '106', from: '106', to: '107', length: 50}
+- {id: '107', from: '107', to: '108', length: 50}
+- {id: '108', from: '108', to: '109', length: 50}
+- {id: '109', from: '109', to: '110', length: 47.75}
+- {id: '110', from: '97', to: '111', length: 225}
+- {id: '111', from: '111', to: '112', length: 50}
+- {id: '112', from: '112', to: '113', length: 50}
+- {id: '113', from: '113', to: '114', length: 50}
+- {id: '114', from: '114', to: '115', length: 50}
+- {id: '115', from: '115', to: '116', length: 50}
+- {id: '116', from: '116', to: '117', length: 50}
+- {id: '117', from: '117', to: '118', length: 50}
+- {id: '118', from: '118', to: '119', length: 50}
+- {id: '119', from: '119', to: '120', length: 50}
+- {id: '120', from: '120', to: '121', length: 50}
+- {id: '121', from: '121', to: '122', length: 50}
+- {id: '122', from: '122', to: '123', length: 44.16}
+- {id: '123', from: '97', to: '124', length: 312}
+- {id: '124', from: '124', to: '125', length: 50}
+- {id: '125', from: '125', to: '126', length: 50}
+- {id: '126', from: '126', to: '127', length: 50}
+- {id: '127', from: '127', to: '128', length: 50}
+- {id: '128', from: '128', to: '129', length: 50}
+- {id: '129', from: '129', to: '130', length: 50}
+- {id: '130', from: '130', to: '131', length: 50}
+- {id: '131', from: '131', to: '132', length: 50}
+- {id: '132', from: '132', to: '133', length: 40.6}
+- {id: '133', from: '124', to: '134', length: 312}
+- {id: '134', from: '134', to: '135', length: 50}
+- {id: '135', from: '135', to: '136', length: 50}
+- {id: '136', from: '136', to: '137', length: 50}
+- {id: '137', from: '137', to: '138', length: 50}
+- {id: '138', from: '138', to: '139', length: 50}
+- {id: '139', from: '139', to: '140', length: 50}
+- {id: '140', from: '140', to: '141', length: 44.75}
+- {id: '141', from: '134', to: '142', length: 215}
+- {id: '142', from: '142', to: '143', length: 50}
+- {id: '143', from: '143', to: '144', length: 50}
+- {id: '144', from: '144', to: '145', length: 50}
+- {id: '145', from: '145', to: '146', length: 50}
+- {id: '146', from: '146', to: '147', length: 50}
+- {id: '147', from: '147', to: '148', length: 48.85}
+- {id: '148', from: '142', to: '149', length: 878}
+- {id: '149', from: '149', to: '150', length: 50}
+- {id: '150', from: '150', to: '151', length: 50}
+- {id: '151', from: '151', to: '152', length: 50}
+- {id: '152', from: '152', to: '153', length: 50}
+- {id: '153', from: '153', to: '154', length: 50}
+- {id: '154', from: '154', to: '155', length: 30.25}
+- {id: '155', from: '142', to: '156', length: 302}
+- {id: '156', from: '156', to: '157', length: 50}
+- {id: '157', from: '157', to: '158', length: 50}
+- {id: '158', from: '158', to: '159', length: 50}
+- {id: '159', from: '159', to: '160', length: 50}
+- {id: '160', from: '160', to: '161', length: 50}
+- {id: '161', from: '161', to: '162', length: 50}
+- {id: '162', from: '162', to: '163', length: 50}
+- {id: '163', from: '163', to: '164', length: 50}
+- {id: '164', from: '164', to: '165', length: 50}
+- {id: '165', from: '165', to: '166', length: 50}
+- {id: '166', from: '166', to: '167', length: 52.5}
+- {id: '167', from: '156', to: '168', length: 212}
+- {id: '168', from: '168', to: '169', length: 50}
+- {id: '169', from: '169', to: '170', length: 50}
+- {id: '170', from: '170', to: '171', length: 50}
+- {id: '171', from: '171', to: '172', length: 50}
+- {id: '172', from: '172', to: '173', length: 50}
+- {id: '173', from: '173', to: '174', length: 50}
+- {id: '174', from: '174', to: '175', length: 50}
+- {id: '175', from: '175', to: '176', length: 50}
+- {id: '176', from: '176', to: '177', length: 50}
+- {id: '177', from: '177', to: '178', length: 63.75}
+- {id: '178', from: '168', to: '179', length: 214}
+- {id: '179', from: '179', to: '180', length: 50}
+- {id: '180', from: '180', to: '181', length: 50}
+- {id: '181', from: '181', to: '182', length: 50}
+- {id: '182', from: '182', to: '183', length: 50}
+- {id: '183', from: '183', to: '184', length: 50}
+- {id: '184', from: '184', to: '185', length: 50}
+- {id: '185', from: '185', to: '186', length: 50}
+- {id: '186', from: '186', to: '187', length: 50}
+- {id: '187', from: '187', to: '188', length: 61}
+- {id: '188', from: '179', to: '189', length: 214}
+- {id: '189', from: '189', to: '190', length: 50}
+- {id: '190', from: '190', to: '191', length: 50}
+- {id: '191', from: '191', to: '192', length: 50}
+- {id: '192', from: '192', to: '193', length: 50}
+- {id: '193', from: '193', to: '194', length: 50}
+- {id: '194', from: '194', to: '195', length: 50}
+- {id: '195', from: '195', to: '196', length: 50}
+- {id: '196', from: '196', to: '197', length: 50}
+- {id: '197', from: '197', to: '198', length: 38.6}
+- {id: '198', from: '189', to: '199', length: 215}
+- {id: '199', from: '199', to: '200', length: 50}
+- {id: '200', from: '200', to: '201', length: 50}
+- {id: '201', from: '201', to: '202', length: 50}
+- {id: '202', from: '202', to: '203', length: 50}
+- {id: '203', from: '203', to: '204', length: 50}
+- {id: '204', from: '204', to: '205', length: 50}
+- {id: '205', from: '205', to: '206', length: 50}
+- {id: '206', from: '206', to: '207', length: 51}
+- {id: '207', from: '199', to: '208', length: 210}
+- {id: '208', from: '208', to: '209', length: 50}
+- {id: '209', from: '209', to: '210', length: 50}
+- {id: '210', from: '210', to: '211', length: 50}
+- {id: '211', from: '211', to: '212', length: 50}
+- {id: '212', from: '212', to: '213', length: 50}
+- {id: '213', from: '213', to: '214', length: 50}
+- {id: '214', from: '214', to: '215', length: 63.75}
+- {id: '215', from: '23', to: '216', length: 10}
+- {id: '216', from: '216', to: '217', length: 50}
+- {id: '217', from: '217', to: '218', length: 50}
+- {id: '218', from: '218', to: '219', length: 50}
+- {id: '219', from: '219', to: '220', length: 50}
+catalogue:
+- {diameter_mm: 100, cost_per_m: 2.27, roughness: 140}
+- {diameter_mm: 150, cost_per_m: 3.17, roughness: 140}
+- {diameter_mm: 200, cost_per_m: 4.41, roughness: 140}
+- {diameter_mm: 250, cost_per_m: 5.43, roughness: 140}
+- {diameter_mm: 300, cost_per_m: 6.36, roughness: 140}
+- {diameter_mm: 350, cost_per_m: 9.83, roughness: 140}
+- {diameter_mm: 400, cost_per_m: 11.37, roughness: 140}
+- {diameter_mm: 450, cost_per_m: 13.65, roughness: 140}
+- {diameter_mm: 500, cost_per_m: 16.91, roughness: 140}
+- {diameter_mm: 550, cost_per_m: 18.3, roughness: 140}
+- {diameter_mm: 600, cost_per_m: 20.57, roughness: 140}
+- {diameter_mm: 700, cost_per_m: 22.43, roughness: 140}
+- {diameter_mm: 800, cost_per_m: 28.88, roughness: 140}
+pumps:
+- {id: source, source: '1', capital_per_m: 163.6, efficiency: 0.81}
+- {id: booster-1, pipe: '22', capital_per_m: 155.36, efficiency: 0.81}
+- {id: booster-2, pipe: '96', capital_per_m: 100.063, efficiency: 0.81}
