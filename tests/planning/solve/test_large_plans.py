@@ -198,8 +198,8 @@ def test_a_system_made_in_code_meets_the_limit_on_model_size():
     small = system(
         sources=[{"id": "lake"}], demands=[{"id": "town", "demand": 1}], links=[link("lake", "town")]
     )
-    links = [small.links[0].model_copy(update={"id": f"l{n}"}) for n in range(4000)]
-    with pytest.raises(headworks.InputError, match="4,002 parts over 1,200 months"):
+    links = [small.links[0].model_copy(update={"id": f"l{n}"}) for n in range(8000)]
+    with pytest.raises(headworks.InputError, match="8,002 parts over 1,200 months"):
         headworks.plan(small.model_copy(update={"links": links, "months": 1200}))
 
 

@@ -14,7 +14,9 @@ from testkit.stacks.in_process import routes
 
 OPEN = {"/healthz", "/readyz", "/sign-in", "/sign-in/provider", "/sign-in/callback"}
 VIEWERS_MAY_POST = {"/sign-out", "/password", CALLBACKS}
-ADMINS_ROUTES = tuple(f"/api/v1/{name}" for name in ("audit", "tokens", "users", "webhooks", "deliveries"))
+ADMINS_ROUTES = tuple(
+    f"/api/v1/{name}" for name in ("audit", "health", "tokens", "users", "webhooks", "deliveries")
+)
 VIEWERS_CALLBACKS = {
     "shell": {"watch", "draw", "choose_system", "choose", "choose_unit", "name_file", "dismiss"},
     "plan_parts": {"save_report", "save_workbook"},
@@ -23,6 +25,7 @@ VIEWERS_CALLBACKS = {
     "design": {"save"},
     "templates": {"save"},
     "emails": {"save"},
+    "service_health": {"show"},
     "prices": {"click", "ask"},
 }
 
