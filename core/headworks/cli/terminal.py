@@ -1,5 +1,6 @@
 """Text and tables for a person at a terminal."""
 
+import math
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 
@@ -49,8 +50,10 @@ def amount(value: float | None) -> Money | None:
 
 
 def one_format(column: Sequence[Cell], digits: int = 4) -> list[str]:
-    """The same decimals for every number: those that a typical one needs, and none shown as 0 that is not."""
-    sizes = sorted(abs(cell) for cell in column if isinstance(cell, float | int) and abs(cell) > 1e-8)
+    """The same decimals for every number: what a typical one needs, and up to three more for a small one."""
+    sizes = sorted(
+        abs(cell) for cell in column if isinstance(cell, float | int) and 1e-8 < abs(cell) < math.inf
+    )
     places = 0
     if sizes and any(isinstance(cell, Money) for cell in column):
         places = money_places(sizes[-1])
