@@ -11,6 +11,7 @@ from .formatting import format_money as format_money
 from .formatting import format_number as format_number
 from .formatting import money_places as money_places
 from .months import NAMES as NAMES
+from .months import between as between
 from .months import days_in as days_in
 from .months import format_month as format_month
 from .months import month_ranges as month_ranges

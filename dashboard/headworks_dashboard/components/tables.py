@@ -149,6 +149,12 @@ def linked(href: Callable[[int], str]) -> RowHook:
     return lambda at, row: [parts.anchor(reader().label(row[0]), href(at)), *row[1:]]
 
 
+def with_button(cells: list[Part], words: str, id: dict[str, int]) -> list[Part]:
+    """A row's cells, with a button at the end of the last."""
+    button = dmc.Button(words, id=id, variant="subtle", size="compact-sm")
+    return [*cells[:-1], dmc.Group([cells[-1], button], justify="space-between")]
+
+
 def drawn() -> dict[str, Table]:
     """The tables that this request has drawn, by name."""
     found: dict[str, Table] = g.setdefault("tables", {})

@@ -9,7 +9,7 @@ from headworks_dashboard.address import Address
 from headworks_dashboard.components import parts
 from headworks_dashboard.components.actions import on_press, tell
 from headworks_dashboard.components.parts import Part
-from headworks_dashboard.components.tables import table
+from headworks_dashboard.components.tables import table, with_button
 from headworks_service.access import audit_log, passwords, tokens, users
 from headworks_service.access.roles import Role
 from headworks_service.api.guard import actor, needs, service
@@ -160,10 +160,10 @@ def _token_card(listed: list[tokens.Token], names: dict[int, str]) -> Part:
         for token in listed
     ]
 
-    def with_button(at: int, cells: list[Part]) -> list[Part]:
-        revoke = dmc.Button("Revoke", id={"revoke": listed[at].id}, variant="subtle", size="compact-sm")
-        state = [cells[-1], revoke if listed[at].state == "active" else None]
-        return [*cells[:-1], dmc.Group(state, justify="space-between")]
+    def with_revoke(at: int, cells: list[Part]) -> list[Part]:
+        return (
+            with_button(cells, "Revoke", {"revoke": listed[at].id}) if listed[at].state == "active" else cells
+        )
 
     adding = parts.form(
         dmc.TextInput(id="token-name", label="New token for", w=200),
@@ -174,7 +174,7 @@ def _token_card(listed: list[tokens.Token], names: dict[int, str]) -> Part:
     )
     sheet = Sheet("tokens", [*map(Column, ("Id", "Name", "Role", "Made", "Expires", "State"))], rows)
     return parts.card(
-        "Tokens", "For scripts and scheduled jobs.", table(sheet, 500, decorate=with_button), adding
+        "Tokens", "For scripts and scheduled jobs.", table(sheet, 500, decorate=with_revoke), adding
     )
 
 

@@ -8,7 +8,7 @@ from sqlalchemy import select
 from sqlalchemy.orm import Session
 
 from headworks import PlanResult, Replay
-from headworks.common import format_chance, format_month, format_number
+from headworks.common import between, format_chance, format_month, format_number
 from headworks_service.context import Service
 from headworks_service.notifications.outbox import EventType, Notice, post, untold
 from headworks_service.store import queries
@@ -94,7 +94,7 @@ def _licences(system: int, plan: PlanResult) -> Iterator[Notice]:
         limit, first, end = row["max"], row["first_month"], row["last_month"]
         if limit is None or end < last:
             continue
-        elapsed = (_number(last) - _number(first) + 1) / (_number(end) - _number(first) + 1) if last else 0.0
+        elapsed = (between(first, last) + 1) / (between(first, end) + 1) if last else 0.0
         margin = _TOLERANCE * max(abs(limit), 1.0)
         is_fast = 0 < elapsed < 1 and limit > 0 and row["to_date"] / elapsed > limit + margin
         used, most, planned = (
@@ -146,12 +146,8 @@ def _overdue(session: Session, system: SystemRow, today: date, days: int) -> Not
     if plan is None or (plan.actuals_revision or 0) != system.actuals_revision:
         return None
     month = queries.months_of_job(session, plan)["first_open_month"]
-    if month is None or _number(f"{today - timedelta(days=days):%Y-%m}") <= _number(month):
+    if month is None or f"{today - timedelta(days=days):%Y-%m}" <= month:
         return None
     title = f"The readings for {format_month(month)} are overdue"
     said = f"The month ended at least {days} days ago. Until its readings come, plans take it as forecast."
     return Notice(EventType.readings_overdue, system.id, month, title, said, "/data", {"month": month})
-
-
-def _number(month: str) -> int:
-    return 12 * int(month[:4]) + int(month[5:])

@@ -11,7 +11,7 @@ from headworks import InputError
 from headworks_dashboard.components import parts
 from headworks_dashboard.components.actions import on_press
 from headworks_dashboard.components.parts import Part
-from headworks_dashboard.components.tables import table
+from headworks_dashboard.components.tables import table, with_button
 from headworks_service.api.guard import actor, service
 from headworks_service.report import wording
 from headworks_service.report.sheets import Column, Sheet
@@ -49,17 +49,14 @@ def card(system: StoredSystem) -> Part:
         for row in found
     ]
 
-    def with_button(at: int, cells: list[Part]) -> list[Part]:
-        stop = dmc.Button(
-            "Stop", id={"stop": found[at].id, "of": system.id}, variant="subtle", size="compact-sm"
-        )
-        return [*cells[:-1], dmc.Group([cells[-1], stop], justify="space-between")]
+    def with_stop(at: int, cells: list[Part]) -> list[Part]:
+        return with_button(cells, "Stop", {"stop": found[at].id, "of": system.id})
 
     sheet = Sheet("schedules", [Column(title) for title in ("Job", "When", "Next", "Set by")], rows)
     about = "Uploads trigger a replan by themselves. A schedule also runs a job by the clock."
     if not parts.may_plan():
         return parts.card("Schedules", about if rows else "There are none.", table(sheet, 100))
-    return parts.card("Schedules", about, table(sheet, 100, decorate=with_button), _form(system))
+    return parts.card("Schedules", about, table(sheet, 100, decorate=with_stop), _form(system))
 
 
 def register(app: Dash) -> None:

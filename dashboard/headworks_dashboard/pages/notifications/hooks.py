@@ -6,7 +6,7 @@ from dash import ALL, Dash, ctx
 from headworks_dashboard.components import parts
 from headworks_dashboard.components.actions import on_press, redraw, tell
 from headworks_dashboard.components.parts import Part
-from headworks_dashboard.components.tables import table
+from headworks_dashboard.components.tables import table, with_button
 from headworks_dashboard.pages.notifications.emails import boxes
 from headworks_service.access.roles import Role
 from headworks_service.api.guard import actor, needs, service
@@ -32,7 +32,9 @@ def card(system: StoredSystem | None) -> Part:
         for hook in hooks
     ]
     sheet = Sheet("webhooks", [*map(Column, ("Id", "Address", "Events", "Systems"))], rows)
-    shown = table(sheet, 50, decorate=lambda at, cells: _with(cells, "Remove", {"remove-hook": hooks[at].id}))
+    shown = table(
+        sheet, 50, decorate=lambda at, cells: with_button(cells, "Remove", {"remove-hook": hooks[at].id})
+    )
     if not hosts:
         about = "They tell another program. None can be added until HEADWORKS_WEBHOOK_HOSTS lists its host."
         return parts.card("Webhooks", about, shown)
@@ -67,7 +69,7 @@ def deliveries() -> Part:
     ]
 
     def with_retry(at: int, cells: list[Part]) -> list[Part]:
-        return _with(cells, "Send now", {"resend": found[at].id}) if found[at].error else cells
+        return with_button(cells, "Send now", {"resend": found[at].id}) if found[at].error else cells
 
     about = f"Any that failed come first. They are tried again for {GIVEN_UP_AFTER.days} days."
     sheet = Sheet("deliveries", [*map(Column, ("When", "What", "To", "State"))], rows)
@@ -97,8 +99,3 @@ def register(app: Dash) -> None:
     def resend() -> None:
         outbox.retry(service(), actor(), int(ctx.triggered_id["resend"]))
         redraw()
-
-
-def _with(cells: list[Part], words: str, id: dict[str, int]) -> list[Part]:
-    button = dmc.Button(words, id=id, variant="subtle", size="compact-sm")
-    return [*cells[:-1], dmc.Group([cells[-1], button], justify="space-between")]
